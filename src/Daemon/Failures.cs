@@ -1,4 +1,4 @@
-using Driftd.Streaming;
+using Driftd.Streaming.Events;
 
 namespace Driftd.Daemon;
 

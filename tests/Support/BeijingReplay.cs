@@ -1,5 +1,5 @@
-using Driftd.Streaming.Decoding.Csv;
-using Driftd.Streaming.Schemas;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Formats.Csv;
 
 namespace Driftd.TestSupport;
 

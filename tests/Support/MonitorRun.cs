@@ -1,10 +1,10 @@
-using Driftd.Streaming.Decoding;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Ingest.Formats;
+using Driftd.Streaming.Ingest.Sources;
+using Driftd.Streaming.Judging.References;
 using Driftd.Streaming.Pipeline;
-using Driftd.Streaming.References;
-using Driftd.Streaming.Sources;
 using Driftd.Streaming.State;
-using Driftd.Streaming.Verdicts;
-using Driftd.Streaming.Windows;
 
 namespace Driftd.TestSupport;
 

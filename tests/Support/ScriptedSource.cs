@@ -1,7 +1,8 @@
 using System.Text;
-using Driftd.Streaming.Decoding;
-using Driftd.Streaming.Decoding.Json;
-using Driftd.Streaming.Sources;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Formats;
+using Driftd.Streaming.Ingest.Formats.Json;
+using Driftd.Streaming.Ingest.Sources;
 
 namespace Driftd.TestSupport;
 

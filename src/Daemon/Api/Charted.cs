@@ -1,7 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Driftd.Streaming.Charts;
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Judging.Charts;
 
 namespace Driftd.Daemon.Api;
 

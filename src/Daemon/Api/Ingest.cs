@@ -1,6 +1,6 @@
 using Driftd.Daemon.Hosting;
-using Driftd.Streaming;
-using Driftd.Streaming.Sources.Http;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Sources.Http;
 
 namespace Driftd.Daemon.Api;
 

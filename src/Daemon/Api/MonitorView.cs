@@ -1,8 +1,9 @@
 using Driftd.Daemon.Hosting;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
 using Driftd.Streaming.Pipeline;
-using Driftd.Streaming.ScaleOut;
-using Driftd.Streaming.Schemas;
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Pipeline.ScaleOut;
+using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Daemon.Api;
 

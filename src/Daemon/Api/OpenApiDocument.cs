@@ -1,8 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Schema;
-using Driftd.Streaming.Charts;
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Judging.Charts;
 
 namespace Driftd.Daemon.Api;
 

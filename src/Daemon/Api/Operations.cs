@@ -1,6 +1,6 @@
 using Driftd.Daemon.Sinks;
-using Driftd.Streaming.Sources.Http;
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Ingest.Sources.Http;
 
 namespace Driftd.Daemon.Api;
 

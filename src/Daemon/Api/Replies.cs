@@ -1,6 +1,6 @@
 using Driftd.Daemon.Hosting;
-using Driftd.Streaming;
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
 
 namespace Driftd.Daemon.Api;
 

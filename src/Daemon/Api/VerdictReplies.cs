@@ -1,6 +1,6 @@
 using Driftd.Daemon.Hosting;
+using Driftd.Streaming.Incidents;
 using Driftd.Streaming.Pipeline;
-using Driftd.Streaming.Verdicts;
 
 namespace Driftd.Daemon.Api;
 

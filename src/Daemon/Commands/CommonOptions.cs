@@ -1,8 +1,7 @@
 using System.CommandLine;
 using Driftd.Daemon.Configuration;
-using Driftd.Streaming;
-using Driftd.Streaming.Detectors;
-using Driftd.Streaming.Schemas;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Detectors;
 
 namespace Driftd.Daemon.Commands;
 

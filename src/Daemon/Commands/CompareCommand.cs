@@ -1,10 +1,9 @@
 using System.CommandLine;
 using Driftd.Daemon.Web;
-using Driftd.Streaming;
-using Driftd.Streaming.Comparing;
-using Driftd.Streaming.Detectors;
-using Driftd.Streaming.Schemas;
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Detectors;
+using Driftd.Streaming.Judging.Explanations;
+using Driftd.Streaming.Pipeline.Comparing;
 
 namespace Driftd.Daemon.Commands;
 

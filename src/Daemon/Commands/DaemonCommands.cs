@@ -2,9 +2,9 @@ using System.CommandLine;
 using Driftd.Daemon.Configuration;
 using Driftd.Daemon.Demo;
 using Driftd.Daemon.Hosting;
-using Driftd.Streaming.Decoding.Json;
-using Driftd.Streaming.Sources.Files;
-using Driftd.Streaming.Sources.Kafka;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Formats.Json;
+using Driftd.Streaming.Ingest.Sources.Kafka;
 
 namespace Driftd.Daemon.Commands;
 
@@ -26,7 +26,7 @@ internal static class DaemonCommands
         {
             string address = parsed.GetRequiredValue(source);
             KafkaSettings? topic = SourceReader.ParseKafkaAddress(address);
-            string name = topic?.Topic ?? (address == EventFiles.StandardInput ? "stdin" : Path.GetFileNameWithoutExtension(address));
+            string name = topic?.Topic ?? (address == InputFile.StandardInput ? "stdin" : Path.GetFileNameWithoutExtension(address));
             return Unconfigured(
                 new MonitorConfig(options.Settings(parsed, terminal, name, topic is null ? address : null), topic is null ? SourceReader.File(address, follow: true) : SourceReader.Kafka(topic, JsonFormat.Instance)),
                 terminal);
@@ -66,7 +66,7 @@ internal static class DaemonCommands
                     AllowAnonymous = config.Server.AllowAnonymous || parsed.GetValue(anonymous),
                 };
                 return parsed.GetValue(listen)?.StartsWith("https:", StringComparison.OrdinalIgnoreCase) == true && server.Tls is null
-                    ? throw new Streaming.InputException("--listen: https needs 'tls' in the config file")
+                    ? throw new InputException("--listen: https needs 'tls' in the config file")
                     : (config with { Server = server.Checked(), StateDirectory = parsed.GetValue(state) ?? config.StateDirectory }).InRole();
             }
 

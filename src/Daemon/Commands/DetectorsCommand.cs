@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Driftd.Streaming.Detectors;
+using Driftd.Streaming.Judging.Detectors;
 
 namespace Driftd.Daemon.Commands;
 

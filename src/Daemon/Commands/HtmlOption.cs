@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Driftd.Streaming;
+using Driftd.Streaming.Events;
 
 namespace Driftd.Daemon.Commands;
 

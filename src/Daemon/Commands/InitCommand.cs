@@ -1,8 +1,9 @@
 using System.CommandLine;
 using Driftd.Daemon.Configuration;
-using Driftd.Streaming.Decoding.Json;
-using Driftd.Streaming.Sources.Files;
-using Driftd.Streaming.Sources.Kafka;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Formats.Json;
+using Driftd.Streaming.Ingest.Sources.Files;
+using Driftd.Streaming.Ingest.Sources.Kafka;
 
 namespace Driftd.Daemon.Commands;
 
@@ -20,7 +21,7 @@ internal static class InitCommand
             SourceSurvey survey = await SourceSurvey.TakeAsync(opener.Open(new SourceServices(TimeProvider.System, null, terminal.Tell)), address, terminal.Tell, stop);
             (string name, string written) =
                 topic is not null ? (topic.Topic, $"{{ kafka: {{ brokers: {StarterConfig.Quote(topic.Brokers)}, topic: {StarterConfig.Quote(topic.Topic)} }} }}")
-                : address == EventFiles.StandardInput ? ("stdin", "stdin")
+                : address == InputFile.StandardInput ? ("stdin", "stdin")
                 : (Path.GetFileNameWithoutExtension(address), $"{{ file: {StarterConfig.Quote(Path.GetFullPath(address))} }}");
             terminal.Output.Write(StarterConfig.Write(MonitorReader.NameFrom(name), written, survey, topic is null ? EventFiles.CountEvents(address) : null));
         });

@@ -1,10 +1,9 @@
 using System.CommandLine;
 using Driftd.Daemon.Configuration;
-using Driftd.Streaming;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Sources.Files;
+using Driftd.Streaming.Judging.References;
 using Driftd.Streaming.Pipeline;
-using Driftd.Streaming.References;
-using Driftd.Streaming.Sources.Files;
-using Driftd.Streaming.Windows;
 
 namespace Driftd.Daemon.Commands;
 
@@ -56,7 +55,7 @@ internal sealed class MonitorOptions
         }
 
         ReferenceSpec spec = referenceFile is null && learn is null ? settings.Reference : settings.Reference with { File = referenceFile, Learn = learn, None = false, Rolling = false };
-        Streaming.Schemas.SchemaRules schema = Common.Schema(parsed, settings.Schema);
+        SchemaRules schema = Common.Schema(parsed, settings.Schema);
         return (settings with
         {
             Window = size is null && step is null ? settings.Window : new WindowSpec(size ?? settings.Window.Size, step) { Lateness = settings.Window.Lateness, Idle = settings.Window.Idle },

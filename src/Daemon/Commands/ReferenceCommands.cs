@@ -3,10 +3,11 @@ using System.Net.Http.Headers;
 using System.Text.Json.Nodes;
 using Driftd.Daemon.Api;
 using Driftd.Daemon.Configuration;
-using Driftd.Streaming;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Judging.Drift;
+using Driftd.Streaming.Judging.References;
 using Driftd.Streaming.Pipeline;
-using Driftd.Streaming.References;
-using Driftd.Streaming.Verdicts;
 
 namespace Driftd.Daemon.Commands;
 
@@ -76,7 +77,7 @@ internal static class ReferenceCommands
             MonitorSettings settings = options.Settings(parsed, terminal, "reference", path, allIsReference: true);
             using var observer = new TerminalObserver(terminal);
             Reference reference = await ReferenceBuilder.LoadAsync(path, settings, observer, TimeProvider.System, stop);
-            var judge = new Judge(reference, settings.Detectors, settings.Calibration(reference, trail: null), settings.Window.ByTime, showsExamples: false);
+            var judge = new DriftJudge(reference, settings.Detectors, settings.Calibration(reference, trail: null), settings.Window.ByTime, showsExamples: false);
             ReferenceFile.Save(target, reference);
             Print(ReferenceSummary.Of(reference, judge.Notes), FieldView.AllOf(reference.Pooled.Plan.Schema), parsed.GetValue(options.Common.Json), terminal);
             terminal.Tell($"saved {target}, for windows of {settings.Window.Size}");

@@ -1,9 +1,9 @@
 using System.CommandLine;
 using Driftd.Daemon.Web;
-using Driftd.Streaming;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Ingest.Sources.Files;
 using Driftd.Streaming.Pipeline;
-using Driftd.Streaming.Sources.Files;
-using Driftd.Streaming.Verdicts;
 
 namespace Driftd.Daemon.Commands;
 

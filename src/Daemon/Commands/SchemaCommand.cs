@@ -2,8 +2,8 @@ using System.CommandLine;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Driftd.Daemon.Configuration;
-using Driftd.Streaming.Detectors;
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Judging.Detectors;
 
 namespace Driftd.Daemon.Commands;
 

@@ -1,9 +1,9 @@
 using System.CommandLine;
 using System.Text;
-using Driftd.Streaming;
-using Driftd.Streaming.Comparing;
-using Driftd.Streaming.Detectors;
-using Driftd.Streaming.Schemas;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Detectors;
+using Driftd.Streaming.Pipeline.Comparing;
+using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Daemon.Commands;
 

@@ -1,7 +1,7 @@
-using Driftd.Streaming;
-using Driftd.Streaming.Decoding;
-using Driftd.Streaming.Schemas;
-using Driftd.Streaming.Sources;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Formats;
+using Driftd.Streaming.Ingest.Sources;
+using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Daemon.Commands;
 

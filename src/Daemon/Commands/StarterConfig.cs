@@ -1,7 +1,5 @@
 using System.Text;
-using Driftd.Streaming.Decoding;
-using Driftd.Streaming.Schemas;
-using Driftd.Streaming.Windows;
+using Driftd.Streaming.Events;
 
 namespace Driftd.Daemon.Commands;
 

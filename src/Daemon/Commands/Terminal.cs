@@ -1,6 +1,6 @@
 using System.Text.Json;
 using Driftd.Daemon.Configuration;
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Incidents;
 using Spectre.Console;
 
 namespace Driftd.Daemon.Commands;

@@ -1,6 +1,6 @@
-using Driftd.Streaming.Decoding;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
 using Driftd.Streaming.Pipeline;
-using Driftd.Streaming.Verdicts;
 
 namespace Driftd.Daemon.Commands;
 

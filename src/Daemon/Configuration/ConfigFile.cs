@@ -1,5 +1,4 @@
-using Driftd.Streaming;
-using Driftd.Streaming.Sources.Files;
+using Driftd.Streaming.Events;
 using YamlDotNet.Core;
 using YamlDotNet.Core.Events;
 using YamlDotNet.RepresentationModel;
@@ -15,7 +14,7 @@ internal sealed record ConfigFile(string Name, string Folder, Secrets Secrets)
 
     public static ConfigNode Open(string path, Secrets secrets)
     {
-        using var reader = new StreamReader(EventFiles.OpenStream(path));
+        using var reader = new StreamReader(InputFile.Open(path));
         var text = new char[MostCharacters + 1];
         int length = reader.ReadBlock(text);
         return length <= MostCharacters

@@ -1,6 +1,5 @@
 using System.Globalization;
-using Driftd.Streaming;
-using Driftd.Streaming.Windows;
+using Driftd.Streaming.Events;
 using YamlDotNet.RepresentationModel;
 
 namespace Driftd.Daemon.Configuration;

@@ -1,4 +1,4 @@
-using Driftd.Streaming.Sources.Files;
+using Driftd.Streaming.Events;
 
 namespace Driftd.Daemon.Configuration;
 
@@ -21,7 +21,7 @@ internal static class ConfigReader
                 throw node.Required("name").Error($"there is already a monitor named '{monitor.Name}'");
             }
 
-            monitors.Add(needsSources && monitor.Source.Identity == EventFiles.StandardInput && monitors.Exists(other => other.Source.Identity == EventFiles.StandardInput)
+            monitors.Add(needsSources && monitor.Source.Identity == InputFile.StandardInput && monitors.Exists(other => other.Source.Identity == InputFile.StandardInput)
                 ? throw node.Required("source").Error("only one monitor can read standard input")
                 : monitor);
         }

@@ -1,7 +1,7 @@
 using Driftd.Daemon.DeadLetters;
 using Driftd.Daemon.Sinks;
 using Driftd.Streaming.Pipeline;
-using Driftd.Streaming.ScaleOut;
+using Driftd.Streaming.Pipeline.ScaleOut;
 
 namespace Driftd.Daemon.Configuration;
 

@@ -1,4 +1,4 @@
-using Driftd.Streaming.Detectors.GoodnessOfFit;
+using Driftd.Streaming.Judging.Detectors.GoodnessOfFit;
 
 namespace Driftd.Daemon.Configuration;
 

@@ -1,14 +1,11 @@
 using System.Text.RegularExpressions;
 using Driftd.Daemon.DeadLetters;
-using Driftd.Streaming;
-using Driftd.Streaming.Calibration;
-using Driftd.Streaming.Decoding;
-using Driftd.Streaming.Detectors;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Judging.Calibration;
+using Driftd.Streaming.Judging.Detectors;
+using Driftd.Streaming.Judging.References;
 using Driftd.Streaming.Pipeline;
-using Driftd.Streaming.References;
-using Driftd.Streaming.Schemas;
-using Driftd.Streaming.Verdicts;
-using Driftd.Streaming.Windows;
 
 namespace Driftd.Daemon.Configuration;
 

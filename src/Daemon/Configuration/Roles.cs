@@ -1,5 +1,5 @@
-using Driftd.Streaming;
-using Driftd.Streaming.ScaleOut;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Pipeline.ScaleOut;
 
 namespace Driftd.Daemon.Configuration;
 

@@ -1,6 +1,6 @@
 using System.Collections.Immutable;
 using System.Text.RegularExpressions;
-using Driftd.Streaming;
+using Driftd.Streaming.Events;
 
 namespace Driftd.Daemon.Configuration;
 

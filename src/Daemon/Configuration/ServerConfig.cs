@@ -1,5 +1,5 @@
 using System.Net;
-using Driftd.Streaming;
+using Driftd.Streaming.Events;
 
 namespace Driftd.Daemon.Configuration;
 

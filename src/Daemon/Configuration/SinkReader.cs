@@ -1,7 +1,7 @@
 using System.IO.Hashing;
 using System.Text;
 using Driftd.Daemon.Sinks;
-using Driftd.Streaming.Sources.Kafka;
+using Driftd.Streaming.Ingest.Sources.Kafka;
 
 namespace Driftd.Daemon.Configuration;
 

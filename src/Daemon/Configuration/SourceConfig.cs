@@ -1,6 +1,6 @@
-using Driftd.Streaming.Sources;
-using Driftd.Streaming.Sources.Http;
-using Driftd.Streaming.Sources.Kafka;
+using Driftd.Streaming.Ingest.Sources;
+using Driftd.Streaming.Ingest.Sources.Http;
+using Driftd.Streaming.Ingest.Sources.Kafka;
 
 namespace Driftd.Daemon.Configuration;
 

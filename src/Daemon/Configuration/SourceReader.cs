@@ -1,11 +1,11 @@
-using Driftd.Streaming;
-using Driftd.Streaming.Decoding;
-using Driftd.Streaming.Decoding.Binary;
-using Driftd.Streaming.Decoding.Csv;
-using Driftd.Streaming.Decoding.Json;
-using Driftd.Streaming.Sources.Files;
-using Driftd.Streaming.Sources.Http;
-using Driftd.Streaming.Sources.Kafka;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Formats;
+using Driftd.Streaming.Ingest.Formats.Binary;
+using Driftd.Streaming.Ingest.Formats.Csv;
+using Driftd.Streaming.Ingest.Formats.Json;
+using Driftd.Streaming.Ingest.Sources.Files;
+using Driftd.Streaming.Ingest.Sources.Http;
+using Driftd.Streaming.Ingest.Sources.Kafka;
 
 namespace Driftd.Daemon.Configuration;
 
@@ -24,7 +24,7 @@ internal static class SourceReader
         return (given.Length == 1 ? given[0] : null) switch
         {
             "http" => Http,
-            "stdin" => File(EventFiles.StandardInput, follow: true),
+            "stdin" => File(InputFile.StandardInput, follow: true),
             "file" => File(node.Required("file").FilePath(), node["follow"]?.Boolean() ?? true),
             "kafka" => Kafka(node.Required("kafka"), monitor),
             _ => throw node.Error($"give exactly one of {string.Join(", ", Kinds)}"),

@@ -1,6 +1,6 @@
 using System.Text.Json;
-using Driftd.Streaming.Decoding;
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
 
 namespace Driftd.Daemon.DeadLetters;
 

@@ -1,7 +1,7 @@
 using System.Text;
 using Confluent.Kafka;
-using Driftd.Streaming.Decoding;
-using Driftd.Streaming.Sources.Kafka;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Sources.Kafka;
 
 namespace Driftd.Daemon.DeadLetters;
 
@@ -9,7 +9,7 @@ namespace Driftd.Daemon.DeadLetters;
 internal sealed class DeadLetterTopic(KafkaSettings settings, string monitor, Action<string> warn) : IDeadLetters
 {
     private readonly IProducer<string, byte[]> _producer = settings.Connect(
-        new ProducerConfig { QueueBufferingMaxKbytes = 16 << 10, MessageMaxBytes = 2 * Streaming.Limits.EventBytes },
+        new ProducerConfig { QueueBufferingMaxKbytes = 16 << 10, MessageMaxBytes = 2 * Limits.EventBytes },
         config => new ProducerBuilder<string, byte[]>(config).SetLogHandler((_, _) => { }).SetErrorHandler((_, _) => { }).Build());
 
     public void Keep(Rejection rejection, string place, ReadOnlySpan<byte> bytes)

@@ -1,4 +1,4 @@
-using Driftd.Streaming.Decoding;
+using Driftd.Streaming.Events;
 
 namespace Driftd.Daemon.DeadLetters;
 

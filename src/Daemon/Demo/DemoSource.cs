@@ -1,11 +1,11 @@
 using System.Text.Json;
 using Driftd.Core.Numerics;
 using Driftd.Daemon.Configuration;
-using Driftd.Streaming.Decoding.Json;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Formats.Json;
+using Driftd.Streaming.Ingest.Sources;
+using Driftd.Streaming.Judging.References;
 using Driftd.Streaming.Pipeline;
-using Driftd.Streaming.References;
-using Driftd.Streaming.Sources;
-using Driftd.Streaming.Windows;
 
 namespace Driftd.Daemon.Demo;
 

@@ -1,5 +1,5 @@
 using Driftd.Daemon.Configuration;
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Incidents;
 
 namespace Driftd.Daemon.Hosting;
 

@@ -1,8 +1,8 @@
 using Driftd.Daemon.Configuration;
 using Driftd.Daemon.Metrics;
 using Driftd.Daemon.Sinks;
+using Driftd.Streaming.Incidents;
 using Driftd.Streaming.State;
-using Driftd.Streaming.Verdicts;
 
 namespace Driftd.Daemon.Hosting;
 

@@ -1,5 +1,5 @@
 using Driftd.Daemon.Configuration;
-using Driftd.Streaming;
+using Driftd.Streaming.Events;
 using Driftd.Streaming.State;
 
 namespace Driftd.Daemon.Hosting;

@@ -1,13 +1,13 @@
 using Driftd.Daemon.Configuration;
 using Driftd.Daemon.Sinks;
-using Driftd.Streaming.Decoding;
-using Driftd.Streaming.Decoding.Json;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Ingest.Formats.Json;
+using Driftd.Streaming.Ingest.Sources;
+using Driftd.Streaming.Ingest.Sources.Kafka;
 using Driftd.Streaming.Pipeline;
-using Driftd.Streaming.ScaleOut;
-using Driftd.Streaming.Sources;
-using Driftd.Streaming.Sources.Kafka;
+using Driftd.Streaming.Pipeline.ScaleOut;
 using Driftd.Streaming.State;
-using Driftd.Streaming.Verdicts;
 
 namespace Driftd.Daemon.Hosting;
 

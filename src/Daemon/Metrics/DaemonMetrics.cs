@@ -1,9 +1,9 @@
 using System.Text.Json;
 using Driftd.Daemon.Hosting;
 using Driftd.Daemon.Sinks;
-using Driftd.Streaming.Decoding;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
 using Driftd.Streaming.Pipeline;
-using Driftd.Streaming.Verdicts;
 using Prometheus;
 
 namespace Driftd.Daemon.Metrics;

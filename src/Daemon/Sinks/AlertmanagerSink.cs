@@ -1,5 +1,5 @@
-using Driftd.Streaming;
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
 
 namespace Driftd.Daemon.Sinks;
 

@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.Json;
-using Driftd.Streaming;
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
 
 namespace Driftd.Daemon.Sinks;
 

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using Confluent.Kafka;
-using Driftd.Streaming.Sources.Kafka;
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Ingest.Sources.Kafka;
 
 namespace Driftd.Daemon.Sinks;
 

@@ -1,5 +1,5 @@
 using System.Threading.Channels;
-using Driftd.Streaming;
+using Driftd.Streaming.Events;
 using Driftd.Streaming.State;
 
 namespace Driftd.Daemon.Sinks;

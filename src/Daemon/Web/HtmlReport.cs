@@ -1,9 +1,9 @@
 using System.Text.Json;
 using Driftd.Daemon.Api;
-using Driftd.Streaming.Comparing;
+using Driftd.Streaming.Incidents;
 using Driftd.Streaming.Pipeline;
-using Driftd.Streaming.Schemas;
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Pipeline.Comparing;
+using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Daemon.Web;
 

@@ -1,4 +1,4 @@
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Incidents;
 
 namespace Driftd.Daemon.Web;
 

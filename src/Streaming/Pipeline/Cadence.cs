@@ -1,5 +1,5 @@
-using Driftd.Streaming.Panes;
-using Driftd.Streaming.State;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Summaries.Panes;
 
 namespace Driftd.Streaming.Pipeline;
 

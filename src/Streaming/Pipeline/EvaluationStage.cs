@@ -1,7 +1,9 @@
-using Driftd.Streaming.Panes;
-using Driftd.Streaming.References;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Judging.Detectors;
+using Driftd.Streaming.Judging.References;
 using Driftd.Streaming.State;
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Pipeline;
 
@@ -81,7 +83,7 @@ internal sealed class EvaluationStage(MonitorContext context)
 
     private void Restore(SavedMonitor saved)
     {
-        Evaluator evaluator = Start(saved.Read(StateParts.Plan, PanePlan.Read));
+        Evaluator evaluator = Start(saved.Read(StateParts.Plan, DetectorSummaries.ReadPlan));
         saved.Read(StateParts.Reference, evaluator.Keeper.Read);
         saved.Read(StateParts.Evaluator, evaluator.Read);
         _changedParts.Clear();

@@ -1,9 +1,13 @@
 using Driftd.Core.Sketches;
-using Driftd.Streaming.Decoding;
-using Driftd.Streaming.Panes;
-using Driftd.Streaming.References;
-using Driftd.Streaming.Verdicts;
-using Driftd.Streaming.Windows;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Judging.Calibration;
+using Driftd.Streaming.Judging.Drift;
+using Driftd.Streaming.Judging.Explanations;
+using Driftd.Streaming.Judging.References;
+using Driftd.Streaming.Summaries.Panes;
+using Driftd.Streaming.Summaries.Plans;
+using Driftd.Streaming.Summaries.Windows;
 
 namespace Driftd.Streaming.Pipeline;
 
@@ -18,7 +22,7 @@ internal sealed class Evaluator(MonitorContext context, PanePlan plan, Action<Ve
     private readonly SlidingWindow _sliding = new(plan, context.Settings.Window.Panes);
     private List<Pane> _recent = [];
     private Pane? _lastCalm;
-    private Judge? _judge;
+    private DriftJudge? _judge;
 
     public PanePlan Plan => plan;
 
@@ -36,7 +40,7 @@ internal sealed class Evaluator(MonitorContext context, PanePlan plan, Action<Ve
     public void Add(Pane pane)
     {
         Pane window = _sliding.Add(pane);
-        if (Keeper.IsLearning && _settings.Reference.None && window.Count >= WindowProfile.LeastEvents)
+        if (Keeper.IsLearning && _settings.Reference.None && window.Count >= WindowMeans.LeastEvents)
         {
             // A declared model needs rows only to know the schema.
             var standIn = new Reference(plan);
@@ -76,7 +80,7 @@ internal sealed class Evaluator(MonitorContext context, PanePlan plan, Action<Ve
 
         var reference = new Reference(plan);
         fresh.ForEach(reference.Add);
-        Judge judge = MakeJudge(reference, trail: null);
+        DriftJudge judge = MakeJudge(reference, trail: null);
         Keeper.Replace(reference, grow: true);
         Adopt(reference, judge);
         Alerts.Conclude(new Verdict { Summary = $"accepted the last {reference.Pooled.Count} events as the new normal" }, new AlertMachine(AlertState.Ok));
@@ -144,7 +148,7 @@ internal sealed class Evaluator(MonitorContext context, PanePlan plan, Action<Ve
     {
         long started = context.Clock.GetTimestamp();
         PaneSpan span = window.Span;
-        Verdict verdict = _judge!.Assess(window, _lastCalm);
+        var verdict = new Verdict(_judge!.Assess(window, _lastCalm));
         if (verdict.Drift && Alerts.DriftSince is null)
         {
             Onset? began = _judge.Began(verdict, [.. _recent.TakeLast(1), window]);
@@ -164,7 +168,7 @@ internal sealed class Evaluator(MonitorContext context, PanePlan plan, Action<Ve
             },
             verdict.WasJudged ? Alerts.Machine.After(verdict.Drift, verdict.Score, _settings.Alert) : Alerts.Machine);
 
-        if (_sliding.Tiles(window) && verdict.WasJudged && window.Count >= WindowProfile.LeastEvents)
+        if (_sliding.Tiles(window) && verdict.WasJudged && window.Count >= WindowMeans.LeastEvents)
         {
             _recent = [.. _recent.TakeLast(RecentWindows - 1), window];
             _lastCalm = verdict.Drift ? _lastCalm : window;
@@ -181,10 +185,10 @@ internal sealed class Evaluator(MonitorContext context, PanePlan plan, Action<Ve
         Adopt(reference, MakeJudge(reference, Keeper.Trail));
     }
 
-    private Judge MakeJudge(Reference reference, int? trail) =>
+    private DriftJudge MakeJudge(Reference reference, int? trail) =>
         new(reference, _settings.Detectors, _settings.Calibration(reference, trail), _settings.Window.ByTime, _settings.Alert.Examples, !_settings.Reference.None) { DrawsCharts = context.Observer.WantsCharts };
 
-    private void Adopt(Reference reference, Judge judge)
+    private void Adopt(Reference reference, DriftJudge judge)
     {
         foreach (string note in _judge is null ? judge.Notes : [])
         {

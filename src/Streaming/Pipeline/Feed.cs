@@ -1,4 +1,4 @@
-using Driftd.Streaming.Sources;
+using Driftd.Streaming.Ingest.Sources;
 
 namespace Driftd.Streaming.Pipeline;
 

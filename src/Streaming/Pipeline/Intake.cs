@@ -1,6 +1,6 @@
 using System.Threading.Channels;
-using Driftd.Streaming.Panes;
-using Driftd.Streaming.Sources;
+using Driftd.Streaming.Ingest.Sources;
+using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Pipeline;
 

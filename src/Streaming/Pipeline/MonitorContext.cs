@@ -1,6 +1,7 @@
-using Driftd.Streaming.Decoding;
-using Driftd.Streaming.Sources;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Sources;
 using Driftd.Streaming.State;
+using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Pipeline;
 

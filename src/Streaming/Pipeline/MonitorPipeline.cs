@@ -1,7 +1,7 @@
-using Driftd.Streaming.Panes;
-using Driftd.Streaming.References;
-using Driftd.Streaming.Sources;
+using Driftd.Streaming.Ingest.Sources;
+using Driftd.Streaming.Judging.References;
 using Driftd.Streaming.State;
+using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Pipeline;
 

@@ -1,12 +1,11 @@
 using System.IO.Hashing;
 using System.Text.Json;
-using Driftd.Streaming.Calibration;
-using Driftd.Streaming.Detectors;
-using Driftd.Streaming.Panes;
-using Driftd.Streaming.References;
-using Driftd.Streaming.Schemas;
-using Driftd.Streaming.Verdicts;
-using Driftd.Streaming.Windows;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Judging.Calibration;
+using Driftd.Streaming.Judging.Detectors;
+using Driftd.Streaming.Judging.References;
+using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Pipeline;
 
@@ -31,7 +30,8 @@ internal sealed record MonitorSettings(string Name, WindowSpec Window)
 
     public static IReadOnlyList<DetectorSettings> StockDetectors => [.. DetectorRegistry.Stock.Select(name => DetectorRegistry.Choose(name) with { Streaming = true })];
 
-    public PaneOptions Panes => new() { Seed = Seed, SampleSize = SampleSize, By = Schema.By, MostSegments = MostSegments, Detectors = Detectors };
+    public PaneOptions Panes => DetectorSummaries.For(
+        new() { Seed = Seed, SampleSize = SampleSize, By = Schema.By, MostSegments = MostSegments }, Detectors);
 
     /// <summary>
     /// A hash of the settings that saved panes depend on; state is kept under it. Adding to this list, or changing how
@@ -54,7 +54,7 @@ internal sealed record MonitorSettings(string Name, WindowSpec Window)
             : Detectors.Any(detector => detector.IsPrivate) && (Detectors.Count > 1 || Schema.By.Count > 0) ? "detectors: a private test must run alone and without segments, or the others would publish what it hides"
             : Reference.None && Detectors.FirstOrDefault(detector => !detector.Info.AcceptsModel) is { } needy ? $"detectors: '{needy.Name}' needs a reference, and this monitor has only a model"
             : Reference.Season is { } season && (season.IsTime != Window.ByTime || season.Amount < 2 * Window.Step.Amount) ? $"season: it must be at least two windows long, and like the window a {(Window.ByTime ? "duration" : "number of events")}"
-            : !Window.ByTime && Window.Size.Amount < WindowProfile.LeastEvents ? $"window: it needs at least {WindowProfile.LeastEvents} events"
+            : !Window.ByTime && Window.Size.Amount < WindowMeans.LeastEvents ? $"window: it needs at least {WindowMeans.LeastEvents} events"
             : null;
         return problem is null ? this : throw new InputException(problem);
     }

@@ -1,14 +1,15 @@
 using System.Collections.Immutable;
-using Driftd.Streaming.Decoding;
-using Driftd.Streaming.Panes;
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Judging.References;
+using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Pipeline;
 
 /// <summary>What a running monitor shows the world. Reading it never waits for the pipeline.</summary>
 internal sealed class MonitorStatus
 {
-    public const int HistoryLength = 300;
+    public const int HistoryLength = Limits.RecentVerdicts;
 
     private readonly long[] _rejected = new long[Enum.GetValues<RejectionReason>().Length];
     private long _events, _tombstones;
@@ -61,6 +62,6 @@ internal sealed class MonitorStatus
 /// <summary>A reference as users see it.</summary>
 internal sealed record ReferenceSummary(long Events, long Windows, DateTimeOffset? Start, DateTimeOffset? End, IReadOnlyList<string> Notes)
 {
-    public static ReferenceSummary Of(References.Reference reference, IReadOnlyList<string> notes) =>
+    public static ReferenceSummary Of(Reference reference, IReadOnlyList<string> notes) =>
         new(reference.Pooled.Count, reference.Windows, TimeText.ToInstant(reference.Pooled.Span.Start), TimeText.ToInstant(reference.Pooled.Span.End), notes);
 }

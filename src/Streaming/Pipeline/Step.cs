@@ -1,4 +1,5 @@
-using Driftd.Streaming.Panes;
+using Driftd.Streaming.Summaries.Panes;
+using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Pipeline;
 

@@ -1,7 +1,9 @@
-using Driftd.Streaming.Panes;
-using Driftd.Streaming.Sources;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Sources;
+using Driftd.Streaming.Judging.References;
 using Driftd.Streaming.State;
-using Driftd.Streaming.Windows;
+using Driftd.Streaming.Summaries.Plans;
+using Driftd.Streaming.Summaries.Windows;
 
 namespace Driftd.Streaming.Pipeline;
 
@@ -15,7 +17,7 @@ internal sealed class Summariser
 
     public Summariser(MonitorContext context, PanePlan plan)
     {
-        (WindowSpec window, References.ReferenceSpec reference) = ((_context = context).Settings.Window, context.Settings.Reference);
+        (WindowSpec window, ReferenceSpec reference) = ((_context = context).Settings.Window, context.Settings.Reference);
         Extent learn = reference.Length(window);
         bool cuts = reference is { File: null, None: false } && !learn.IsTime && learn != Extent.Everything;
         _windower = window.ByTime ? new TimeWindower(plan, window, context.Source, context.Reject) : new CountWindower(plan, window.Step.Amount, cuts ? learn.Amount : 0);

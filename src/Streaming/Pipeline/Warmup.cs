@@ -1,10 +1,8 @@
-using Driftd.Streaming.Decoding;
-using Driftd.Streaming.Detectors;
-using Driftd.Streaming.Encoding;
-using Driftd.Streaming.Panes;
-using Driftd.Streaming.Schemas;
-using Driftd.Streaming.Sources;
-using Driftd.Streaming.Windows;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Formats;
+using Driftd.Streaming.Ingest.Sources;
+using Driftd.Streaming.Summaries.Plans;
+using Driftd.Streaming.Summaries.Windows;
 
 namespace Driftd.Streaming.Pipeline;
 

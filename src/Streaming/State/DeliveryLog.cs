@@ -1,4 +1,5 @@
 using System.Globalization;
+using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.State;
 

@@ -1,4 +1,5 @@
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
 
 namespace Driftd.Streaming.State;
 

@@ -1,12 +1,12 @@
 using System.Text.Json;
-using Driftd.Streaming.Pipeline;
-using Driftd.Streaming.Sources.Http;
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Ingest.Sources.Http;
 
 namespace Driftd.Streaming.State;
 
 /// <summary>One monitor's rows in the state database. State for other settings stays, so going back to them loses nothing.</summary>
-/// <param name="settings">The <see cref="MonitorSettings.Fingerprint"/>.</param>
+/// <param name="settings">The fingerprint of the settings.</param>
 /// <param name="retention">How long verdicts are kept.</param>
 internal sealed class MonitorStore(StateDatabase database, string monitor, string settings, TimeSpan retention, TimeProvider clock) : IMonitorStore, IRequestJournal
 {
@@ -27,7 +27,7 @@ internal sealed class MonitorStore(StateDatabase database, string monitor, strin
     {
         Dictionary<string, byte[]> parts = database
             .Query("SELECT part, data FROM parts WHERE monitor = $1 AND settings = $2", row => (row.GetString(0), row.GetFieldValue<byte[]>(1)), monitor, settings).ToDictionary();
-        return parts.Count == 0 ? null : new SavedMonitor($"monitor '{monitor}' in {database.Path}", parts, Verdicts(long.MaxValue, MonitorStatus.HistoryLength));
+        return parts.Count == 0 ? null : new SavedMonitor($"monitor '{monitor}' in {database.Path}", parts, Verdicts(long.MaxValue, Limits.RecentVerdicts));
     }
 
     /// <summary>The latest verdicts with ids below <paramref name="before"/>, oldest first.</summary>

@@ -1,3 +1,4 @@
+using Driftd.Streaming.Events;
 using Microsoft.Data.Sqlite;
 
 namespace Driftd.Streaming.State;

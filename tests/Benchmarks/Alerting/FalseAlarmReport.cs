@@ -1,6 +1,7 @@
 using System.Text.Json;
-using Driftd.Streaming.Detectors;
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Judging.Detectors;
+using Driftd.Streaming.Pipeline;
 
 namespace Driftd.Benchmarks.Alerting;
 
@@ -15,7 +16,7 @@ internal sealed class FalseAlarmReport : IReport
     public void Run(string[] arguments)
     {
         int windows = int.Parse(arguments.ElementAtOrDefault(0) ?? "2000"), seed = int.Parse(arguments.ElementAtOrDefault(1) ?? "1");
-        Streaming.Pipeline.MonitorSettings settings = MonitorRun.Counting(Window, ReferenceWindows * Window) with { Alert = new AlertRules { For = int.Parse(arguments.ElementAtOrDefault(2) ?? "2") } };
+        MonitorSettings settings = MonitorRun.Counting(Window, ReferenceWindows * Window) with { Alert = new AlertRules { For = int.Parse(arguments.ElementAtOrDefault(2) ?? "2") } };
         Table.Header("Stream", "Permutation test rejects", "Single windows over the floor", "Alerts", "Budget");
         foreach (StreamKind kind in Enum.GetValues<StreamKind>())
         {

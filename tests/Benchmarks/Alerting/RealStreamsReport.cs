@@ -1,7 +1,8 @@
 using Driftd.Core.Numerics;
-using Driftd.Streaming.Decoding.Csv;
-using Driftd.Streaming.Schemas;
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Ingest.Formats.Csv;
+using Driftd.Streaming.Pipeline;
 
 namespace Driftd.Benchmarks.Alerting;
 
@@ -42,7 +43,7 @@ internal sealed class RealStreamsReport : IReport
 
     private static MonitorRun Replay(string[] lines, int window, int learn, bool rolling)
     {
-        Streaming.Pipeline.MonitorSettings settings = MonitorRun.Counting(window, learn) with { Schema = new SchemaRules { Ignore = ["anomaly", "changepoint"] } };
+        MonitorSettings settings = MonitorRun.Counting(window, learn) with { Schema = new SchemaRules { Ignore = ["anomaly", "changepoint"] } };
         return MonitorRun.OfAsync(settings with { Reference = settings.Reference with { Rolling = rolling } }, lines.Skip(1), new CsvFormat(lines[0].Split(';'), (byte)';')).Result;
     }
 

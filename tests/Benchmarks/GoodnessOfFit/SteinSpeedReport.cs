@@ -3,9 +3,9 @@ using Driftd.Core.Independence;
 using Driftd.Core.Models;
 using Driftd.Core.Numerics;
 using Driftd.Core.TwoSample;
-using Driftd.Streaming.Detectors;
-using Driftd.Streaming.Encoding;
-using Driftd.Streaming.Schemas;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Detectors;
+using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Benchmarks.GoodnessOfFit;
 

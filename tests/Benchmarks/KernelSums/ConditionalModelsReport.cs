@@ -3,10 +3,9 @@ using Driftd.Core.KernelSums;
 using Driftd.Core.KernelSums.Skeletons;
 using Driftd.Core.MeanEmbeddings;
 using Driftd.Core.Numerics;
-using Driftd.Streaming;
-using Driftd.Streaming.Detectors;
-using Driftd.Streaming.Encoding;
-using Driftd.Streaming.Schemas;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Detectors;
+using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Benchmarks.KernelSums;
 

@@ -1,6 +1,6 @@
 using Driftd.Core.KernelSums;
 using Driftd.Core.Numerics;
-using Driftd.Streaming;
+using Driftd.Streaming.Events;
 
 namespace Driftd.Benchmarks.KernelSums;
 

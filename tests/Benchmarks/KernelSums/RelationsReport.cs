@@ -1,5 +1,5 @@
 using Driftd.Core.Numerics;
-using Driftd.Streaming.Detectors;
+using Driftd.Streaming.Judging.Detectors;
 
 namespace Driftd.Benchmarks.KernelSums;
 

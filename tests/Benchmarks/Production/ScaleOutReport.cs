@@ -1,8 +1,8 @@
-using Driftd.Streaming.Panes;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.References;
 using Driftd.Streaming.Pipeline;
-using Driftd.Streaming.References;
-using Driftd.Streaming.ScaleOut;
-using Driftd.Streaming.Windows;
+using Driftd.Streaming.Pipeline.ScaleOut;
+using Driftd.Streaming.Summaries.Panes;
 
 namespace Driftd.Benchmarks.Production;
 

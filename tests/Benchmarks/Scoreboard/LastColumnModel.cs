@@ -1,6 +1,6 @@
 using Driftd.Core.Conditional;
 using Driftd.Core.Numerics;
-using Driftd.Streaming.Detectors;
+using Driftd.Streaming.Judging.Detectors;
 using MathNet.Numerics.Statistics;
 
 namespace Driftd.Benchmarks.Scoreboard;

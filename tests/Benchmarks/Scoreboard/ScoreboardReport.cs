@@ -1,5 +1,5 @@
-using Driftd.Streaming;
-using Driftd.Streaming.Detectors;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Detectors;
 
 namespace Driftd.Benchmarks.Scoreboard;
 

@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using Confluent.Kafka;
-using Driftd.Streaming.Decoding.Json;
+using Driftd.Streaming.Ingest.Formats.Json;
+using Driftd.Streaming.Ingest.Sources.Kafka;
 using Driftd.Streaming.Pipeline;
-using Driftd.Streaming.Sources.Kafka;
 
 namespace Driftd.Benchmarks.Speed;
 

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json;
-using Driftd.Streaming.Sources.Files;
+using Driftd.Streaming.Ingest.Sources.Files;
 
 namespace Driftd.Benchmarks.Summaries;
 

@@ -1,8 +1,7 @@
 using Driftd.Core.Numerics;
-using Driftd.Streaming.Detectors;
-using Driftd.Streaming.Encoding;
-using Driftd.Streaming.Panes;
-using Driftd.Streaming.Schemas;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Detectors;
+using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Benchmarks.Summaries;
 

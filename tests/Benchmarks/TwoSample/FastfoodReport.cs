@@ -1,7 +1,7 @@
 using System.Numerics.Tensors;
 using Driftd.Core.Features;
 using Driftd.Core.Numerics;
-using Driftd.Streaming;
+using Driftd.Streaming.Events;
 
 namespace Driftd.Benchmarks.TwoSample;
 

@@ -1,11 +1,10 @@
 using Driftd.Core.Features;
 using Driftd.Core.Numerics;
 using Driftd.Core.TwoSample;
-using Driftd.Streaming;
-using Driftd.Streaming.Detectors;
-using Driftd.Streaming.Detectors.TwoSample;
-using Driftd.Streaming.Encoding;
-using Driftd.Streaming.Schemas;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Detectors;
+using Driftd.Streaming.Judging.Detectors.TwoSample;
+using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Benchmarks.TwoSample;
 

@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Http.Json;
 using System.Text.Json.Nodes;
 using Driftd.Daemon.Tests.Harness;
+using Driftd.Streaming.Judging.Detectors;
 
 namespace Driftd.Daemon.Tests.Api;
 
@@ -96,10 +97,10 @@ public sealed class ApiTests : IDisposable
     {
         using var release = new ManualResetEventSlim();
         Daemon.Configuration.DaemonConfig config = Daemon.Configuration.ConfigReader.Load(_scratch.Write("driftd.yaml", Config), new(_ => null));
-        var stuck = new Streaming.Detectors.DetectorInfo("stuck", "", "", (reference, settings, random) =>
+        var stuck = new DetectorInfo("stuck", "", "", (reference, settings, random) =>
         {
             release.Wait();
-            return Streaming.Detectors.DetectorRegistry.Choose("mmd-linear") is var linear ? linear.Info.Fit(reference, linear, random) : null;
+            return DetectorRegistry.Choose("mmd-linear") is var linear ? linear.Info.Fit(reference, linear, random) : null;
         });
         Daemon.Configuration.MonitorConfig monitor = config.Monitors[0];
         await using TestDaemon daemon = await TestDaemon.StartAsync(() => config with { Monitors = [monitor with { Settings = monitor.Settings with { Detectors = [new(stuck)] } }] });

@@ -1,6 +1,6 @@
 using Driftd.Core.Numerics;
 using Driftd.Daemon.Tests.Harness;
-using Driftd.Streaming.Detectors;
+using Driftd.Streaming.Judging.Detectors;
 
 namespace Driftd.Daemon.Tests.Commands;
 

@@ -1,7 +1,8 @@
 using Driftd.Core.Numerics;
 using Driftd.Daemon.Configuration;
-using Driftd.Streaming;
-using Driftd.Streaming.Windows;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Calibration;
+using Driftd.Streaming.Pipeline;
 
 namespace Driftd.Daemon.Tests.Configuration;
 
@@ -25,9 +26,9 @@ public class ConfigTests
     {
         DaemonConfig config = Read(Usual);
 
-        Streaming.Pipeline.MonitorSettings orders = config.Monitors.Single().Settings;
+        MonitorSettings orders = config.Monitors.Single().Settings;
         Assert.Equal((Extent.Parse("10m"), Extent.Parse("7d"), "created_at", 1), (orders.Window.Size, orders.Reference.Learn, orders.Schema.Time, config.Sinks.Count));
-        Assert.Equal(1.0 / 4320, Streaming.Calibration.FalseAlarmBudget.Level(orders.Alert.FalseAlarms, 600_000), 1e-12);
+        Assert.Equal(1.0 / 4320, FalseAlarmBudget.Level(orders.Alert.FalseAlarms, 600_000), 1e-12);
         Assert.Equal(["fast-mmd", "mmd-agg", "ksd-agg"], orders.Detectors.Select(detector => detector.Name));
     }
 

@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using Driftd.Daemon.Configuration;
 using Driftd.Daemon.Tests.Harness;
-using Driftd.Streaming.Detectors;
+using Driftd.Streaming.Judging.Detectors;
 
 namespace Driftd.Daemon.Tests.Docs;
 

@@ -2,8 +2,8 @@ using System.Text.Json.Nodes;
 using Confluent.Kafka;
 using Driftd.Daemon.Sinks;
 using Driftd.Daemon.Tests.Harness;
-using Driftd.Streaming.Sources.Kafka;
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Ingest.Sources.Kafka;
 using Microsoft.Extensions.Time.Testing;
 
 namespace Driftd.Daemon.Tests.Sinks;

@@ -2,7 +2,7 @@ using System.Net;
 using System.Text.Json.Nodes;
 using Driftd.Daemon.Tests.Harness;
 using Driftd.Daemon.Web;
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Incidents;
 
 namespace Driftd.Daemon.Tests.Web;
 

@@ -1,9 +1,9 @@
 using Driftd.Core.Numerics;
 using Driftd.Core.Sketches;
-using Driftd.Streaming.Charts;
-using Driftd.Streaming.Detectors;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Judging.Charts;
+using Driftd.Streaming.Judging.Detectors;
 using Driftd.Streaming.Pipeline;
-using Driftd.Streaming.Verdicts;
 using Xunit.Abstractions;
 
 namespace Driftd.Streaming.Tests.Charts;

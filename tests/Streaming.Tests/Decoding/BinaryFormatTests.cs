@@ -2,10 +2,11 @@ using Avro;
 using Avro.Generic;
 using Avro.IO;
 using Driftd.Core.Numerics;
-using Driftd.Streaming.Decoding;
-using Driftd.Streaming.Decoding.Binary;
-using Driftd.Streaming.Decoding.Csv;
-using Driftd.Streaming.Decoding.Json;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Formats;
+using Driftd.Streaming.Ingest.Formats.Binary;
+using Driftd.Streaming.Ingest.Formats.Csv;
+using Driftd.Streaming.Ingest.Formats.Json;
 using Google.Protobuf;
 using Google.Protobuf.Reflection;
 using static System.Text.Encoding;
@@ -71,7 +72,7 @@ public class BinaryFormatTests
 
             rejected += format.CreateDecoder(new Transcript()).Decode(bytes) is null ? 0 : 1;
             Assert.True(TimeText.Parse(bytes, DateOrder.Unknown) is var time && (time == TimeText.None || TimeText.ToInstant(time) is not null));
-            Assert.True(Record.Exception(() => Streaming.Windows.Extent.Parse(string.Concat(bytes.Take(trial % 9).Select(letter => "0199.smhdwy_ -"[letter % 14]))).ToString()) is null or InputException);
+            Assert.True(Record.Exception(() => Extent.Parse(string.Concat(bytes.Take(trial % 9).Select(letter => "0199.smhdwy_ -"[letter % 14]))).ToString()) is null or InputException);
         }
 
         Assert.InRange(rejected, 5000, 30_000);

@@ -1,10 +1,10 @@
 using System.Globalization;
 using Driftd.Core.Numerics;
-using Driftd.Streaming.Decoding;
-using Driftd.Streaming.Decoding.Json;
-using Driftd.Streaming.Encoding;
-using Driftd.Streaming.Schemas;
-using Driftd.Streaming.Sources;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Formats.Json;
+using Driftd.Streaming.Ingest.Sources;
+using Driftd.Streaming.Summaries.Panes;
+using Driftd.Streaming.Summaries.Plans;
 using static System.Text.Encoding;
 
 namespace Driftd.Streaming.Tests.Decoding;
@@ -88,8 +88,8 @@ public class JsonDecoderTests
     public void Decoding_and_summarising_allocate_nothing_for_each_event()
     {
         EventBatch batch = Decode([.. Enumerable.Range(0, 1000).Select(i => i % 10 == 0 ? $"{{\"user\":{{\"city\":\"c{i}\"}},\"new\":1}}" : Usual)]);
-        var rows = new Streaming.Detectors.Sample(Encoder, batch.Rows.Rows[..5000], batch.Rows.Positions[..1000]);
-        var pane = new Streaming.Panes.Pane(Streaming.Panes.PanePlan.Make(rows, new()), 0);
+        var rows = new Sample(Encoder, batch.Rows.Rows[..5000], batch.Rows.Positions[..1000]);
+        var pane = new Pane(PanePlan.Make(rows, new()), 0);
         pane.Add(batch.Rows, 0, 1000);
         long before = GC.GetAllocatedBytesForCurrentThread();
 

@@ -1,5 +1,5 @@
 using Driftd.Core.Numerics;
-using Driftd.Streaming.Schemas;
+using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Tests.Decoding;
 

@@ -1,10 +1,8 @@
 using Driftd.Core.Numerics;
-using Driftd.Streaming.Calibration;
-using Driftd.Streaming.Detectors;
-using Driftd.Streaming.Encoding;
-using Driftd.Streaming.Panes;
-using Driftd.Streaming.Schemas;
-using Driftd.Streaming.State;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Calibration;
+using Driftd.Streaming.Summaries.Panes;
+using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Tests.Panes;
 

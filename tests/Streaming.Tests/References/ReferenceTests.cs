@@ -1,9 +1,9 @@
 using Driftd.Core.Numerics;
-using Driftd.Streaming.Detectors;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Judging.Detectors;
+using Driftd.Streaming.Judging.References;
 using Driftd.Streaming.Pipeline;
-using Driftd.Streaming.References;
-using Driftd.Streaming.Verdicts;
-using Driftd.Streaming.Windows;
 
 namespace Driftd.Streaming.Tests.References;
 

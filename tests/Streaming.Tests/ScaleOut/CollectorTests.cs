@@ -1,7 +1,7 @@
 using Driftd.Core.Numerics;
-using Driftd.Streaming.Decoding;
-using Driftd.Streaming.Panes;
-using Driftd.Streaming.ScaleOut;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Pipeline.ScaleOut;
+using Driftd.Streaming.Summaries.Panes;
 
 namespace Driftd.Streaming.Tests.ScaleOut;
 

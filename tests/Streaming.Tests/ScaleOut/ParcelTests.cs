@@ -1,6 +1,6 @@
 using Driftd.Core.Numerics;
-using Driftd.Streaming.ScaleOut;
-using Driftd.Streaming.State;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Pipeline.ScaleOut;
 
 namespace Driftd.Streaming.Tests.ScaleOut;
 

@@ -1,14 +1,12 @@
 using System.Collections.Concurrent;
 using Driftd.Core.Numerics;
-using Driftd.Streaming.Detectors;
-using Driftd.Streaming.Encoding;
-using Driftd.Streaming.Panes;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Sources;
+using Driftd.Streaming.Ingest.Sources.Kafka;
 using Driftd.Streaming.Pipeline;
-using Driftd.Streaming.ScaleOut;
-using Driftd.Streaming.Schemas;
-using Driftd.Streaming.Sources;
-using Driftd.Streaming.Sources.Kafka;
-using Driftd.Streaming.Windows;
+using Driftd.Streaming.Pipeline.ScaleOut;
+using Driftd.Streaming.Summaries.Panes;
+using Driftd.Streaming.Summaries.Plans;
 using Microsoft.Extensions.Time.Testing;
 
 namespace Driftd.Streaming.Tests.ScaleOut;
@@ -106,8 +104,8 @@ internal sealed class Simulation(int partitions)
 
         public void Restart()
         {
-            byte[] saved = Driftd.Streaming.State.Blob.Pack(_collector.Write);
-            Driftd.Streaming.State.Blob.Unpack(saved, "the state", (_collector = new Collector(context, Plan.Plan)).Read);
+            byte[] saved = Blob.Pack(_collector.Write);
+            Blob.Unpack(saved, "the state", (_collector = new Collector(context, Plan.Plan)).Read);
         }
     }
 }

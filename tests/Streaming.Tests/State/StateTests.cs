@@ -1,7 +1,7 @@
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
 using Driftd.Streaming.Pipeline;
 using Driftd.Streaming.State;
-using Driftd.Streaming.Verdicts;
-using Driftd.Streaming.Windows;
 using Microsoft.Extensions.Time.Testing;
 
 namespace Driftd.Streaming.Tests.State;

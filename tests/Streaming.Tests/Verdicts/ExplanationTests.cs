@@ -1,8 +1,9 @@
 using System.Text.Json;
 using Driftd.Core.Numerics;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Judging.Detectors;
 using Driftd.Streaming.Pipeline;
-using Driftd.Streaming.Schemas;
-using Driftd.Streaming.Verdicts;
 
 namespace Driftd.Streaming.Tests.Verdicts;
 
@@ -93,7 +94,7 @@ public class ExplanationTests
     [Fact]
     public async Task A_detector_that_breaks_is_reported_and_the_others_go_on()
     {
-        var broken = new Streaming.Detectors.DetectorInfo("broken", "", "", (_, _, _) => throw new ArithmeticException("singular"));
+        var broken = new DetectorInfo("broken", "", "", (_, _, _) => throw new ArithmeticException("singular"));
         MonitorSettings settings = MonitorRun.Counting(200, 3000);
 
         MonitorRun run = await MonitorRun.OfAsync(

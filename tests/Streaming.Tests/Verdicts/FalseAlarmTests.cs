@@ -1,12 +1,11 @@
 using Driftd.Core.Numerics;
-using Driftd.Streaming.Calibration;
-using Driftd.Streaming.Detectors;
-using Driftd.Streaming.Encoding;
-using Driftd.Streaming.Panes;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Judging.Calibration;
+using Driftd.Streaming.Judging.Detectors;
 using Driftd.Streaming.Pipeline;
-using Driftd.Streaming.Schemas;
-using Driftd.Streaming.Verdicts;
-using Driftd.Streaming.Windows;
+using Driftd.Streaming.Summaries.Panes;
+using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Tests.Verdicts;
 
@@ -113,7 +112,7 @@ public class FalseAlarmTests
 
     private static void Fill(Pane pane, Sample rows, int start, int count)
     {
-        var buffer = new Streaming.Decoding.RowBuffer(rows.Encoder);
+        var buffer = new RowBuffer(rows.Encoder);
         for (int i = start; i < start + count; i++)
         {
             int at = buffer.Open();

@@ -1,10 +1,10 @@
 using Driftd.Core.Numerics;
-using Driftd.Streaming.Decoding;
-using Driftd.Streaming.Detectors;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Judging.Detectors;
+using Driftd.Streaming.Judging.Explanations;
 using Driftd.Streaming.Pipeline;
-using Driftd.Streaming.Schemas;
-using Driftd.Streaming.Verdicts;
-using Driftd.Streaming.Windows;
+using Driftd.Streaming.Summaries.Windows;
 
 namespace Driftd.Streaming.Tests.Windows;
 
@@ -76,7 +76,7 @@ public class WindowTests
         Watermark before = new(TimeSpan.FromSeconds(10)), after = new(TimeSpan.FromSeconds(10));
         before.Assign(new Dictionary<int, bool> { [0] = false, [1] = false });
         (before[0].Time, before[1].Time) = (900, 100);
-        Driftd.Streaming.State.Blob.Unpack(Driftd.Streaming.State.Blob.Pack(before.Write), "a watermark", after.Read);
+        Blob.Unpack(Blob.Pack(before.Write), "a watermark", after.Read);
 
         for (int second = 0; second <= 600; second++)
         {

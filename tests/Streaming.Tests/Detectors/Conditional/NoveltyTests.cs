@@ -1,8 +1,8 @@
 using Driftd.Core.Numerics;
-using Driftd.Streaming.Detectors;
-using Driftd.Streaming.Detectors.Conditional;
-using Driftd.Streaming.Encoding;
-using Driftd.Streaming.Schemas;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Detectors;
+using Driftd.Streaming.Judging.Detectors.Conditional;
+using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Tests.Detectors.Conditional;
 

@@ -1,7 +1,7 @@
 using Driftd.Core.Numerics;
-using Driftd.Streaming.Detectors;
-using Driftd.Streaming.Detectors.GoodnessOfFit;
-using Driftd.Streaming.Detectors.Independence;
+using Driftd.Streaming.Judging.Detectors;
+using Driftd.Streaming.Judging.Detectors.GoodnessOfFit;
+using Driftd.Streaming.Judging.Detectors.Independence;
 
 namespace Driftd.Streaming.Tests.Detectors.GoodnessOfFit;
 

@@ -1,8 +1,9 @@
 using CsCheck;
 using Driftd.Core.Models;
 using Driftd.Core.Numerics;
-using Driftd.Streaming.Detectors;
-using Driftd.Streaming.Detectors.GoodnessOfFit;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Detectors;
+using Driftd.Streaming.Judging.Detectors.GoodnessOfFit;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 

@@ -1,6 +1,7 @@
 using Driftd.Core.Numerics;
-using Driftd.Streaming.Detectors;
-using Driftd.Streaming.Verdicts;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Judging.Detectors;
 
 namespace Driftd.Streaming.Tests.Detectors.Summaries;
 

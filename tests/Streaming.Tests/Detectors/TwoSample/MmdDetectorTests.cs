@@ -1,6 +1,6 @@
 using Driftd.Core.Numerics;
-using Driftd.Streaming.Detectors;
-using Driftd.Streaming.Schemas;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Detectors;
 
 namespace Driftd.Streaming.Tests.Detectors.TwoSample;
 

@@ -1,9 +1,0 @@
-namespace Driftd.Streaming.Decoding.Json;
-
-/// <summary>An event is one JSON object.</summary>
-internal sealed class JsonFormat : IEventFormat
-{
-    public static JsonFormat Instance { get; } = new();
-
-    public IEventDecoder CreateDecoder(FieldSink sink) => new JsonDecoder(sink);
-}

@@ -1,6 +1,0 @@
-namespace Driftd.Streaming.Detectors.Summaries;
-
-internal static class SummaryDetectors
-{
-    public static IReadOnlyList<DetectorInfo> All { get; } = [CoresetDetector.Info, KernelPcaDetector.Info, KernelCcaDetector.Info];
-}

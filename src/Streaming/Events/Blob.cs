@@ -1,0 +1,49 @@
+using System.Buffers.Binary;
+using System.IO.Hashing;
+using System.Text.Json;
+
+namespace Driftd.Streaming.Events;
+
+/// <summary>The envelope of everything binary that is stored or sent: a format version, the content, a checksum.</summary>
+internal static class Blob
+{
+    public const int FormatVersion = 1;
+
+    public static byte[] Pack(Action<BinaryWriter> write)
+    {
+        using var stream = new MemoryStream();
+        using var writer = new BinaryWriter(stream);
+        writer.Write(FormatVersion);
+        write(writer);
+        writer.Write(XxHash3.HashToUInt64(stream.GetBuffer().AsSpan(0, (int)stream.Length)));
+        return stream.ToArray();
+    }
+
+    /// <param name="name">What the bytes are, for the message if they cannot be read.</param>
+    public static T Unpack<T>(byte[] bytes, string name, Func<BinaryReader, T> read)
+    {
+        int length = bytes.Length - sizeof(ulong);
+        if (length < sizeof(int) || XxHash3.HashToUInt64(bytes.AsSpan(0, length)) != BinaryPrimitives.ReadUInt64LittleEndian(bytes.AsSpan(length)))
+        {
+            throw new InputException($"{name} is damaged: its checksum is wrong");
+        }
+
+        using var reader = new BinaryReader(new MemoryStream(bytes, 0, length));
+        int version = reader.ReadInt32();
+        try
+        {
+            return version <= FormatVersion ? read(reader)
+                : throw new InputException($"{name} was written by a newer driftd (format {version}; this one reads up to {FormatVersion})");
+        }
+        catch (Exception error) when (error is InvalidDataException or IOException or JsonException or ArgumentException or FormatException)
+        {
+            throw new InputException($"{name} is damaged: {error.Message}", error);
+        }
+    }
+
+    public static void Unpack(byte[] bytes, string name, Action<BinaryReader> read) => Unpack(bytes, name, reader =>
+    {
+        read(reader);
+        return true;
+    });
+}

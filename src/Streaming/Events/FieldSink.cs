@@ -1,0 +1,34 @@
+namespace Driftd.Streaming.Events;
+
+/// <summary>Receives the values of one event from a decoder. Text is UTF-8, and valid only during the call.</summary>
+internal abstract class FieldSink
+{
+    /// <summary>The number of a field whose values are not wanted.</summary>
+    public const int Unwanted = -1;
+
+    /// <summary>The number to pass with a field's values. It never changes, so decoders cache it.</summary>
+    public abstract int Resolve(string name);
+
+    /// <summary>Forgets the values given so far for this event.</summary>
+    public abstract void Restart();
+
+    /// <summary>Whether a number of this field is of no use without its text.</summary>
+    public virtual bool WantsText(int field) => true;
+
+    public abstract void Null(int field);
+
+    public abstract void Number(int field, double value, ReadOnlySpan<byte> text);
+
+    public abstract void Boolean(int field, bool value);
+
+    /// <summary>A value that its format marks as text.</summary>
+    public abstract void Text(int field, ReadOnlySpan<byte> text);
+
+    /// <summary>A value of a format that has no types, such as CSV.</summary>
+    public abstract void Cell(int field, ReadOnlySpan<byte> text);
+
+    public abstract void Vector(int field, ReadOnlySpan<double> values);
+
+    /// <summary>An array that is not all numbers.</summary>
+    public abstract void List(int field, int length);
+}

@@ -1,0 +1,22 @@
+using System.Globalization;
+
+namespace Driftd.Streaming.Events;
+
+/// <summary>Numbers as they appear in sentences.</summary>
+internal static class Figures
+{
+    /// <summary>A number rounded to <paramref name="digits"/> significant digits, with no exponent in the everyday range.</summary>
+    public static string Number(double value, int digits = 3)
+    {
+        double size = Math.Abs(value);
+        if (size != 0 && size is not (>= 1e-4 and < 1e12))
+        {
+            return value.ToString($"0.{new string('#', digits - 1)}e0", CultureInfo.InvariantCulture);
+        }
+
+        int decimals = size == 0 ? 0 : Math.Clamp(digits - 1 - (int)Math.Floor(Math.Log10(size)), 0, 15);
+        return (Math.Round(value, decimals) + 0.0).ToString("0.###############", CultureInfo.InvariantCulture);
+    }
+
+    public static string Percent(double share) => Number(100 * share, share > 0.995 ? 3 : 2) + "%";
+}

@@ -1,0 +1,23 @@
+namespace Driftd.Streaming.Events;
+
+/// <summary>Why an event was skipped. The detail never quotes the event, whose values may be secret.</summary>
+internal sealed record Rejection(RejectionReason Reason, string Detail)
+{
+    public static Rejection TooLarge { get; } = new(RejectionReason.TooLarge, $"the event is larger than the limit of {Limits.EventBytes >> 20} MiB");
+
+    public static Rejection TooManyFields { get; } = new(RejectionReason.TooManyFields, $"the event has more than the limit of {Limits.Fields} fields");
+}
+
+internal enum RejectionReason
+{
+    Malformed,
+    NotAnObject,
+    TooLarge,
+    TooDeep,
+    TooManyFields,
+    ColumnCount,
+    NoTime,
+    Late,
+    Future,
+    UnknownSchema,
+}

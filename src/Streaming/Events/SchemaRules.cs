@@ -1,0 +1,35 @@
+using System.IO.Enumeration;
+
+namespace Driftd.Streaming.Events;
+
+/// <summary>What the user says about the fields, which overrides what is inferred.</summary>
+internal sealed record SchemaRules
+{
+    /// <summary>Names or patterns with <c>*</c>. A name also covers the fields nested under it.</summary>
+    public IReadOnlyList<string> Ignore { get; init; } = [];
+
+    public IReadOnlyList<string> Redact { get; init; } = [];
+
+    public IReadOnlyDictionary<string, FieldKind> Kinds { get; init; } = new Dictionary<string, FieldKind>();
+
+    /// <summary>For a vector field, whether to use the cosine rather than the Euclidean distance.</summary>
+    public IReadOnlyDictionary<string, bool> Cosine { get; init; } = new Dictionary<string, bool>();
+
+    public string? Time { get; init; }
+
+    /// <summary>Whether to take the first timestamp field as the clock when none is named.</summary>
+    public bool FindTime { get; init; }
+
+    public DateOrder DateOrder { get; init; }
+
+    /// <summary>The fields to segment by, which are categories whatever they look like.</summary>
+    public IReadOnlyList<string> By { get; init; } = [];
+
+    public static bool Covers(string pattern, string name) =>
+        name.Equals(pattern, StringComparison.OrdinalIgnoreCase) || name.StartsWith(pattern + ".", StringComparison.OrdinalIgnoreCase)
+        || (pattern.Contains('*') && FileSystemName.MatchesSimpleExpression(pattern, name));
+
+    public FieldKind? KindOf(string name) =>
+        Kinds.Where(rule => rule.Key.Equals(name, StringComparison.OrdinalIgnoreCase)).Select(rule => (FieldKind?)rule.Value).FirstOrDefault()
+        ?? (By.Contains(name, StringComparer.OrdinalIgnoreCase) ? FieldKind.Category : null);
+}

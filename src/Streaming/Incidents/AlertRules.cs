@@ -1,0 +1,23 @@
+using Driftd.Streaming.Judging.Calibration;
+
+namespace Driftd.Streaming.Incidents;
+
+/// <summary>When a monitor alerts, and what it shows.</summary>
+internal sealed record AlertRules
+{
+    public FalseAlarmBudget? FalseAlarms { get; init; }
+
+    /// <summary>The drifted windows in a row that fire an alert.</summary>
+    public int For { get; init; } = 2;
+
+    /// <summary>The calm windows in a row that resolve it.</summary>
+    public int ResolveAfter { get; init; } = 3;
+
+    /// <summary>The smallest MMD worth an alert. The default is about a shift of a twentieth of a standard deviation.</summary>
+    public double MinEffect { get; init; } = 0.02;
+
+    /// <summary>How long a live stream may be silent; zero for ever. By default it is learnt.</summary>
+    public TimeSpan? Silence { get; init; }
+
+    public bool Examples { get; init; } = true;
+}

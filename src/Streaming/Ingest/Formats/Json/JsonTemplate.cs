@@ -1,0 +1,124 @@
+using System.Buffers;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Driftd.Streaming.Events;
+
+namespace Driftd.Streaming.Ingest.Formats.Json;
+
+/// <summary>
+/// The shape of the last event: the bytes between its values. Producers repeat their shape, so most events need only a
+/// comparison of those bytes and a reading of the values. Anything unusual is left to the full parser.
+/// </summary>
+internal sealed class JsonTemplate(FieldSink sink)
+{
+    private static readonly SearchValues<byte> EndsPlainText = SearchValues.Create([(byte)'"', (byte)'\\', .. Enumerable.Range(0, 32).Select(control => (byte)control)]);
+
+    private readonly List<Step> _steps = [];
+    private byte[] _example = [];
+    private double[] _numbers = [];
+    private int _lastEnd, _length;
+
+    public void Clear()
+    {
+        _steps.Clear();
+        (_lastEnd, _length) = (0, 0);
+    }
+
+    public void AddValue(int field, int start, int end)
+    {
+        _steps.Add(new Step(field, _lastEnd, start - _lastEnd));
+        _lastEnd = end;
+    }
+
+    public void Complete(ReadOnlySpan<byte> example)
+    {
+        if (_example.Length < example.Length)
+        {
+            _example = new byte[2 * example.Length];
+        }
+
+        example.CopyTo(_example);
+        _length = example.Length;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool TryDecode(ReadOnlySpan<byte> rest)
+    {
+        if (_length == 0)
+        {
+            return false;
+        }
+
+        foreach (Step step in CollectionsMarshal.AsSpan(_steps))
+        {
+            if (rest.Length <= step.Length || !rest.StartsWith(_example.AsSpan(step.Start, step.Length)))
+            {
+                return false;
+            }
+
+            rest = rest[step.Length..];
+            int length = NumberText.ReadJson(rest, out double value);
+            if (length > 0)
+            {
+                sink.Number(step.Field, value, rest[..length]);
+            }
+            else if ((length = ReadOther(step.Field, rest)) == 0)
+            {
+                return false;
+            }
+
+            rest = rest[length..];
+        }
+
+        return rest.SequenceEqual(_example.AsSpan(_lastEnd, _length - _lastEnd));
+    }
+
+    private int ReadOther(int field, ReadOnlySpan<byte> text)
+    {
+        switch (text[0])
+        {
+            case (byte)'"' when text[1..].IndexOfAny(EndsPlainText) is >= 0 and int length && text[length + 1] == '"':
+                sink.Text(field, text.Slice(1, length));
+                return length + 2;
+            case (byte)'t' when text.StartsWith("true"u8):
+                sink.Boolean(field, true);
+                return 4;
+            case (byte)'f' when text.StartsWith("false"u8):
+                sink.Boolean(field, false);
+                return 5;
+            case (byte)'n' when text.StartsWith("null"u8):
+                sink.Null(field);
+                return 4;
+            case (byte)'[':
+                return ReadNumbers(field, text);
+            default:
+                return 0;
+        }
+    }
+
+    private int ReadNumbers(int field, ReadOnlySpan<byte> text)
+    {
+        _numbers = _numbers.Length > 0 ? _numbers : new double[Limits.VectorLength];
+        for (int at = 1, count = 0; count < _numbers.Length;)
+        {
+            at += at < text.Length && text[at] == ' ' ? 1 : 0;
+            int length = NumberText.ReadJson(text[at..], out _numbers[count++]);
+            at += length + 1;
+            if (length == 0 || at > text.Length || text[at - 1] is not ((byte)',' or (byte)']'))
+            {
+                return 0;
+            }
+
+            if (text[at - 1] == ']')
+            {
+                sink.Vector(field, _numbers.AsSpan(0, count));
+                return at;
+            }
+        }
+
+        return 0;
+    }
+
+    /// <summary>A value, and where the example has the bytes that come before it.</summary>
+    private readonly record struct Step(int Field, int Start, int Length);
+}

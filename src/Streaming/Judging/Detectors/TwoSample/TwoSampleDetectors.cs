@@ -1,0 +1,23 @@
+namespace Driftd.Streaming.Judging.Detectors.TwoSample;
+
+internal static class TwoSampleDetectors
+{
+    public static IReadOnlyList<DetectorInfo> All { get; } =
+    [
+        QuadraticMmdDetector.Aggregated,
+        QuadraticMmdDetector.Single,
+        QuadraticMmdDetector.Fused,
+        LinearMmdDetector.Info,
+        IncompleteMmdDetector.Blocks,
+        IncompleteMmdDetector.Band,
+        FastMmdDetector.Info,
+        LocationDetector.MeanEmbedding,
+        LocationDetector.SmoothCharacteristic,
+        DeepMmdDetector.Info,
+        OneSidedDetector.Info,
+        WitnessDetector.Kernel,
+        WitnessDetector.AutoMl,
+        PrivateMmdDetector.Info,
+        RobustMmdDetector.Info,
+    ];
+}

@@ -1,0 +1,17 @@
+namespace Driftd.Streaming.Judging.Explanations;
+
+/// <summary>A change that needs no statistics.</summary>
+internal sealed record Finding(FindingKind Kind, string? Field, string Summary)
+{
+    public override string ToString() => Field is null ? Summary : $"{Field}: {Summary}";
+}
+
+internal enum FindingKind
+{
+    FieldAppeared,
+    FieldVanished,
+    TypeChanged,
+    FieldFroze,
+    VolumeCollapsed,
+    Silence,
+}

@@ -1,0 +1,117 @@
+using Driftd.Core.Sketches;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Calibration;
+using Driftd.Streaming.Summaries.Panes;
+using Driftd.Streaming.Summaries.Plans;
+
+namespace Driftd.Streaming.Judging.References;
+
+/// <summary>Learns a monitor's reference, rolls it on, or grows it after an accepted change.</summary>
+internal sealed class ReferenceKeeper(PanePlan plan, Extent length, bool rolling)
+{
+    // A rolling reference moves a part at a time, since summaries can be merged but not taken apart.
+    private const int RollingParts = 8;
+    private const int LeastPartWindows = 3;
+
+    private List<Reference> _parts = [];
+    private List<Reference> _waiting = [];
+    private bool _growing;
+
+    public bool IsLearning { get; private set; } = true;
+
+    /// <summary>Changes whenever something here does.</summary>
+    public long Revision { get; private set; }
+
+    public double Progress => IsLearning ? Math.Min(1, (double)(length.IsTime ? Milliseconds(_parts) : Events(_parts)) / length.Amount) : 1;
+
+    /// <summary>How many windows a rolling reference may trail behind.</summary>
+    public int? Trail => rolling ? 2 * (int)_parts.Max(part => part.Windows) : null;
+
+    public Reference Current() => Reference.Merged(plan, _parts);
+
+    /// <summary>Takes a window to learn from; returns whether the reference is now complete.</summary>
+    public bool Learn(Pane window)
+    {
+        // Time before the first event is no part of the reference.
+        if (_parts.Count > 0 || window.Count > 0)
+        {
+            Append(_parts, window);
+        }
+
+        IsLearning = !length.IsCoveredBy(Events(_parts), Milliseconds(_parts)) || Events(_parts) < WindowMeans.LeastEvents;
+        return !IsLearning;
+    }
+
+    /// <summary>Takes a window that has been judged; returns whether the reference changed.</summary>
+    public bool Follow(Pane window, bool drifted)
+    {
+        if (!rolling && (!_growing || drifted))
+        {
+            return false;
+        }
+
+        Append(_waiting, window);
+
+        // A whole part lies between a rolling reference and the present, so that a change fires before it becomes normal.
+        if (rolling ? _waiting.Count < 3 : _waiting[0].Windows < Math.Max(LeastPartWindows, _parts.Sum(part => part.Windows) / 2) && !Covers([.. _parts, .. _waiting]))
+        {
+            return false;
+        }
+
+        _parts.Add(_waiting[0]);
+        _waiting.RemoveAt(0);
+        _parts = rolling ? _parts[(Covers(_parts[1..]) ? 1 : 0)..] : [Current()];
+        _growing &= !Covers(_parts);
+        return true;
+    }
+
+    /// <param name="grow">Whether later normal windows are added until it is as long as configured.</param>
+    public void Replace(Reference reference, bool grow)
+    {
+        (_parts, _waiting, _growing, IsLearning) = ([reference], [], grow, false);
+        Revision++;
+    }
+
+    /// <summary>Frees the whole windows of a reference that will not change, once it has been calibrated and saved.</summary>
+    public void Shed()
+    {
+        if (!IsLearning && !rolling && !_growing)
+        {
+            _parts.ForEach(part => part.DropKept());
+        }
+    }
+
+    public void Write(BinaryWriter writer)
+    {
+        writer.Write(IsLearning);
+        writer.Write(_growing);
+        writer.WriteList(_parts, part => part.Write(writer));
+        writer.WriteList(_waiting, part => part.Write(writer));
+    }
+
+    public void Read(BinaryReader reader)
+    {
+        (IsLearning, _growing) = (reader.ReadBoolean(), reader.ReadBoolean());
+        _parts = reader.ReadList(() => Reference.Read(plan, reader));
+        _waiting = reader.ReadList(() => Reference.Read(plan, reader));
+    }
+
+    private static long Events(List<Reference> parts) => parts.Sum(part => part.Pooled.Count);
+
+    private static long Milliseconds(List<Reference> parts) => parts.Aggregate(PaneSpan.Empty, (span, part) => span.With(part.Pooled.Span)).Milliseconds;
+
+    private bool Covers(List<Reference> parts) => length.IsCoveredBy(Events(parts), Milliseconds(parts));
+
+    private void Append(List<Reference> parts, Pane window)
+    {
+        bool full = rolling && parts.Count > 0 && parts[^1].Windows >= LeastPartWindows
+            && length.Times(1.0 / RollingParts).IsCoveredBy(parts[^1].Pooled.Count, parts[^1].Pooled.Span.Milliseconds);
+        if (parts.Count == 0 || full)
+        {
+            parts.Add(new Reference(plan, rolling ? Reference.MostKept / RollingParts : Reference.MostKept));
+        }
+
+        parts[^1].Add(window);
+        Revision++;
+    }
+}

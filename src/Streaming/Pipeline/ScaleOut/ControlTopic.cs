@@ -1,0 +1,101 @@
+using Driftd.Core.Sketches;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Formats.Json;
+using Driftd.Streaming.Ingest.Sources.Kafka;
+
+namespace Driftd.Streaming.Pipeline.ScaleOut;
+
+/// <summary>
+/// Follows the topic on which a monitor's processes agree. The plan is the one that an evaluator last ruled, or else
+/// the first that a worker proposed.
+/// </summary>
+internal sealed class ControlTopic(MonitorContext context, PaneTopics topics) : IDisposable
+{
+    private readonly KafkaSource _source = new(topics.Control, JsonFormat.Instance, context.Observer.OnWarning);
+    private readonly TaskCompletionSource<SharedPlan> _agreed = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private byte[]? _plan;
+
+    private enum Kind : byte
+    {
+        Proposal,
+        Ruling,
+        Rewind,
+    }
+
+    public Task<SharedPlan> Agreed => _agreed.Task;
+
+    public static byte[] Proposal(SharedPlan plan) => Pack(Kind.Proposal, writer => writer.WriteArray<byte>(plan.Bytes));
+
+    public static byte[] Ruling(SharedPlan plan) => Pack(Kind.Ruling, writer => writer.WriteArray<byte>(plan.Bytes));
+
+    public static byte[] Request(Rewind rewind) => Pack(Kind.Rewind, writer =>
+    {
+        writer.Write(rewind.Partition);
+        writer.Write(rewind.Run);
+        writer.Write(rewind.Offset);
+    });
+
+    /// <summary>Adds the stages that follow the topic. They fail if an evaluator overrules the plan that was agreed.</summary>
+    public void AddTo(Stages stages, Action<Rewind> requested)
+    {
+        var inbox = new Inbox(context, _source, topics);
+        inbox.AddTo(stages);
+        stages.Add(async _ =>
+        {
+            await foreach (Inbox.Mail mail in inbox.ReadAsync())
+            {
+                mail.Messages.ForEach(message => Take(message, requested));
+                if (mail.IsLast && _plan is not null)
+                {
+                    Agree(_plan);
+                }
+            }
+        });
+    }
+
+    public void Dispose() => _source.Dispose();
+
+    private static byte[] Pack(Kind kind, Action<BinaryWriter> write) => Blob.Pack(writer =>
+    {
+        writer.Write((byte)kind);
+        write(writer);
+    });
+
+    private void Take(byte[] message, Action<Rewind> requested)
+    {
+        try
+        {
+            Blob.Unpack(message, $"a message in {topics.Control.Topic}", reader =>
+            {
+                switch ((Kind)reader.ReadByte())
+                {
+                    case Kind.Proposal:
+                        _plan ??= reader.ReadArray<byte>();
+                        break;
+                    case Kind.Ruling:
+                        _plan = reader.ReadArray<byte>();
+                        break;
+                    case Kind.Rewind:
+                        requested(new Rewind(reader.ReadInt32(), reader.ReadInt64(), reader.ReadInt64()));
+                        break;
+                }
+            });
+        }
+        catch (InputException damaged)
+        {
+            context.Observer.OnWarning(damaged.Message);
+        }
+    }
+
+    private void Agree(byte[] plan)
+    {
+        if (!Agreed.IsCompleted)
+        {
+            _agreed.SetResult(SharedPlan.Unpack(plan));
+        }
+        else if (!plan.AsSpan().SequenceEqual(Agreed.Result.Bytes))
+        {
+            throw new InputException("the evaluator has published another plan, and this worker starts again to follow it");
+        }
+    }
+}

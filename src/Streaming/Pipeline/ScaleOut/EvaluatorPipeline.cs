@@ -1,0 +1,139 @@
+using Driftd.Streaming.Events;
+using Driftd.Streaming.State;
+
+namespace Driftd.Streaming.Pipeline.ScaleOut;
+
+/// <summary>The second half of a monitor: it merges the workers' parcels, and judges and saves as a whole monitor does.</summary>
+/// <param name="context">Its source is the topic of parcels.</param>
+internal sealed class EvaluatorPipeline(MonitorContext context, PaneTopics topics) : IPipeline
+{
+    // The plan is published again now and then, so that it outlives the topic's retention.
+    private const long RoutineRuling = 3_600_000;
+    private const long UrgentRuling = 30_000;
+
+    private readonly StepQueue _steps = new();
+    private readonly EvaluationStage _evaluation = new(context);
+    private IReadOnlyDictionary<int, long> _resume = new Dictionary<int, long>();
+    private long _lastRuling;
+
+    public async Task RunAsync(CancellationToken stop)
+    {
+        SavedMonitor? saved = await _evaluation.PrepareAsync(stop);
+        if (_evaluation.Evaluator is null)
+        {
+            _evaluation.Handle(new Step.Planned((await AwaitPlanAsync(stop)).Plan));
+        }
+
+        var plan = SharedPlan.Of(_evaluation.Evaluator!.Plan);
+        var collector = new Collector(context, plan.Plan);
+        saved?.Read(StateParts.Upstream, reader =>
+        {
+            _resume = reader.ReadOffsets();
+            collector.Read(reader);
+        });
+
+        using var outbox = new Outbox(topics);
+        var inbox = new Inbox(context, context.Source, topics) { MindsOtherSettings = true };
+        var stages = new Stages();
+        inbox.AddTo(stages, _resume);
+        _steps.AddTo(stages, _ => CollectAsync(inbox, outbox, plan, collector), _evaluation);
+        await stages.RunAsync(stop);
+    }
+
+    public Task<string?> AcceptAsync(CancellationToken cancel) =>
+        _evaluation.Evaluator is null ? Task.FromResult<string?>("the monitor is still learning") : _steps.AcceptAsync(cancel);
+
+    private async Task<SharedPlan> AwaitPlanAsync(CancellationToken stop)
+    {
+        context.Observer.OnNotice($"waiting for a worker's plan in {topics.Control.Topic}");
+        using var control = new ControlTopic(context, topics);
+        using var done = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        var stages = new Stages();
+        control.AddTo(stages, _ => { });
+        stages.Add(async halt =>
+        {
+            await control.Agreed.WaitAsync(halt);
+            await done.CancelAsync();
+        });
+        await stages.RunAsync(done.Token);
+        return await control.Agreed.WaitAsync(stop);
+    }
+
+    private async Task CollectAsync(Inbox inbox, Outbox outbox, SharedPlan plan, Collector collector)
+    {
+        var steps = new List<Step>();
+        var cadence = new Cadence(context, writer =>
+        {
+            writer.WriteOffsets(_resume);
+            collector.Write(writer);
+        });
+        await foreach (Inbox.Mail mail in inbox.ReadAsync())
+        {
+            long before = context.Status.Events;
+            Rule(plan, outbox, RoutineRuling);
+            foreach (byte[] message in mail.Messages)
+            {
+                if (Open(message, plan, outbox) is { } parcel && collector.Add(parcel, cadence.Closed) is { } rewind)
+                {
+                    context.Observer.OnNotice($"asking for partition {rewind.Partition} again from offset {rewind.Offset}");
+                    _ = TellAsync(outbox, ControlTopic.Request(rewind));
+                }
+            }
+
+            collector.Tick(cadence.Closed);
+            _resume = mail.Resume ?? _resume;
+            if (cadence.After(context.Status.Events > before, mail.Messages.Count > 0, context.Now, steps))
+            {
+                cadence.Checkpoint(_resume, steps);
+            }
+
+            await _steps.SendAsync(steps);
+        }
+
+        cadence.Checkpoint(_resume, steps);
+        await _steps.SendAsync(steps);
+    }
+
+    /// <summary>A parcel that is skipped leaves a gap in its run, and so is asked for again.</summary>
+    private Parcel? Open(byte[] message, SharedPlan plan, Outbox outbox)
+    {
+        try
+        {
+            if (Parcel.Unpack(message, plan) is { } parcel)
+            {
+                return parcel;
+            }
+
+            context.Observer.OnWarning("skipped a parcel that was made with another plan; its worker is told ours");
+            Rule(plan, outbox, UrgentRuling);
+        }
+        catch (InputException damaged)
+        {
+            context.Observer.OnWarning(damaged.Message);
+        }
+
+        return null;
+    }
+
+    private void Rule(SharedPlan plan, Outbox outbox, long interval)
+    {
+        if (Math.Abs(context.Now - _lastRuling) >= interval)
+        {
+            _lastRuling = context.Now;
+            _ = TellAsync(outbox, ControlTopic.Ruling(plan));
+        }
+    }
+
+    // Judging need not wait for this: what is lost is said again while it still matters.
+    private async Task TellAsync(Outbox outbox, byte[] message)
+    {
+        try
+        {
+            await outbox.SendAsync(topics.Control, message);
+        }
+        catch (InputException failure)
+        {
+            context.Observer.OnWarning(failure.Message);
+        }
+    }
+}

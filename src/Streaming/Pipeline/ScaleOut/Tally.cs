@@ -1,0 +1,47 @@
+using Driftd.Core.Numerics;
+using Driftd.Streaming.Summaries.Plans;
+using Driftd.Streaming.Summaries.Windows;
+
+namespace Driftd.Streaming.Pipeline.ScaleOut;
+
+/// <summary>One run over a partition, and what has been read in it since its last parcel.</summary>
+internal sealed class Tally
+{
+    private readonly (int Partition, PanePlan Plan, long Step) _of;
+    private long _since;
+
+    public Tally(int partition, long run, long offset, PanePlan plan, long step, long now)
+    {
+        (_of, Run, From, To, _since) = ((partition, plan, step), run, offset, offset, now);
+        Open = NewPanes();
+    }
+
+    public long Run { get; }
+
+    public long From { get; private set; }
+
+    public long To { get; set; }
+
+    /// <summary>
+    /// Where this worker had got to before it was rewound. A parcel ends there again, so that an evaluator that did not
+    /// ask for the rewind can pick up the new run.
+    /// </summary>
+    public long Seam { get; init; }
+
+    public long Rows { get; set; }
+
+    public PartitionClock Clock { get; } = new() { HasBacklog = true };
+
+    public OpenPanes Open { get; private set; }
+
+    public Parcel Seal(long end, int partitions, long now)
+    {
+        var parcel = new Parcel(_of.Partition, Run, From, end, Open.Panes) { Partitions = partitions, Time = Clock.Time, HasBacklog = Clock.HasBacklog, Waited = Math.Max(0, now - _since) };
+        (From, To, Rows, _since) = (end, end, 0, now);
+        Open = NewPanes();
+        return parcel;
+    }
+
+    // Panes with one seed would sample the same places of their parcels, and their merge would not be a uniform sample.
+    private OpenPanes NewPanes() => new(_of.Plan, _of.Step, SeededRandom.For(_of.Partition, From).NextInt64());
+}

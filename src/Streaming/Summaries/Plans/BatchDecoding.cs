@@ -1,0 +1,65 @@
+using Driftd.Streaming.Ingest.Formats;
+using Driftd.Streaming.Ingest.Sources;
+
+namespace Driftd.Streaming.Summaries.Plans;
+
+/// <summary>Turns a batch's bytes into rows.</summary>
+internal static class BatchDecoding
+{
+    extension(EventBatch batch)
+    {
+        /// <summary>The rows, once the batch is decoded.</summary>
+        public RowBuffer Rows => ((Decoding)batch.Decoded!).Rows;
+
+        /// <summary>The event that a row came from.</summary>
+        public int EventOf(int row) => (int)(batch.Rows.Positions[row] - batch.FirstRow);
+
+        public void Decode(Encoder encoder)
+        {
+            if (batch.Decoded is not Decoding decoding || decoding.Format != batch.Format || decoding.Rows.Encoder != encoder)
+            {
+                batch.Decoded = decoding = new Decoding(batch.Format, encoder);
+            }
+
+            decoding.Run(batch);
+        }
+    }
+
+    private sealed class Decoding
+    {
+        private readonly RowWriter _writer;
+        private readonly IEventDecoder _decoder;
+
+        public Decoding(IEventFormat format, Encoder encoder)
+        {
+            (Format, Rows) = (format, new RowBuffer(encoder));
+            _writer = new RowWriter(Rows);
+            _decoder = format.CreateDecoder(_writer);
+        }
+
+        public IEventFormat Format { get; }
+
+        public RowBuffer Rows { get; }
+
+        public void Run(EventBatch batch)
+        {
+            bool hasClock = Rows.Encoder.Schema.Clock is not null;
+            Rows.Clear();
+            batch.Rejections.Clear();
+            for (int i = 0; i < batch.Count; i++)
+            {
+                _writer.Restart();
+                if ((batch.Refusal(i) ?? _decoder.Decode(batch[i])) is { } rejection)
+                {
+                    batch.Rejections.Add((i, rejection));
+                }
+                else
+                {
+                    Rows.Commit(batch.FirstRow + i, hasClock ? _writer.Time : batch.Arrival(i));
+                }
+            }
+
+            Rows.Encode();
+        }
+    }
+}

@@ -1,0 +1,216 @@
+using System.IO.Hashing;
+using Driftd.Streaming.Events;
+
+namespace Driftd.Streaming.Summaries.Plans;
+
+/// <summary>Writes an event's values into the open row of a buffer, as the schema says.</summary>
+internal sealed class RowWriter : FieldSink
+{
+    private readonly RowBuffer _buffer;
+    private readonly Schema _schema;
+    private readonly List<Target> _targets = [];
+    private readonly Dictionary<string, int> _resolved = [];
+    private int _row;
+
+    public RowWriter(RowBuffer buffer) => (_buffer, _schema) = (buffer, buffer.Encoder.Schema);
+
+    private enum Use
+    {
+        Number,
+        Category,
+        Boolean,
+        Vector,
+        Length,
+        Clock,
+        New,
+    }
+
+    /// <summary>The event's own time, or <see cref="TimeText.None"/>.</summary>
+    public long Time { get; private set; }
+
+    public override int Resolve(string name)
+    {
+        if (_resolved.TryGetValue(name, out int known))
+        {
+            return known;
+        }
+
+        Field? field = _schema.Named(name);
+        if (field is { IsWatched: false, IsClock: false, IsEmpty: false }
+            || (field is null && (_targets.Count >= 2 * Limits.Fields || _schema.Ignore.Any(pattern => SchemaRules.Covers(pattern, name)))))
+        {
+            return Unwanted;
+        }
+
+        _targets.Add(TargetOf(field, name));
+        return _resolved[name] = _targets.Count - 1;
+    }
+
+    public override void Restart() => (_row, Time) = (_buffer.Open(), TimeText.None);
+
+    public override bool WantsText(int field) => field != Unwanted && _targets[field].Use != Use.Number;
+
+    public override void Null(int field)
+    {
+    }
+
+    public override void Number(int field, double value, ReadOnlySpan<byte> text)
+    {
+        if (field == Unwanted)
+        {
+            return;
+        }
+
+        Target target = _targets[field];
+        if (target.Use == Use.Number)
+        {
+            _buffer.Rows[_row + target.Slot] = double.IsFinite(value) ? value : double.NaN;
+        }
+        else
+        {
+            Read(target, text, wrongType: target.Use is Use.Length or Use.Category);
+        }
+    }
+
+    public override void Boolean(int field, bool value)
+    {
+        if (field != Unwanted)
+        {
+            Read(_targets[field], value ? "true"u8 : "false"u8, wrongType: _targets[field].Use == Use.Length);
+        }
+    }
+
+    public override void Text(int field, ReadOnlySpan<byte> text)
+    {
+        if (field != Unwanted && !(_targets[field].Use is Use.Number or Use.Boolean or Use.New ? NumberText.MeansMissing(text) : text.IsEmpty))
+        {
+            Read(_targets[field], text, wrongType: _targets[field].Use is Use.Number or Use.Boolean);
+        }
+    }
+
+    public override void Cell(int field, ReadOnlySpan<byte> text)
+    {
+        if (field != Unwanted && _targets[field].Use == Use.Number && NumberText.TryParse(text, out double value))
+        {
+            Number(field, value, text);
+        }
+        else if (field != Unwanted && !NumberText.MeansMissing(text))
+        {
+            Read(_targets[field], text, wrongType: false);
+        }
+    }
+
+    public override void Vector(int field, ReadOnlySpan<double> values)
+    {
+        if (field != Unwanted && _targets[field] is { Use: Use.Vector } target && values.Length == _schema.Fields[target.Field].Length)
+        {
+            // A vector with a number out of range is missing as a whole.
+            if (System.Numerics.Tensors.TensorPrimitives.SumOfSquares(values) < double.MaxValue)
+            {
+                values.CopyTo(_buffer.Rows.AsSpan(_row + target.Slot));
+            }
+        }
+        else
+        {
+            List(field, values.Length);
+        }
+    }
+
+    public override void List(int field, int length)
+    {
+        if (field != Unwanted && _targets[field].Use == Use.Length)
+        {
+            _buffer.Rows[_row + _targets[field].Slot] = length;
+        }
+        else if (field != Unwanted && length > 0)
+        {
+            NoteUnusable(_targets[field]);
+        }
+    }
+
+    private static long UnknownCode(ulong hash) => Limits.Categories + (long)(hash >> 12);
+
+    /// <summary>Uses text as the target needs it. A usable value of the wrong type is both kept and noted.</summary>
+    private void Read(Target target, ReadOnlySpan<byte> text, bool wrongType)
+    {
+        double value;
+        switch (target.Use)
+        {
+            case Use.Number when NumberText.TryParse(text, out value):
+                break;
+            case Use.Category:
+                value = Code(target, text.Trim((byte)' '));
+                break;
+            case Use.Boolean when NumberText.TryParseBoolean(text, out bool truth):
+                value = truth ? 1 : 0;
+                break;
+            case Use.Length:
+                value = text.Length;
+                break;
+            case Use.Clock:
+                Time = NumberText.TryParse(text, out value) ? TimeText.FromEpoch(value) : TimeText.Parse(text, target.Order);
+                return;
+            default:
+                NoteUnusable(target);
+                return;
+        }
+
+        _buffer.Rows[_row + target.Slot] = double.IsFinite(value) ? value : double.NaN;
+        if (wrongType)
+        {
+            _buffer.Note(OddityKind.WrongType, target.Field);
+        }
+    }
+
+    private void NoteUnusable(Target target)
+    {
+        if (target.Use == Use.New)
+        {
+            _buffer.Note(OddityKind.NewField, 0, UnknownCode(XxHash3.HashToUInt64(target.Name)), target.Name);
+        }
+        else if (target.Use != Use.Clock)
+        {
+            _buffer.Note(OddityKind.WrongType, target.Field);
+        }
+    }
+
+    private long Code(Target target, ReadOnlySpan<byte> text)
+    {
+        ulong hash = XxHash3.HashToUInt64(text);
+        if (target.Codes!.TryGetValue(hash, out int code))
+        {
+            return code;
+        }
+
+        _buffer.Note(OddityKind.NewValue, target.Field, UnknownCode(hash), _schema.Fields[target.Field].Redacted ? default : text);
+        return UnknownCode(hash);
+    }
+
+    private Target TargetOf(Field? field, string name)
+    {
+        if (field is not { IsWatched: true })
+        {
+            return new Target(field is { IsClock: true } ? Use.Clock : Use.New, 0, 0) { Name = System.Text.Encoding.UTF8.GetBytes(name), Order = field?.DateOrder ?? default };
+        }
+
+        int number = _schema.Find(field.Name, name);
+        Use use = field.Kind switch
+        {
+            FieldKind.Number => Use.Number,
+            FieldKind.Category => Use.Category,
+            FieldKind.Boolean => Use.Boolean,
+            FieldKind.Vector => Use.Vector,
+            _ => Use.Length,
+        };
+        return new Target(use, number, _schema.Slot(number)) { Codes = use == Use.Category ? _schema.Codes(number) : null };
+    }
+
+    private sealed record Target(Use Use, int Field, int Slot)
+    {
+        public byte[] Name { get; init; } = [];
+
+        public DateOrder Order { get; init; }
+
+        public Dictionary<ulong, int>? Codes { get; init; }
+    }
+}

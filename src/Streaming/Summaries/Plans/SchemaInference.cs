@@ -1,0 +1,106 @@
+using Driftd.Streaming.Events;
+
+namespace Driftd.Streaming.Summaries.Plans;
+
+/// <summary>Gathers evidence from the first events and makes the schema from it.</summary>
+internal sealed class SchemaInference(SchemaRules rules) : FieldSink
+{
+    private readonly List<FieldEvidence> _fields = [];
+    private readonly Dictionary<string, int> _numbers = [];
+    private bool _overflowed;
+
+    /// <summary>The events that the sink has been given.</summary>
+    public int Events { get; set; }
+
+    /// <summary>Whether the clock's dates could so far have either the day or the month first.</summary>
+    public bool ClockIsAmbiguous => rules.DateOrder == DateOrder.Unknown && Clock() is { AmbiguousDate: not null } clock && clock.Dates.DayFirst == clock.Dates.MonthFirst;
+
+    public override int Resolve(string name)
+    {
+        if (!_numbers.TryGetValue(name, out int field))
+        {
+            if (_fields.Count == Limits.Fields)
+            {
+                _overflowed = true;
+                return Unwanted;
+            }
+
+            _numbers[name] = field = _fields.Count;
+            _fields.Add(new FieldEvidence(name) { KeepsNumbersAsText = rules.KindOf(name) == FieldKind.Category });
+        }
+
+        return field;
+    }
+
+    // Values come through an EventRecorder, which passes on whole events only.
+    public override void Restart()
+    {
+    }
+
+    public override void Null(int field)
+    {
+    }
+
+    public override void Number(int field, double value, ReadOnlySpan<byte> text) => Evidence(field)?.AddNumber(value, text);
+
+    public override void Boolean(int field, bool value) => Evidence(field)?.AddText(value ? "true"u8 : "false"u8, typed: true);
+
+    public override void Text(int field, ReadOnlySpan<byte> text) => Evidence(field)?.AddText(text, typed: true);
+
+    public override void Cell(int field, ReadOnlySpan<byte> text) => Evidence(field)?.AddText(text, typed: false);
+
+    public override void Vector(int field, ReadOnlySpan<double> values) => Evidence(field)?.AddList(values.Length, numbers: true);
+
+    public override void List(int field, int length) => Evidence(field)?.AddList(length, numbers: false);
+
+    /// <param name="tell">Receives warnings for the user.</param>
+    public Schema Build(Action<string> tell)
+    {
+        FieldEvidence? clock = Clock();
+        if (rules.Time is not null && clock is null)
+        {
+            throw new InputException($"time: there is no field '{rules.Time}'{Hint(rules.Time)}");
+        }
+
+        if (ClockIsAmbiguous)
+        {
+            throw new InputException($"time: '{clock!.AmbiguousDate}' in '{clock.Name}' could have the day or the month first; set date_order (--date-order) to day-first or month-first");
+        }
+
+        foreach (string name in rules.Ignore.Concat(rules.Redact).Concat(rules.Kinds.Keys).Where(name => !_fields.Exists(field => SchemaRules.Covers(name, field.Name))))
+        {
+            tell($"no field matches '{name}'{Hint(name)}");
+        }
+
+        if (_overflowed)
+        {
+            tell($"the events have more than {Limits.Fields} field names between them; only the first {Limits.Fields} are watched");
+        }
+
+        var schema = new Schema([.. _fields.Select(evidence => Decide(evidence, evidence == clock))]) { Ignore = rules.Ignore };
+        return schema.Fields.Count > 0 ? schema
+            : throw new InputException("no field is left to watch" + string.Concat(schema.All.Take(5).Select(field => $"; '{field.Name}': {field.Reason}")));
+    }
+
+    private FieldEvidence? Evidence(int field) => field == Unwanted ? null : _fields[field];
+
+    private string Hint(string name) => Spelling.Hint(name, _fields.Select(field => field.Name));
+
+    private FieldEvidence? Clock() => rules.Time is not null
+        ? _fields.Find(field => field.Name.Equals(rules.Time, StringComparison.OrdinalIgnoreCase))
+        : _fields.Find(field => rules.FindTime && FieldInference.Infer(field, Events, rules.KindOf(field.Name)).Kind == FieldKind.Time);
+
+    private Field Decide(FieldEvidence evidence, bool isClock)
+    {
+        FieldKind? declared = isClock ? FieldKind.Time : rules.Ignore.Any(pattern => SchemaRules.Covers(pattern, evidence.Name)) ? FieldKind.Ignored : rules.KindOf(evidence.Name);
+        Field field = FieldInference.Infer(evidence, Events, declared);
+        return field with
+        {
+            IsClock = isClock,
+            Reason = isClock ? "it is the event time" : field.Reason,
+            DateOrder = rules.DateOrder == DateOrder.Unknown ? field.DateOrder : rules.DateOrder,
+            Redacted = rules.Redact.Any(pattern => SchemaRules.Covers(pattern, evidence.Name)),
+            Cosine = field.Kind == FieldKind.Vector && rules.Cosine.GetValueOrDefault(evidence.Name, field.Cosine),
+        };
+    }
+}
