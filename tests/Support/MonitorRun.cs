@@ -19,7 +19,10 @@ internal sealed class MonitorRun : IMonitorObserver
 
     public MonitorStatus Status { get; } = new();
 
-    public int Alerts => AlertChanges.Select(alert => alert.Id).Distinct().Count();
+    /// <summary>Each incident that paged, as it opened.</summary>
+    public List<Incident> Pages => [.. AlertChanges.Where(alert => alert.Paged).Select(alert => alert.Incident).DistinctBy(incident => incident.Id)];
+
+    public int Alerts => Pages.Count;
 
     public static MonitorSettings Counting(long window, long learn) =>
         new("test", new WindowSpec(Extent.Events(window))) { Reference = new ReferenceSpec { Learn = Extent.Events(learn) } };
@@ -38,7 +41,7 @@ internal sealed class MonitorRun : IMonitorObserver
 
     public void OnVerdict(Verdict verdict) => Verdicts.Add(verdict);
 
-    public void OnAlert(Alert alert) => AlertChanges.Add(alert);
+    public void OnAlerts(IReadOnlyList<Alert> alerts) => AlertChanges.AddRange(alerts);
 
     public void OnRejected(Rejection rejection, Func<string> place, ReadOnlySpan<byte> bytes) => OnNotice($"{place()}: {rejection.Detail}");
 

@@ -33,7 +33,7 @@ internal sealed record MonitorView(string Name, AlertState State, double Learnt,
     public static MonitorView Of(MonitorSettings settings, MonitorStatus status, string source)
     {
         Verdict? last = status.History.LastOrDefault();
-        string? summary = status is { State: AlertState.Firing, Alert: { } alert } ? alert.Verdict.Summary : last?.Summary;
+        string? summary = status.Open.Find(alert => alert.Firing)?.Incident.Summary ?? last?.Summary;
         return new MonitorView(
             settings.Name, status.State, Math.Min(1, status.Learnt), status.Events, status.RejectedInAll, Lag: null, last?.Score, summary, status.Problem, source, settings.Window.Size.ToString())
         {

@@ -44,6 +44,7 @@ internal sealed class MonitorOptions
             throw new InputException("--reference cannot be combined with --learn or --rolling");
         }
 
+        bool named = learn is not null;
         MonitorSettings? settings = Configured(parsed, terminal);
         if (settings is null)
         {
@@ -54,7 +55,7 @@ internal sealed class MonitorOptions
             settings = new MonitorSettings(MonitorReader.NameFrom(name), new WindowSpec(size.Value));
         }
 
-        ReferenceSpec spec = referenceFile is null && learn is null ? settings.Reference : settings.Reference with { File = referenceFile, Learn = learn, None = false, Rolling = false };
+        ReferenceSpec spec = referenceFile is null && learn is null ? settings.Reference : settings.Reference with { File = referenceFile, Learn = learn, Implied = !named, None = false, Rolling = false };
         SchemaRules schema = Common.Schema(parsed, settings.Schema);
         return (settings with
         {

@@ -69,7 +69,13 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
         }
     }
 
-    public void OnAlert(Alert alert) => _services.Alerts.Publish(new AlertMessage(alert, Config.Labels, _services.LinkTo(alert.Verdict)));
+    public void OnAlerts(IReadOnlyList<Alert> alerts)
+    {
+        foreach (Alert alert in alerts.Where(alert => alert.Paged))
+        {
+            _services.Alerts.Publish(new AlertMessage(alert, Config.Labels, _services.LinkTo(alert.Verdict)));
+        }
+    }
 
     public void OnRejected(Rejection rejection, Func<string> place, ReadOnlySpan<byte> bytes)
     {

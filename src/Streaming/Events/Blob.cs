@@ -7,7 +7,7 @@ namespace Driftd.Streaming.Events;
 /// <summary>The envelope of everything binary that is stored or sent: a format version, the content, a checksum.</summary>
 internal static class Blob
 {
-    public const int FormatVersion = 1;
+    public const int FormatVersion = 2;
 
     public static byte[] Pack(Action<BinaryWriter> write)
     {
@@ -28,8 +28,8 @@ internal static class Blob
             throw new InputException($"{name} is damaged: its checksum is wrong");
         }
 
-        using var reader = new BinaryReader(new MemoryStream(bytes, 0, length));
-        int version = reader.ReadInt32();
+        using var reader = new BlobReader(new MemoryStream(bytes, 0, length));
+        int version = reader.Version = reader.ReadInt32();
         try
         {
             return version <= FormatVersion ? read(reader)

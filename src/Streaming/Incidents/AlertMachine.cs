@@ -1,6 +1,6 @@
 namespace Driftd.Streaming.Incidents;
 
-/// <summary>The state of a monitor's alert. It is slower to resolve than to fire, so that one change is one alert.</summary>
+/// <summary>The state of a monitor's drift. It is slower to resolve than to fire, so that one change is one alert.</summary>
 /// <param name="Drifted">The drifted windows in a row.</param>
 /// <param name="Calm">The calm windows in a row while firing.</param>
 internal sealed record AlertMachine(AlertState State, int Drifted = 0, int Calm = 0)

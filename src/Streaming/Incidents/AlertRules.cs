@@ -1,3 +1,5 @@
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Breaks;
 using Driftd.Streaming.Judging.Calibration;
 
 namespace Driftd.Streaming.Incidents;
@@ -18,6 +20,17 @@ internal sealed record AlertRules
 
     /// <summary>How long a live stream may be silent; zero for ever. By default it is learnt.</summary>
     public TimeSpan? Silence { get; init; }
+
+    /// <summary>How long a page lasts before its level is the new normal. By default, the longer of 8 windows and a day.</summary>
+    public Extent? Settle { get; init; }
+
+    /// <summary>Whether drift pages. By default it does where the user named the reference.</summary>
+    public Severity? Drift { get; init; }
+
+    public IReadOnlyList<FieldRule> Fields { get; init; } = [];
+
+    /// <summary>The zone whose days and weeks the seasons follow.</summary>
+    public TimeZoneInfo TimeZone { get; init; } = TimeZoneInfo.Utc;
 
     public bool Examples { get; init; } = true;
 }

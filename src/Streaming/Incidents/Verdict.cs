@@ -44,6 +44,9 @@ internal sealed record Verdict : DriftReport
 
     public Onset? Began { get; init; }
 
+    /// <summary>Those that are open in this window, and those that closed in it.</summary>
+    public IReadOnlyList<Incident> Incidents { get; init; } = [];
+
     /// <summary>How long judging took; null if there was no window to judge.</summary>
     [JsonIgnore]
     public TimeSpan? Took { get; init; }

@@ -13,7 +13,7 @@ namespace Driftd.Streaming.Pipeline;
 /// </summary>
 internal sealed class EvaluationStage(MonitorContext context)
 {
-    private readonly List<(Verdict Verdict, Alert? Alert)> _unpublished = [];
+    private readonly List<(Verdict Verdict, IReadOnlyList<Alert> Alerts)> _unpublished = [];
     private readonly List<Verdict> _unsaved = [];
     private readonly Dictionary<string, byte[]> _changedParts = [];
     private readonly List<TaskCompletionSource<string?>> _accepted = [];
@@ -51,7 +51,7 @@ internal sealed class EvaluationStage(MonitorContext context)
                 Evaluator!.Add(closed.Pane);
                 break;
             case Step.Quiet quiet:
-                Evaluator!.Alerts.Quiet(quiet.Length, quiet.Over);
+                Evaluator!.Quiet(quiet.Length, quiet.Over);
                 break;
             case Step.Accept accept:
                 Accept(accept.Done);
@@ -89,11 +89,8 @@ internal sealed class EvaluationStage(MonitorContext context)
         _changedParts.Clear();
         (_savedRevision, _evaluatorChanged, _upstreamIsCurrent) = (evaluator.Keeper.Revision, false, true);
         saved.Verdicts.ToList().ForEach(context.Status.Remember);
-        (context.Status.State, context.Status.Alert) = (evaluator.Alerts.State, evaluator.Alerts.Alert);
-        foreach (Alert alert in evaluator.Alerts.Latest)
-        {
-            context.Observer.OnAlert(alert);
-        }
+        context.Status.State = evaluator.Ledger.State;
+        Tell(evaluator.Ledger.Latest);
 
         // Calibrating takes a while, and a firing alert must not look resolved meanwhile.
         evaluator.Resume();
@@ -108,10 +105,10 @@ internal sealed class EvaluationStage(MonitorContext context)
         }
 
         _evaluatorChanged = true;
-        return Evaluator = new Evaluator(context, plan, (verdict, alert) =>
+        return Evaluator = new Evaluator(context, plan, (verdict, alerts) =>
         {
             _evaluatorChanged = true;
-            _unpublished.Add((verdict, alert));
+            _unpublished.Add((verdict, alerts));
         });
     }
 
@@ -139,21 +136,27 @@ internal sealed class EvaluationStage(MonitorContext context)
     {
         bool saved = context.Store is not { } store || TrySave(store, Evaluator!);
         Evaluator!.Keeper.Shed();
-        foreach ((Verdict verdict, Alert? alert) in _unpublished)
+        foreach ((Verdict verdict, IReadOnlyList<Alert> alerts) in _unpublished)
         {
             context.Status.Remember(verdict);
-            (context.Status.State, context.Status.Alert) = (verdict.State, alert ?? context.Status.Alert);
+            context.Status.State = verdict.State == AlertState.Learning ? Evaluator.Ledger.State : verdict.State;
             context.Observer.OnVerdict(verdict);
-            if (alert is not null)
-            {
-                context.Observer.OnAlert(alert);
-            }
+            Tell(alerts);
         }
 
         _unpublished.Clear();
         _accepted.ForEach(done => done.TrySetResult(null));
         _accepted.Clear();
         return saved;
+    }
+
+    private void Tell(IReadOnlyList<Alert> alerts)
+    {
+        if (alerts.Count > 0)
+        {
+            context.Status.Remember(alerts);
+            context.Observer.OnAlerts(alerts);
+        }
     }
 
     private bool TrySave(IMonitorStore store, Evaluator evaluator)

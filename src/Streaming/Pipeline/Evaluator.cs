@@ -12,23 +12,32 @@ using Driftd.Streaming.Summaries.Windows;
 namespace Driftd.Streaming.Pipeline;
 
 /// <summary>Turns closed panes into verdicts: it learns the reference, and judges each window against it.</summary>
-/// <param name="publish">Receives each verdict, with the alert if that changed.</param>
-internal sealed class Evaluator(MonitorContext context, PanePlan plan, Action<Verdict, Alert?> publish)
+internal sealed class Evaluator
 {
     // Enough to make a first reference from when a change is accepted.
     private const int RecentWindows = 6;
 
-    private readonly MonitorSettings _settings = context.Settings;
-    private readonly SlidingWindow _sliding = new(plan, context.Settings.Window.Panes);
+    private readonly MonitorContext _context;
+    private readonly MonitorSettings _settings;
+    private readonly SlidingWindow _sliding;
     private List<Pane> _recent = [];
     private Pane? _lastCalm;
     private DriftJudge? _judge;
 
-    public PanePlan Plan => plan;
+    /// <param name="publish">Receives each verdict, with the alerts that changed in it.</param>
+    public Evaluator(MonitorContext context, PanePlan plan, Action<Verdict, IReadOnlyList<Alert>> publish)
+    {
+        (_context, _settings, Plan) = (context, context.Settings, plan);
+        _sliding = new SlidingWindow(plan, _settings.Window.Panes);
+        Keeper = new ReferenceKeeper(plan, _settings.Reference.Length(_settings.Window), _settings.Reference.Rolling);
+        Ledger = new IncidentLedger(_settings.Name, _settings.Alert, context.Clock, publish) { DriftPages = _settings.DriftPages };
+    }
 
-    public AlertKeeper Alerts { get; } = new(context.Settings.Name, context.Settings.Alert, context.Clock, publish);
+    public PanePlan Plan { get; }
 
-    public ReferenceKeeper Keeper { get; } = new(plan, context.Settings.Reference.Length(context.Settings.Window), context.Settings.Reference.Rolling);
+    public IncidentLedger Ledger { get; }
+
+    public ReferenceKeeper Keeper { get; }
 
     /// <summary>Starts judging against a reference that was not learnt from the stream.</summary>
     public void Use(Reference reference)
@@ -43,7 +52,7 @@ internal sealed class Evaluator(MonitorContext context, PanePlan plan, Action<Ve
         if (Keeper.IsLearning && _settings.Reference.None && window.Count >= WindowMeans.LeastEvents)
         {
             // A declared model needs rows only to know the schema.
-            var standIn = new Reference(plan);
+            var standIn = new Reference(Plan);
             standIn.Add(window);
             Use(standIn);
         }
@@ -58,6 +67,8 @@ internal sealed class Evaluator(MonitorContext context, PanePlan plan, Action<Ve
         }
     }
 
+    public void Quiet(TimeSpan length, bool over) => Ledger.Quiet(length, over, ready: !Ledger.IsLearning);
+
     public void End()
     {
         if (Keeper.IsLearning)
@@ -71,25 +82,25 @@ internal sealed class Evaluator(MonitorContext context, PanePlan plan, Action<Ve
     public string? Accept()
     {
         // The window in which a change began is part old and part new.
-        List<Pane> fresh = _recent.FindAll(window => Alerts.DriftSince is not { } since || window.Span.Index - _settings.Window.Panes >= since);
+        List<Pane> fresh = _recent.FindAll(window => Ledger.DriftSince is not { } since || window.Span.Index - _settings.Window.Panes >= since);
         fresh = fresh.Count > 0 ? fresh : [.. _recent.TakeLast(1)];
         if (Keeper.IsLearning || _settings.Reference.None || fresh.Count == 0)
         {
             return _settings.Reference.None ? "this monitor has a declared model and no reference" : "no window has been judged yet, so there is nothing to accept";
         }
 
-        var reference = new Reference(plan);
+        var reference = new Reference(Plan);
         fresh.ForEach(reference.Add);
         DriftJudge judge = MakeJudge(reference, trail: null);
         Keeper.Replace(reference, grow: true);
         Adopt(reference, judge);
-        Alerts.Conclude(new Verdict { Summary = $"accepted the last {reference.Pooled.Count} events as the new normal" }, new AlertMachine(AlertState.Ok));
+        Ledger.AcceptAll($"accepted the last {reference.Pooled.Count} events as the new normal");
         return null;
     }
 
     public void Write(BinaryWriter writer)
     {
-        Alerts.Write(writer);
+        Ledger.Write(writer);
         _sliding.Write(writer);
         writer.WriteList(_recent, window => window.Write(writer));
         writer.WriteList<Pane>(_lastCalm is null ? [] : [_lastCalm], window => window.Write(writer));
@@ -98,16 +109,16 @@ internal sealed class Evaluator(MonitorContext context, PanePlan plan, Action<Ve
     /// <summary>Restores what <see cref="Write"/> saved; the keeper must have been read first.</summary>
     public void Read(BinaryReader reader)
     {
-        Alerts.Read(reader);
+        Ledger.Read(reader);
         _sliding.Read(reader);
-        _recent = reader.ReadList(() => Pane.Read(plan, reader));
-        _lastCalm = reader.ReadList(() => Pane.Read(plan, reader)).FirstOrDefault();
+        _recent = reader.ReadList(() => Pane.Read(Plan, reader));
+        _lastCalm = reader.ReadList(() => Pane.Read(Plan, reader)).FirstOrDefault();
     }
 
     /// <summary>Gets ready to judge after <see cref="Read"/>.</summary>
     public void Resume()
     {
-        context.Status.Learnt = Keeper.Progress;
+        _context.Status.Learnt = Keeper.Progress;
         if (!Keeper.IsLearning)
         {
             Calibrate();
@@ -127,7 +138,7 @@ internal sealed class Evaluator(MonitorContext context, PanePlan plan, Action<Ve
         bool stub = window.Span.Gaps.HasFlag(PaneGaps.Partial) && window.Count < whole / 2;
         if (stub)
         {
-            context.Observer.OnNotice($"the last {window.Count} events make less than half a window, and were not judged");
+            _context.Observer.OnNotice($"the last {window.Count} events make less than half a window, and were not judged");
         }
 
         return stub;
@@ -141,22 +152,22 @@ internal sealed class Evaluator(MonitorContext context, PanePlan plan, Action<Ve
             Calibrate();
         }
 
-        context.Status.Learnt = Math.Max(context.Status.Learnt, Keeper.Progress);
+        _context.Status.Learnt = Math.Max(_context.Status.Learnt, Keeper.Progress);
     }
 
     private void Judge(Pane window)
     {
-        long started = context.Clock.GetTimestamp();
+        long started = _context.Clock.GetTimestamp();
         PaneSpan span = window.Span;
         var verdict = new Verdict(_judge!.Assess(window, _lastCalm));
-        if (verdict.Drift && Alerts.DriftSince is null)
+        if (verdict.Drift && Ledger.DriftSince is null)
         {
             Onset? began = _judge.Began(verdict, [.. _recent.TakeLast(1), window]);
-            Alerts.Begin(span.Index, began ?? new Onset(span.HasRows ? span.FirstRow : null, TimeText.ToInstant(span.Start)));
+            Ledger.BeginDrift(span.Index, began ?? new Onset(span.HasRows ? span.FirstRow : null, TimeText.ToInstant(span.Start)));
         }
 
-        context.Status.LastEvaluation = context.Clock.GetUtcNow();
-        Alerts.Conclude(
+        _context.Status.LastEvaluation = _context.Clock.GetUtcNow();
+        Ledger.Conclude(
             verdict with
             {
                 WindowStart = TimeText.ToInstant(span.Start),
@@ -164,9 +175,9 @@ internal sealed class Evaluator(MonitorContext context, PanePlan plan, Action<Ve
                 FirstRow = span.HasRows ? span.FirstRow : null,
                 LastRow = span.HasRows ? span.LastRow : null,
                 Events = window.Count,
-                Took = context.Clock.GetElapsedTime(started),
+                Took = _context.Clock.GetElapsedTime(started),
             },
-            verdict.WasJudged ? Alerts.Machine.After(verdict.Drift, verdict.Score, _settings.Alert) : Alerts.Machine);
+            breaks: null);
 
         if (_sliding.Tiles(window) && verdict.WasJudged && window.Count >= WindowMeans.LeastEvents)
         {
@@ -186,21 +197,21 @@ internal sealed class Evaluator(MonitorContext context, PanePlan plan, Action<Ve
     }
 
     private DriftJudge MakeJudge(Reference reference, int? trail) =>
-        new(reference, _settings.Detectors, _settings.Calibration(reference, trail), _settings.Window.ByTime, _settings.Alert.Examples, !_settings.Reference.None) { DrawsCharts = context.Observer.WantsCharts };
+        new(reference, _settings.Detectors, _settings.Calibration(reference, trail), _settings.Window.ByTime, _settings.Alert.Examples, !_settings.Reference.None) { DrawsCharts = _context.Observer.WantsCharts };
 
     private void Adopt(Reference reference, DriftJudge judge)
     {
         foreach (string note in _judge is null ? judge.Notes : [])
         {
-            context.Observer.OnNotice(note);
+            _context.Observer.OnNotice(note);
         }
 
         _judge = judge;
-        (context.Status.Reference, context.Status.Learnt) = (_settings.Reference.None ? null : ReferenceSummary.Of(reference, judge.Notes), 1);
-        if (Alerts.State == AlertState.Learning)
+        (_context.Status.Reference, _context.Status.Learnt) = (_settings.Reference.None ? null : ReferenceSummary.Of(reference, judge.Notes), 1);
+        if (Ledger.IsLearning)
         {
-            Alerts.EndLearning();
-            context.Status.State = AlertState.Ok;
+            Ledger.EndLearning();
+            _context.Status.State = Ledger.State;
         }
     }
 }

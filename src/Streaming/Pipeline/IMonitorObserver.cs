@@ -13,8 +13,8 @@ internal interface IMonitorObserver
     {
     }
 
-    /// <summary>An alert fired, has a new verdict, resolved, or was restored at start.</summary>
-    void OnAlert(Alert alert)
+    /// <summary>The incidents that opened, went on or closed in one window, or were restored at start.</summary>
+    void OnAlerts(IReadOnlyList<Alert> alerts)
     {
     }
 

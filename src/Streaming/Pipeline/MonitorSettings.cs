@@ -30,6 +30,8 @@ internal sealed record MonitorSettings(string Name, WindowSpec Window)
 
     public static IReadOnlyList<DetectorSettings> StockDetectors => [.. DetectorRegistry.Stock.Select(name => DetectorRegistry.Choose(name) with { Streaming = true })];
 
+    public bool DriftPages => Alert.Drift is { } severity ? severity == Severity.Page : true;
+
     public PaneOptions Panes => DetectorSummaries.For(
         new() { Seed = Seed, SampleSize = SampleSize, By = Schema.By, MostSegments = MostSegments }, Detectors);
 

@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Judging.Breaks;
 using Driftd.Streaming.Judging.References;
 using Driftd.Streaming.Summaries.Plans;
 
@@ -30,8 +31,11 @@ internal sealed class MonitorStatus
 
     public ReferenceSummary? Reference { get; set; }
 
-    /// <summary>The firing alert, or else the last one.</summary>
-    public Alert? Alert { get; set; }
+    /// <summary>The open incidents, oldest first.</summary>
+    public ImmutableList<Alert> Open { get; private set; } = [];
+
+    /// <summary>The fields of the latest window.</summary>
+    public IReadOnlyList<WatchedField> Fields { get; set; } = [];
 
     /// <summary>The latest verdicts, oldest first.</summary>
     public ImmutableList<Verdict> History { get; private set; } = [];
@@ -50,6 +54,11 @@ internal sealed class MonitorStatus
     }
 
     public void CountRejected(RejectionReason reason, long events) => Interlocked.Add(ref _rejected[(int)reason], events);
+
+    public void Remember(IReadOnlyList<Alert> alerts) => Open =
+    [
+        .. alerts.Concat(Open).DistinctBy(alert => alert.Incident.Id).Where(alert => alert.IsOpen).OrderBy(alert => alert.Id),
+    ];
 
     public void Remember(Verdict verdict)
     {

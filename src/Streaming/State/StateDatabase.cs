@@ -107,9 +107,9 @@ internal sealed class StateDatabase : IDisposable
             }
 
             Execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 67108864");
-            if (version == 0)
+            if (version < Blob.FormatVersion)
             {
-                InTransaction(() => Execute($"{Tables} PRAGMA user_version = {Blob.FormatVersion}"));
+                InTransaction(() => Execute($"{(version == 0 ? Tables : "")} PRAGMA user_version = {Blob.FormatVersion}"));
             }
 
             return this;

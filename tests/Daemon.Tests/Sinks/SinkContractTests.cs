@@ -58,7 +58,7 @@ public abstract class SinkContract : IAsyncLifetime
     }
 
     internal static AlertMessage Message(long id, string summary, bool firing) =>
-        new(new Alert("orders", id, Start, firing ? null : Start, new Verdict { Monitor = "orders", Summary = summary }), new Dictionary<string, string>(), "http://127.0.0.1/");
+        new(new Alert("orders", id, Start, firing ? null : Start, new Verdict { Monitor = "orders", Summary = summary }) { Paged = true }, new Dictionary<string, string>(), "http://127.0.0.1/");
 
     internal abstract IAlertSink Create();
 

@@ -46,4 +46,6 @@ internal record DriftReport
     /// <summary>Whether anything was concluded. A private test gives neither a score nor a reason for having none.</summary>
     [JsonIgnore]
     public bool WasJudged => Drift || Detectors.Any(detector => detector.Score is not null || detector.Notes.Count == 0);
+
+    public string[] DriftedFields() => [.. Fields.Where(field => field.Drift).Select(field => field.Name)];
 }

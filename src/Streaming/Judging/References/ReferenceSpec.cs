@@ -24,5 +24,11 @@ internal sealed record ReferenceSpec
 
     public bool FindSeason { get; init; } = true;
 
+    /// <summary>Whether <see cref="Learn"/> was chosen for the user rather than by them.</summary>
+    public bool Implied { get; init; }
+
+    /// <summary>Whether the user said what to compare with, and so wants a page for drift from it.</summary>
+    public bool IsNamed => File is not null || None || Rolling || (Learn is not null && !Implied);
+
     public Extent Length(WindowSpec window) => Learn ?? window.Size.Times(DefaultWindows);
 }

@@ -1,0 +1,53 @@
+using System.Text.Json.Serialization;
+
+namespace Driftd.Streaming.Incidents;
+
+/// <summary>One thing that went wrong. Its JSON form is public, and its times are the stream's own where it has any.</summary>
+/// <param name="Id">The monitor's name and a count, such as "orders-41".</param>
+/// <param name="Fields">Most at fault first; empty where it is the stream as a whole.</param>
+internal sealed record Incident(string Id, Severity Severity, IncidentKind Kind, IReadOnlyList<string> Fields, string Summary)
+{
+    public IncidentStatus Status => Outcome is null ? IncidentStatus.Open : IncidentStatus.Closed;
+
+    public IReadOnlyDictionary<string, string>? Segment { get; init; }
+
+    public DateTimeOffset? Began { get; init; }
+
+    public long? BeganRow { get; init; }
+
+    public DateTimeOffset? Opened { get; init; }
+
+    public DateTimeOffset? Closed { get; init; }
+
+    public Outcome? Outcome { get; init; }
+
+    [JsonIgnore]
+    public bool IsOpenPage => Outcome is null && Severity == Severity.Page;
+}
+
+internal enum Severity
+{
+    Page,
+    Notice,
+}
+
+internal enum IncidentKind
+{
+    Break,
+    Schema,
+    Volume,
+    Drift,
+}
+
+internal enum IncidentStatus
+{
+    Open,
+    Closed,
+}
+
+internal enum Outcome
+{
+    Recovered,
+    Settled,
+    Accepted,
+}
