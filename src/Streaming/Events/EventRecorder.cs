@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 namespace Driftd.Streaming.Events;
 
 /// <summary>Holds one event's values until it is known to be whole, so that a broken event leaves no trace in the schema.</summary>
-internal sealed class EventRecorder : FieldSink
+internal sealed class EventRecorder(EventLayout? layout = null) : FieldSink
 {
     private readonly List<string> _names = [];
     private readonly Dictionary<string, int> _numbers = [];
@@ -20,6 +20,8 @@ internal sealed class EventRecorder : FieldSink
         Vector,
         List,
     }
+
+    public override EventLayout Layout => layout ?? EventLayout.Default;
 
     public override int Resolve(string name)
     {

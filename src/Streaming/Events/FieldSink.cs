@@ -6,6 +6,9 @@ internal abstract class FieldSink
     /// <summary>The number of a field whose values are not wanted.</summary>
     public const int Unwanted = -1;
 
+    /// <summary>How the sink wants events' parts named and read. It never changes.</summary>
+    public virtual EventLayout Layout => EventLayout.Default;
+
     /// <summary>The number to pass with a field's values. It never changes, so decoders cache it.</summary>
     public abstract int Resolve(string name);
 
@@ -29,6 +32,11 @@ internal abstract class FieldSink
 
     public abstract void Vector(int field, ReadOnlySpan<double> values);
 
-    /// <summary>An array that is not all numbers.</summary>
+    /// <summary>An array that is not all numbers, or a map. What it holds comes under <c>path[]</c> or <c>path.*</c>.</summary>
     public abstract void List(int field, int length);
+
+    /// <summary>Hears that a limit kept part of the value at a path from being given.</summary>
+    public virtual void LeftOut(string path, Omission why)
+    {
+    }
 }

@@ -5,7 +5,7 @@ internal sealed record Rejection(RejectionReason Reason, string Detail)
 {
     public static Rejection TooLarge { get; } = new(RejectionReason.TooLarge, $"the event is larger than the limit of {Limits.EventBytes >> 20} MiB");
 
-    public static Rejection TooManyFields { get; } = new(RejectionReason.TooManyFields, $"the event has more than the limit of {Limits.Fields} fields");
+    public static Rejection TooDeep { get; } = new(RejectionReason.TooDeep, $"the event is nested deeper than the limit of {Limits.ReadableNesting}");
 }
 
 internal enum RejectionReason
@@ -14,7 +14,6 @@ internal enum RejectionReason
     NotAnObject,
     TooLarge,
     TooDeep,
-    TooManyFields,
     ColumnCount,
     NoTime,
     Late,

@@ -26,8 +26,14 @@ internal sealed record SchemaRules
     public IReadOnlyList<string> By { get; init; } = [];
 
     public static bool Covers(string pattern, string name) =>
-        name.Equals(pattern, StringComparison.OrdinalIgnoreCase) || name.StartsWith(pattern + ".", StringComparison.OrdinalIgnoreCase)
+        name.Equals(pattern, StringComparison.OrdinalIgnoreCase) || EventLayout.IsUnder(name, pattern)
         || (pattern.Contains('*') && FileSystemName.MatchesSimpleExpression(pattern, name));
+
+    /// <summary>A field that the user calls text or a category is taken as it is written.</summary>
+    public EventLayout StartingLayout() => new()
+    {
+        Verbatim = [.. Kinds.Where(rule => rule.Value is FieldKind.Text or FieldKind.Category).Select(rule => rule.Key).Where(path => !EventLayout.Repeats(path))],
+    };
 
     public FieldKind? KindOf(string name) =>
         Kinds.Where(rule => rule.Key.Equals(name, StringComparison.OrdinalIgnoreCase)).Select(rule => (FieldKind?)rule.Value).FirstOrDefault()

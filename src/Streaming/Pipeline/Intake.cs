@@ -1,4 +1,5 @@
 using System.Threading.Channels;
+using Driftd.Streaming.Events;
 using Driftd.Streaming.Ingest.Sources;
 using Driftd.Streaming.Summaries.Plans;
 
@@ -9,6 +10,9 @@ namespace Driftd.Streaming.Pipeline;
 /// <param name="propose">Receives a plan made from the first events, and returns the one to use.</param>
 internal sealed class Intake(MonitorContext context, Func<PanePlan?> known, Func<PanePlan, CancellationToken, Task<PanePlan>> propose)
 {
+    private const int MostOmissionsTold = 20;
+
+    private readonly HashSet<(string, Omission)> _omissionsTold = [];
     private readonly Feed _feed = new(context.Source, context.Clock);
     private readonly Channel<Task<EventBatch>> _decoded = Channel.CreateBounded<Task<EventBatch>>(Math.Min(8, 2 * Environment.ProcessorCount));
 
@@ -27,8 +31,20 @@ internal sealed class Intake(MonitorContext context, Func<PanePlan?> known, Func
         await foreach (Task<EventBatch> decoding in _decoded.Reader.ReadAllAsync())
         {
             EventBatch batch = await decoding;
+            TellOmissions(batch);
             yield return batch;
             _feed.Queue.Return(batch);
+        }
+    }
+
+    private void TellOmissions(EventBatch batch)
+    {
+        foreach ((string path, Omission why) in batch.Rows.Omissions)
+        {
+            if (_omissionsTold.Count < MostOmissionsTold && _omissionsTold.Add((path, why)))
+            {
+                context.Observer.OnWarning(why.Describe(path));
+            }
         }
     }
 

@@ -1,5 +1,6 @@
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Ingest.Formats;
+using Driftd.Streaming.Ingest.Formats.Structure;
 using Driftd.Streaming.Ingest.Sources;
 using Driftd.Streaming.Summaries.Plans;
 using Driftd.Streaming.Summaries.Windows;
@@ -72,7 +73,7 @@ internal sealed class Warmup
 
     public PanePlan MakePlan()
     {
-        Schema schema = _inference.Build(_context.Observer.OnWarning);
+        Schema schema = InferUnder(LayoutSurvey.Learn(_rules.StartingLayout(), survey => DecodeHeld(survey, () => { }))).Build(_context.Observer.OnWarning);
         if (_rules.FindTime && schema.Clock is null)
         {
             throw new InputException("a window or reference given as a duration needs a time field, and none was found; name one with time (--time), or give a number of events");
@@ -88,21 +89,50 @@ internal sealed class Warmup
         var scratch = new RowBuffer(provisional);
         var writer = new RowWriter(scratch);
         int count = 0;
+        DecodeHeld(writer, () =>
+        {
+            scratch.Rows.AsSpan(0, schema.Width).CopyTo(rows.AsSpan(count++ * schema.Width));
+            scratch.Clear();
+        });
+        return PanePlan.Make(new Sample(EncoderFitting.Fit(schema, rows), rows, [.. Enumerable.Range(1, _inference.Events).Select(row => (long)row)]), _context.Settings.Panes);
+    }
+
+    private SchemaInference InferUnder(EventLayout layout)
+    {
+        if (layout.IsDefault)
+        {
+            return _inference;
+        }
+
+        (var recorder, var inference) = (new EventRecorder(layout), new SchemaInference(_rules, layout));
+        DecodeHeld(recorder, () =>
+        {
+            recorder.PassOn(inference);
+            inference.Events++;
+        });
+        return inference;
+    }
+
+    /// <summary>Decodes the events that the plan is made from once more.</summary>
+    private void DecodeHeld(FieldSink sink, Action afterEach)
+    {
+        int count = 0;
         foreach (IGrouping<IEventFormat, EventBatch> batches in Held.GroupBy(batch => batch.Format))
         {
-            IEventDecoder decoder = batches.Key.CreateDecoder(writer);
-            foreach ((EventBatch batch, int i) in batches.SelectMany(batch => Enumerable.Range(0, batch.Count).Select(i => (batch, i))).TakeWhile(_ => count < _inference.Events))
+            IEventDecoder decoder = batches.Key.CreateDecoder(sink);
+            foreach (EventBatch batch in batches)
             {
-                scratch.Clear();
-                writer.Restart();
-                if (batch.Refusal(i) is null && decoder.Decode(batch[i]) is null)
+                for (int i = 0; i < batch.Count && count < _inference.Events; i++)
                 {
-                    scratch.Rows.AsSpan(0, schema.Width).CopyTo(rows.AsSpan(count++ * schema.Width));
+                    sink.Restart();
+                    if (batch.Refusal(i) is null && decoder.Decode(batch[i]) is null)
+                    {
+                        count++;
+                        afterEach();
+                    }
                 }
             }
         }
-
-        return PanePlan.Make(new Sample(EncoderFitting.Fit(schema, rows), rows, [.. Enumerable.Range(1, _inference.Events).Select(row => (long)row)]), _context.Settings.Panes);
     }
 
     private bool Observe(EventBatch batch, int index)

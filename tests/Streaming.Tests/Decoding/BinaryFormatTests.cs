@@ -9,7 +9,6 @@ using Driftd.Streaming.Ingest.Formats.Csv;
 using Driftd.Streaming.Ingest.Formats.Json;
 using Google.Protobuf;
 using Google.Protobuf.Reflection;
-using static System.Text.Encoding;
 using static Google.Protobuf.Reflection.FieldDescriptorProto.Types;
 using Kind = Google.Protobuf.Reflection.FieldDescriptorProto.Types.Type;
 
@@ -35,7 +34,7 @@ public class BinaryFormatTests
 
     [Fact]
     public void Avro_is_read_by_its_registered_schema() => Assert.Equal(
-        "price=12.5 count=-300 total=-1234.56 at=2020-01-02T03:04:05.0000000+00:00 kind=SHOP user.city=Köln user.vip=True tags=list of 1 vector=1,2.5", Decode(Avro, AvroOrder()));
+        "price=12.5 count=-300 total=-1234.56 at='2020-01-02T03:04:05.0000000+00:00' kind='SHOP' user.city='Köln' user.vip=True tags.k='v' vector=<1,2.5>", Decode(Avro, AvroOrder()));
 
     [Fact]
     public void Avro_with_an_unknown_schema_or_none_is_rejected()
@@ -51,7 +50,7 @@ public class BinaryFormatTests
     [InlineData(false)]
     [InlineData(true)]
     public void Protobuf_is_read_by_its_descriptor_set_and_absent_numbers_are_zero(bool header) => Assert.Equal(
-        "user.city=Köln price=12.5 count=-300 stock=0 kind=SHOP vector=1,2.5", Decode(Protobuf(), [.. header ? (byte[])[.. Header, 0] : [], .. ProtobufOrder()]));
+        "price=12.5 count=-300 stock=0 kind='SHOP' user.city='Köln' vector=<1,2.5>", Decode(Protobuf(), [.. header ? (byte[])[.. Header, 0] : [], .. ProtobufOrder()]));
 
     [Fact]
     public void Mutated_events_and_dates_never_throw()
@@ -78,11 +77,7 @@ public class BinaryFormatTests
         Assert.InRange(rejected, 5000, 30_000);
     }
 
-    private static string Decode(IEventFormat format, byte[] bytes)
-    {
-        var transcript = new Transcript();
-        return format.CreateDecoder(transcript).Decode(bytes)?.Detail ?? string.Join(' ', transcript.Values);
-    }
+    private static string Decode(IEventFormat format, byte[] bytes) => Transcript.Of(format, bytes);
 
     private static byte[] AvroOrder()
     {
@@ -141,36 +136,5 @@ public class BinaryFormatTests
         }
 
         return stream.ToArray();
-    }
-
-    private sealed class Transcript : FieldSink
-    {
-        private readonly List<string> _names = [];
-
-        public List<string> Values { get; } = [];
-
-        public override int Resolve(string name)
-        {
-            _names.Add(name);
-            return _names.Count - 1;
-        }
-
-        public override void Restart() => Values.Clear();
-
-        public override void Null(int field) => Add(field, "null");
-
-        public override void Number(int field, double value, ReadOnlySpan<byte> text) => Add(field, UTF8.GetString(text));
-
-        public override void Boolean(int field, bool value) => Add(field, $"{value}");
-
-        public override void Text(int field, ReadOnlySpan<byte> text) => Add(field, UTF8.GetString(text));
-
-        public override void Cell(int field, ReadOnlySpan<byte> text) => Text(field, text);
-
-        public override void Vector(int field, ReadOnlySpan<double> values) => Add(field, string.Join(',', values.ToArray()));
-
-        public override void List(int field, int length) => Add(field, $"list of {length}");
-
-        private void Add(int field, string value) => Values.AddRange(field == Unwanted ? [] : [$"{_names[field]}={value}"]);
     }
 }

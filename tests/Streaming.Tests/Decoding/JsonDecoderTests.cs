@@ -49,10 +49,9 @@ public class JsonDecoderTests
     {
         EventBatch batch = Decode(
             string.Concat(Enumerable.Repeat("{\"a\":", 5000)),
-            $"{{{string.Join(',', Enumerable.Range(0, 1001).Select(i => $"\"f{i}\":1"))}}}",
             $"{{\"n\":\"{new string('x', Limits.EventBytes)}\"}}");
 
-        Assert.Equal([RejectionReason.TooDeep, RejectionReason.TooManyFields, RejectionReason.TooLarge], batch.Rejections.Select(rejection => rejection.Why.Reason));
+        Assert.Equal([RejectionReason.TooDeep, RejectionReason.TooLarge], batch.Rejections.Select(rejection => rejection.Why.Reason));
     }
 
     [Fact]

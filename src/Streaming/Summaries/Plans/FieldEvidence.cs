@@ -10,6 +10,12 @@ internal sealed class FieldEvidence(string name)
 
     public string Name => name;
 
+    /// <summary>Whether an event may have many values of it.</summary>
+    public bool Repeats { get; } = EventLayout.Repeats(name);
+
+    /// <summary>The number of the last event that gave a value.</summary>
+    public int LastEvent { get; set; } = -1;
+
     /// <summary>The values that are not missing.</summary>
     public int Present { get; private set; }
 

@@ -68,14 +68,16 @@ internal sealed class PanePlan
             Math.Min(options.SampleSize ?? PaneOptions.DefaultSampleSize, Math.Max(100, (options.SampleSize is null ? DefaultSampleNumbers : MostSampleNumbers) / first.Schema.Width)),
             RelationAxis.Find(first.Encoder, first.Points),
             SegmentMap.Plan(first, options.By, options.MostSegments),
-            summaries);
+            summaries,
+            first.Schema.Layout);
         return new PanePlan(stored, frequencies, summaries.Length > 0 ? some : some.Select([]), options.Planner);
     }
 
     public static PanePlan Read(BinaryReader reader, SummaryPlanner planner)
     {
         Stored stored = JsonSerializer.Deserialize<Stored>(reader.ReadArray<byte>()) ?? throw new InvalidDataException("the stored plan is empty");
-        var encoder = new Encoder(new Schema(stored.Fields) { Ignore = stored.Ignore }, stored.Encodings);
+        var schema = new Schema(stored.Fields) { Ignore = stored.Ignore, Layout = stored.Layout ?? EventLayout.Before(stored.Fields) };
+        var encoder = new Encoder(schema, stored.Encodings);
         float[] frequencies = reader.ReadArray<float>();
         long[] positions = reader.ReadArray<long>();
         var rows = new Sample(encoder, reader.ReadArray<double>(positions.Length * encoder.Schema.Width), positions);
@@ -107,5 +109,5 @@ internal sealed class PanePlan
         writer.WriteArray<double>(_planningRows.Rows);
     }
 
-    private sealed record Stored(Field[] Fields, string[] Ignore, FieldEncoding[] Encodings, long Seed, int SampleSize, RelationAxis[] Axes, SegmentMap Segments, SummarySpec[] Summaries);
+    private sealed record Stored(Field[] Fields, string[] Ignore, FieldEncoding[] Encodings, long Seed, int SampleSize, RelationAxis[] Axes, SegmentMap Segments, SummarySpec[] Summaries, EventLayout? Layout);
 }

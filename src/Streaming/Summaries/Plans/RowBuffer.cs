@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Driftd.Core.Sketches;
+using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Summaries.Plans;
 
@@ -23,8 +24,12 @@ internal sealed class RowBuffer(Encoder encoder)
     /// <summary>Each row's number in the stream.</summary>
     public long[] Positions { get; private set; } = [];
 
+    /// <summary>Where limits cut the events short.</summary>
+    public HashSet<(string Path, Omission Why)> Omissions { get; } = [];
+
     public void Clear()
     {
+        Omissions.Clear();
         Count = 0;
         _oddities.Clear();
         _labels.Clear();

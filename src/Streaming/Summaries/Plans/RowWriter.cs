@@ -3,7 +3,10 @@ using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Summaries.Plans;
 
-/// <summary>Writes an event's values into the open row of a buffer, as the schema says.</summary>
+/// <summary>
+/// Writes an event's values into the open row of a buffer, as the schema says. Of many values at one path the row
+/// takes the first: unlike their mean, it is distributed the same however many there are.
+/// </summary>
 internal sealed class RowWriter : FieldSink
 {
     private readonly RowBuffer _buffer;
@@ -11,6 +14,7 @@ internal sealed class RowWriter : FieldSink
     private readonly List<Target> _targets = [];
     private readonly Dictionary<string, int> _resolved = [];
     private int _row;
+    private long _event;
 
     public RowWriter(RowBuffer buffer) => (_buffer, _schema) = (buffer, buffer.Encoder.Schema);
 
@@ -28,6 +32,8 @@ internal sealed class RowWriter : FieldSink
     /// <summary>The event's own time, or <see cref="TimeText.None"/>.</summary>
     public long Time { get; private set; }
 
+    public override EventLayout Layout => _schema.Layout;
+
     public override int Resolve(string name)
     {
         if (_resolved.TryGetValue(name, out int known))
@@ -37,16 +43,24 @@ internal sealed class RowWriter : FieldSink
 
         Field? field = _schema.Named(name);
         if (field is { IsWatched: false, IsClock: false, IsEmpty: false }
-            || (field is null && (_targets.Count >= 2 * Limits.Fields || _schema.Ignore.Any(pattern => SchemaRules.Covers(pattern, name)))))
+            || (field is null && (_targets.Count >= 2 * Limits.Fields || WasClosed(name) || _schema.Ignore.Any(pattern => SchemaRules.Covers(pattern, name)))))
         {
             return Unwanted;
         }
 
-        _targets.Add(TargetOf(field, name));
+        _targets.Add(TargetOf(field, name) with { Repeats = EventLayout.Repeats(name) });
         return _resolved[name] = _targets.Count - 1;
     }
 
-    public override void Restart() => (_row, Time) = (_buffer.Open(), TimeText.None);
+    public override void Restart() => (_row, Time, _event) = (_buffer.Open(), TimeText.None, _event + 1);
+
+    public override void LeftOut(string path, Omission why)
+    {
+        if (!_schema.Ignore.Any(pattern => SchemaRules.Covers(pattern, path)))
+        {
+            _buffer.Omissions.Add((path, why));
+        }
+    }
 
     public override bool WantsText(int field) => field != Unwanted && _targets[field].Use != Use.Number;
 
@@ -56,12 +70,11 @@ internal sealed class RowWriter : FieldSink
 
     public override void Number(int field, double value, ReadOnlySpan<byte> text)
     {
-        if (field == Unwanted)
+        if (Take(field) is not { } target)
         {
             return;
         }
 
-        Target target = _targets[field];
         if (target.Use == Use.Number)
         {
             _buffer.Rows[_row + target.Slot] = double.IsFinite(value) ? value : double.NaN;
@@ -74,17 +87,17 @@ internal sealed class RowWriter : FieldSink
 
     public override void Boolean(int field, bool value)
     {
-        if (field != Unwanted)
+        if (Take(field) is { } target)
         {
-            Read(_targets[field], value ? "true"u8 : "false"u8, wrongType: _targets[field].Use == Use.Length);
+            Read(target, value ? "true"u8 : "false"u8, wrongType: target.Use == Use.Length);
         }
     }
 
     public override void Text(int field, ReadOnlySpan<byte> text)
     {
-        if (field != Unwanted && !(_targets[field].Use is Use.Number or Use.Boolean or Use.New ? NumberText.MeansMissing(text) : text.IsEmpty))
+        if (Take(field) is { } target && !(target.Use is Use.Number or Use.Boolean or Use.New ? NumberText.MeansMissing(text) : text.IsEmpty))
         {
-            Read(_targets[field], text, wrongType: _targets[field].Use is Use.Number or Use.Boolean);
+            Read(target, text, wrongType: target.Use is Use.Number or Use.Boolean);
         }
     }
 
@@ -105,7 +118,7 @@ internal sealed class RowWriter : FieldSink
         if (field != Unwanted && _targets[field] is { Use: Use.Vector } target && values.Length == _schema.Fields[target.Field].Length)
         {
             // A vector with a number out of range is missing as a whole.
-            if (System.Numerics.Tensors.TensorPrimitives.SumOfSquares(values) < double.MaxValue)
+            if (Take(field) is not null && System.Numerics.Tensors.TensorPrimitives.SumOfSquares(values) < double.MaxValue)
             {
                 values.CopyTo(_buffer.Rows.AsSpan(_row + target.Slot));
             }
@@ -118,17 +131,35 @@ internal sealed class RowWriter : FieldSink
 
     public override void List(int field, int length)
     {
-        if (field != Unwanted && _targets[field].Use == Use.Length)
+        Target? target = Take(field);
+        if (target?.Use == Use.Length)
         {
-            _buffer.Rows[_row + _targets[field].Slot] = length;
+            _buffer.Rows[_row + target.Slot] = length;
         }
-        else if (field != Unwanted && length > 0)
+        else if (target is not null && length > 0)
         {
-            NoteUnusable(_targets[field]);
+            NoteUnusable(target);
         }
     }
 
     private static long UnknownCode(ulong hash) => Limits.Categories + (long)(hash >> 12);
+
+    /// <summary>Where a value goes; null if it is unwanted, or not the event's first at its path.</summary>
+    private Target? Take(int field)
+    {
+        Target? target = field == Unwanted ? null : _targets[field];
+        if (target is not { Repeats: true })
+        {
+            return target;
+        }
+
+        (long last, target.LastEvent) = (target.LastEvent, _event);
+        return last == _event ? null : target;
+    }
+
+    /// <summary>Whether a path is new only to a plan from before such values were opened, and so is no news.</summary>
+    private bool WasClosed(string path) => Layout.PredatesOpening
+        && (EventLayout.Repeats(path) || _schema.All.Any(known => EventLayout.IsUnder(path, known.Name) || EventLayout.IsUnder(known.Name, path)));
 
     /// <summary>Uses text as the target needs it. A usable value of the wrong type is both kept and noted.</summary>
     private void Read(Target target, ReadOnlySpan<byte> text, bool wrongType)
@@ -208,6 +239,10 @@ internal sealed class RowWriter : FieldSink
     private sealed record Target(Use Use, int Field, int Slot)
     {
         public byte[] Name { get; init; } = [];
+
+        public bool Repeats { get; init; }
+
+        public long LastEvent { get; set; } = -1;
 
         public DateOrder Order { get; init; }
 

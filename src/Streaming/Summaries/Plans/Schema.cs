@@ -37,6 +37,8 @@ internal sealed class Schema
     /// <summary>Patterns for fields that are of no interest even if they appear later.</summary>
     public IReadOnlyList<string> Ignore { get; init; } = [];
 
+    public EventLayout Layout { get; init; } = EventLayout.Default;
+
     /// <summary>The length of a decoded row.</summary>
     public int Width { get; }
 

@@ -3,7 +3,7 @@ using Driftd.Streaming.Events;
 namespace Driftd.Streaming.Summaries.Plans;
 
 /// <summary>Gathers evidence from the first events and makes the schema from it.</summary>
-internal sealed class SchemaInference(SchemaRules rules) : FieldSink
+internal sealed class SchemaInference(SchemaRules rules, EventLayout? layout = null) : FieldSink
 {
     private readonly List<FieldEvidence> _fields = [];
     private readonly Dictionary<string, int> _numbers = [];
@@ -14,6 +14,8 @@ internal sealed class SchemaInference(SchemaRules rules) : FieldSink
 
     /// <summary>Whether the clock's dates could so far have either the day or the month first.</summary>
     public bool ClockIsAmbiguous => rules.DateOrder == DateOrder.Unknown && Clock() is { AmbiguousDate: not null } clock && clock.Dates.DayFirst == clock.Dates.MonthFirst;
+
+    public override EventLayout Layout => layout ?? EventLayout.Default;
 
     public override int Resolve(string name)
     {
@@ -77,18 +79,28 @@ internal sealed class SchemaInference(SchemaRules rules) : FieldSink
             tell($"the events have more than {Limits.Fields} field names between them; only the first {Limits.Fields} are watched");
         }
 
-        var schema = new Schema([.. _fields.Select(evidence => Decide(evidence, evidence == clock))]) { Ignore = rules.Ignore };
+        var schema = new Schema([.. _fields.Select(evidence => Decide(evidence, evidence == clock))]) { Ignore = rules.Ignore, Layout = Layout };
         return schema.Fields.Count > 0 ? schema
             : throw new InputException("no field is left to watch" + string.Concat(schema.All.Take(5).Select(field => $"; '{field.Name}': {field.Reason}")));
     }
 
-    private FieldEvidence? Evidence(int field) => field == Unwanted ? null : _fields[field];
+    // As in a row, the first of an event's values stands for them all.
+    private FieldEvidence? Evidence(int field)
+    {
+        if (field == Unwanted || (_fields[field].Repeats && _fields[field].LastEvent == Events))
+        {
+            return null;
+        }
+
+        _fields[field].LastEvent = Events;
+        return _fields[field];
+    }
 
     private string Hint(string name) => Spelling.Hint(name, _fields.Select(field => field.Name));
 
     private FieldEvidence? Clock() => rules.Time is not null
         ? _fields.Find(field => field.Name.Equals(rules.Time, StringComparison.OrdinalIgnoreCase))
-        : _fields.Find(field => rules.FindTime && FieldInference.Infer(field, Events, rules.KindOf(field.Name)).Kind == FieldKind.Time);
+        : _fields.Find(field => rules.FindTime && !field.Repeats && FieldInference.Infer(field, Events, rules.KindOf(field.Name)).Kind == FieldKind.Time);
 
     private Field Decide(FieldEvidence evidence, bool isClock)
     {

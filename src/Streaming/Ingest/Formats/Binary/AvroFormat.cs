@@ -12,26 +12,26 @@ internal sealed class AvroFormat(Func<int, string?> fetch) : IEventFormat
 
     private static readonly Rejection NoHeader = new(RejectionReason.Malformed, "the message has no Schema Registry header");
 
-    private readonly Dictionary<int, (RecordSchema? Schema, Rejection? Problem)> _schemas = [];
+    private readonly Dictionary<int, (Schema? Schema, Rejection? Problem)> _schemas = [];
 
     public IEventDecoder CreateDecoder(FieldSink sink) => new Decoder(this, sink);
 
-    private (RecordSchema? Schema, Rejection? Problem) SchemaOf(int id)
+    private (Schema? Schema, Rejection? Problem) SchemaOf(int id)
     {
         lock (_schemas)
         {
-            return _schemas.TryGetValue(id, out (RecordSchema?, Rejection?) known) ? known
+            return _schemas.TryGetValue(id, out (Schema?, Rejection?) known) ? known
                 : _schemas.Count >= MostSchemas ? (null, new Rejection(RejectionReason.UnknownSchema, $"the topic names more than the limit of {MostSchemas} schemas"))
                 : _schemas[id] = Parse(id, fetch(id));
         }
     }
 
-    private static (RecordSchema? Schema, Rejection? Problem) Parse(int id, string? text)
+    private static (Schema? Schema, Rejection? Problem) Parse(int id, string? text)
     {
         string problem = text is null ? "is not in the registry" : "is not an Avro record";
         try
         {
-            if (text is not null && Schema.Parse(text) is RecordSchema record)
+            if (text is not null && Schema.Parse(AvroType.HideLogicalTypes(text)) is var record && AvroRecordReader.CanRead(record))
             {
                 return (record, null);
             }
@@ -58,7 +58,7 @@ internal sealed class AvroFormat(Func<int, string?> fetch) : IEventFormat
             int id = SchemaRegistry.SchemaId(bytes);
             if (!_readers.TryGetValue(id, out AvroRecordReader? reader))
             {
-                (RecordSchema? schema, Rejection? problem) = format.SchemaOf(id);
+                (Schema? schema, Rejection? problem) = format.SchemaOf(id);
                 if (schema is null)
                 {
                     return problem;

@@ -1,152 +1,161 @@
 using Avro;
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Formats.Structure;
 
 namespace Driftd.Streaming.Ingest.Formats.Binary;
 
 /// <summary>Walks Avro's binary encoding along a schema, without building the objects that the library's readers do.</summary>
-internal sealed class AvroRecordReader(RecordSchema schema, FieldSink sink)
+internal sealed class AvroRecordReader(Schema schema, FieldSink sink)
 {
     // Items can take no bytes at all, so the length of a message does not bound the work.
     private const int MostValues = Limits.EventBytes;
 
     private static readonly Rejection Malformed = new(RejectionReason.Malformed, "the message does not fit its Avro schema");
+    private static readonly Rejection NotARecord = new(RejectionReason.NotAnObject, "the message is not an Avro record");
 
-    private readonly FieldPath _root = new(sink);
-    private readonly List<double> _numbers = [];
-    private readonly Dictionary<Schema, byte[][]> _symbols = new(ReferenceEqualityComparer.Instance);
-    private readonly Dictionary<Schema, double> _decimalUnits = new(ReferenceEqualityComparer.Instance);
-    private int _values;
+    private readonly AvroType _type = AvroType.Of(schema);
+    private readonly Flattener _flattener = new(sink);
+
+    private EventTree Tree => _flattener.Tree;
+
+    /// <summary>Whether some values of a schema are events: it is a record or a map, or a union with one.</summary>
+    public static bool CanRead(Schema schema) => schema is RecordSchema or MapSchema || (schema is UnionSchema union && union.Schemas.Any(CanRead));
 
     public Rejection? Read(ReadOnlySpan<byte> bytes)
     {
         var wire = new WireReader(bytes);
-        _values = 0;
-        Read(ref wire, schema, _root, 0);
-        return wire.Broken || wire.HasMore ? Malformed : null;
+        Tree.Clear();
+        Read(ref wire, _type, 0);
+        if (wire.Broken || wire.HasMore)
+        {
+            return Malformed;
+        }
+
+        if (Tree[0].Kind is not (ValueKind.Object or ValueKind.Map))
+        {
+            return NotARecord;
+        }
+
+        _flattener.Event();
+        return null;
     }
 
-    private static double? ReadNumber(ref WireReader wire, Schema type) => type.Tag switch
+    private static int ReadIndex(ref WireReader wire, int count)
     {
-        Schema.Type.Int or Schema.Type.Long => wire.Zigzag(),
-        Schema.Type.Float => BitConverter.UInt32BitsToSingle(wire.Fixed32()),
-        Schema.Type.Double => BitConverter.UInt64BitsToDouble(wire.Fixed64()),
-        _ => null,
-    };
+        long index = wire.Zigzag();
+        wire.Broken |= index < 0 || index >= count;
+        return wire.Broken ? -1 : (int)index;
+    }
 
-    private static ReadOnlySpan<byte> ReadBytes(ref WireReader wire, Schema type) => wire.Take(type is FixedSchema sized ? sized.Size : wire.Zigzag());
-
-    /// <param name="path">Null for a value that is only skipped.</param>
-    private void Read(ref WireReader wire, Schema type, FieldPath? path, int depth)
+    private void Read(ref WireReader wire, AvroType type, int depth)
     {
-        if (wire.Broken |= depth > Limits.Nesting || ++_values > MostValues)
+        if (wire.Broken |= depth > Limits.ReadableNesting || Tree.Count > MostValues)
         {
             return;
         }
 
-        switch (type)
+        switch (type.Tag)
         {
-            case RecordSchema record:
-                foreach (Avro.Field field in record.Fields)
+            case Schema.Type.Record or Schema.Type.Error:
+                int record = Tree.Open(ValueKind.Object);
+                for (int i = 0; i < type.Parts.Length; i++)
                 {
-                    Read(ref wire, field.Schema, path?.Child(field.Name.GetHashCode(StringComparison.Ordinal), field.Name), depth + 1);
+                    Tree.Key(type.Names[i]);
+                    Read(ref wire, type.Parts[i], depth + 1);
                 }
 
+                Tree.Close(record);
                 break;
-            case UnionSchema union when wire.Zigzag() is var branch:
-                wire.Broken |= branch < 0 || branch >= union.Count;
-                Read(ref wire, wire.Broken ? type : union[(int)branch], path, depth);
+            case Schema.Type.Union when ReadIndex(ref wire, type.Parts.Length) is >= 0 and int branch:
+                Read(ref wire, type.Parts[branch], depth);
                 break;
-            case { Tag: Schema.Type.Null }:
+            case Schema.Type.Enumeration when ReadIndex(ref wire, type.Names.Length) is >= 0 and int symbol:
+                Tree.Text(type.Names[symbol]);
+                break;
+            case Schema.Type.Array or Schema.Type.Map:
+                ReadItems(ref wire, type, depth);
+                break;
+            case Schema.Type.Boolean:
+                Tree.Boolean(wire.Varint() != 0);
+                break;
+            case Schema.Type.String:
+                Tree.Text(wire.Take(wire.Zigzag()));
+                break;
+            case Schema.Type.Bytes or Schema.Type.Fixed:
+                AddBytes(type, wire.Take(type.Size >= 0 ? type.Size : wire.Zigzag()));
+                break;
+            case Schema.Type.Int or Schema.Type.Long:
+                AddInteger(type, wire.Zigzag());
+                break;
+            case Schema.Type.Float:
+                Tree.Number(BitConverter.UInt32BitsToSingle(wire.Fixed32()));
+                break;
+            case Schema.Type.Double:
+                Tree.Number(BitConverter.UInt64BitsToDouble(wire.Fixed64()));
                 break;
             default:
-                ReadLeaf(ref wire, type, path?.Field ?? FieldSink.Unwanted, depth);
+                Tree.Null();
                 break;
         }
     }
 
-    private void ReadLeaf(ref WireReader wire, Schema type, int field, int depth)
+    private void AddInteger(AvroType type, long value)
     {
-        switch (type)
+        switch (type.Meaning)
         {
-            case LogicalSchema logical:
-                ReadLogical(ref wire, logical, field, depth);
+            case AvroMeaning.Date:
+                Tree.Time(Math.Clamp(value, int.MinValue, int.MaxValue) * 86_400_000);
                 break;
-            case EnumSchema choices when wire.Zigzag() is var index:
-                byte[][] symbols = _symbols.TryGetValue(type, out byte[][]? known) ? known : _symbols[type] = [.. choices.Symbols.Select(System.Text.Encoding.UTF8.GetBytes)];
-                wire.Broken |= index < 0 || index >= symbols.Length;
-                sink.Text(field, wire.Broken ? [] : symbols[index]);
+            case AvroMeaning.Milliseconds or AvroMeaning.Microseconds:
+                Tree.Time(type.Meaning == AvroMeaning.Milliseconds ? value : value / 1000);
                 break;
-            case ArraySchema or MapSchema:
-                ReadItems(ref wire, type, field, depth);
-                break;
-            case { Tag: Schema.Type.Boolean }:
-                sink.Boolean(field, wire.Varint() != 0);
-                break;
-            case { Tag: Schema.Type.String }:
-                sink.Text(field, ReadBytes(ref wire, type));
-                break;
-            case { Tag: Schema.Type.Bytes or Schema.Type.Fixed }:
-                sink.List(field, ReadBytes(ref wire, type).Length);
+            case AvroMeaning.Nanoseconds:
+                int either = Tree.Open(ValueKind.Either);
+                Tree.Time(value / 1_000_000);
+                Tree.Integer(value);
+                Tree.Close(either);
                 break;
             default:
-                sink.Number(field, ReadNumber(ref wire, type) ?? double.NaN);
+                Tree.Integer(value);
                 break;
         }
     }
 
-    private void ReadLogical(ref WireReader wire, LogicalSchema type, int field, int depth)
+    private void AddBytes(AvroType type, ReadOnlySpan<byte> bytes)
     {
-        switch (type.LogicalTypeName)
+        Span<byte> text = stackalloc byte[36];
+        if (type.Meaning == AvroMeaning.Decimal)
         {
-            case "date":
-                sink.Time(field, Math.Clamp(wire.Zigzag(), int.MinValue, int.MaxValue) * 86_400_000);
-                break;
-            case "timestamp-millis" or "local-timestamp-millis":
-                sink.Time(field, wire.Zigzag());
-                break;
-            case "timestamp-micros" or "local-timestamp-micros":
-                sink.Time(field, wire.Zigzag() / 1000);
-                break;
-            case "decimal" when ReadBytes(ref wire, type.BaseSchema) is var digits:
-                double value = digits is [>= 0x80, ..] ? -1 : 0;
-                foreach (byte digit in digits)
-                {
-                    value = (256 * value) + digit;
-                }
-
-                double unit = _decimalUnits.TryGetValue(type, out double known) ? known : _decimalUnits[type] = Math.Pow(10, int.TryParse(type.GetProperty("scale"), out int scale) ? scale : 0);
-                sink.Number(field, value / unit);
-                break;
-            default:
-                ReadLeaf(ref wire, type.BaseSchema, field, depth);
-                break;
+            Tree.Number(ConnectDecimal.ValueOf(bytes, type.Scale));
+        }
+        else if (type.Meaning == AvroMeaning.Uuid && !bytes.IsEmpty && new Guid(bytes, bigEndian: true).TryFormat(text, out _))
+        {
+            Tree.Text(text);
+        }
+        else
+        {
+            Tree.Bytes(bytes.Length);
         }
     }
 
-    private void ReadItems(ref WireReader wire, Schema type, int field, int depth)
+    private void ReadItems(ref WireReader wire, AvroType type, int depth)
     {
-        Schema item = (type as ArraySchema)?.ItemSchema ?? ((MapSchema)type).ValueSchema;
-        long length = 0;
-        _numbers.Clear();
+        int items = Tree.Open(type.Tag == Schema.Type.Map ? ValueKind.Map : ValueKind.Array);
         for (long block; (block = wire.Zigzag()) != 0 && !wire.Broken;)
         {
             // A negative count is followed by the size of its block.
             _ = block < 0 ? wire.Zigzag() : 0;
-            for (; block != 0 && !wire.Broken; block -= Math.Sign(block), length++)
+            for (; block != 0 && !wire.Broken; block -= Math.Sign(block))
             {
-                _ = type is MapSchema ? ReadBytes(ref wire, type) : [];
-                if (type is MapSchema || ReadNumber(ref wire, item) is not { } number)
+                if (type.Tag == Schema.Type.Map)
                 {
-                    Read(ref wire, item, null, depth + 1);
-                    _numbers.Clear();
+                    Tree.Key(wire.Take(wire.Zigzag()));
                 }
-                else if (length < Limits.VectorLength)
-                {
-                    _numbers.Add(number);
-                }
+
+                Read(ref wire, type.Parts[0], depth + 1);
             }
         }
 
-        sink.Array(field, _numbers, length);
+        Tree.Close(items);
     }
 }

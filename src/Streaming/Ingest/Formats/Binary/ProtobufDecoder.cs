@@ -1,4 +1,7 @@
+using System.Runtime.InteropServices;
+using System.Text.Unicode;
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Formats.Structure;
 using Google.Protobuf.Reflection;
 using static Google.Protobuf.WireFormat;
 
@@ -9,7 +12,24 @@ internal sealed class ProtobufDecoder(MessageDescriptor type, FieldSink sink) : 
 {
     private static readonly Rejection Malformed = new(RejectionReason.Malformed, "the message does not fit its Protobuf type");
 
-    private readonly Shape _root = new(type, new FieldPath(sink));
+    private readonly ProtobufType _root = new(type);
+    private readonly Flattener _flattener = new(sink);
+    private readonly bool _hasVerbatim = sink.Layout.Verbatim.Count > 0;
+
+    // Fields come in any order. Each message being read has a slot for each of its fields, which chains what came for it.
+    private readonly List<Entry> _entries = [];
+    private readonly List<(int First, int Last)> _slots = [];
+    private bool _broken;
+
+    /// <summary>How the well-known types are read.</summary>
+    private enum Reading
+    {
+        ByMeaning,
+        AsWritten,
+        Both,
+    }
+
+    private EventTree Tree => _flattener.Tree;
 
     public Rejection? Decode(ReadOnlySpan<byte> bytes)
     {
@@ -20,157 +40,242 @@ internal sealed class ProtobufDecoder(MessageDescriptor type, FieldSink sink) : 
             wire.Varint();
         }
 
-        return !wire.Broken && Read(wire.Take(wire.Remaining), _root) ? null : Malformed;
+        return !wire.Broken && Read(wire.Take(wire.Remaining)) ? null : Malformed;
     }
 
-    private static WireType WireTypeOf(FieldType kind) => kind switch
-    {
-        FieldType.Double or FieldType.Fixed64 or FieldType.SFixed64 => WireType.Fixed64,
-        FieldType.Float or FieldType.Fixed32 or FieldType.SFixed32 => WireType.Fixed32,
-        FieldType.String or FieldType.Bytes or FieldType.Message or FieldType.Group => WireType.LengthDelimited,
-        _ => WireType.Varint,
-    };
+    private static ulong ReadBits(ref WireReader wire, WireType encoding) =>
+        encoding == WireType.Varint ? wire.Varint() : encoding == WireType.Fixed64 ? wire.Fixed64() : wire.Fixed32();
 
-    private static ulong ReadBits(ref WireReader wire, WireType encoding) => encoding == WireType.Varint ? wire.Varint() : encoding == WireType.Fixed64 ? wire.Fixed64() : wire.Fixed32();
-
-    private static double NumberOf(ulong bits, FieldType kind) => kind switch
+    private static Int128 IntegerOf(ulong bits, FieldType kind) => kind switch
     {
-        FieldType.Double => BitConverter.UInt64BitsToDouble(bits),
-        FieldType.Float => BitConverter.UInt32BitsToSingle((uint)bits),
         FieldType.SInt32 or FieldType.SInt64 => WireReader.Unzig(bits),
         FieldType.Int32 or FieldType.SFixed32 => (int)bits,
         FieldType.Int64 or FieldType.SFixed64 => (long)bits,
-        _ => bits,
+        _ => (Int128)bits,
     };
 
-    private static void AddItem(Slot slot, ulong bits)
+    private bool Read(ReadOnlySpan<byte> message)
     {
-        if (slot.Seen++ < Limits.VectorLength && slot.Field.FieldType is not (FieldType.Enum or FieldType.Bool) && slot.Encoding != WireType.LengthDelimited)
+        Tree.Clear();
+        _entries.Clear();
+        _slots.Clear();
+        _broken = false;
+        AddRecord(message, _root, Scan(message, _root), 0, _hasVerbatim ? Reading.Both : Reading.ByMeaning);
+        if (!_broken)
         {
-            slot.Numbers.Add(NumberOf(bits, slot.Field.FieldType));
+            _flattener.Event();
         }
+
+        return !_broken;
     }
 
-    private bool Read(ReadOnlySpan<byte> bytes, Shape shape)
+    /// <summary>Sorts a message's content into new slots; returns the first of them.</summary>
+    private int Scan(ReadOnlySpan<byte> message, ProtobufType declared)
     {
-        foreach (Slot slot in shape.Slots.Values)
-        {
-            (slot.Seen, slot.Bits) = (0, 0);
-            slot.Numbers.Clear();
-        }
-
-        var wire = new WireReader(bytes) { Broken = shape.Path.Depth > Limits.Nesting };
+        int slots = _slots.Count;
+        CollectionsMarshal.SetCount(_slots, slots + declared.Fields.Length);
+        CollectionsMarshal.AsSpan(_slots)[slots..].Fill((-1, -1));
+        var wire = new WireReader(message);
         while (wire.HasMore)
         {
             uint tag = (uint)wire.Varint();
             WireType encoding = GetTagWireType(tag);
             wire.Broken |= GetTagFieldNumber(tag) == 0 || encoding is not (WireType.Varint or WireType.Fixed64 or WireType.Fixed32 or WireType.LengthDelimited);
-            ReadOnlySpan<byte> content = encoding == WireType.LengthDelimited ? wire.Take((long)wire.Varint()) : [];
+            int length = encoding == WireType.LengthDelimited ? wire.Take((long)wire.Varint()).Length : 0;
             ulong bits = encoding == WireType.LengthDelimited ? 0 : ReadBits(ref wire, encoding);
-            wire.Broken |= !wire.Broken && shape.Slots.TryGetValue(GetTagFieldNumber(tag), out Slot? slot) && !Take(slot, encoding, bits, content);
+            if (!wire.Broken && declared.IndexOf(GetTagFieldNumber(tag)) is >= 0 and int index)
+            {
+                bool packed = encoding != declared.Fields[index].Wire;
+                wire.Broken = packed && !(declared.Fields[index].IsRepeated && encoding == WireType.LengthDelimited);
+                Chain(slots + index, new Entry(bits, message.Length - wire.Remaining - length, length, packed));
+            }
         }
 
-        if (shape.IsTimestamp)
-        {
-            sink.Time(shape.Path.Field, ((long)shape.Slots[1].Bits * 1000) + (long)(shape.Slots[2].Bits / 1_000_000));
-            return !wire.Broken;
-        }
-
-        foreach (Slot slot in shape.Slots.Values)
-        {
-            Finish(slot);
-        }
-
-        return !wire.Broken;
+        _broken |= wire.Broken;
+        return slots;
     }
 
-    private bool Take(Slot slot, WireType encoding, ulong bits, ReadOnlySpan<byte> content)
+    private void Chain(int slot, Entry entry)
     {
-        if (encoding != slot.Encoding)
+        (int first, int last) = _slots[slot];
+        if (last >= 0)
         {
-            var packed = new WireReader(content) { Broken = !slot.Field.IsRepeated || encoding != WireType.LengthDelimited };
-            while (packed.HasMore)
+            CollectionsMarshal.AsSpan(_entries)[last].Next = _entries.Count + 1;
+        }
+
+        _slots[slot] = (first < 0 ? _entries.Count : first, _entries.Count);
+        _entries.Add(entry);
+    }
+
+    /// <summary>A field's last value, or the zero of its type.</summary>
+    private Entry Last(int slot) => _slots[slot].Last >= 0 ? _entries[_slots[slot].Last] : default;
+
+    private bool IsGiven(ProtobufField declared, int slot) => !declared.HasPresence || _slots[slot].First >= 0;
+
+    private void AddRecord(ReadOnlySpan<byte> message, ProtobufType declared, int slots, int depth, Reading reading)
+    {
+        int record = Tree.Open(ValueKind.Object);
+        for (int i = 0; i < declared.Fields.Length; i++)
+        {
+            if (IsGiven(declared.Fields[i], slots + i))
             {
-                AddItem(slot, ReadBits(ref packed, slot.Encoding));
+                Tree.Key(declared.Fields[i].Name);
+                AddField(message, declared.Fields[i], slots + i, depth + 1, reading);
             }
-
-            return !packed.Broken;
         }
 
-        if (slot.Field.IsRepeated)
+        Tree.Close(record);
+    }
+
+    private void AddField(ReadOnlySpan<byte> message, ProtobufField declared, int slot, int depth, Reading reading)
+    {
+        if (!declared.IsRepeated)
         {
-            AddItem(slot, bits);
-            return true;
+            AddValue(declared, Last(slot).Bits, Last(slot).In(message), depth, reading);
+            return;
         }
 
-        (slot.Seen, slot.Bits) = (1, bits);
-        switch (slot.Field.FieldType)
+        int items = Tree.Open(declared.IsMap ? ValueKind.Map : ValueKind.Array);
+        for (int at = _slots[slot].First; at >= 0 && !_broken; at = _entries[at].Next - 1)
+        {
+            Entry entry = _entries[at];
+            if (declared.IsMap)
+            {
+                AddMapEntry(entry.In(message), declared.Message, depth, reading);
+            }
+            else if (entry.Packed)
+            {
+                var wire = new WireReader(entry.In(message));
+                while (wire.HasMore)
+                {
+                    AddValue(declared, ReadBits(ref wire, declared.Wire), [], depth, reading);
+                }
+
+                _broken |= wire.Broken;
+            }
+            else
+            {
+                AddValue(declared, entry.Bits, entry.In(message), depth, reading);
+            }
+        }
+
+        Tree.Close(items);
+    }
+
+    private void AddMapEntry(ReadOnlySpan<byte> pair, ProtobufType declared, int depth, Reading reading)
+    {
+        int slots = Scan(pair, declared);
+        (Entry key, Entry value, FieldType kind) = (Last(slots), Last(slots + 1), declared.Fields[0].Kind);
+        Span<byte> digits = stackalloc byte[24];
+        IntegerOf(key.Bits, kind).TryFormat(digits, out int length, default, null);
+        Tree.Key(kind == FieldType.String ? key.In(pair) : kind != FieldType.Bool ? digits[..length] : key.Bits != 0 ? "true"u8 : "false"u8);
+        CollectionsMarshal.SetCount(_slots, slots);
+        AddValue(declared.Fields[1], value.Bits, value.In(pair), depth + 1, reading);
+    }
+
+    private void AddValue(ProtobufField declared, ulong bits, ReadOnlySpan<byte> content, int depth, Reading reading)
+    {
+        switch (declared.Kind)
         {
             case FieldType.Message:
-                return Read(content, slot.Inner ??= new Shape(slot.Field.MessageType, slot.Path));
-            case FieldType.String:
-                sink.Text(slot.Path.Field, content);
+                AddMessage(content, declared.Message, depth, reading);
                 break;
-            case FieldType.Bytes:
-                sink.List(slot.Path.Field, content.Length);
+            case FieldType.String:
+                Tree.Text(content);
+                break;
+            case FieldType.Bytes or FieldType.Group:
+                Tree.Bytes(content.Length);
+                break;
+            case FieldType.Bool:
+                Tree.Boolean(bits != 0);
+                break;
+            case FieldType.Enum:
+                AddSymbol(declared, (int)bits);
+                break;
+            case FieldType.Double or FieldType.Float:
+                Tree.Number(declared.Kind == FieldType.Double ? BitConverter.UInt64BitsToDouble(bits) : BitConverter.UInt32BitsToSingle((uint)bits));
+                break;
+            default:
+                Tree.Integer(IntegerOf(bits, declared.Kind));
                 break;
         }
-
-        return true;
     }
 
-    private void Finish(Slot slot)
+    private void AddSymbol(ProtobufField declared, int number)
     {
-        if (slot.Field.IsRepeated)
+        Span<byte> unnamed = stackalloc byte[16];
+        if (declared.IsNull)
         {
-            sink.Array(slot.Path.Field, slot.Numbers, slot.Seen);
+            Tree.Null();
         }
-        else if (slot.Encoding == WireType.LengthDelimited || (slot.Seen == 0 && slot.Field.HasPresence))
+        else if (declared.Symbols.TryGetValue(number, out byte[]? name))
+        {
+            Tree.Text(name);
+        }
+        else if (Utf8.TryWrite(unnamed, $"#{number}", out int length))
+        {
+            Tree.Text(unnamed[..length]);
+        }
+    }
+
+    private void AddMessage(ReadOnlySpan<byte> message, ProtobufType declared, int depth, Reading reading)
+    {
+        // An empty message of a wide type brings many zeros, so the length of a message does not bound the work.
+        if (_broken |= depth > Limits.ReadableNesting || Tree.Count > Limits.EventBytes)
         {
             return;
         }
-        else if (slot.Field.FieldType == FieldType.Bool)
+
+        int slots = Scan(message, declared);
+        if (declared.Meaning == ProtobufMeaning.Timestamp)
         {
-            sink.Boolean(slot.Path.Field, slot.Bits != 0);
+            Tree.Time(((long)Last(slots).Bits * 1000) + ((int)Last(slots + 1).Bits / 1_000_000));
         }
-        else if (slot.Field.FieldType == FieldType.Enum)
+        else if (declared.Meaning == ProtobufMeaning.Record || reading == Reading.AsWritten)
         {
-            sink.Text(slot.Path.Field, slot.Names.TryGetValue((int)slot.Bits, out byte[]? name) ? name : System.Text.Encoding.UTF8.GetBytes($"#{(int)slot.Bits}"));
+            AddRecord(message, declared, slots, depth, reading);
+        }
+        else if (reading == Reading.Both)
+        {
+            int either = Tree.Open(ValueKind.Either);
+            AddMeaning(message, declared, slots, depth);
+            AddRecord(message, declared, slots, depth, Reading.AsWritten);
+            Tree.Close(either);
         }
         else
         {
-            sink.Number(slot.Path.Field, NumberOf(slot.Bits, slot.Field.FieldType));
+            AddMeaning(message, declared, slots, depth);
         }
+
+        CollectionsMarshal.SetCount(_slots, slots);
     }
 
-    /// <summary>A message type at one place in the event.</summary>
-    private sealed class Shape(MessageDescriptor type, FieldPath path)
+    private void AddMeaning(ReadOnlySpan<byte> message, ProtobufType declared, int slots, int depth)
     {
-        public FieldPath Path => path;
+        if (declared.Meaning == ProtobufMeaning.Duration)
+        {
+            Tree.Number((((long)Last(slots).Bits * 1e9) + (int)Last(slots + 1).Bits) / 1e9);
+            return;
+        }
 
-        public bool IsTimestamp { get; } = type.FullName == "google.protobuf.Timestamp" && path.Depth > 0;
+        for (int i = 0; i < declared.Fields.Length; i++)
+        {
+            if (IsGiven(declared.Fields[i], slots + i))
+            {
+                AddField(message, declared.Fields[i], slots + i, depth + 1, Reading.ByMeaning);
+                return;
+            }
+        }
 
-        public Dictionary<int, Slot> Slots { get; } = type.Fields.InDeclarationOrder().ToDictionary(declared => declared.FieldNumber, declared => new Slot(declared, path.Child(declared.FieldNumber, declared.Name)));
+        Tree.Null();
     }
 
-    /// <summary>A field, with what the present message has had of it so far.</summary>
-    private sealed class Slot(FieldDescriptor declared, FieldPath path)
+    /// <summary>One value on the wire: its bits, or the place of its content in its message.</summary>
+    private record struct Entry(ulong Bits, int Start, int Length, bool Packed)
     {
-        public FieldDescriptor Field => declared;
+        /// <summary>The field's next entry, counting from 1; 0 for none.</summary>
+        public int Next { get; set; }
 
-        public FieldPath Path => path;
-
-        public WireType Encoding { get; } = WireTypeOf(declared.FieldType);
-
-        public Dictionary<int, byte[]> Names { get; } = declared.FieldType != FieldType.Enum ? []
-            : declared.EnumType.Values.DistinctBy(value => value.Number).ToDictionary(value => value.Number, value => System.Text.Encoding.UTF8.GetBytes(value.Name));
-
-        public List<double> Numbers { get; } = [];
-
-        public Shape? Inner { get; set; }
-
-        public long Seen { get; set; }
-
-        public ulong Bits { get; set; }
+        public readonly ReadOnlySpan<byte> In(ReadOnlySpan<byte> message) => message.Slice(Start, Length);
     }
 }

@@ -1,5 +1,6 @@
 using System.Text;
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Formats.Structure;
 
 namespace Driftd.Streaming.Ingest.Formats.Csv;
 
@@ -20,6 +21,8 @@ internal sealed record CsvFormat(IReadOnlyList<string> Columns, byte Separator =
     {
         private readonly int[] _fields = [.. format.Columns.Select(sink.Resolve)];
         private readonly byte[] _number = new byte[LocalNumber.Longest];
+        private readonly byte[][] _names = [.. format.Columns.Select(Encoding.UTF8.GetBytes)];
+        private readonly Flattener _flattener = new(sink);
         private byte[] _scratch = [];
 
         public Rejection? Decode(ReadOnlySpan<byte> bytes)
@@ -38,7 +41,11 @@ internal sealed record CsvFormat(IReadOnlyList<string> Columns, byte Separator =
                 }
 
                 filled = cells.Current.IsEmpty ? filled : column + 1;
-                if (column < _fields.Length)
+                if (column < _fields.Length && JsonParser.MayBeJson(cells.Current))
+                {
+                    _flattener.Cell(_names[column], _fields[column], cells.Current);
+                }
+                else if (column < _fields.Length)
                 {
                     sink.Cell(_fields[column], LocalNumber.Plain(cells.Current, format.DecimalComma, _number));
                 }

@@ -2,14 +2,16 @@ using System.Buffers;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Formats.Structure;
 
 namespace Driftd.Streaming.Ingest.Formats.Json;
 
 /// <summary>
 /// The shape of the last event: the bytes between its values. Producers repeat their shape, so most events need only a
-/// comparison of those bytes and a reading of the values. Anything unusual is left to the full parser.
+/// comparison of those bytes and a reading of the values. An array, a map or a string with escapes is parsed on its
+/// own, so it may vary; other keys leave the whole event to the parser.
 /// </summary>
-internal sealed class JsonTemplate(FieldSink sink)
+internal sealed class JsonTemplate(FieldSink sink, Flattener flattener)
 {
     private static readonly SearchValues<byte> EndsPlainText = SearchValues.Create([(byte)'"', (byte)'\\', .. Enumerable.Range(0, 32).Select(control => (byte)control)]);
 
@@ -18,20 +20,22 @@ internal sealed class JsonTemplate(FieldSink sink)
     private double[] _numbers = [];
     private int _lastEnd, _length;
 
-    public void Clear()
+    /// <summary>Takes the shape of the event that was just flattened.</summary>
+    public void Learn(ReadOnlySpan<byte> example)
     {
         _steps.Clear();
         (_lastEnd, _length) = (0, 0);
-    }
+        if (flattener.Outline is not { } outline)
+        {
+            return;
+        }
 
-    public void AddValue(int field, int start, int end)
-    {
-        _steps.Add(new Step(field, _lastEnd, start - _lastEnd));
-        _lastEnd = end;
-    }
+        foreach ((PathNode place, int value) in outline)
+        {
+            _steps.Add(new Step(place, _lastEnd, flattener.Tree[value].From - _lastEnd));
+            _lastEnd = flattener.Tree[value].To;
+        }
 
-    public void Complete(ReadOnlySpan<byte> example)
-    {
         if (_example.Length < example.Length)
         {
             _example = new byte[2 * example.Length];
@@ -44,7 +48,7 @@ internal sealed class JsonTemplate(FieldSink sink)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryDecode(ReadOnlySpan<byte> rest)
     {
-        if (_length == 0)
+        if (_length == 0 || flattener.IsCrowded)
         {
             return false;
         }
@@ -60,9 +64,9 @@ internal sealed class JsonTemplate(FieldSink sink)
             int length = NumberText.ReadJson(rest, out double value);
             if (length > 0)
             {
-                sink.Number(step.Field, value, rest[..length]);
+                sink.Number(step.Place.Field, value, rest[..length]);
             }
-            else if ((length = ReadOther(step.Field, rest)) == 0)
+            else if ((length = ReadOther(step.Place, rest)) == 0)
             {
                 return false;
             }
@@ -73,30 +77,45 @@ internal sealed class JsonTemplate(FieldSink sink)
         return rest.SequenceEqual(_example.AsSpan(_lastEnd, _length - _lastEnd));
     }
 
-    private int ReadOther(int field, ReadOnlySpan<byte> text)
+    private int ReadOther(PathNode place, ReadOnlySpan<byte> text)
     {
         switch (text[0])
         {
             case (byte)'"' when text[1..].IndexOfAny(EndsPlainText) is >= 0 and int length && text[length + 1] == '"':
-                sink.Text(field, text.Slice(1, length));
+                flattener.Tree.Clear();
+                flattener.Text(place, text.Slice(1, length));
                 return length + 2;
             case (byte)'t' when text.StartsWith("true"u8):
-                sink.Boolean(field, true);
+                sink.Boolean(place.Field, true);
                 return 4;
             case (byte)'f' when text.StartsWith("false"u8):
-                sink.Boolean(field, false);
+                sink.Boolean(place.Field, false);
                 return 5;
             case (byte)'n' when text.StartsWith("null"u8):
-                sink.Null(field);
+                sink.Null(place.Field);
                 return 4;
-            case (byte)'[':
-                return ReadNumbers(field, text);
+            case (byte)'[' when ReadNumbers(place, text) is > 0 and int length:
+                return length;
+            case (byte)'[' or (byte)'{' or (byte)'"':
+                return Parse(place, text);
             default:
                 return 0;
         }
     }
 
-    private int ReadNumbers(int field, ReadOnlySpan<byte> text)
+    private int Parse(PathNode place, ReadOnlySpan<byte> text)
+    {
+        flattener.Tree.Clear();
+        int length = flattener.Json.TryReadFirst(text, place.Depth);
+        if (length > 0)
+        {
+            flattener.Value(place, 0);
+        }
+
+        return length;
+    }
+
+    private int ReadNumbers(PathNode place, ReadOnlySpan<byte> text)
     {
         _numbers = _numbers.Length > 0 ? _numbers : new double[Limits.VectorLength];
         for (int at = 1, count = 0; count < _numbers.Length;)
@@ -111,7 +130,7 @@ internal sealed class JsonTemplate(FieldSink sink)
 
             if (text[at - 1] == ']')
             {
-                sink.Vector(field, _numbers.AsSpan(0, count));
+                sink.Vector(place.Field, _numbers.AsSpan(0, count));
                 return at;
             }
         }
@@ -120,5 +139,5 @@ internal sealed class JsonTemplate(FieldSink sink)
     }
 
     /// <summary>A value, and where the example has the bytes that come before it.</summary>
-    private readonly record struct Step(int Field, int Start, int Length);
+    private readonly record struct Step(PathNode Place, int Start, int Length);
 }
