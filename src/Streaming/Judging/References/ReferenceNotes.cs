@@ -14,12 +14,13 @@ internal static class ReferenceNotes
         if (windows.Count < needed)
         {
             string length = windows.Count == 0 ? "" : $" ({Figures.Number(needed * windows.Average(window => window.Events))} events)";
-            yield return $"the budget is one false alarm in {needed} windows, which takes {needed} reference windows{length} to confirm; with {windows.Count}, the tail is extrapolated";
+            yield return $"aiming for at most one false alarm in {needed} windows. That is an estimate from {windows.Count} normal windows; "
+                + $"it would take {needed}{length} to be sure";
         }
 
         if (windows.Count < CalibrationRules.LeastWindows)
         {
-            yield return $"with fewer than {CalibrationRules.LeastWindows} reference windows, the noise floor comes from blocks of rows, and seasons are not used";
+            yield return $"the reference has fewer than {CalibrationRules.LeastWindows} windows, too few to know a daily or weekly rhythm";
         }
 
         (string Name, ViewCalibration View)[] fields = [.. View.AllOf(plan).Zip(views.Views).Where(view => view.First.Kind == ViewKind.Field).Select(view => (plan.Schema.Fields[view.First.Index].Name, view.Second))];
