@@ -5,7 +5,7 @@ using Driftd.Daemon.Configuration;
 
 namespace Driftd.Daemon.Api;
 
-/// <summary>Who may use the routes that change something.</summary>
+/// <summary>Who may use which route.</summary>
 internal static class Access
 {
     private const string Scheme = "Bearer ";
@@ -13,12 +13,13 @@ internal static class Access
     /// <summary>The answer to a request that is not allowed, or null.</summary>
     public static IResult? Refusal(HttpRequest request, ServerConfig server)
     {
-        if (HttpMethods.IsGet(request.Method) || HttpMethods.IsHead(request.Method))
+        bool reads = HttpMethods.IsGet(request.Method) || HttpMethods.IsHead(request.Method);
+        if (reads && (!server.GuardsReading || IsAlwaysOpen(request.Path.Value)))
         {
             return null;
         }
 
-        if (IsCrossSite(request, server))
+        if (!reads && IsCrossSite(request, server))
         {
             return Replies.Error(StatusCodes.Status403Forbidden, "requests from other sites are refused; behind a proxy, set external_url");
         }
@@ -31,6 +32,9 @@ internal static class Access
         request.HttpContext.Response.Headers.WWWAuthenticate = "Bearer";
         return Replies.Error(StatusCodes.Status401Unauthorized, "this needs the header 'Authorization: Bearer TOKEN'");
     }
+
+    /// <summary>The page holds no data, and must load to ask for the token. Probes have none.</summary>
+    public static bool IsAlwaysOpen(string? path) => path is "/" or "/healthz" or "/readyz";
 
     private static bool HasToken(HttpRequest request, string token)
     {

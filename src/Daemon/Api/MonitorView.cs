@@ -1,6 +1,7 @@
 using Driftd.Daemon.Hosting;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Judging.Breaks;
 using Driftd.Streaming.Pipeline;
 using Driftd.Streaming.Pipeline.ScaleOut;
 using Driftd.Streaming.Summaries.Plans;
@@ -17,14 +18,21 @@ internal sealed record MonitorView(string Name, AlertState State, double Learnt,
     /// <summary>The scores of the latest windows, oldest first.</summary>
     public IReadOnlyList<double?> Scores { get; init; } = [];
 
+    /// <summary>How many pages are open.</summary>
+    public int Pages { get; init; }
+
+    public int Notices { get; init; }
+
     public Role Role { get; init; }
 
     public IReadOnlyList<string> Detectors { get; init; } = [];
 
     public ReferenceSummary? Reference { get; init; }
 
-    /// <summary>This and the last verdict are given for a single monitor only.</summary>
+    /// <summary>This and what follows are given for a single monitor only.</summary>
     public IReadOnlyList<FieldView>? Schema { get; init; }
+
+    public IReadOnlyList<WatchedField>? Fields { get; init; }
 
     public Verdict? Verdict { get; init; }
 
@@ -40,12 +48,15 @@ internal sealed record MonitorView(string Name, AlertState State, double Learnt,
             Scores = [.. status.History.TakeLast(RecentScores).Select(verdict => verdict.Score is { } score ? Math.Round(score, 3) : (double?)null)],
             Detectors = [.. settings.Detectors.Select(detector => detector.Name)],
             Reference = status.Reference,
+            Pages = status.Open.Count(alert => alert.Firing),
+            Notices = status.Open.Count(alert => !alert.Firing),
         };
     }
 
     public static MonitorView Whole(MonitorRunner monitor) => Brief(monitor) with
     {
         Schema = monitor.Status.Plan is { } plan ? FieldView.AllOf(plan.Schema) : null,
+        Fields = monitor.Status.Fields,
         Verdict = monitor.Status.History.LastOrDefault(),
     };
 }

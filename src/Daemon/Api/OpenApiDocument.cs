@@ -11,6 +11,9 @@ internal sealed class OpenApiDocument
 {
     private const string JsonType = "application/json";
 
+    private static readonly (string Name, string Type, string Thing)[] PathParameters =
+        [("name", "string", "monitor"), ("id", "integer", "verdict"), ("incident", "string", "incident"), ("answer", "string", "answer")];
+
     private readonly Dictionary<string, JsonNode> _schemas = [];
 
     public static object Build()
@@ -31,10 +34,12 @@ internal sealed class OpenApiDocument
 
     private Dictionary<string, object> Describe(Operation operation)
     {
-        (bool named, bool numbered, bool changes) = (operation.Path.Contains("{name}"), operation.Path.Contains("{id}"), operation.Method != "get");
+        bool changes = operation.Method != "get";
+        (string Name, string Type, string Thing)[] named = [.. PathParameters.Where(one => operation.Path.Contains($"{{{one.Name}}}"))];
         List<(int Status, string Meaning)> refusals = [.. operation.Refusals];
-        refusals.AddRange(named ? [(404, numbered ? "There is no such monitor or verdict." : "There is no such monitor.")] : []);
-        refusals.AddRange(changes ? [(401, "The token is missing or wrong."), (403, "The request comes from another site.")] : []);
+        refusals.AddRange(named.Length > 0 ? [(404, $"There is no such {string.Join(" or ", named.Select(one => one.Thing))}.")] : []);
+        refusals.AddRange(Access.IsAlwaysOpen(operation.Path) ? [] : [(401, "The token is missing or wrong.")]);
+        refusals.AddRange(changes ? [(403, "The request comes from another site.")] : []);
         object Response(string description, Type? body) => new
         {
             description,
@@ -47,16 +52,20 @@ internal sealed class OpenApiDocument
             ["summary"] = operation.Summary,
             ["parameters"] = (object[])
             [
-                .. named ? [Parameter("name", "path", "string", "The monitor.")] : (object[])[],
-                .. numbered ? [Parameter("id", "path", "integer", "The verdict.")] : (object[])[],
-                .. operation.Query.Select(query => Parameter(query.Name, "query", "integer", query.Meaning)),
+                .. named.Select(one => Parameter(one.Name, "path", one.Type, $"The {one.Thing}.")),
+                .. operation.Query.Select(query => Parameter(query.Name, "query", query.Type, query.Meaning)),
             ],
             ["responses"] = refusals.OrderBy(refusal => refusal.Status).Select(refusal => (refusal.Status, Response(refusal.Meaning, typeof(ErrorBody))))
                 .Prepend((operation.Status, Response("Success.", operation.Reply))).ToDictionary(),
         };
-        if (changes)
+        if (!Access.IsAlwaysOpen(operation.Path))
         {
             described["security"] = (object[])[new { Token = Array.Empty<string>() }, new { }];
+        }
+
+        if (operation.Body is not null)
+        {
+            described["requestBody"] = new { Content = Content(JsonType, SchemaOf(operation.Body)) };
         }
 
         if (operation.TakesEvents)

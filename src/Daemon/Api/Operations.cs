@@ -11,7 +11,10 @@ internal sealed record Operation(string Id, string Method, string Path, string S
 {
     public int Status { get; init; } = StatusCodes.Status200OK;
 
-    public (string Name, string Meaning)[] Query { get; init; } = [];
+    public (string Name, string Type, string Meaning)[] Query { get; init; } = [];
+
+    /// <summary>The type of its optional JSON body.</summary>
+    public Type? Body { get; init; }
 
     public bool TakesEvents { get; init; }
 }
@@ -21,6 +24,8 @@ internal static class Operations
 {
     private const string One = "/api/v1/monitors/{name}";
 
+    private static readonly (int, string) BadParameter = (400, "A parameter is out of range.");
+
     public static IReadOnlyList<Operation> All { get; } =
     [
         new("page", "get", "/", "The web page.", null),
@@ -29,11 +34,35 @@ internal static class Operations
         new("readiness", "get", "/readyz", "Whether the monitors have started.", null, (503, "Starting, stopping, or every monitor has failed.")),
         new("openApi", "get", "/api/v1/openapi.json", "This document.", typeof(object)),
         new("listAlerts", "get", "/api/v1/alerts", "The firing alerts, as webhooks get them.", typeof(AlertBody[])),
+        new("listIncidents", "get", "/api/v1/incidents", "Open pages, open notices, then the closed ones.", typeof(IncidentView[]), BadParameter)
+        {
+            Query =
+            [
+                ("status", "string", "open or closed. Default: both."),
+                ("monitor", "string", "Only this monitor's."),
+                ("limit", "integer", "How many closed ones, from 1 to 1000. Default: 50."),
+            ],
+        },
+        new("getIncident", "get", "/api/v1/incidents/{incident}", "One incident, with its evidence and answers.", typeof(IncidentDetail)),
+        Answering("acceptIncident", "/api/v1/incidents/{incident}/accept", "Take it, or its part in some fields, as the new normal."),
+        Answering("noFault", "/api/v1/incidents/{incident}/no-fault", "Say that it was no fault, so that the like does not page again."),
+        Answering("mute", $"{One}/mute", "Mute some fields, or the monitor, until a time."),
+        Answering("relearn", $"{One}/relearn", "Forget what is normal, and learn it from the events to come."),
+        new("listAnswers", "get", "/api/v1/answers", "The answers that were given, newest first.", typeof(Answer[]))
+        {
+            Query = [("monitor", "string", "Only this monitor's.")],
+        },
+        new("undoAnswer", "post", "/api/v1/answers/{answer}/undo", "Undo an answer.", typeof(Answer), (409, "It cannot be undone.")),
         new("listMonitors", "get", "/api/v1/monitors", "Every monitor, without its schema and verdict.", typeof(MonitorView[])),
         new("getMonitor", "get", One, "A monitor with its schema and latest verdict.", typeof(MonitorView)),
-        new("listVerdicts", "get", $"{One}/verdicts", "The latest verdicts, oldest first.", typeof(Verdict[]), (400, "A parameter is out of range."))
+        new("listVerdicts", "get", $"{One}/verdicts", "The latest verdicts, oldest first.", typeof(Verdict[]), BadParameter)
         {
-            Query = [("limit", "How many, from 1 to 1000. Default: 300."), ("after", "Only those with a higher id."), ("before", "Only those with a lower id.")],
+            Query =
+            [
+                ("limit", "integer", "How many, from 1 to 1000. Default: 300."),
+                ("after", "integer", "Only those with a higher id."),
+                ("before", "integer", "Only those with a lower id."),
+            ],
         },
         new("getVerdict", "get", $"{One}/verdicts/{{id}}", "One verdict, with its charts.", typeof(Charted)),
         new(
@@ -46,4 +75,10 @@ internal static class Operations
         new("acceptReference", "post", $"{One}/reference/accept", "Take the latest windows as the new normal.", typeof(MonitorView), (409, "There is nothing to accept.")),
         new("reload", "post", "/-/reload", "Read the config file again.", typeof(object), (400, "The new config is refused, and the old one stays.")),
     ];
+
+    private static Operation Answering(string id, string path, string summary) =>
+        new(id, "post", path, summary, typeof(Answer), (400, "The body is not valid."), (409, "The answer does not fit the present state."))
+        {
+            Body = typeof(AnswerBody),
+        };
 }

@@ -11,8 +11,8 @@ internal static class Replies
 
     public static IResult Error(int status, string message) => Json(new ErrorBody(message), status);
 
-    public static IResult NoMonitor(string name, MonitorFleet fleet) =>
-        Error(StatusCodes.Status404NotFound, $"there is no monitor '{name}'{Spelling.Hint(name, fleet.Monitors.Select(monitor => monitor.Name))}");
+    public static MonitorRunner Monitor(this MonitorFleet fleet, string name) => fleet.Find(name) ?? throw new Refusal(
+        StatusCodes.Status404NotFound, $"there is no monitor '{name}'{Spelling.Hint(name, fleet.Monitors.Select(monitor => monitor.Name))}");
 
     /// <summary>Turns a failure into a short JSON error, never a stack trace.</summary>
     public static async Task GuardAsync(HttpContext context, RequestDelegate next, DaemonServices services)
@@ -21,6 +21,10 @@ internal static class Replies
         try
         {
             await next(context);
+        }
+        catch (Refusal refusal)
+        {
+            await Error(refusal.Status, refusal.Message).ExecuteAsync(context);
         }
         catch (Exception error) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
         {
@@ -33,3 +37,9 @@ internal static class Replies
 }
 
 internal sealed record ErrorBody(string Error);
+
+/// <summary>A request that cannot be met, through no fault of the daemon.</summary>
+internal sealed class Refusal(int status, string message) : Exception(message)
+{
+    public int Status => status;
+}

@@ -1,5 +1,6 @@
 using Driftd.Daemon.Hosting;
 using Driftd.Daemon.Web;
+using Driftd.Streaming.Pipeline;
 using Prometheus;
 
 namespace Driftd.Daemon.Api;
@@ -12,8 +13,6 @@ internal static class Routes
         web.Use((context, next) => Replies.GuardAsync(context, next, services));
         web.Use((context, next) => Access.Refusal(context.Request, fleet.Config.Server) is { } refusal ? refusal.ExecuteAsync(context) : next(context));
 
-        IResult WithMonitor(string name, Func<MonitorRunner, IResult> reply) => fleet.Find(name) is { } monitor ? reply(monitor) : Replies.NoMonitor(name, fleet);
-
         web.MapGet("/", Page.Serve);
         web.MapMetrics("/metrics", services.Metrics.Registry);
         web.MapGet("/healthz", () => Results.Text("ok\n"));
@@ -21,15 +20,18 @@ internal static class Routes
         web.MapGet("/api/v1/openapi.json", () => Replies.Json(OpenApiDocument.Build()));
         web.MapGet("/api/v1/alerts", () => Replies.Json(services.Alerts.Firing().Select(message => message.Body())));
         web.MapGet("/api/v1/monitors", () => Replies.Json(fleet.Monitors.Select(MonitorView.Brief)));
-        web.MapGet("/api/v1/monitors/{name}", (string name) => WithMonitor(name, monitor => Replies.Json(MonitorView.Whole(monitor))));
-        web.MapGet("/api/v1/monitors/{name}/verdicts", (string name, string? limit, string? after, string? before) => WithMonitor(name, monitor => VerdictReplies.List(monitor, limit, after, before)));
-        web.MapGet("/api/v1/monitors/{name}/verdicts/{id}", (string name, string id) => WithMonitor(name, monitor => VerdictReplies.One(monitor, id)));
-        web.MapPost("/api/v1/monitors/{name}/events", async (string name, HttpRequest request) =>
-            fleet.Find(name) is { } monitor ? await Ingest.PostAsync(monitor, request) : Replies.NoMonitor(name, fleet));
+        web.MapGet("/api/v1/monitors/{name}", (string name) => Replies.Json(MonitorView.Whole(fleet.Monitor(name))));
+        web.MapGet("/api/v1/monitors/{name}/verdicts", (string name, string? limit, string? after, string? before) =>
+            VerdictReplies.List(fleet.Monitor(name), limit, after, before));
+        web.MapGet("/api/v1/monitors/{name}/verdicts/{id}", (string name, string id) => VerdictReplies.One(fleet.Monitor(name), id));
+        web.MapPost("/api/v1/monitors/{name}/events", (string name, HttpRequest request) => Ingest.PostAsync(fleet.Monitor(name), request));
         web.MapPost("/api/v1/monitors/{name}/reference/accept", async (string name, CancellationToken cancel) =>
-            fleet.Find(name) is not { } monitor ? Replies.NoMonitor(name, fleet)
-            : await monitor.AcceptAsync(cancel) is { } refusal ? Replies.Error(StatusCodes.Status409Conflict, refusal)
-            : Replies.Json(MonitorView.Whole(monitor)));
+            await fleet.Monitor(name).AskAsync(Request.AcceptReference, cancel) is { } refusal
+                ? Replies.Error(StatusCodes.Status409Conflict, refusal)
+                : Replies.Json(MonitorView.Whole(fleet.Monitor(name))));
+        var incidents = new IncidentRoutes(fleet, services);
+        incidents.Map(web);
+        new AnswerRoutes(fleet, incidents, services).Map(web);
         web.MapPost("/-/reload", async () => await fleet.ReloadAsync() is { } problem ? Replies.Error(StatusCodes.Status400BadRequest, problem) : Replies.Json(new { Status = "reloaded" }));
     }
 

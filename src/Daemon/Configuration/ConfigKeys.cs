@@ -33,17 +33,31 @@ internal static class ConfigKeys
         new("http", Section | Flag, "Events are posted to `/api/v1/monitors/NAME/events`."),
         new("stdin", Section | Flag, "Events come on standard input."));
 
+    private static readonly ConfigKey[] Paging =
+    [
+        new("sensitivity", Text, "`low`, `normal` (default) or `high`: how small a break is worth a page."),
+        new("only", Text, "`rises` or `falls`: the one way in which a level or a share counts as broken."),
+        new("page", Flag, "With `false`, incidents are notices and never page. Default: true."),
+    ];
+
     private static readonly ConfigKey Alert = new(
         "alert",
         Section,
         "When to alert.",
+    [
+        .. Paging,
+        new("fields", Sections, "The same three settings for some fields. Later entries win.",
+            [new("name", List | Text, "The fields. `*` matches anything, and a name covers the fields under it."), .. Paging]),
+        new("drift", Text, "Whether drift from the reference is a `page` or a `notice`. Default: a page if you set `reference` or `model`."),
+        new("settle", Text | Number, "How long a page lasts before its level is the new normal, or `never`. Default: the longer of 8 windows and a day."),
         new("false_alarms", Text, "The budget, such as `1/30d` or `1/500` (windows). Default: the stricter of those two."),
         new("for", Number, "The drifted windows in a row that fire the alert. Default: 2."),
         new("resolve_after", Number, "The calm windows that resolve it. Default: 3."),
         new("min_effect", Number, "The smallest MMD on the sketches that is worth an alert. Default: 0.02."),
         new("silence", Text | Number, "How long the stream may be silent; `0` for ever. Default: 15m, or three times the longest silence so far."),
         new("examples", Flag, "Whether verdicts show drifted events. Default: true."),
-        new("labels", Map, "Labels to add to the alert, such as `severity`."));
+        new("labels", Map, "Labels to add to the alert, such as `severity`."),
+    ]);
 
     private static readonly ConfigKey[] Monitor =
     [
@@ -63,6 +77,7 @@ internal static class ConfigKeys
             new("rolling", Text | Number, "Learn likewise, then keep this much of the recent past."),
             new("file", Text, "A file of events, or one from `driftd reference build`.")),
         new("season", Text | Number, "The period of the stream, such as `1d`; `auto` (default) to find it; or `none`."),
+        new("timezone", Text, "The zone whose days and weeks the seasons follow, such as `Europe/Berlin`. Default: UTC."),
         new("ignore", List | Text, "Fields to leave out. `*` matches anything."),
         new("redact", List | Text, "Fields that are watched, but whose values are never shown."),
         new("fields", Map, "A kind for a field, where the inferred one is wrong: `number`, `category`, `boolean`, `text`, `time`, `ignored`, `vector`, or a vector's distance, `cosine` or `euclidean`."),
@@ -85,14 +100,15 @@ internal static class ConfigKeys
         new("listen", Text, "The address of the web page, the API and the metrics. Default: 127.0.0.1:9464."),
         new("external_url", Text, "The address that people reach the page at, for links in alerts."),
         new("state", Text, "The state directory. Default: `$STATE_DIRECTORY`; with neither, state is lost at exit."),
-        new("retention", Text, "How long verdicts, and the state of monitors no longer configured, are kept. Default: 30d."),
+        new("retention", Text, "How long verdicts, closed incidents, and the state of monitors no longer configured, are kept. Default: 30d."),
         new("role", Text, "`all` (default); or, to share Kafka topics among processes, `worker` or `evaluator`."),
         new("log_format", Text, "`text` (default) or `json`."),
         new(
             "auth",
             Section,
-            "Who may post events and change things.",
+            "Who may read, post events and change things.",
             new("token", Text, "The bearer token. Default: `$DRIFTD_TOKEN`."),
+            new("read", Flag, "Whether reading needs the token too, `/metrics` included. Default: false."),
             new("allow_anonymous", Flag, "Listen beyond loopback with no token. Default: false.")),
         new("tls", Section, "Serve HTTPS.", new("certificate", Text, "A PEM file with the certificate and its chain."), new("key", Text, "A PEM file with its key.")),
         new("monitors", Sections, "The streams to watch.", Monitor),
@@ -101,9 +117,17 @@ internal static class ConfigKeys
             Sections,
             "Where alerts go. Each entry has one of the first four keys.",
             new("alertmanager", Text | List, "The address of every Alertmanager replica."),
-            new("webhook", Text, "A URL that each firing and resolving is posted to as JSON."),
+            new("webhook", Text, "A URL that the start and the end of each incident are posted to as JSON."),
             new("slack", Text, "The URL of a Slack incoming webhook."),
             new("kafka", Section, "A topic that gets the webhook's JSON, keyed by monitor.", Topic),
             new("headers", Map, "HTTP headers to send, such as `Authorization`."),
+            new(
+                "tls",
+                Section,
+                "For an HTTPS receiver. The files are read at start, and at a reload that changes `sinks`.",
+                new("ca", Text, "A PEM file with the authorities to trust, in place of the system's."),
+                new("certificate", Text, "A PEM file with a client certificate and its chain."),
+                new("key", Text, "A PEM file with its key.")),
+            new("notices", Flag, "Whether notices go here as well as pages. Default: true, but false for Alertmanager."),
             new("resend", Text, "How often Alertmanager is told again. Default: 1m.")));
 }

@@ -44,11 +44,18 @@ internal static class ConfigReader
         string? token = root["auth"]?["token"] is { } written
             ? (written.Text().Length > 0 ? written.Text() : throw written.Error("the token is empty"))
             : root.Secrets.Variable(TokenVariable);
+        bool guardsReading = root["auth"]?["read"]?.Boolean() ?? false;
+        if (guardsReading && token is null)
+        {
+            throw root.Required("auth").Required("read").Error($"it needs a token, in auth.token or {TokenVariable}");
+        }
+
         return new ServerConfig
         {
             Listen = root["listen"]?.Parse(ServerConfig.ParseAddress) ?? new ServerConfig().Listen,
             ExternalUrl = root["external_url"] is { } url ? SinkReader.Url(url) : null,
             Token = token is null ? null : root.Secrets.Hide(token),
+            GuardsReading = guardsReading,
             AllowAnonymous = root["auth"]?["allow_anonymous"]?.Boolean() ?? false,
             Tls = root["tls"] is { } tls ? (tls.Required("certificate").FilePath(), tls.Required("key").FilePath()) : null,
         };

@@ -1,8 +1,6 @@
 using System.Text.RegularExpressions;
 using Driftd.Daemon.DeadLetters;
 using Driftd.Streaming.Events;
-using Driftd.Streaming.Incidents;
-using Driftd.Streaming.Judging.Calibration;
 using Driftd.Streaming.Judging.Detectors;
 using Driftd.Streaming.Judging.References;
 using Driftd.Streaming.Pipeline;
@@ -28,7 +26,7 @@ internal static partial class MonitorReader
         {
             Schema = Schema(node),
             Reference = reference,
-            Alert = node["alert"] is { } alert ? Alert(alert) : settings.Alert,
+            Alert = AlertReader.Read(node),
             Detectors = Detectors(node, reference.None),
             Seed = node["seed"]?.Integer(0, int.MaxValue) ?? 0,
             SampleSize = node["sample"]?.Integer(50, 100_000),
@@ -96,20 +94,6 @@ internal static partial class MonitorReader
             DateOrder = node["date_order"]?.Parse(ParseDateOrder) ?? DateOrder.Unknown,
             Kinds = kinds.ToDictionary(field => field.Key, field => Enum.TryParse(field.Value, ignoreCase: true, out FieldKind kind) ? kind : FieldKind.Vector),
             Cosine = kinds.Where(field => field.Value is "cosine" or "euclidean").ToDictionary(field => field.Key, field => field.Value == "cosine"),
-        };
-    }
-
-    private static AlertRules Alert(ConfigNode node)
-    {
-        var usual = new AlertRules();
-        return new AlertRules
-        {
-            FalseAlarms = node["false_alarms"]?.Parse(FalseAlarmBudget.Parse),
-            For = node["for"]?.Integer(1, 10_000) ?? usual.For,
-            ResolveAfter = node["resolve_after"]?.Integer(1, 10_000) ?? usual.ResolveAfter,
-            MinEffect = node["min_effect"]?.Number(0, 2) ?? usual.MinEffect,
-            Silence = node["silence"]?.Duration(),
-            Examples = node["examples"]?.Boolean() ?? usual.Examples,
         };
     }
 

@@ -14,6 +14,9 @@ internal sealed record ServerConfig
 
     public string? Token { get; init; }
 
+    /// <summary>Whether reading needs the token too.</summary>
+    public bool GuardsReading { get; init; }
+
     public bool AllowAnonymous { get; init; }
 
     public (string Certificate, string Key)? Tls { get; init; }

@@ -18,10 +18,17 @@ internal static class SinkReader
             throw node.Error($"give exactly one of {string.Join(", ", Kinds)}");
         }
 
+        // Whatever Alertmanager is sent goes to its default receiver, which may well wake someone.
+        bool notices = node["notices"]?.Boolean() ?? kind != "alertmanager";
         if (kind == "kafka")
         {
+            if (node["tls"] is { } misplaced)
+            {
+                throw misplaced.Error("a topic takes its TLS settings in 'properties'");
+            }
+
             KafkaSettings topic = SourceReader.Topic(node.Required(kind));
-            return [new SinkConfig(Id(kind, topic.Topic, topic.Brokers), (_, _) => new KafkaSink(topic))];
+            return [new SinkConfig(Id(kind, topic.Topic, topic.Brokers), _ => new KafkaSink(topic), notices)];
         }
 
         TimeSpan resend = node["resend"]?.Duration() ?? TimeSpan.FromMinutes(1);
@@ -31,17 +38,28 @@ internal static class SinkReader
         }
 
         Dictionary<string, string> headers = node["headers"]?.Entries().ToDictionary(header => header.Key, header => Header(header.Key, header.Value)) ?? [];
-        return node.Required(kind).Items().Select(Url).Select(url => new SinkConfig(Id(kind, url.Authority, url.AbsolutePath), (http, clock) => kind switch
+        SinkTls tls = node["tls"] is { } files ? Tls(files) : new SinkTls();
+        IAlertSink Create(Uri url, TimeProvider clock) => kind switch
         {
-            "alertmanager" => new AlertmanagerSink(new JsonEndpoint(http, AlertmanagerSink.AlertsUrl(url), headers), resend, clock),
-            "slack" => new SlackSink(new JsonEndpoint(http, url, headers)),
-            _ => new WebhookSink(new JsonEndpoint(http, url, headers)),
-        }));
+            "alertmanager" => new AlertmanagerSink(new JsonEndpoint(AlertmanagerSink.AlertsUrl(url), headers, tls, clock), resend, clock),
+            "slack" => new SlackSink(new JsonEndpoint(url, headers, tls, clock)),
+            _ => new WebhookSink(new JsonEndpoint(url, headers, tls, clock)),
+        };
+        return node.Required(kind).Items().Select(Url)
+            .Select(url => new SinkConfig(Id(kind, url.Authority, url.PathAndQuery), clock => Create(url, clock), notices));
     }
 
     /// <summary>A URL is never quoted in a complaint, since a webhook's is its password.</summary>
     public static Uri Url(ConfigNode node) =>
         Uri.TryCreate(node.Text(), UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https" ? url : throw node.Error("expected a URL that starts with http:// or https://");
+
+    private static SinkTls Tls(ConfigNode node)
+    {
+        bool signsIn = node["certificate"] is not null || node["key"] is not null;
+        var tls = new SinkTls(node["ca"]?.FilePath(), signsIn ? (node.Required("certificate").FilePath(), node.Required("key").FilePath()) : null);
+        node.At(tls.Options);
+        return tls;
+    }
 
     private static string Header(string name, ConfigNode value)
     {

@@ -31,6 +31,18 @@ internal sealed partial class DaemonLog(ILogger logger, Secrets secrets, TimePro
         LogState(logger, level, verdict.Monitor, state, summary, score);
     }
 
+    /// <summary>Logs those that opened, closed, or became or stopped being a page.</summary>
+    public void IncidentsChanged(string monitor, IEnumerable<Incident> before, IEnumerable<Incident> now)
+    {
+        static string Turn(Incident incident) => incident.Outcome?.ToString().ToLowerInvariant()
+            ?? (incident.MutedBy is not null ? "muted" : incident.IsOpenPage ? "paging" : "noticed");
+        foreach (Incident incident in now.ExceptBy(before.Select(old => (old.Id, Turn(old))), one => (one.Id, Turn(one))))
+        {
+            (string turn, string summary) = (Turn(incident), SafeText.OneLine(incident.Summary));
+            LogIncident(logger, incident.IsOpenPage ? LogLevel.Warning : LogLevel.Information, monitor, incident.Id, turn, summary);
+        }
+    }
+
     [LoggerMessage(EventId = 1, Message = "{Text}")]
     private static partial void LogDaemon(ILogger logger, LogLevel level, string text);
 
@@ -39,6 +51,9 @@ internal sealed partial class DaemonLog(ILogger logger, Secrets secrets, TimePro
 
     [LoggerMessage(EventId = 3, Message = "{Monitor} is {State}: {Summary} (score {Score})")]
     private static partial void LogState(ILogger logger, LogLevel level, string monitor, string state, string summary, double score);
+
+    [LoggerMessage(EventId = 4, Message = "{Monitor}: incident {Incident} ({Turn}): {Summary}")]
+    private static partial void LogIncident(ILogger logger, LogLevel level, string monitor, string incident, string turn, string summary);
 
     private void Write(LogLevel level, string? monitor, string message)
     {

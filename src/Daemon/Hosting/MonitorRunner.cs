@@ -22,11 +22,13 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
     private IPipeline? _pipeline;
     private DeadLetters.IDeadLetters? _deadLetters;
     private AlertState _loggedState = AlertState.Learning;
+    private IReadOnlyList<Incident> _logged = [];
 
     public MonitorRunner(MonitorConfig config, TimeSpan retention, DaemonServices services)
     {
         (Config, _services) = (config, services);
         Store = services.Database is null ? null : new MonitorStore(services.Database, Name, config.Fingerprint, retention, services.Clock);
+        Status = new MonitorStatus { Answers = Store?.LoadAnswers() ?? new() };
     }
 
     public MonitorConfig Config { get; }
@@ -35,7 +37,7 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
 
     public string SourceName => _services.Secrets.Scrub(Config.Source.Identity);
 
-    public MonitorStatus Status { get; } = new();
+    public MonitorStatus Status { get; }
 
     public MonitorStore? Store { get; }
 
@@ -48,7 +50,7 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
 
     public void Start() => _running = RunAsync(_stop.Token);
 
-    public Task<string?> AcceptAsync(CancellationToken cancel) => _pipeline?.AcceptAsync(cancel) ?? Task.FromResult<string?>("the monitor is not running");
+    public Task<string?> AskAsync(Request request, CancellationToken cancel) => _pipeline?.AskAsync(request, cancel) ?? Task.FromResult<string?>("the monitor is not running");
 
     /// <summary>Stops reading, and waits until what was read has been saved.</summary>
     public async ValueTask DisposeAsync()
@@ -62,6 +64,8 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
     public void OnVerdict(Verdict verdict)
     {
         _services.Metrics.Observe(verdict);
+        _services.Log.IncidentsChanged(Name, _logged, verdict.Incidents);
+        _logged = verdict.Incidents;
         if (verdict.State != _loggedState)
         {
             _loggedState = verdict.State;
@@ -69,13 +73,8 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
         }
     }
 
-    public void OnAlerts(IReadOnlyList<Alert> alerts)
-    {
-        foreach (Alert alert in alerts.Where(alert => alert.Paged))
-        {
-            _services.Alerts.Publish(new AlertMessage(alert, Config.Labels, _services.LinkTo(alert.Verdict)));
-        }
-    }
+    public void OnAlerts(IReadOnlyList<Alert> alerts) =>
+        _services.Alerts.Publish([.. alerts.Select(alert => new AlertMessage(alert, Config.Labels, _services.LinkTo(alert)))]);
 
     public void OnRejected(Rejection rejection, Func<string> place, ReadOnlySpan<byte> bytes)
     {

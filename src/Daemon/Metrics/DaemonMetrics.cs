@@ -14,8 +14,8 @@ internal sealed class DaemonMetrics
     /// <summary>The most fields of a monitor that get a series: those that drifted most.</summary>
     public const int MostFieldSeries = 100;
 
-    private readonly Counter _events, _rejected, _tombstones, _sinkFailures;
-    private readonly Gauge _score, _pValue, _fieldScore, _firing, _lag, _evaluated, _learnt, _up, _reloaded;
+    private readonly Counter _events, _rejected, _tombstones, _sinkFailures, _sinkRefusals;
+    private readonly Gauge _score, _pValue, _fieldScore, _firing, _incidents, _fieldIncidents, _lag, _evaluated, _learnt, _up, _reloaded;
     private readonly Histogram _duration;
     private IReadOnlyList<MonitorRunner> _seen = [];
 
@@ -26,10 +26,13 @@ internal sealed class DaemonMetrics
         _rejected = metrics.CreateCounter("driftd_events_rejected_total", "Events skipped, by reason.", "monitor", "reason");
         _tombstones = metrics.CreateCounter("driftd_tombstones_total", "Kafka messages with no value.", "monitor");
         _sinkFailures = metrics.CreateCounter("driftd_sink_failures_total", "Failed attempts to deliver an alert.", "sink");
+        _sinkRefusals = metrics.CreateCounter("driftd_sink_refusals_total", "Deliveries refused for good.", "sink");
         _score = metrics.CreateGauge("driftd_drift_score", "Distance of the last window over the noise floor; above 1 is drift.", "monitor");
         _pValue = metrics.CreateGauge("driftd_drift_p_value", "Calibrated p-value of the last window.", "monitor", "detector");
         _fieldScore = metrics.CreateGauge("driftd_field_drift_score", "Drift score of one field in the last window.", "monitor", "field");
-        _firing = metrics.CreateGauge("driftd_alert_firing", "1 while the drift alert fires.", "monitor");
+        _firing = metrics.CreateGauge("driftd_alert_firing", "1 while a page is open.", "monitor");
+        _incidents = metrics.CreateGauge("driftd_incidents_open", "Open incidents.", "monitor", "severity");
+        _fieldIncidents = metrics.CreateGauge("driftd_field_incidents_open", "Open incidents that name a field.", "monitor", "field", "severity");
         _lag = metrics.CreateGauge("driftd_consumer_lag", "Messages in the topic that are yet to be read.", "monitor");
         _evaluated = metrics.CreateGauge("driftd_last_evaluation_timestamp_seconds", "When a window was last judged.", "monitor");
         _learnt = metrics.CreateGauge("driftd_reference_learnt_ratio", "Share of the reference that has been learnt.", "monitor");
@@ -55,13 +58,18 @@ internal sealed class DaemonMetrics
         lock (Registry)
         {
             // A monitor or sink that a reload replaced counts from zero again.
-            foreach (Counter counter in fleet.Monitors == _seen ? [] : (Counter[])[_events, _rejected, _tombstones, _sinkFailures])
+            foreach (Counter counter in fleet.Monitors == _seen ? [] : (Counter[])[_events, _rejected, _tombstones, _sinkFailures, _sinkRefusals])
             {
                 Show(counter, [], (_, _) => { });
             }
 
             Collect(_seen = fleet.Monitors);
-            Show(_sinkFailures, alerts.Workers.Select(worker => ((string[])[worker.Id], (double?)worker.Failures)), (series, value) => series.IncTo(value));
+            void Count(Counter counter, Func<SinkWorker, double?> count) => Show(
+                counter,
+                alerts.Workers.Select(worker => ((string[])[worker.Id], count(worker))),
+                (series, value) => series.IncTo(value));
+            Count(_sinkFailures, worker => worker.Failures);
+            Count(_sinkRefusals, worker => worker.Refusals);
             _reloaded.Set(fleet.LastReloadSucceeded ? 1 : 0);
         }
     });
@@ -82,6 +90,16 @@ internal sealed class DaemonMetrics
 
     private static Verdict? Measured(MonitorStatus status) => status.History.FindLast(verdict => verdict.Score is not null);
 
+    private static string Label(Severity severity) => severity == Severity.Page ? "page" : "notice";
+
+    private static IEnumerable<(string[], double?)> OpenBySeverity(MonitorRunner monitor) => Enum.GetValues<Severity>().Select(severity =>
+        ((string[])[monitor.Name, Label(severity)], (double?)monitor.Status.Open.Count(alert => alert.Incident.Severity == severity)));
+
+    private static IEnumerable<(string[], double?)> OpenByField(MonitorRunner monitor) => monitor.Status.Open
+        .SelectMany(alert => alert.Incident.Fields, (alert, name) => (Field: SafeText.OneLine(name), alert.Incident.Severity))
+        .CountBy(named => named).OrderBy(named => named.Key.Severity).Take(MostFieldSeries)
+        .Select(named => ((string[])[monitor.Name, named.Key.Field, Label(named.Key.Severity)], (double?)named.Value));
+
     private void Collect(IReadOnlyList<MonitorRunner> monitors)
     {
         IEnumerable<(string[], double?)> Each(Func<MonitorRunner, double?> value) => monitors.Select(monitor => ((string[])[monitor.Name], value(monitor)));
@@ -97,6 +115,8 @@ internal sealed class DaemonMetrics
         Set(_pValue, Labelled(status => Measured(status)?.Detectors.Select(detector => (detector.Name, detector.PValue))));
         Set(_fieldScore, Labelled(status => Measured(status)?.Fields.Take(MostFieldSeries).Select(field => (field.Name, field.Score))));
         Set(_firing, Each(monitor => monitor.Status.State == AlertState.Firing ? 1 : 0));
+        Set(_incidents, monitors.SelectMany(OpenBySeverity));
+        Set(_fieldIncidents, monitors.SelectMany(OpenByField));
         Set(_lag, Each(monitor => monitor.Source?.Lag));
         Set(_evaluated, Each(monitor => monitor.Status.LastEvaluation?.ToUnixTimeMilliseconds() / 1000.0));
         Set(_learnt, Each(monitor => Math.Min(1, monitor.Status.Learnt)));

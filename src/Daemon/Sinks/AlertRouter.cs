@@ -7,8 +7,7 @@ namespace Driftd.Daemon.Sinks;
 /// <summary>Hands each alert to every sink, without ever waiting for one.</summary>
 internal sealed class AlertRouter(DeliveryLog? deliveries, DaemonLog log, TimeProvider clock) : IAsyncDisposable
 {
-    private readonly HttpClient _http = new(new SocketsHttpHandler { PooledConnectionLifetime = TimeSpan.FromMinutes(5), AllowAutoRedirect = false });
-    private readonly Dictionary<string, AlertMessage> _latest = [];
+    private readonly LatestMessages _latest = new();
 
     public IReadOnlyList<SinkWorker> Workers { get; private set; } = [];
 
@@ -16,48 +15,52 @@ internal sealed class AlertRouter(DeliveryLog? deliveries, DaemonLog log, TimePr
     {
         lock (_latest)
         {
-            return [.. _latest.Values.Where(message => message.Alert.Firing)];
+            return [.. _latest.All.Where(message => message.Alert.Firing)];
         }
     }
 
-    public void Publish(AlertMessage message)
+    /// <summary>Takes the incidents of one monitor that changed in one window.</summary>
+    public void Publish(IReadOnlyList<AlertMessage> messages)
     {
         lock (_latest)
         {
-            _latest[message.Alert.Monitor] = message;
+            _latest.Update(messages);
             foreach (SinkWorker worker in Workers)
             {
-                worker.Publish(message);
+                worker.Publish(messages);
             }
         }
     }
 
-    /// <summary>Resolves the alert of a monitor that is going away.</summary>
+    /// <summary>Resolves the alerts of a monitor that is going away.</summary>
     public void Withdraw(string monitor)
     {
-        if (Firing().FirstOrDefault(message => message.Alert.Monitor == monitor) is { } firing)
+        lock (_latest)
         {
-            Publish(firing with { Alert = firing.Alert with { EndsAt = clock.GetUtcNow() } });
+            IEnumerable<AlertMessage> open = _latest.Of(monitor).Where(message => message.Alert.IsOpen);
+            Publish([.. open.Select(message => message with { Alert = message.Alert.Withdrawn(clock.GetUtcNow()) })]);
         }
     }
 
     /// <summary>Changes to these sinks. If one cannot be made, the old ones stay.</summary>
     public async Task UseAsync(IReadOnlyList<SinkConfig> sinks)
     {
-        (string Id, IAlertSink Sink)[] made = [.. sinks.Select(sink => (sink.Id, sink.Create(_http, clock)))];
+        (SinkConfig Config, IAlertSink Sink)[] made = [.. sinks.Select(sink => (sink, sink.Create(clock)))];
         await CloseWorkersAsync();
         lock (_latest)
         {
-            Workers = [.. made.Select(sink => new SinkWorker(sink.Id, sink.Sink, deliveries, clock, message => log.Warn(null, message, sink.Id)))];
-            _latest.Values.ToList().ForEach(Publish);
+            Workers =
+            [
+                .. made.Select(sink => new SinkWorker(sink.Config.Id, sink.Sink, deliveries, clock, text => log.Warn(null, text, sink.Config.Id))
+                {
+                    TakesNotices = sink.Config.Notices,
+                }),
+            ];
+            _latest.All.GroupBy(message => message.Alert.Monitor).ToList().ForEach(monitor => Publish([.. monitor]));
         }
     }
 
-    public async ValueTask DisposeAsync()
-    {
-        await CloseWorkersAsync();
-        _http.Dispose();
-    }
+    public async ValueTask DisposeAsync() => await CloseWorkersAsync();
 
     private Task CloseWorkersAsync()
     {

@@ -4,7 +4,7 @@ using Driftd.Streaming.Incidents;
 namespace Driftd.Daemon.Sinks;
 
 /// <summary>One Alertmanager replica, through its API v2.</summary>
-internal sealed class AlertmanagerSink(JsonEndpoint endpoint, TimeSpan resend, TimeProvider clock) : IAlertSink
+internal sealed class AlertmanagerSink(JsonEndpoint endpoint, TimeSpan resend, TimeProvider clock) : IAlertSink, IDisposable
 {
     private const string AlertsPath = "/api/v2/alerts";
 
@@ -13,31 +13,58 @@ internal sealed class AlertmanagerSink(JsonEndpoint endpoint, TimeSpan resend, T
 
     public TimeSpan? Resend => resend;
 
+    public bool Groups => true;
+
     public static Uri AlertsUrl(Uri address) =>
         address.AbsolutePath.EndsWith(AlertsPath, StringComparison.Ordinal) ? address : new UriBuilder(address) { Path = address.AbsolutePath.TrimEnd('/') + AlertsPath }.Uri;
 
-    public Task SendAsync(AlertMessage message, CancellationToken cancel)
-    {
-        (Alert alert, Verdict verdict) = (message.Alert, message.Alert.Verdict);
+    public Task SendAsync(IReadOnlyList<AlertMessage> messages, CancellationToken cancel) =>
+        endpoint.PostAsync(messages.Select(Body), cancel);
 
-        // Labels are the alert's identity, so all that changes from window to window is an annotation.
-        var labels = new Dictionary<string, string>(message.Labels) { ["monitor"] = alert.Monitor };
+    public void Dispose() => endpoint.Dispose();
+
+    /// <summary>Labels are the alert's identity, so all that changes from window to window is an annotation.</summary>
+    private static Dictionary<string, string> Labels(AlertMessage message)
+    {
+        var labels = new Dictionary<string, string>(message.Labels) { ["monitor"] = message.Alert.Monitor };
         labels.TryAdd("alertname", "DataDrift");
+        if (!message.IsPage)
+        {
+            (labels["alertname"], labels["severity"]) = ("DataDriftNotice", "info");
+        }
+
+        if (message.Alert.Field is { Length: > 0 } field)
+        {
+            labels.TryAdd("field", SafeText.OneLine(field));
+        }
+
+        // Without it, the end of one incident would resolve the next one in the same field.
+        if (!message.Alert.Upgraded)
+        {
+            labels[labels.ContainsKey("incident") ? "driftd_incident" : "incident"] = message.Incident.Id;
+        }
+
+        return labels;
+    }
+
+    private Dictionary<string, object> Body(AlertMessage message)
+    {
+        Incident incident = message.Incident;
         var annotations = new Dictionary<string, string?>
         {
-            ["summary"] = SafeText.OneLine(verdict.Summary),
-            ["score"] = verdict.Score is { } score ? Figures.Number(score) : null,
-            ["fields"] = SafeText.OneLine(string.Join(", ", verdict.Fields.Where(field => field.Drift).Take(10).Select(field => field.Name))),
-            ["began"] = verdict.Began?.Time?.ToString("u") ?? (verdict.Began?.Row is { } row ? $"row {row}" : null),
+            ["summary"] = message.Summary,
+            ["score"] = message.Alert.Verdict.Score is { } score ? Figures.Number(score) : null,
+            ["fields"] = string.Join(", ", incident.Fields.Take(10)),
+            ["segment"] = string.Join(", ", incident.Segment?.Select(part => $"{part.Key}={part.Value}") ?? []),
+            ["began"] = incident.Began?.ToString("u") ?? (incident.BeganRow is { } row ? $"row {row}" : null),
         };
-        var body = new Dictionary<string, object>
+        return new Dictionary<string, object>
         {
-            ["labels"] = labels,
-            ["annotations"] = annotations.Where(annotation => annotation.Value is { Length: > 0 }).ToDictionary(),
-            ["startsAt"] = alert.StartsAt,
-            ["endsAt"] = alert.EndsAt ?? clock.GetUtcNow() + (PeriodsValid * resend),
+            ["labels"] = Labels(message),
+            ["annotations"] = annotations.Where(one => one.Value is { Length: > 0 }).ToDictionary(one => one.Key, one => SafeText.OneLine(one.Value!)),
+            ["startsAt"] = message.Alert.StartsAt,
+            ["endsAt"] = message.EndsAt ?? clock.GetUtcNow() + (message.IsActive ? PeriodsValid * resend : TimeSpan.Zero),
             ["generatorURL"] = message.Link,
         };
-        return endpoint.PostAsync(new[] { body }, cancel);
     }
 }

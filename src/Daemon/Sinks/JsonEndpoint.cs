@@ -1,3 +1,4 @@
+using System.Net;
 using System.Text;
 using System.Text.Json;
 using Driftd.Streaming.Events;
@@ -6,18 +7,51 @@ using Driftd.Streaming.Incidents;
 namespace Driftd.Daemon.Sinks;
 
 /// <summary>A URL that JSON is posted to. A user and password in it become basic authentication.</summary>
-internal sealed class JsonEndpoint(HttpClient http, Uri url, IReadOnlyDictionary<string, string> headers)
+internal sealed class JsonEndpoint(Uri url, IReadOnlyDictionary<string, string> headers, SinkTls tls, TimeProvider clock) : IDisposable
 {
+    private const int MostOfRefusal = 300;
+
+    private readonly HttpClient _http = new(new SocketsHttpHandler
+    {
+        PooledConnectionLifetime = TimeSpan.FromMinutes(5),
+        AllowAutoRedirect = false,
+        SslOptions = tls.Options(),
+    });
+
     public async Task PostAsync(object body, CancellationToken cancel)
     {
-        using var request = new HttpRequestMessage(HttpMethod.Post, url) { Content = new StringContent(JsonSerializer.Serialize(body, Verdict.Json), Encoding.UTF8, "application/json") };
+        using var request = new HttpRequestMessage(HttpMethod.Post, url);
+        request.Content = new StringContent(JsonSerializer.Serialize(body, Verdict.Json), Encoding.UTF8, "application/json");
         request.Headers.Authorization = UrlCredentials.Of(url);
         foreach ((string name, string value) in headers)
         {
             request.Headers.TryAddWithoutValidation(name, value);
         }
 
-        using HttpResponseMessage response = await http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancel);
-        response.EnsureSuccessStatusCode();
+        using HttpResponseMessage response = await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancel);
+        if (!response.IsSuccessStatusCode)
+        {
+            throw await RefusalAsync(response, cancel);
+        }
+    }
+
+    public void Dispose() => _http.Dispose();
+
+    private async Task<SinkException> RefusalAsync(HttpResponseMessage response, CancellationToken cancel)
+    {
+        using var reader = new StreamReader(await response.Content.ReadAsStreamAsync(cancel));
+        var start = new char[MostOfRefusal];
+        string said = new string(start, 0, await reader.ReadBlockAsync(start, cancel)).Trim();
+
+        // An error page may quote the path, and a webhook's path is its password.
+        foreach (string secret in ((string[])[url.PathAndQuery, url.AbsolutePath]).Where(part => part.Length > 1))
+        {
+            said = said.Replace(secret, "<path>", StringComparison.Ordinal);
+        }
+
+        return new SinkException(
+            $"it answered {(int)response.StatusCode}{(said.Length > 0 ? $" ({said})" : "")}",
+            response.StatusCode is HttpStatusCode.RequestTimeout or HttpStatusCode.TooManyRequests or >= HttpStatusCode.InternalServerError,
+            response.Headers.RetryAfter?.Delta ?? response.Headers.RetryAfter?.Date - clock.GetUtcNow());
     }
 }

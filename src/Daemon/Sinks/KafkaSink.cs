@@ -5,15 +5,32 @@ using Driftd.Streaming.Ingest.Sources.Kafka;
 
 namespace Driftd.Daemon.Sinks;
 
-/// <summary>A topic keyed by monitor, so that with compaction it holds each monitor's present state.</summary>
+/// <summary>A topic keyed by monitor, so that with compaction it says whether each monitor is paging.</summary>
 internal sealed class KafkaSink(KafkaSettings settings) : IAlertSink, IDisposable
 {
     private readonly IProducer<string, string> _producer = settings.Connect(
         new ProducerConfig { Acks = Acks.All, MessageTimeoutMs = 8000, MaxInFlight = 1 },
         config => new ProducerBuilder<string, string>(config).SetLogHandler((_, _) => { }).SetErrorHandler((_, _) => { }).Build());
 
-    public Task SendAsync(AlertMessage message, CancellationToken cancel) =>
-        _producer.ProduceAsync(settings.Topic, new Message<string, string> { Key = message.Alert.Monitor, Value = JsonSerializer.Serialize(message.Body(), Verdict.Json) }, cancel);
+    public bool KeepsLastOnly => true;
+
+    public async Task SendAsync(IReadOnlyList<AlertMessage> messages, CancellationToken cancel)
+    {
+        AlertMessage message = messages.Single();
+        var record = new Message<string, string>
+        {
+            Key = message.IsPage ? message.Alert.Monitor : $"{message.Alert.Monitor}/notices",
+            Value = JsonSerializer.Serialize(message.Body(), Verdict.Json),
+        };
+        try
+        {
+            await _producer.ProduceAsync(settings.Topic, record, cancel);
+        }
+        catch (KafkaException error) when (error.Error.Code is ErrorCode.MsgSizeTooLarge or ErrorCode.InvalidRecord or ErrorCode.TopicException)
+        {
+            throw new SinkException(error.Message, transient: false);
+        }
+    }
 
     public void Dispose() => _producer.Dispose();
 }

@@ -1,53 +1,62 @@
 using System.Threading.Channels;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.State;
+using Polly;
+using Polly.Timeout;
 
 namespace Driftd.Daemon.Sinks;
 
 /// <summary>
-/// Brings one sink up to date, on a task of its own. While the sink is down, only each monitor's latest state is kept,
+/// Brings one sink up to date, on a task of its own. While the sink is down, only each incident's latest state is kept,
 /// so it gets the present rather than a backlog when it returns.
 /// </summary>
 internal sealed class SinkWorker : IAsyncDisposable
 {
-    private static readonly TimeSpan FirstBackoff = TimeSpan.FromMilliseconds(500);
-    private static readonly TimeSpan LongestBackoff = TimeSpan.FromSeconds(30);
-    private static readonly TimeSpan AttemptLimit = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan ResolvedRepeatFor = TimeSpan.FromMinutes(5);
     private static readonly TimeSpan DrainLimit = TimeSpan.FromSeconds(3);
 
     private readonly IAlertSink _sink;
-    private readonly DeliveryLog? _log;
     private readonly TimeProvider _clock;
     private readonly Action<string> _warn;
-    private readonly Dictionary<string, string> _delivered;
-    private readonly Dictionary<string, AlertMessage> _latest = [];
-    private readonly Channel<AlertMessage> _inbox = Channel.CreateUnbounded<AlertMessage>();
+    private readonly SinkMemory _told;
+    private readonly ResiliencePipeline _attempt;
+    private readonly LatestMessages _latest = new();
+    private readonly HashSet<string> _refused = [];
+    private readonly Channel<IReadOnlyList<AlertMessage>> _inbox = Channel.CreateUnbounded<IReadOnlyList<AlertMessage>>();
     private readonly CancellationTokenSource _stop = new();
-    private readonly DateTimeOffset _added;
     private readonly Task _running;
-    private long _failures;
+    private DateTimeOffset? _nextResend;
+    private volatile bool _behind;
+    private long _failures, _refusals;
 
     public SinkWorker(string id, IAlertSink sink, DeliveryLog? log, TimeProvider clock, Action<string> warn)
     {
+        (Id, _sink, _clock, _warn, _attempt) = (id, sink, clock, warn, SinkRetries.Attempt(clock));
+
         // A sink that is told again and again needs no memory, and must hear at once after a restart.
-        _log = sink.Resend is null ? log : null;
-        (Id, _sink, _clock, _warn, _delivered) = (id, sink, clock, warn, _log?.Of(id) ?? []);
-        _added = _log?.Added(id, clock.GetUtcNow()) ?? clock.GetUtcNow();
+        _told = new SinkMemory(id, sink.Resend is null ? log : null, clock.GetUtcNow());
+        _nextResend = clock.GetUtcNow() + sink.Resend;
         _running = Task.Run(RunAsync);
     }
 
     public string Id { get; }
 
+    public bool TakesNotices { get; init; } = true;
+
     public long Failures => Interlocked.Read(ref _failures);
 
-    public void Publish(AlertMessage message) => _inbox.Writer.TryWrite(message);
+    /// <summary>The deliveries that were given up, since the receiver will never take them.</summary>
+    public long Refusals => Interlocked.Read(ref _refusals);
 
-    /// <summary>Gives what is waiting a moment to go out.</summary>
+    /// <summary>Takes the incidents of one monitor that changed in one window.</summary>
+    public void Publish(IReadOnlyList<AlertMessage> messages) =>
+        _inbox.Writer.TryWrite([.. messages.Where(message => TakesNotices || message.IsPage)]);
+
+    /// <summary>Gives what is waiting a moment to go out, unless the sink is down.</summary>
     public async ValueTask DisposeAsync()
     {
         _inbox.Writer.TryComplete();
-        _stop.CancelAfter(DrainLimit);
+        _stop.CancelAfter(_behind ? TimeSpan.Zero : DrainLimit);
         await _running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         (_sink as IDisposable)?.Dispose();
         _stop.Dispose();
@@ -55,78 +64,102 @@ internal sealed class SinkWorker : IAsyncDisposable
 
     private async Task RunAsync()
     {
-        TimeSpan backoff = TimeSpan.Zero;
-        DateTimeOffset nextResend = _clock.GetUtcNow() + (_sink.Resend ?? TimeSpan.Zero);
-        for (bool open = true; open;)
+        ResiliencePipeline retries = SinkRetries.UntilDelivered(_sink.Resend, _clock);
+        while (await WaitAsync())
         {
-            open = await WaitAsync(backoff > TimeSpan.Zero ? backoff : _sink.Resend is null ? null : nextResend - _clock.GetUtcNow(), wakes: backoff == TimeSpan.Zero);
-            bool healthy = backoff == TimeSpan.Zero, retry = !healthy;
-            while (_inbox.Reader.TryRead(out AlertMessage? message))
-            {
-                _latest[message.Alert.Monitor] = message;
-                healthy = healthy && (!IsNews(message) || await TrySendAsync(message));
-            }
-
-            bool resend = _sink.Resend is not null && _clock.GetUtcNow() >= nextResend;
-            if (retry || resend)
-            {
-                healthy = true;
-                nextResend = _clock.GetUtcNow() + (_sink.Resend ?? TimeSpan.Zero);
-                foreach (AlertMessage message in _latest.Values.Where(message => IsNews(message) || NeedsRepeating(message)))
-                {
-                    healthy &= await TrySendAsync(message);
-                }
-            }
-
-            backoff = healthy ? TimeSpan.Zero : TimeSpan.FromTicks(Math.Clamp(2 * backoff.Ticks, FirstBackoff.Ticks, Math.Max(FirstBackoff.Ticks, Math.Min(LongestBackoff.Ticks, _sink.Resend?.Ticks ?? long.MaxValue))));
+            await retries.ExecuteAsync(_ => new ValueTask(FlushAsync()), _stop.Token);
         }
     }
 
-    /// <summary>Returns false once the worker is closing.</summary>
-    private async Task<bool> WaitAsync(TimeSpan? delay, bool wakes)
+    /// <summary>Waits for a message, or for the time to resend; returns false once the worker is closed.</summary>
+    private async Task<bool> WaitAsync()
     {
         using var waiting = CancellationTokenSource.CreateLinkedTokenSource(_stop.Token);
-        Task timer = Task.Delay(delay is { } due ? TimeSpan.FromTicks(Math.Max(0, due.Ticks)) : Timeout.InfiniteTimeSpan, _clock, waiting.Token);
-        await Task.WhenAny(timer, wakes ? _inbox.Reader.WaitToReadAsync(waiting.Token).AsTask() : _inbox.Reader.Completion);
+        TimeSpan delay = _nextResend is { } due ? TimeSpan.FromTicks(Math.Max(0, (due - _clock.GetUtcNow()).Ticks)) : Timeout.InfiniteTimeSpan;
+        await Task.WhenAny(Task.Delay(delay, _clock, waiting.Token), _inbox.Reader.WaitToReadAsync(waiting.Token).AsTask());
         await waiting.CancelAsync();
         return !_inbox.Reader.Completion.IsCompleted && !_stop.IsCancellationRequested;
     }
 
-    // After a restart the latest alerts come by again. Those that were told, or ended before the sink was added, are no news.
-    private bool IsNews(AlertMessage message) => _delivered.TryGetValue(message.Alert.Monitor, out string? told)
-        ? told != message.Key && (message.Alert.Firing || message.IsNotBefore(told))
-        : message.Alert.Firing || message.Alert.EndsAt >= _added;
-
-    private bool NeedsRepeating(AlertMessage message) => _sink.Resend is not null && (message.Alert.Firing || _clock.GetUtcNow() - message.Alert.EndsAt < ResolvedRepeatFor);
-
-    private async Task<bool> TrySendAsync(AlertMessage message)
+    private async Task FlushAsync()
     {
-        using var attempt = new CancellationTokenSource(AttemptLimit, _clock);
-        using var either = CancellationTokenSource.CreateLinkedTokenSource(attempt.Token, _stop.Token);
+        while (_inbox.Reader.TryRead(out IReadOnlyList<AlertMessage>? messages))
+        {
+            _latest.Update(messages);
+            await SendAsync(_behind ? [] : [.. messages.Where(IsNews)]);
+        }
+
+        if (_behind || _clock.GetUtcNow() >= _nextResend)
+        {
+            _nextResend = _clock.GetUtcNow() + _sink.Resend;
+            foreach (IGrouping<string, AlertMessage> monitor in _latest.All.GroupBy(message => message.Alert.Monitor))
+            {
+                // Of those that came and went unheard, only a monitor's last is still worth telling.
+                bool Matters(AlertMessage message) => message.IsActive || _told.Knows(message) || message == monitor.Last();
+                await SendAsync([.. monitor.Where(message => Matters(message) && (IsNews(message) || NeedsRepeating(message)))]);
+            }
+
+            _behind = false;
+        }
+
+        _refused.IntersectWith(_latest.All.Select(message => message.Key));
+    }
+
+    private bool IsNews(AlertMessage message) => _told.IsNews(message) && !_refused.Contains(message.Key);
+
+    private bool NeedsRepeating(AlertMessage message) =>
+        _sink.Resend is not null && (message.IsActive || _clock.GetUtcNow() - message.EndsAt < ResolvedRepeatFor);
+
+    private async Task SendAsync(AlertMessage[] messages)
+    {
+        // A monitor's last word must not be "resolved" while another of its pages is open.
+        if (_sink.KeepsLastOnly && messages.LastOrDefault(message => message.IsPage) is { IsActive: false } resolved)
+        {
+            messages = [.. messages, .. _latest.Of(resolved.Alert.Monitor).Where(message => message.Alert.Firing).Take(1)];
+        }
+
+        foreach (AlertMessage[] delivery in messages.Chunk(_sink.Groups ? Math.Max(1, messages.Length) : 1))
+        {
+            if (await TryDeliverAsync(delivery))
+            {
+                Array.ForEach(delivery, Remember);
+            }
+            else
+            {
+                _refused.UnionWith(delivery.Select(message => message.Key));
+            }
+        }
+    }
+
+    /// <summary>Returns false if the receiver will never take it, and throws if it may later.</summary>
+    private async Task<bool> TryDeliverAsync(AlertMessage[] delivery)
+    {
         try
         {
-            await _sink.SendAsync(message, either.Token);
+            await _attempt.ExecuteAsync(cancel => new ValueTask(_sink.SendAsync(delivery, cancel)), _stop.Token);
+            return true;
+        }
+        catch (SinkException refusal) when (!refusal.Transient)
+        {
+            Interlocked.Increment(ref _failures);
+            Interlocked.Increment(ref _refusals);
+            _warn($"{Id}: {refusal.Message}; {string.Join(", ", delivery.Select(message => message.Incident.Id))} is not tried again");
+            return false;
         }
         catch (Exception error) when (!_stop.IsCancellationRequested)
         {
+            _behind = true;
             Interlocked.Increment(ref _failures);
-            _warn($"{Id}: {(attempt.IsCancellationRequested ? "no answer" : error.Message)}; it will be tried again");
-            return false;
+            _warn($"{Id}: {(error is TimeoutRejectedException ? "no answer" : error.GetBaseException().Message)}; it will be tried again");
+            throw;
         }
-
-        Remember(message);
-        return true;
     }
 
     private void Remember(AlertMessage message)
     {
         try
         {
-            if (_delivered.GetValueOrDefault(message.Alert.Monitor) != message.Key)
-            {
-                _delivered[message.Alert.Monitor] = message.Key;
-                _log?.Record(Id, message.Alert.Monitor, message.Key);
-            }
+            _told.Remember(message);
         }
         catch (InputException failure)
         {

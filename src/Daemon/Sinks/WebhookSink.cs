@@ -1,6 +1,9 @@
 namespace Driftd.Daemon.Sinks;
 
-internal sealed class WebhookSink(JsonEndpoint endpoint) : IAlertSink
+internal sealed class WebhookSink(JsonEndpoint endpoint) : IAlertSink, IDisposable
 {
-    public Task SendAsync(AlertMessage message, CancellationToken cancel) => endpoint.PostAsync(message.Body(), cancel);
+    public Task SendAsync(IReadOnlyList<AlertMessage> messages, CancellationToken cancel) =>
+        endpoint.PostAsync(messages.Single().Body(), cancel);
+
+    public void Dispose() => endpoint.Dispose();
 }

@@ -5,7 +5,7 @@ namespace Driftd.Streaming.Incidents;
 /// <summary>One thing that went wrong. Its JSON form is public, and its times are the stream's own where it has any.</summary>
 /// <param name="Id">The monitor's name and a count, such as "orders-41".</param>
 /// <param name="Fields">Most at fault first; empty where it is the stream as a whole.</param>
-internal sealed record Incident(string Id, Severity Severity, IncidentKind Kind, IReadOnlyList<string> Fields, string Summary)
+internal record Incident(string Id, Severity Severity, IncidentKind Kind, IReadOnlyList<string> Fields, string Summary)
 {
     public IncidentStatus Status => Outcome is null ? IncidentStatus.Open : IncidentStatus.Closed;
 
@@ -20,6 +20,9 @@ internal sealed record Incident(string Id, Severity Severity, IncidentKind Kind,
     public DateTimeOffset? Closed { get; init; }
 
     public Outcome? Outcome { get; init; }
+
+    /// <summary>The answer that keeps it from paging, and from every sink.</summary>
+    public string? MutedBy { get; init; }
 
     [JsonIgnore]
     public bool IsOpenPage => Outcome is null && Severity == Severity.Page;

@@ -23,6 +23,9 @@ internal sealed record LedgerState(
     /// <summary>The latest that closed, oldest first.</summary>
     public ImmutableList<LedgerEntry> Closed { get; init; } = [];
 
+    /// <summary>The revision of the last answer that has been acted on.</summary>
+    public long Heeded { get; init; }
+
     public bool Suspect { get; init; }
 
     /// <summary>Whether it came from format 1, in which there were no profiles to find breaks with.</summary>
@@ -63,8 +66,8 @@ internal sealed record LedgerState(
             Outcome = alert.IsOpen ? null : Outcome.Recovered,
         };
 
-        // It gets no field, so that its labels stay those that Alertmanager knows it by.
-        return new LedgerEntry(alert with { Incident = incident, Paged = true }, Since: 0, []);
+        alert = alert with { Incident = incident, Number = number, Paged = true, Upgraded = true };
+        return new LedgerEntry(alert with { Symptoms = Symptom.OfDrift(verdict) }, Since: 0);
     }
 
     private sealed record Format1(Alert? Alert, IReadOnlyList<Alert>? Earlier);
@@ -72,9 +75,11 @@ internal sealed record LedgerState(
 
 /// <summary>An incident, and what decides how it goes on.</summary>
 /// <param name="Since">The index of the window in which it began.</param>
-/// <param name="Subjects">What has been broken in it; see <see cref="Break.Subjects"/>.</param>
-internal sealed record LedgerEntry(Alert Alert, long Since, IReadOnlyList<string> Subjects)
+internal sealed record LedgerEntry(Alert Alert, long Since)
 {
+    /// <summary>False for drift that is only noticed.</summary>
+    public bool MayPage { get; init; } = true;
+
     /// <summary>The windows since it opened.</summary>
     public int Age { get; init; }
 
@@ -84,9 +89,22 @@ internal sealed record LedgerEntry(Alert Alert, long Since, IReadOnlyList<string
     /// <summary>The windows in a row in which nothing of it was broken.</summary>
     public int Calm { get; init; }
 
-    /// <summary>Its breaks as they were last seen, without their evidence.</summary>
-    public IReadOnlyList<Break> Breaks { get; init; } = [];
-
     [JsonIgnore]
     public Incident Incident => Alert.Incident;
+
+    /// <summary>What has been off in it; see <see cref="Break.Subjects"/>.</summary>
+    [JsonIgnore]
+    public IReadOnlyList<string> Subjects => [.. Alert.Symptoms.Select(symptom => symptom.Subject).Distinct()];
+
+    [JsonIgnore]
+    public bool IsDrift => Incident.Kind == IncidentKind.Drift;
+
+    [JsonIgnore]
+    public bool IsSilence => Subjects is [Symptom.Silence];
+
+    /// <summary>Whether it began in about that window. One that holds a change is part old and part new.</summary>
+    public bool BeganAround(long? window) => Since >= window - 1 && Since <= window + 1;
+
+    public LedgerEntry With(Incident incident, IEnumerable<Symptom> symptoms) =>
+        this with { Alert = Alert with { Incident = incident, Symptoms = Symptom.Worst(symptoms) } };
 }

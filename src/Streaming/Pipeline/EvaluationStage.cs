@@ -15,8 +15,9 @@ internal sealed class EvaluationStage(MonitorContext context)
 {
     private readonly List<(Verdict Verdict, IReadOnlyList<Alert> Alerts)> _unpublished = [];
     private readonly List<Verdict> _unsaved = [];
+    private readonly Dictionary<long, Alert> _unsavedIncidents = [];
     private readonly Dictionary<string, byte[]> _changedParts = [];
-    private readonly List<TaskCompletionSource<string?>> _accepted = [];
+    private readonly List<TaskCompletionSource<string?>> _granted = [];
     private long _savedRevision = -1;
     private bool _evaluatorChanged, _upstreamIsCurrent;
 
@@ -26,11 +27,14 @@ internal sealed class EvaluationStage(MonitorContext context)
     public async Task<SavedMonitor?> PrepareAsync(CancellationToken stop)
     {
         SavedMonitor? saved = context.Store?.Load();
+        context.Status.Remember(context.Store?.LoadIncidents() ?? []);
         if (saved is not null)
         {
             Restore(saved);
         }
-        else if (context.Settings.Reference.File is { } file)
+
+        WithdrawOrphans();
+        if (saved is null && context.Settings.Reference.File is { } file)
         {
             Reference reference = await ReferenceBuilder.LoadAsync(file, context.Settings, context.Observer, context.Clock, stop, context.Source.IsLive);
             Start(reference.Pooled.Plan).Use(reference);
@@ -53,8 +57,8 @@ internal sealed class EvaluationStage(MonitorContext context)
             case Step.Quiet quiet:
                 Evaluator!.Quiet(quiet.Length, quiet.Over);
                 break;
-            case Step.Accept accept:
-                Accept(accept.Done);
+            case Step.Asked asked:
+                Meet(asked);
                 break;
             case Step.Ended:
                 Evaluator!.End();
@@ -91,9 +95,11 @@ internal sealed class EvaluationStage(MonitorContext context)
         saved.Verdicts.ToList().ForEach(context.Status.Remember);
         context.Status.State = evaluator.Ledger.State;
         Tell(evaluator.Ledger.Latest);
+        Record(evaluator.Ledger.Latest);
 
         // Calibrating takes a while, and a firing alert must not look resolved meanwhile.
         evaluator.Resume();
+        evaluator.Ledger.Heed();
     }
 
     private Evaluator Start(PanePlan plan)
@@ -105,30 +111,79 @@ internal sealed class EvaluationStage(MonitorContext context)
         }
 
         _evaluatorChanged = true;
-        return Evaluator = new Evaluator(context, plan, (verdict, alerts) =>
+        Evaluator = new Evaluator(context, plan, (verdict, alerts) =>
         {
             _evaluatorChanged = true;
             _unpublished.Add((verdict, alerts));
+            Record(alerts);
         });
+        Evaluator.Ledger.Continue(context.Status.Answers, context.Status.LastIncident);
+        return Evaluator;
     }
 
-    private void Accept(TaskCompletionSource<string?> done)
+    /// <summary>Closes the incidents that were opened by a state which is no longer in use.</summary>
+    private void WithdrawOrphans()
     {
+        IEnumerable<long> known = Evaluator?.Ledger.Latest.Select(alert => alert.Number) ?? [];
+        Alert[] orphans =
+            [.. context.Status.Open.ExceptBy(known, alert => alert.Number).Select(alert => alert.Withdrawn(context.Clock.GetUtcNow()))];
+        Record(orphans);
+        Tell(orphans);
+    }
+
+    private void Record(IReadOnlyList<Alert> alerts)
+    {
+        foreach (Alert alert in context.Store is null ? [] : alerts)
+        {
+            _unsavedIncidents[alert.Number] = alert;
+        }
+    }
+
+    private void Meet(Step.Asked asked)
+    {
+        string? refusal;
         try
         {
-            if ((Evaluator is null ? "the monitor is still learning" : Evaluator.Accept()) is { } refusal)
+            refusal = Evaluator is null ? "the monitor is still learning" : asked.Request switch
             {
-                done.TrySetResult(refusal);
-            }
-            else
-            {
-                _accepted.Add(done);
-            }
+                Request.AcceptReference => Evaluator.Accept(),
+                Request.Relearn => Relearn(Evaluator),
+                _ => Heed(Evaluator),
+            };
         }
         catch (InputException unusable)
         {
-            done.TrySetResult(unusable.Message);
+            refusal = unusable.Message;
         }
+
+        if (refusal is null && _unpublished.Count > 0)
+        {
+            _granted.Add(asked.Done);
+        }
+        else
+        {
+            asked.Done.TrySetResult(refusal);
+        }
+    }
+
+    private string? Heed(Evaluator evaluator)
+    {
+        _evaluatorChanged |= evaluator.Ledger.Heed();
+        return null;
+    }
+
+    private string? Relearn(Evaluator old)
+    {
+        if (context.Settings.Reference is { File: not null } or { None: true })
+        {
+            return "this monitor's reference is a file or a declared model; change that, or accept the present as normal";
+        }
+
+        old.Ledger.AcceptAll("learning anew what is normal");
+        _unpublished[^1] = (_unpublished[^1].Verdict with { State = AlertState.Learning }, _unpublished[^1].Alerts);
+        Start(old.Plan).Ledger.Succeed(old.Ledger);
+        (_savedRevision, context.Status.Learnt, context.Status.Reference) = (-1, 0, null);
+        return null;
     }
 
     /// <summary>Saves what changed, then publishes. If saving fails the verdicts still go out, and it is tried again.</summary>
@@ -145,8 +200,8 @@ internal sealed class EvaluationStage(MonitorContext context)
         }
 
         _unpublished.Clear();
-        _accepted.ForEach(done => done.TrySetResult(null));
-        _accepted.Clear();
+        _granted.ForEach(done => done.TrySetResult(null));
+        _granted.Clear();
         return saved;
     }
 
@@ -176,7 +231,8 @@ internal sealed class EvaluationStage(MonitorContext context)
         _unsaved.RemoveRange(0, Math.Max(0, _unsaved.Count - (100 * MonitorStatus.HistoryLength)));
         try
         {
-            store.Save(_changedParts, _unsaved);
+            store.Save(_changedParts, _unsaved, _unsavedIncidents.Values);
+            _unsavedIncidents.Clear();
             _changedParts.Clear();
             _unsaved.Clear();
             context.Status.Problem = null;

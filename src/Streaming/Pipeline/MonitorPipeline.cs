@@ -31,7 +31,7 @@ internal sealed class MonitorPipeline(MonitorContext context) : IPipeline
         await stages.RunAsync(stop);
     }
 
-    public Task<string?> AcceptAsync(CancellationToken cancel) => _steps.AcceptAsync(cancel);
+    public Task<string?> AskAsync(Request request, CancellationToken cancel) => _steps.AskAsync(request, cancel);
 
     private async Task PrepareAsync(CancellationToken stop)
     {

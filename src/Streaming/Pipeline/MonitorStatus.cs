@@ -12,6 +12,8 @@ internal sealed class MonitorStatus
 {
     public const int HistoryLength = Limits.RecentVerdicts;
 
+    private const int MostClosed = 50;
+
     private readonly long[] _rejected = new long[Enum.GetValues<RejectionReason>().Length];
     private long _events, _tombstones;
 
@@ -34,6 +36,14 @@ internal sealed class MonitorStatus
     /// <summary>The open incidents, oldest first.</summary>
     public ImmutableList<Alert> Open { get; private set; } = [];
 
+    /// <summary>The latest incidents that closed, oldest first.</summary>
+    public ImmutableList<Alert> Closed { get; private set; } = [];
+
+    /// <summary>The highest number that an incident has had.</summary>
+    public long LastIncident { get; private set; }
+
+    public AnswerBook Answers { get; init; } = new();
+
     /// <summary>The fields of the latest window.</summary>
     public IReadOnlyList<WatchedField> Fields { get; set; } = [];
 
@@ -55,10 +65,13 @@ internal sealed class MonitorStatus
 
     public void CountRejected(RejectionReason reason, long events) => Interlocked.Add(ref _rejected[(int)reason], events);
 
-    public void Remember(IReadOnlyList<Alert> alerts) => Open =
-    [
-        .. alerts.Concat(Open).DistinctBy(alert => alert.Incident.Id).Where(alert => alert.IsOpen).OrderBy(alert => alert.Id),
-    ];
+    public void Remember(IReadOnlyList<Alert> alerts)
+    {
+        Alert[] all = [.. alerts.Concat(Open).Concat(Closed).DistinctBy(alert => alert.Number).OrderBy(alert => alert.Number)];
+        Closed = [.. all.Where(alert => !alert.IsOpen).OrderBy(alert => alert.EndsAt).TakeLast(MostClosed)];
+        Open = [.. all.Where(alert => alert.IsOpen)];
+        LastIncident = Math.Max(LastIncident, all.LastOrDefault()?.Number ?? 0);
+    }
 
     public void Remember(Verdict verdict)
     {

@@ -18,8 +18,8 @@ internal abstract record Step
     /// <summary>A live source gave nothing for this long, and either still does or has just resumed.</summary>
     internal sealed record Quiet(TimeSpan Length, bool Over) : Step;
 
-    /// <summary>The user takes the present as normal. The result says why that cannot be, or is null.</summary>
-    internal sealed record Accept(TaskCompletionSource<string?> Done) : Step;
+    /// <summary>The user asks for something. The result says why that cannot be, or is null.</summary>
+    internal sealed record Asked(Request Request, TaskCompletionSource<string?> Done) : Step;
 
     internal sealed record Ended : Step;
 }

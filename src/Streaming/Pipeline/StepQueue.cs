@@ -44,12 +44,12 @@ internal sealed class StepQueue
         steps.Clear();
     }
 
-    public async Task<string?> AcceptAsync(CancellationToken cancel)
+    public async Task<string?> AskAsync(Request request, CancellationToken cancel)
     {
         var done = new TaskCompletionSource<string?>(TaskCreationOptions.RunContinuationsAsynchronously);
         try
         {
-            await _steps.Writer.WriteAsync(new Step.Accept(done), cancel);
+            await _steps.Writer.WriteAsync(new Step.Asked(request, done), cancel);
             return await done.Task.WaitAsync(cancel);
         }
         catch (ChannelClosedException)

@@ -3,7 +3,7 @@ using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.State;
 
-/// <summary>The last thing that each sink was told of each monitor, so that a restart does not tell it again.</summary>
+/// <summary>The keys of what each sink was last told of each monitor, so that a restart does not tell it again.</summary>
 internal sealed class DeliveryLog(StateDatabase database)
 {
     public Dictionary<string, string> Of(string sink) =>
@@ -29,5 +29,5 @@ internal sealed class DeliveryLog(StateDatabase database)
         return now;
     }
 
-    public void Record(string sink, string monitor, string alert) => database.Execute("INSERT OR REPLACE INTO deliveries VALUES ($1, $2, $3)", sink, monitor, alert);
+    public void Record(string sink, string monitor, string keys) => database.Execute("INSERT OR REPLACE INTO deliveries VALUES ($1, $2, $3)", sink, monitor, keys);
 }

@@ -8,8 +8,11 @@ internal interface IMonitorStore
 {
     SavedMonitor? Load();
 
-    /// <summary>Replaces some parts and appends verdicts, all or nothing.</summary>
-    void Save(IReadOnlyDictionary<string, byte[]> parts, IReadOnlyList<Verdict> verdicts);
+    /// <summary>The open incidents and the newest ones, oldest first, under whichever settings they opened.</summary>
+    IReadOnlyList<Alert> LoadIncidents();
+
+    /// <summary>Replaces some parts and incidents and appends verdicts, all or nothing.</summary>
+    void Save(IReadOnlyDictionary<string, byte[]> parts, IReadOnlyList<Verdict> verdicts, IEnumerable<Alert> incidents);
 }
 
 /// <summary>The parts of a monitor's state, which change at different rates and so are written apart.</summary>

@@ -10,6 +10,8 @@ namespace Driftd.Streaming.State;
 /// <param name="retention">How long verdicts are kept.</param>
 internal sealed class MonitorStore(StateDatabase database, string monitor, string settings, TimeSpan retention, TimeProvider clock) : IMonitorStore, IRequestJournal
 {
+    private readonly IncidentStore _incidents = new(database);
+
     /// <summary>Deletes state that is not <paramref name="inUse"/> and was last saved before <paramref name="cutoff"/>.</summary>
     public static void ForgetUnused(StateDatabase database, IReadOnlyCollection<(string Monitor, string Settings)> inUse, DateTimeOffset cutoff)
     {
@@ -39,7 +41,12 @@ internal sealed class MonitorStore(StateDatabase database, string monitor, strin
         before,
         count);
 
-    public void Save(IReadOnlyDictionary<string, byte[]> parts, IReadOnlyList<Verdict> verdicts) => database.InTransaction(() =>
+    public IReadOnlyList<Alert> LoadIncidents() => _incidents.Latest(monitor, IncidentLedger.MostClosed);
+
+    public AnswerBook LoadAnswers() => _incidents.Answers(monitor);
+
+    public void Save(
+        IReadOnlyDictionary<string, byte[]> parts, IReadOnlyList<Verdict> verdicts, IEnumerable<Alert> incidents) => database.InTransaction(() =>
     {
         long now = clock.GetUtcNow().ToUnixTimeMilliseconds();
         foreach ((string part, byte[] data) in parts)
@@ -52,6 +59,12 @@ internal sealed class MonitorStore(StateDatabase database, string monitor, strin
             database.Execute("INSERT OR REPLACE INTO verdicts VALUES ($1, $2, $3, $4, $5)", monitor, settings, verdict.Id, now, JsonSerializer.Serialize(verdict, Verdict.StoredJson));
         }
 
+        foreach (Alert alert in incidents)
+        {
+            _incidents.Save(alert, now);
+        }
+
+        _incidents.Forget(now - (long)retention.TotalMilliseconds);
         database.Execute("DELETE FROM verdicts WHERE saved < $1", now - (long)retention.TotalMilliseconds);
     });
 

@@ -15,6 +15,14 @@ internal sealed class StateDatabase : IDisposable
         CREATE TABLE deliveries (sink TEXT NOT NULL, monitor TEXT NOT NULL, alert TEXT NOT NULL, PRIMARY KEY (sink, monitor));
         """;
 
+    private const string TablesOfFormat2 = """
+        CREATE TABLE incidents (
+            monitor TEXT NOT NULL, number INTEGER NOT NULL, saved INTEGER NOT NULL, ended INTEGER, json TEXT NOT NULL,
+            PRIMARY KEY (monitor, number));
+        CREATE INDEX incidents_by_end ON incidents (ended);
+        CREATE TABLE answers (monitor TEXT PRIMARY KEY, json TEXT NOT NULL);
+        """;
+
     private readonly Lock _gate = new();
     private readonly SqliteConnection _connection;
     private readonly FileStream _exclusive;
@@ -109,7 +117,7 @@ internal sealed class StateDatabase : IDisposable
             Execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 67108864");
             if (version < Blob.FormatVersion)
             {
-                InTransaction(() => Execute($"{(version == 0 ? Tables : "")} PRAGMA user_version = {Blob.FormatVersion}"));
+                InTransaction(() => Execute($"{(version == 0 ? Tables : "")} {TablesOfFormat2} PRAGMA user_version = {Blob.FormatVersion}"));
             }
 
             return this;

@@ -17,7 +17,7 @@ public abstract class SinkContract : IAsyncLifetime
 
     internal TestReceiver Receiver { get; private set; }
 
-    internal JsonEndpoint Endpoint => new(new HttpClient(), new Uri(Receiver.Url), new Dictionary<string, string>());
+    internal JsonEndpoint Endpoint => new(new Uri(Receiver.Url), new Dictionary<string, string>(), new SinkTls(), Clock);
 
     public async Task InitializeAsync() => Receiver = await TestReceiver.StartAsync();
 
@@ -28,8 +28,8 @@ public abstract class SinkContract : IAsyncLifetime
     {
         await using var worker = new SinkWorker("sink", Create(), null, Clock, _ => { });
 
-        worker.Publish(Message(1, "price: \"1\" -> 2", firing: true));
-        worker.Publish(Message(1, "price: \"1\" -> 2", firing: false));
+        worker.Publish([Message(1, "price: \"1\" -> 2", firing: true)]);
+        worker.Publish([Message(1, "price: \"1\" -> 2", firing: false)]);
 
         await Eventually.TrueAsync(() => Received().Count == 2, "both have come");
         Assert.Equal([("price: \"1\" -> 2", true), ("price: \"1\" -> 2", false)], Received().Select(Read));
@@ -40,10 +40,10 @@ public abstract class SinkContract : IAsyncLifetime
     {
         var outage = new Outage(Create());
         await using var worker = new SinkWorker("sink", outage, null, Clock, _ => { });
-        worker.Publish(Message(1, "old", firing: true));
+        worker.Publish([Message(1, "old", firing: true)]);
         await Eventually.TrueAsync(() => worker.Failures > 0, "it has failed");
-        worker.Publish(Message(1, "old", firing: false));
-        worker.Publish(Message(2, "new", firing: true));
+        worker.Publish([Message(1, "old", firing: false)]);
+        worker.Publish([Message(2, "new", firing: true)]);
 
         outage.Over = true;
         await Eventually.TrueAsync(
@@ -57,8 +57,20 @@ public abstract class SinkContract : IAsyncLifetime
         Assert.Equal(("new", true), Read(Received()[0]));
     }
 
-    internal static AlertMessage Message(long id, string summary, bool firing) =>
-        new(new Alert("orders", id, Start, firing ? null : Start, new Verdict { Monitor = "orders", Summary = summary }) { Paged = true }, new Dictionary<string, string>(), "http://127.0.0.1/");
+    internal static AlertMessage Message(long id, string summary, bool firing, Severity severity = Severity.Page)
+    {
+        var alert = new Alert("orders", id, Start, firing ? null : Start, new Verdict { Monitor = "orders", Summary = summary })
+        {
+            Incident = new Incident($"orders-{id}", severity, IncidentKind.Break, [$"field{id}"], summary)
+            {
+                Outcome = firing ? null : Outcome.Recovered,
+            },
+            Number = id,
+            Field = $"field{id}",
+            Paged = severity == Severity.Page,
+        };
+        return new AlertMessage(alert, new Dictionary<string, string>(), $"http://127.0.0.1/#/incidents/orders-{id}");
+    }
 
     internal abstract IAlertSink Create();
 
@@ -74,7 +86,8 @@ public abstract class SinkContract : IAsyncLifetime
 
         public TimeSpan? Resend => sink.Resend;
 
-        public Task SendAsync(AlertMessage message, CancellationToken cancel) => (Sending = Over) ? sink.SendAsync(message, cancel) : throw new IOException("down");
+        public Task SendAsync(IReadOnlyList<AlertMessage> messages, CancellationToken cancel) =>
+            (Sending = Over) ? sink.SendAsync(messages, cancel) : throw new IOException("down");
 
         public void Dispose() => (sink as IDisposable)?.Dispose();
     }
@@ -91,7 +104,7 @@ public class WebhookSinkTests : SinkContract
         foreach ((AlertMessage[] published, int total) in new[] { (alerts[..1], 1), (alerts, 3), ([.. alerts[..2], Message(3, "present", firing: false)], 4) })
         {
             await using var worker = new SinkWorker("sink", Create(), new(database), Clock, _ => { });
-            Array.ForEach(published, worker.Publish);
+            worker.Publish(published);
             await Eventually.TrueAsync(() => Received().Count >= total, "the news has come");
         }
 
@@ -113,7 +126,7 @@ public class SlackSinkTests : SinkContract
     [Fact]
     public async Task Text_from_events_cannot_mention_anyone()
     {
-        await Create().SendAsync(Message(1, "new value <!channel>", firing: true), default);
+        await Create().SendAsync([Message(1, "new value <!channel>", firing: true)], default);
 
         Assert.EndsWith("new value &lt;!channel&gt;", (string)Received()[0]["text"]);
         Assert.Equal("plain_text", (string)Received()[0]["blocks"][1]["text"]["type"]);

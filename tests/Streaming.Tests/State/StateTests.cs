@@ -78,10 +78,10 @@ public sealed class StateTests : IDisposable
         var clock = new FakeTimeProvider();
         using StateDatabase database = StateDatabase.Open(_scratch.Folder);
         MonitorStore kept = new(database, "kept", "s", TimeSpan.FromDays(30), clock), gone = new(database, "gone", "s", TimeSpan.FromDays(30), clock);
-        Array.ForEach([kept, gone], store => store.Save(new Dictionary<string, byte[]> { ["part"] = [1] }, [new Verdict { Id = 1 }]));
+        Array.ForEach([kept, gone], store => store.Save(new Dictionary<string, byte[]> { ["part"] = [1] }, [new Verdict { Id = 1 }], []));
         clock.Advance(TimeSpan.FromDays(31));
 
-        kept.Save(new Dictionary<string, byte[]>(), [new Verdict { Id = 2 }]);
+        kept.Save(new Dictionary<string, byte[]>(), [new Verdict { Id = 2 }], []);
         MonitorStore.ForgetUnused(database, [("kept", "s")], clock.GetUtcNow().AddDays(-30));
 
         Assert.Equal(2, kept.Load().Verdicts.Single().Id);

@@ -40,8 +40,8 @@ internal sealed class EvaluatorPipeline(MonitorContext context, PaneTopics topic
         await stages.RunAsync(stop);
     }
 
-    public Task<string?> AcceptAsync(CancellationToken cancel) =>
-        _evaluation.Evaluator is null ? Task.FromResult<string?>("the monitor is still learning") : _steps.AcceptAsync(cancel);
+    public Task<string?> AskAsync(Request request, CancellationToken cancel) =>
+        _evaluation.Evaluator is null ? Task.FromResult<string?>("the monitor is still learning") : _steps.AskAsync(request, cancel);
 
     private async Task<SharedPlan> AwaitPlanAsync(CancellationToken stop)
     {

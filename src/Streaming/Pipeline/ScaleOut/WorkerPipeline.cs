@@ -28,7 +28,7 @@ internal sealed class WorkerPipeline(MonitorContext context, PaneTopics topics) 
         await stages.RunAsync(stop);
     }
 
-    public Task<string?> AcceptAsync(CancellationToken cancel) => Task.FromResult<string?>("this process is a worker; the reference is the evaluator's");
+    public Task<string?> AskAsync(Request request, CancellationToken cancel) => Task.FromResult<string?>("this process is a worker; the reference is the evaluator's");
 
     private async Task<PanePlan> ProposeAsync(PanePlan plan, ControlTopic control, Outbox outbox, CancellationToken halt)
     {

@@ -1,0 +1,60 @@
+using Driftd.Streaming.Incidents;
+
+namespace Driftd.Daemon.Sinks;
+
+/// <summary>One state of one incident, on its way to the sinks.</summary>
+/// <param name="Labels">The user's labels.</param>
+/// <param name="Link">The page of the incident.</param>
+internal sealed record AlertMessage(Alert Alert, IReadOnlyDictionary<string, string> Labels, string Link)
+{
+    public const string Firing = "firing";
+    public const string Resolved = "resolved";
+    public const string Notice = "notice";
+    public const string Cleared = "cleared";
+
+    public Incident Incident => Alert.Incident;
+
+    /// <summary>Names one spell of paging or of notice. An incident that is muted and pages again has two.</summary>
+    public string Episode =>
+        $"{Alert.Monitor}/{Alert.StartsAt.ToUnixTimeMilliseconds()}-{Alert.Id}{(Alert.Upgraded ? "" : $"-{Alert.Number}")}";
+
+    /// <summary>The same for every delivery of one change, so that receivers can drop repeats.</summary>
+    public string Key => $"{Episode}/{Status}";
+
+    /// <summary>A notice has words of its own, so that nothing which knows only pages takes it for one.</summary>
+    public string Status =>
+        Alert.Firing ? Firing
+        : Alert is { Paged: true, Returned: false } ? Resolved
+        : Alert.IsOpen && Incident.MutedBy is null ? Notice
+        : Cleared;
+
+    public bool IsActive => Status is Firing or Notice;
+
+    public bool IsPage => Status is Firing or Resolved;
+
+    public DateTimeOffset? EndsAt => IsActive ? null : (IsPage ? Alert.LoweredAt : null) ?? Alert.EndsAt;
+
+    /// <summary>An end that is no recovery says so.</summary>
+    public string Summary => Incident switch
+    {
+        { Outcome: Outcome.Accepted } => $"accepted as normal: {Incident.Summary}",
+        { Outcome: null, MutedBy: not null } => $"muted, and not recovered: {Incident.Summary}",
+        { Outcome: null } when !IsActive && Alert.IsOpen => $"no longer pages, and not recovered: {Incident.Summary}",
+        _ => Incident.Summary,
+    };
+
+    /// <summary>The JSON that webhooks, Kafka and the API get.</summary>
+    public AlertBody Body() => new(Key, Status, Alert.Monitor, Summary, Alert.StartsAt, EndsAt, Labels, Link, Alert.Verdict, Incident);
+}
+
+internal sealed record AlertBody(
+    string Key,
+    string Status,
+    string Monitor,
+    string Summary,
+    DateTimeOffset StartsAt,
+    DateTimeOffset? EndsAt,
+    IReadOnlyDictionary<string, string> Labels,
+    string Link,
+    Verdict Verdict,
+    Incident Incident);

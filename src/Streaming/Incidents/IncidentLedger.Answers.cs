@@ -1,0 +1,76 @@
+namespace Driftd.Streaming.Incidents;
+
+// What people's answers do to the open incidents.
+internal sealed partial class IncidentLedger
+{
+    private AnswerBook _answers = new();
+
+    /// <summary>Acts on the answers that are new, undone or over, without waiting for a window.</summary>
+    /// <returns>Whether there was a new one.</returns>
+    public bool Heed()
+    {
+        long before = _state.Heeded;
+        Verdict verdict = Numbered(new Verdict { Summary = "an answer was given, undone or ran out" });
+        Heed(verdict);
+        if (_changed.Count > 0)
+        {
+            Publish(verdict);
+        }
+
+        return _state.Heeded != before;
+    }
+
+    private Answer[] Standing() => [.. _answers.All.Where(answer => answer.Stands(clock.GetUtcNow()))];
+
+    private Paging PagingOf(IEnumerable<Symptom> symptoms, bool mayPage) => Paging.Of(symptoms, mayPage, rules, Standing());
+
+    private void Heed(Verdict verdict)
+    {
+        foreach (Answer answer in _answers.All.Where(answer => answer.Revision > _state.Heeded).OrderBy(answer => answer.Revision))
+        {
+            _state = _state with { Heeded = answer.Revision };
+            if (answer.Undone is not null)
+            {
+                Reverted(answer.Settles);
+            }
+            else if (_state.Open.Find(entry => entry.Incident.Id == answer.Incident) is { } entry)
+            {
+                Accept(entry, answer, verdict);
+            }
+        }
+
+        _state.Open.ForEach(entry => Reconsider(entry, verdict));
+    }
+
+    private void Accept(LedgerEntry entry, Answer answer, Verdict verdict)
+    {
+        Settled(answer.Settles);
+        Symptom[] rest = [.. entry.Alert.Symptoms.Where(one => !answer.Settles.Contains(one.Subject) && !answer.Covers(one))];
+        if (rest.Length > 0)
+        {
+            Replace(entry, entry.With(entry.Incident with { Fields = [.. entry.Incident.Fields.Except(answer.Fields)] }, rest));
+            return;
+        }
+
+        Close(entry, Outcome.Accepted, verdict);
+        _state = entry.IsDrift
+            ? _state with { Machine = new AlertMachine(AlertState.Ok), Began = null, DriftSince = null }
+            : _state with { Suspect = false };
+    }
+
+    /// <summary>Lowers a page that has been muted, and raises what no answer holds back any longer.</summary>
+    private void Reconsider(LedgerEntry entry, Verdict verdict)
+    {
+        (Alert alert, Paging paging) = (entry.Alert, PagingOf(entry.Alert.Symptoms, entry.MayPage));
+        if (paging == new Paging(entry.Incident.Severity, entry.Incident.MutedBy))
+        {
+            return;
+        }
+
+        alert = paging.Severity == Severity.Page ? alert with { Id = verdict.Id, StartsAt = clock.GetUtcNow(), Paged = true, LoweredAt = null }
+            : alert.Firing ? alert with { LoweredAt = clock.GetUtcNow() }
+            : alert;
+        Incident incident = entry.Incident with { Severity = paging.Severity, MutedBy = paging.MutedBy };
+        Replace(entry, entry with { Alert = alert with { Incident = incident } });
+    }
+}
