@@ -13,6 +13,7 @@ internal static class Cli
         DaemonCommands.Demo(terminal),
         DaemonCommands.Watch(terminal),
         DaemonCommands.Run(terminal),
+        new IncidentCommands(terminal).Create(),
         CompareCommand.Create(terminal),
         ReplayCommand.Create(terminal),
         ScoreCommand.Create(terminal),

@@ -10,7 +10,7 @@ internal static class HealthCommand
 
     public static Command Create(Terminal terminal)
     {
-        Option<string> url = ReferenceCommands.UrlOption();
+        Option<string> url = DaemonClient.UrlOption();
         var command = new Command("health", "Ask a running daemon whether it is ready. Exits with 0 if it is, else 1") { url };
         command.SetAction(async (parsed, stop) =>
         {
@@ -18,7 +18,7 @@ internal static class HealthCommand
             using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { Timeout = TimeSpan.FromSeconds(4) };
             try
             {
-                using HttpResponseMessage response = await http.GetAsync(ReferenceCommands.Address(address, "/readyz"), stop);
+                using HttpResponseMessage response = await http.GetAsync(DaemonClient.Address(address, "/readyz"), stop);
                 terminal.Print((await response.Content.ReadAsStringAsync(stop)).Trim());
                 return response.IsSuccessStatusCode ? 0 : Unhealthy;
             }

@@ -1,10 +1,7 @@
 using System.CommandLine;
-using System.Net.Http.Headers;
-using System.Text.Json.Nodes;
 using Driftd.Daemon.Api;
 using Driftd.Daemon.Configuration;
 using Driftd.Streaming.Events;
-using Driftd.Streaming.Incidents;
 using Driftd.Streaming.Judging.Drift;
 using Driftd.Streaming.Judging.References;
 using Driftd.Streaming.Pipeline;
@@ -16,17 +13,13 @@ internal static class ReferenceCommands
 {
     public static Command Create(Terminal terminal) => new("reference", "Manage references") { List(terminal), Show(terminal), Build(terminal), Accept(terminal) };
 
-    public static Option<string> UrlOption() => new("--url") { Description = "The running daemon", HelpName = "URL", DefaultValueFactory = _ => $"http://127.0.0.1:{ServerConfig.DefaultPort}" };
-
-    public static string Address(string url, string path) => $"{(url.Contains("://", StringComparison.Ordinal) ? "" : "http://")}{url.TrimEnd('/')}{path}";
-
     private static Command List(Terminal terminal)
     {
-        (Option<string> url, Option<bool> json) = (UrlOption(), new CommonOptions().Json);
+        (Option<string> url, Option<bool> json) = (DaemonClient.UrlOption(), new CommonOptions().Json);
         var command = new Command("list", "List the references of a running daemon") { url, json };
         command.SetAction(async (parsed, stop) =>
         {
-            MonitorView[] monitors = await CallAsync<MonitorView[]>(HttpMethod.Get, parsed.GetRequiredValue(url), "", terminal, stop);
+            MonitorView[] monitors = await new DaemonClient(parsed.GetRequiredValue(url), terminal, stop).GetAsync<MonitorView[]>("monitors");
             if (parsed.GetValue(json))
             {
                 terminal.PrintJson(monitors.Select(monitor => new { monitor.Name, monitor.Learnt, monitor.Reference }));
@@ -42,7 +35,7 @@ internal static class ReferenceCommands
     private static Command Show(Terminal terminal)
     {
         var name = new Argument<string>("NAME") { Description = "A monitor of the running daemon, or a file that 'reference build' wrote" };
-        (Option<string> url, Option<bool> json) = (UrlOption(), new CommonOptions().Json);
+        (Option<string> url, Option<bool> json) = (DaemonClient.UrlOption(), new CommonOptions().Json);
         var command = new Command("show", "Show one reference: its extent, its fields and its warnings") { name, url, json };
         command.SetAction(async (parsed, stop) =>
         {
@@ -53,7 +46,8 @@ internal static class ReferenceCommands
                 return;
             }
 
-            MonitorView monitor = await CallAsync<MonitorView>(HttpMethod.Get, parsed.GetRequiredValue(url), $"/{Uri.EscapeDataString(given)}", terminal, stop);
+            MonitorView monitor = await new DaemonClient(parsed.GetRequiredValue(url), terminal, stop)
+                .GetAsync<MonitorView>($"monitors/{Uri.EscapeDataString(given)}");
             Print(monitor.Reference ?? throw new InputException($"monitor '{given}' has no reference; it has learnt {Figures.Percent(monitor.Learnt)}"), monitor.Schema ?? [], parsed.GetValue(json), terminal);
         });
         return command;
@@ -88,11 +82,12 @@ internal static class ReferenceCommands
     private static Command Accept(Terminal terminal)
     {
         var name = new Argument<string>("NAME") { Description = "A monitor of the running daemon" };
-        Option<string> url = UrlOption();
+        Option<string> url = DaemonClient.UrlOption();
         var command = new Command("accept", $"Take a monitor's latest windows as the new normal. A token is read from {ConfigReader.TokenVariable}") { name, url };
         command.SetAction(async (parsed, stop) =>
         {
-            MonitorView monitor = await CallAsync<MonitorView>(HttpMethod.Post, parsed.GetRequiredValue(url), $"/{Uri.EscapeDataString(parsed.GetRequiredValue(name))}/reference/accept", terminal, stop);
+            MonitorView monitor = await new DaemonClient(parsed.GetRequiredValue(url), terminal, stop)
+                .PostAsync<MonitorView>($"monitors/{Uri.EscapeDataString(parsed.GetRequiredValue(name))}/reference/accept");
             terminal.Print($"{monitor.Name}: the reference is now the last {monitor.Reference?.Events} events, and grows with the normal windows that follow");
         });
         return command;
@@ -109,23 +104,5 @@ internal static class ReferenceCommands
         terminal.Print($"{reference.Events} events in {reference.Windows} whole windows{(reference.Start is null ? "" : $", from {reference.Start:u} to {reference.End:u}")}");
         terminal.PrintTable(["field", "kind", "left out because"], schema.Select(field => (string[])[field.Name, field.Kind.ToString().ToLowerInvariant(), field.Reason ?? ""]));
         reference.Notes.ToList().ForEach(note => terminal.Print($"Note: {note}"));
-    }
-
-    private static async Task<T> CallAsync<T>(HttpMethod method, string url, string path, Terminal terminal, CancellationToken stop)
-    {
-        using var http = new HttpClient();
-        try
-        {
-            using var request = new HttpRequestMessage(method, Address(url, $"/api/v1/monitors{path}"));
-            request.Headers.Authorization = terminal.Secrets.Variable(ConfigReader.TokenVariable) is { } token ? new AuthenticationHeaderValue("Bearer", terminal.Secrets.Hide(token)) : null;
-            using HttpResponseMessage response = await http.SendAsync(request, stop);
-            return response.IsSuccessStatusCode
-                ? (await response.Content.ReadFromJsonAsync<T>(Verdict.Json, stop))!
-                : throw new InputException($"{(await response.Content.ReadFromJsonAsync<JsonObject>(stop))?["error"]}");
-        }
-        catch (Exception error) when (error is HttpRequestException or System.Text.Json.JsonException or FormatException or NotSupportedException or TaskCanceledException)
-        {
-            throw new InputException($"no driftd answers at {url} ({error.Message}); give its address with --url", error);
-        }
     }
 }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Driftd.Daemon.Api;
 using Driftd.Daemon.Web;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Incidents;
@@ -14,35 +15,42 @@ internal static class ReplayCommand
         var file = new Argument<string>("FILE") { Description = "Past events in order, or - for standard input" };
         var html = new HtmlOption();
         var options = new MonitorOptions();
-        var command = new Command("replay", "Run history through the daemon's pipeline. Exits with 0, or 1 if anything fired, or 2 for an error") { file, options.Common.Json, html };
+        var command = new Command("replay", "Run history through the daemon's pipeline. Exits with 0, or 1 if anything paged, or 2 for an error") { file, options.Common.Json, html };
         options.AddTo(command);
         command.SetAction(async (parsed, stop) =>
         {
             string path = parsed.GetRequiredValue(file);
             MonitorSettings settings = options.Settings(parsed, terminal, Path.GetFileNameWithoutExtension(path), path);
             bool json = parsed.GetValue(options.Common.Json);
-            var tally = new Tally(json ? terminal.PrintJson : verdict => PrintRow(verdict, terminal));
+            var record = new ReplayRecord();
             string? page = html.Target(parsed);
             var history = new ThinnedHistory();
-            Action<Verdict> count = tally.Add;
+            Action<Verdict> count = record.Add;
+            count += json ? terminal.PrintJson : terminal.IsRead ? null : verdict => PrintRow(verdict, terminal);
             var status = new MonitorStatus();
-            using (var observer = new TerminalObserver(terminal) { Verdicts = page is null ? count : count + history.Add, WantsCharts = page is not null })
+            using (var observer = new TerminalObserver(terminal) { Verdicts = page is null ? count : count + history.Add, Alerts = record.Add, WantsCharts = page is not null })
             {
                 await new MonitorPipeline(new MonitorContext(settings, new FileSource(path, live: false, TimeProvider.System, observer.OnNotice), observer, TimeProvider.System) { Status = status }).RunAsync(stop);
             }
 
-            if (tally.Judged == 0)
+            if (record.Judged == 0)
             {
                 throw new InputException(WhyNothingWasJudged(path, settings, status));
             }
 
             if (page is not null)
             {
-                await File.WriteAllTextAsync(page, HtmlReport.Of(Path.GetFileName(path), settings, status, history), stop);
+                await File.WriteAllTextAsync(page, HtmlReport.Of(Path.GetFileName(path), settings, status, history, record.Incidents, record.Omission), stop);
             }
 
-            terminal.Tell($"judged {tally.Judged} windows of {settings.Window.Size}: {tally.Alerts} alert{(tally.Alerts == 1 ? "" : "s")}, firing in {tally.Firing} windows");
-            return tally.Alerts > 0 ? Cli.Drift : 0;
+            if (terminal.IsRead && !json)
+            {
+                new IncidentPrinter(terminal).List([.. record.Incidents.Select(alert => new IncidentView(alert, link: null))]);
+                terminal.Print(record.Omission ?? (page is null ? "To see the evidence, add --html report.html." : $"The evidence is in {page}."));
+            }
+
+            terminal.Tell($"judged {record.Judged} windows of {settings.Window.Size}: {record}");
+            return record.Pages > 0 ? Cli.Drift : 0;
         });
         return command;
     }
@@ -62,24 +70,6 @@ internal static class ReplayCommand
         }
 
         string window = verdict.WindowStart is { } start ? $"{start:u}" : $"rows {verdict.FirstRow}-{verdict.LastRow}";
-        terminal.Print($"{window,-22} {verdict.Events,8} {verdict.Score,7:0.00}  {verdict.State.ToString().ToLowerInvariant(),-8} {(verdict.Drift || !verdict.WasJudged ? verdict.Summary : "")}".TrimEnd());
-    }
-
-    private sealed class Tally(Action<Verdict> print)
-    {
-        private bool _wasFiring;
-
-        public long Judged { get; private set; }
-
-        public long Firing { get; private set; }
-
-        public long Alerts { get; private set; }
-
-        public void Add(Verdict verdict)
-        {
-            bool firing = verdict.State == AlertState.Firing;
-            (Judged, Firing, Alerts, _wasFiring) = (Judged + (verdict.WasJudged ? 1 : 0), Firing + (firing ? 1 : 0), Alerts + (firing && !_wasFiring ? 1 : 0), firing);
-            print(verdict);
-        }
+        terminal.Print($"{window,-22} {verdict.Events,8} {verdict.Score,7:0.00}  {verdict.State.ToString().ToLowerInvariant(),-8} {(verdict.Drift || !verdict.WasJudged || verdict.Incidents.Any(incident => incident.IsOpenPage) ? verdict.Summary : "")}".TrimEnd());
     }
 }

@@ -19,6 +19,9 @@ internal sealed class Terminal(TextWriter output, TextWriter error)
     /// <summary>Whether a person is watching standard error.</summary>
     public bool IsInteractive => error == Console.Error && !Console.IsErrorRedirected;
 
+    /// <summary>Whether a person, rather than a script, reads standard output.</summary>
+    public bool IsRead { get; init; } = output == Console.Out && !Console.IsOutputRedirected;
+
     public void Print(string line) => output.WriteLine(SafeText.OneLine(line));
 
     public void PrintJson(object value) => output.WriteLine(JsonSerializer.Serialize(value, Verdict.Json));

@@ -24,9 +24,13 @@ internal sealed class TerminalObserver : IMonitorObserver, IDisposable
 
     public Action<Verdict>? Verdicts { get; init; }
 
+    public Action<IReadOnlyList<Alert>>? Alerts { get; init; }
+
     public bool WantsCharts { get; init; }
 
     public void OnVerdict(Verdict verdict) => Verdicts?.Invoke(verdict);
+
+    public void OnAlerts(IReadOnlyList<Alert> alerts) => Alerts?.Invoke(alerts);
 
     public void OnRejected(Rejection rejection, Func<string> place, ReadOnlySpan<byte> bytes)
     {

@@ -28,7 +28,7 @@ public sealed class ReplayTests : IDisposable
         Command result = await Command.RunAsync("replay", _scratch.Write("orders.ndjson", Orders.Windows(60, 1)));
 
         Assert.Equal(0, result.Code);
-        Assert.Contains("judged 45 windows of 100 events: 0 alerts", result.Error);
+        Assert.Contains("judged 45 windows of 100 events: 0 pages and 0 notices", result.Error);
     }
 
     [Fact]

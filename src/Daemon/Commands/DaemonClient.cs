@@ -1,0 +1,50 @@
+using System.CommandLine;
+using System.Net.Http.Headers;
+using System.Text.Json;
+using Driftd.Daemon.Api;
+using Driftd.Daemon.Configuration;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
+
+namespace Driftd.Daemon.Commands;
+
+/// <summary>Calls the API of a running daemon, with the token from the environment.</summary>
+internal sealed class DaemonClient(string url, Terminal terminal, CancellationToken stop)
+{
+    public static Option<string> UrlOption() => new("--url")
+    {
+        Description = "The running daemon",
+        HelpName = "URL",
+        DefaultValueFactory = _ => $"http://127.0.0.1:{ServerConfig.DefaultPort}",
+    };
+
+    public static string Address(string url, string path) =>
+        $"{(url.Contains("://", StringComparison.Ordinal) ? "" : "http://")}{url.TrimEnd('/')}{path}";
+
+    /// <param name="path">Under <c>/api/v1/</c>.</param>
+    public Task<T> GetAsync<T>(string path) => CallAsync<T>(HttpMethod.Get, path, null);
+
+    public Task<T> PostAsync<T>(string path, AnswerBody? body = null) => CallAsync<T>(HttpMethod.Post, path, body);
+
+    private async Task<T> CallAsync<T>(HttpMethod method, string path, AnswerBody? body)
+    {
+        using var http = new HttpClient();
+        try
+        {
+            using var request = new HttpRequestMessage(method, Address(url, $"/api/v1/{path}"));
+            request.Content = body is null ? null : JsonContent.Create(body, options: Verdict.Json);
+            request.Headers.Authorization = terminal.Secrets.Variable(ConfigReader.TokenVariable) is { } token
+                ? new AuthenticationHeaderValue("Bearer", terminal.Secrets.Hide(token))
+                : null;
+            using HttpResponseMessage response = await http.SendAsync(request, stop);
+            return response.IsSuccessStatusCode ? (await response.Content.ReadFromJsonAsync<T>(Verdict.Json, stop))!
+                : throw new InputException(response.StatusCode == System.Net.HttpStatusCode.Unauthorized
+                    ? $"the daemon needs its token; put it in {ConfigReader.TokenVariable}"
+                    : $"{(await response.Content.ReadFromJsonAsync<ErrorBody>(Verdict.Json, stop))?.Error}");
+        }
+        catch (Exception error) when (error is HttpRequestException or JsonException or FormatException or NotSupportedException or TaskCanceledException)
+        {
+            throw new InputException($"no driftd answers at {url} ({error.Message}); give its address with --url", error);
+        }
+    }
+}
