@@ -28,7 +28,7 @@ internal static class DaemonCommands
             KafkaSettings? topic = SourceReader.ParseKafkaAddress(address);
             string name = topic?.Topic ?? (address == InputFile.StandardInput ? "stdin" : Path.GetFileNameWithoutExtension(address));
             return Unconfigured(
-                new MonitorConfig(options.Settings(parsed, terminal, name, topic is null ? address : null), topic is null ? SourceReader.File(address, follow: true) : SourceReader.Kafka(topic, JsonFormat.Instance)),
+                new MonitorConfig(options.Settings(parsed, terminal, name, topic is null ? [address] : null), topic is null ? SourceReader.File(address, follow: true) : SourceReader.Kafka(topic, JsonFormat.Instance)),
                 terminal);
         });
     }

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using Driftd.Daemon.Configuration;
 using Driftd.Streaming.Events;
-using Driftd.Streaming.Ingest.Sources.Files;
+using Driftd.Streaming.Ingest.Sources.Exports;
 using Driftd.Streaming.Judging.References;
 using Driftd.Streaming.Pipeline;
 
@@ -33,9 +33,9 @@ internal sealed class MonitorOptions
         Common.AddTo(command);
     }
 
-    /// <param name="file">The file of events, whose size sets the defaults; null for another source.</param>
+    /// <param name="files">The files and folders of events, whose size sets the defaults; null for another source.</param>
     /// <param name="allIsReference">Whether the whole file is to become a reference.</param>
-    public MonitorSettings Settings(ParseResult parsed, Terminal terminal, string name, string? file, bool allIsReference = false)
+    public MonitorSettings Settings(ParseResult parsed, Terminal terminal, string name, string[]? files, bool allIsReference = false)
     {
         (Extent? learn, Extent? size, Extent? step) = (CommonOptions.Value(parsed, _learn, Extent.Parse), CommonOptions.Value(parsed, _window, Extent.Parse), CommonOptions.Value(parsed, _slide, Extent.Parse));
         string? referenceFile = parsed.GetValue(_reference);
@@ -48,7 +48,8 @@ internal sealed class MonitorOptions
         MonitorSettings? settings = Configured(parsed, terminal);
         if (settings is null)
         {
-            long? rows = file is not null && (size is null || (learn is null && referenceFile is null)) ? EventFiles.CountEvents(file) : null;
+            using Export? export = size is null || (learn is null && referenceFile is null) ? new Export(files ?? []) : null;
+            long? rows = files is null ? null : export?.CountEvents();
             long? reference = learn is { IsTime: false } given ? given.Amount : allIsReference ? rows : null;
             size ??= (reference / WindowsInAReference ?? rows / WindowsInAFile) is { } events ? Extent.Events(Round(events)) : MonitorReader.DefaultWindow;
             learn ??= referenceFile is null && rows >= 200 ? Extent.Events(size.Value.IsTime ? rows.Value / 4 : Math.Max(1, rows.Value / 4 / size.Value.Amount) * size.Value.Amount) : null;

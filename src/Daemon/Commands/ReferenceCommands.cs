@@ -68,7 +68,7 @@ internal static class ReferenceCommands
                 throw new InputException("--output would overwrite the events");
             }
 
-            MonitorSettings settings = options.Settings(parsed, terminal, "reference", path, allIsReference: true);
+            MonitorSettings settings = options.Settings(parsed, terminal, "reference", [path], allIsReference: true);
             using var observer = new TerminalObserver(terminal);
             Reference reference = await ReferenceBuilder.LoadAsync(path, settings, observer, TimeProvider.System, stop);
             var judge = new DriftJudge(reference, settings.Detectors, settings.Calibration(reference, trail: null), settings.Window.ByTime, showsExamples: false);

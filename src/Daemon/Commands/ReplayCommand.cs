@@ -3,7 +3,7 @@ using Driftd.Daemon.Api;
 using Driftd.Daemon.Web;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Incidents;
-using Driftd.Streaming.Ingest.Sources.Files;
+using Driftd.Streaming.Ingest.Sources;
 using Driftd.Streaming.Pipeline;
 
 namespace Driftd.Daemon.Commands;
@@ -12,15 +12,16 @@ internal static class ReplayCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var file = new Argument<string>("FILE") { Description = "Past events in order, or - for standard input" };
+        var file = new Argument<string[]>("FILE") { Description = "Files or folders of past events, or - for standard input", Arity = ArgumentArity.OneOrMore };
         var html = new HtmlOption();
         var options = new MonitorOptions();
         var command = new Command("replay", "Run history through the daemon's pipeline. Exits with 0, or 1 if anything paged, or 2 for an error") { file, options.Common.Json, html };
         options.AddTo(command);
         command.SetAction(async (parsed, stop) =>
         {
-            string path = parsed.GetRequiredValue(file);
-            MonitorSettings settings = options.Settings(parsed, terminal, Path.GetFileNameWithoutExtension(path), path);
+            string[] paths = parsed.GetRequiredValue(file);
+            string path = Path.TrimEndingDirectorySeparator(paths[0]);
+            MonitorSettings settings = options.Settings(parsed, terminal, Path.GetFileNameWithoutExtension(path), paths);
             bool json = parsed.GetValue(options.Common.Json);
             var record = new ReplayRecord();
             string? page = html.Target(parsed);
@@ -30,12 +31,18 @@ internal static class ReplayCommand
             var status = new MonitorStatus();
             using (var observer = new TerminalObserver(terminal) { Verdicts = page is null ? count : count + history.Add, Alerts = record.Add, WantsCharts = page is not null })
             {
-                await new MonitorPipeline(new MonitorContext(settings, new FileSource(path, live: false, TimeProvider.System, observer.OnNotice), observer, TimeProvider.System) { Status = status }).RunAsync(stop);
+                if (PastEvents.Advice(paths, settings) is { } advice)
+                {
+                    observer.OnNotice(advice);
+                }
+
+                (IEventSource source, settings) = PastEvents.Open(paths, settings, observer.OnNotice, stop);
+                await new MonitorPipeline(new MonitorContext(settings, source, observer, TimeProvider.System) { Status = status }).RunAsync(stop);
             }
 
             if (record.Judged == 0)
             {
-                throw new InputException(WhyNothingWasJudged(path, settings, status));
+                throw new InputException(WhyNothingWasJudged(paths.Length == 1 ? path : "the export", settings, status));
             }
 
             if (page is not null)
@@ -57,7 +64,7 @@ internal static class ReplayCommand
 
     private static string WhyNothingWasJudged(string path, MonitorSettings settings, MonitorStatus status) =>
         status.Events == 0 ? (status.RejectedInAll > 0 ? $"none of the {status.RejectedInAll} events in {path} could be read" : $"{path} holds no events")
-        : status.RejectedInAll > status.Events / 2 ? $"no window was judged, and {status.RejectedInAll} events were skipped; is {path} sorted by time, oldest first?"
+        : status.RejectedInAll > status.Events / 2 ? $"no window was judged, and {status.RejectedInAll} events were skipped; are the times in {path} right?"
         : status.History.Count > 0 ? $"no window could be judged; the last was {status.History[^1].Summary}"
         : status.State == AlertState.Learning ? $"{path} ends after {status.Events} events, within the reference ({settings.Reference.Length(settings.Window)}); give a smaller --learn"
         : $"{path} has too few events after the reference for a window of {settings.Window.Size}; give a smaller --window or --learn";

@@ -61,7 +61,7 @@ internal static class StarterConfig
     private static IEnumerable<string> Time(SourceSurvey survey) => survey.Clock switch
     {
         null or { Name.Length: 0 or > LongestName } => ["# time: FIELD             # without it, the Kafka timestamp or the time of arrival"],
-        { DateOrder: DateOrder.Unknown } clock => [$"time: {Quote(clock.Name)}"],
+        { DateOrder: DateOrder.Unknown or DateOrder.SerialDays } clock => [$"time: {Quote(clock.Name)}"],
         var clock => [$"time: {Quote(clock.Name)}", $"date_order: {(clock.DateOrder == DateOrder.DayFirst ? "day-first" : "month-first")}"],
     };
 

@@ -58,7 +58,7 @@ internal sealed class EventRecorder(EventLayout? layout = null) : FieldSink
     {
         foreach (Value value in _values.Where(value => name is null || _names[value.Field].Equals(name, StringComparison.OrdinalIgnoreCase)))
         {
-            long time = name is not null && NumberText.TryParse(Bytes(value), out double epoch) ? TimeText.FromEpoch(epoch) : TimeText.Parse(Bytes(value), order);
+            long time = name is not null ? TimeText.OfClock(Bytes(value), order) : TimeText.Parse(Bytes(value), order);
             if (time != TimeText.None)
             {
                 return time;

@@ -8,6 +8,9 @@ internal enum DateOrder
     Unknown,
     DayFirst,
     MonthFirst,
+
+    /// <summary>Neither: dates are a spreadsheet's count of days, such as 45726.5.</summary>
+    SerialDays,
 }
 
 /// <summary>Reads times, as milliseconds since 1970. A time with no zone is UTC, whatever the machine's zone.</summary>
@@ -17,6 +20,7 @@ internal static class TimeText
 
     private const long Latest = 253_402_300_799_999;
     private const int LongestSpelling = 64;
+    private const double SerialDayOf1970 = 25_569, SerialDayOf2100 = 73_051;
 
     /// <summary>Seconds, milliseconds, microseconds or nanoseconds, told apart by size; right for 1973 to 5138.</summary>
     public static long FromEpoch(double number) => Math.Abs(number) switch
@@ -27,6 +31,12 @@ internal static class TimeText
         < 1e20 => InRange((long)(number / 1e6)),
         _ => None,
     };
+
+    public static bool MayBeSerialDay(double number) => number is >= SerialDayOf1970 and < SerialDayOf2100;
+
+    /// <summary>Reads a value of a field that is known to be a time, so that a number is one too.</summary>
+    public static long OfClock(ReadOnlySpan<byte> text, DateOrder order) => !NumberText.TryParse(text, out double number) ? Parse(text, order)
+        : FromEpoch(order == DateOrder.SerialDays && MayBeSerialDay(number) ? Math.Round((number - SerialDayOf1970) * 86_400) : number);
 
     /// <summary>The time, or <see cref="None"/>. With an unknown order, a date that could be either is read day first.</summary>
     public static long Parse(ReadOnlySpan<byte> text, DateOrder order)

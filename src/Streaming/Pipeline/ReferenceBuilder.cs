@@ -1,5 +1,5 @@
 using Driftd.Streaming.Events;
-using Driftd.Streaming.Ingest.Sources.Files;
+using Driftd.Streaming.Ingest.Sources;
 using Driftd.Streaming.Judging.References;
 using Driftd.Streaming.Summaries.Panes;
 using Driftd.Streaming.Summaries.Plans;
@@ -33,7 +33,8 @@ internal static class ReferenceBuilder
     /// <param name="plan">The plan to use; null to make one from the file.</param>
     public static async Task<(Reference Reference, long Rejected)> ReadAsync(string path, MonitorSettings settings, PanePlan? plan, IMonitorObserver observer, TimeProvider clock, CancellationToken stop)
     {
-        var context = new MonitorContext(settings with { Reference = new ReferenceSpec { Learn = Extent.Everything } }, new FileSource(path, live: false, clock, observer.OnNotice), observer, clock);
+        (IEventSource source, settings) = PastEvents.Open([path], settings with { Reference = new ReferenceSpec { Learn = Extent.Everything } }, observer.OnNotice, stop);
+        var context = new MonitorContext(settings, source, observer, clock);
         var pipeline = new MonitorPipeline(context) { Plan = plan };
         await pipeline.RunAsync(stop);
         stop.ThrowIfCancellationRequested();

@@ -115,8 +115,19 @@ public sealed class FileSpellingTests : IDisposable
         {
             Command result = await Command.RunAsync("compare", file, file, "--json", "--option", "rows=100");
 
-            int rows = file.EndsWith(".json", StringComparison.Ordinal) ? 1707 : File.ReadLines(file).Count(line => line is [>= '0' and <= '9', ..]);
+            int rows = file.EndsWith(".json", StringComparison.Ordinal) ? 1707
+                : file.EndsWith(".gz", StringComparison.Ordinal) ? Unzipped(file).Count() - 1
+                : File.ReadLines(file).Count(line => line is [>= '0' and <= '9', ..]);
             Assert.Equal((file, 0, rows, 0), (file, result.Code, (int)result.Json["reference_rows"], (int)result.Json["rejected_rows"]));
+        }
+
+        static IEnumerable<string> Unzipped(string file)
+        {
+            using var reader = new StreamReader(new GZipStream(File.OpenRead(file), CompressionMode.Decompress));
+            while (reader.ReadLine() is { } line)
+            {
+                yield return line;
+            }
         }
     }
 

@@ -1,15 +1,17 @@
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Ingest.Formats.Binary;
+using Driftd.Streaming.Ingest.Sources.Files;
 using Google.Protobuf;
 using Google.Protobuf.Reflection;
 using Google.Protobuf.WellKnownTypes;
+using Parquet.Serialization;
 using static Google.Protobuf.Reflection.FieldDescriptorProto.Types;
 using Field = Driftd.Streaming.Events.Field;
 using Kind = Google.Protobuf.Reflection.FieldDescriptorProto.Types.Type;
 
 namespace Driftd.Streaming.Tests.Decoding;
 
-/// <summary>The types of Avro and Protobuf are read as the same event in JSON is.</summary>
+/// <summary>The types of Avro, Protobuf and Parquet are read as the same event in JSON is.</summary>
 public class SchemaTypeTests
 {
     [Theory]
@@ -50,6 +52,19 @@ public class SchemaTypeTests
             """{"type":"record","name":"R","fields":[{"name":"x","type":{"type":"long","logicalType":"timestamp-nanos"}}]}""", "80A8D6B907", Before("x")));
     }
 
+    [Fact]
+    public async Task A_Parquet_row_is_read_as_its_JSON()
+    {
+        var row = new Basket { Lines = [new() { Tax = 1.5 }, new() { Tax = 2 }], Tags = ["a"], Sizes = new() { ["s"] = 1 }, Votes = new() { [1234567] = 2 }, Place = [1, 2] };
+        using var file = new MemoryStream();
+        await ParquetSerializer.SerializeAsync([row], file);
+
+        using IEventReader reader = EventFiles.Read(new MemoryStream(file.ToArray()), new Reading("baskets"));
+
+        Assert.True(reader.TryRead(out ReadOnlySpan<byte> bytes, out _));
+        Assert.Equal(Transcript.OfJson(null, System.Text.Json.JsonSerializer.Serialize(row)), Transcript.Of(reader.Format, bytes.ToArray()));
+    }
+
     private static string Avro(string schema, string hex, EventLayout layout = null) =>
         Transcript.Of(new AvroFormat(_ => schema), [0, 0, 0, 0, 1, .. Convert.FromHexString(hex)], layout);
 
@@ -78,5 +93,23 @@ public class SchemaTypeTests
             .. Part(5, Struct.Parser.ParseJson("""{"on":true,"list":[1,2],"none":null}""").ToByteArray()),
         ];
         return Transcript.Of(new ProtobufFormat(type), bytes, layout);
+    }
+
+    public sealed class Basket
+    {
+        public List<BasketLine> Lines { get; set; }
+
+        public List<string> Tags { get; set; }
+
+        public Dictionary<string, int> Sizes { get; set; }
+
+        public Dictionary<int, int> Votes { get; set; }
+
+        public List<double> Place { get; set; }
+    }
+
+    public sealed class BasketLine
+    {
+        public double Tax { get; set; }
     }
 }

@@ -75,7 +75,7 @@ internal static partial class FieldInference
         bool ordered = Math.Abs(Correlation.Pearson(values, Enumerable.Range(0, values.Count).Select(i => (double)i))) > 0.95;
         double median = values.Median();
         bool epoch = median > 6e8 && TimeText.FromEpoch(median) is > 600_000_000_000 and < 4_200_000_000_000;
-        if (epoch && (ordered || TimeName().IsMatch(evidence.Name)))
+        if ((epoch && (ordered || TimeName().IsMatch(evidence.Name))) || (DateName().IsMatch(evidence.Name) && AreSerialDays(evidence)))
         {
             return Time(evidence);
         }
@@ -114,13 +114,20 @@ internal static partial class FieldInference
     private static Field Time(FieldEvidence evidence) => new(evidence.Name, FieldKind.Time)
     {
         Reason = "it is a timestamp",
-        DateOrder = evidence.Dates.DayFirst > evidence.Dates.MonthFirst ? DateOrder.DayFirst : evidence.Dates.MonthFirst > evidence.Dates.DayFirst ? DateOrder.MonthFirst : DateOrder.Unknown,
+        DateOrder = AreSerialDays(evidence) ? DateOrder.SerialDays
+            : evidence.Dates.DayFirst > evidence.Dates.MonthFirst ? DateOrder.DayFirst : evidence.Dates.MonthFirst > evidence.Dates.DayFirst ? DateOrder.MonthFirst : DateOrder.Unknown,
     };
+
+    // Seconds from the start of a recording pass through the same range, but do not stay in it.
+    private static bool AreSerialDays(FieldEvidence evidence) => evidence.Numbers.Count(TimeText.MayBeSerialDay) > Math.Max(Most * evidence.Present, 0.99 * evidence.Numbers.Count);
 
     private static Field LeftOut(FieldEvidence evidence, string reason) => new(evidence.Name, FieldKind.Ignored) { Reason = reason };
 
     [GeneratedRegex(@"(^|[._\- ])(?i:id|uuid|guid|seq|offset)$|[a-z]I[dD]$")]
     private static partial Regex IdName();
+
+    [GeneratedRegex(@"(^|[._\- ])(?i:date|datetime|timestamp)$|[a-z]Date$")]
+    private static partial Regex DateName();
 
     [GeneratedRegex(@"(?i:timestamp|epoch|date|created|updated)|(^|[._\- ])(?i:time|ts|at)(_[mnu]?s)?$|[a-z](At|Time)$")]
     private static partial Regex TimeName();

@@ -179,7 +179,7 @@ internal sealed class RowWriter : FieldSink
                 value = text.Length;
                 break;
             case Use.Clock:
-                Time = NumberText.TryParse(text, out value) ? TimeText.FromEpoch(value) : TimeText.Parse(text, target.Order);
+                Time = TimeText.OfClock(text, target.Order);
                 return;
             default:
                 NoteUnusable(target);

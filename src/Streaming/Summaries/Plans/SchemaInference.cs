@@ -7,6 +7,7 @@ internal sealed class SchemaInference(SchemaRules rules, EventLayout? layout = n
 {
     private readonly List<FieldEvidence> _fields = [];
     private readonly Dictionary<string, int> _numbers = [];
+    private FieldEvidence? _only;
     private bool _overflowed;
 
     /// <summary>The events that the sink has been given.</summary>
@@ -55,6 +56,12 @@ internal sealed class SchemaInference(SchemaRules rules, EventLayout? layout = n
 
     public override void List(int field, int length) => Evidence(field)?.AddList(length, numbers: false);
 
+    /// <summary>The field that gives events their time, by the evidence so far.</summary>
+    public Field? ClockField() => Clock() is { } clock ? Decide(clock, isClock: true) : null;
+
+    /// <summary>Gathers no more evidence but of the clock.</summary>
+    public void Narrow() => _only = Clock();
+
     /// <param name="tell">Receives warnings for the user.</param>
     public Schema Build(Action<string> tell)
     {
@@ -74,6 +81,11 @@ internal sealed class SchemaInference(SchemaRules rules, EventLayout? layout = n
             tell($"no field matches '{name}'{Hint(name)}");
         }
 
+        if (ClockField() is { DateOrder: DateOrder.SerialDays } serial)
+        {
+            tell($"'{serial.Name}' is read as a spreadsheet's dates: days since 30 December 1899");
+        }
+
         if (_overflowed)
         {
             tell($"the events have more than {Limits.Fields} field names between them; only the first {Limits.Fields} are watched");
@@ -87,7 +99,7 @@ internal sealed class SchemaInference(SchemaRules rules, EventLayout? layout = n
     // As in a row, the first of an event's values stands for them all.
     private FieldEvidence? Evidence(int field)
     {
-        if (field == Unwanted || (_fields[field].Repeats && _fields[field].LastEvent == Events))
+        if (field == Unwanted || (_only is not null && _only != _fields[field]) || (_fields[field].Repeats && _fields[field].LastEvent == Events))
         {
             return null;
         }
@@ -110,7 +122,7 @@ internal sealed class SchemaInference(SchemaRules rules, EventLayout? layout = n
         {
             IsClock = isClock,
             Reason = isClock ? "it is the event time" : field.Reason,
-            DateOrder = rules.DateOrder == DateOrder.Unknown ? field.DateOrder : rules.DateOrder,
+            DateOrder = rules.DateOrder == DateOrder.Unknown || field.DateOrder == DateOrder.SerialDays ? field.DateOrder : rules.DateOrder,
             Redacted = rules.Redact.Any(pattern => SchemaRules.Covers(pattern, evidence.Name)),
             Cosine = field.Kind == FieldKind.Vector && rules.Cosine.GetValueOrDefault(evidence.Name, field.Cosine),
         };

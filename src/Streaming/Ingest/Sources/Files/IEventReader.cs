@@ -11,6 +11,9 @@ internal interface IEventReader : IDisposable
     /// <summary>The number of events, where the file states it.</summary>
     long? Count => null;
 
+    /// <summary>The share that has been read, where the reader knows it.</summary>
+    double? Progress => null;
+
     /// <summary>Reads the next event, which is valid until the next call; false at the end.</summary>
     /// <param name="line">The line or row that it starts on, from 1.</param>
     bool TryRead(out ReadOnlySpan<byte> bytes, out long line);
