@@ -14,6 +14,9 @@ internal enum RejectionReason
     NotAnObject,
     TooLarge,
     TooDeep,
+
+    /// <summary>No event is rejected for this, but its series is published and dashboards may select it.</summary>
+    TooManyFields,
     ColumnCount,
     NoTime,
     Late,

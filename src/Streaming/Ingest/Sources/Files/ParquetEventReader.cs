@@ -12,7 +12,11 @@ namespace Driftd.Streaming.Ingest.Sources.Files;
 /// <summary>Gives the rows of a Parquet file as JSON events. One row group is in memory at a time.</summary>
 internal sealed class ParquetEventReader : IEventReader
 {
-    private static readonly JsonSerializerOptions Options = new() { NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals };
+    private static readonly JsonSerializerOptions Options = new()
+    {
+        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+        Converters = { new Characters() },
+    };
 
     private readonly Stream _stream;
     private readonly string _name;
@@ -73,5 +77,18 @@ internal sealed class ParquetEventReader : IEventReader
             // The library has no exception of its own for a damaged file.
             throw new InputException($"{_name} cannot be read as Parquet after row {_line}: {error.Message}", error);
         }
+    }
+
+    /// <summary>The library gives the strings in maps as memory, which would otherwise be written as arrays.</summary>
+    private sealed class Characters : JsonConverter<ReadOnlyMemory<char>>
+    {
+        public override ReadOnlyMemory<char> Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+            reader.GetString().AsMemory();
+
+        public override void Write(Utf8JsonWriter writer, ReadOnlyMemory<char> value, JsonSerializerOptions options) =>
+            writer.WriteStringValue(value.Span);
+
+        public override void WriteAsPropertyName(Utf8JsonWriter writer, ReadOnlyMemory<char> value, JsonSerializerOptions options) =>
+            writer.WritePropertyName(value.Span);
     }
 }
