@@ -18,7 +18,7 @@ public sealed class FileSpellingTests : IDisposable
         ["UTF-16"] = () => [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(Csv("\t"))],
         ["UTF-16 big-endian with no BOM"] = () => Encoding.BigEndianUnicode.GetBytes(Csv()),
         ["Windows-1252"] = () => Encoding.Latin1.GetBytes(Csv()),
-        ["decomposed accents"] = () => Utf8(Csv().Normalize(NormalizationForm.FormD)),
+        ["decomposed accents"] = () => Utf8(Csv().Replace("ö", "o\u0308").Replace("é", "e\u0301")),
         ["a row of units"] = () => Utf8(Csv().Replace("Paid\n", "Paid\nEUR,,\n")),
         ["CRLF"] = () => Utf8(Csv().Replace("\n", "\r\n")),
         ["CR"] = () => Utf8(Csv().Replace("\n", "\r")),

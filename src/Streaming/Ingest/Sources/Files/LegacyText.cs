@@ -11,8 +11,8 @@ internal static class LegacyText
     public static ReadOnlySpan<byte> Composed(ReadOnlySpan<byte> utf8)
     {
         // Combining accents start with one of these two bytes.
-        return (utf8.ContainsAny((byte)0xCC, (byte)0xCD) || utf8.IndexOf("\u00A0"u8) >= 0) && utf8.IndexOf("\uFFFE"u8) < 0
-            ? System.Text.Encoding.UTF8.GetBytes(System.Text.Encoding.UTF8.GetString(utf8).Normalize().Replace('\u00A0', ' '))
+        return utf8.ContainsAny((byte)0xCC, (byte)0xCD) || utf8.IndexOf("\u00A0"u8) >= 0
+            ? System.Text.Encoding.UTF8.GetBytes(Accents.Join(System.Text.Encoding.UTF8.GetString(utf8)).Replace('\u00A0', ' '))
             : utf8;
     }
 }
