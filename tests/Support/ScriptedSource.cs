@@ -7,8 +7,13 @@ using Driftd.Streaming.Ingest.Sources;
 namespace Driftd.TestSupport;
 
 /// <summary>A source of given events that can resume, and can stop short as if the daemon had been stopped.</summary>
-internal sealed class ScriptedSource(IEnumerable<string> events, IEventFormat format = null) : IEventSource
+internal sealed class ScriptedSource(IEnumerable<byte[]> events, IEventFormat format) : IEventSource
 {
+    public ScriptedSource(IEnumerable<string> events, IEventFormat format = null)
+        : this(events.Select(Encoding.UTF8.GetBytes), format)
+    {
+    }
+
     public bool IsLive => false;
 
     /// <summary>Cancelled once the events run out, so that the stream counts as interrupted rather than ended.</summary>
@@ -19,10 +24,10 @@ internal sealed class ScriptedSource(IEnumerable<string> events, IEventFormat fo
     public async Task RunAsync(BatchQueue queue, IReadOnlyDictionary<int, long> resume, CancellationToken stop)
     {
         long number = resume.GetValueOrDefault(0);
-        foreach (string[] chunk in events.Skip((int)number).Chunk(700))
+        foreach (byte[][] chunk in events.Skip((int)number).Chunk(700))
         {
             EventBatch batch = queue.Rent(format ?? JsonFormat.Instance);
-            Array.ForEach(chunk, text => batch.Add(Encoding.UTF8.GetBytes(text), new EventPlace(0, ++number), TimeText.None));
+            Array.ForEach(chunk, bytes => batch.Add(bytes, new EventPlace(0, ++number), TimeText.None));
             batch.Resume = new Dictionary<int, long> { [0] = number };
             await queue.Writer.WriteAsync(batch, stop);
         }
