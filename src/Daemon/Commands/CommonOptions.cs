@@ -10,6 +10,7 @@ internal sealed class CommonOptions
 {
     private readonly Option<string[]> _ignore = new("--ignore") { Description = "Fields to leave out, separated by commas", HelpName = "a,b" };
     private readonly Option<string[]> _redact = new("--redact") { Description = "Fields whose values are never shown", HelpName = "a,b" };
+    private readonly Option<bool> _noMask = new("--no-mask") { Description = "Show e-mail addresses, phone and card numbers and tokens as they are" };
     private readonly Option<string> _dateOrder = new("--date-order") { Description = "How to read 01/09/2018", HelpName = "day-first|month-first" };
     private readonly Option<long?> _seed = new("--seed") { Description = "The seed of everything random [default: 0]", HelpName = "N" };
     private readonly Option<string[]> _detector = new("--detector") { Description = "The test to use; 'driftd detectors' lists them", HelpName = "NAME" };
@@ -37,7 +38,7 @@ internal sealed class CommonOptions
 
     public void AddTo(Command command, bool choosesDetector = true)
     {
-        Option[] options = choosesDetector ? [_detector, _options, _target, _prediction, _ignore, _redact, _dateOrder, _seed] : [_options, _ignore, _dateOrder, _seed];
+        Option[] options = choosesDetector ? [_detector, _options, _target, _prediction, _ignore, _redact, _noMask, _dateOrder, _seed] : [_options, _ignore, _dateOrder, _seed];
         Array.ForEach(options, command.Options.Add);
     }
 
@@ -47,6 +48,7 @@ internal sealed class CommonOptions
     {
         Ignore = [.. rules.Ignore, .. Split(parsed.GetValue(_ignore))],
         Redact = [.. rules.Redact, .. Split(parsed.GetValue(_redact))],
+        Mask = rules.Mask && !parsed.GetValue(_noMask),
         DateOrder = Value(parsed, _dateOrder, MonitorReader.ParseDateOrder) ?? rules.DateOrder,
     };
 

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Driftd.Daemon.Web;
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
 using Driftd.Streaming.Judging.Detectors;
 using Driftd.Streaming.Judging.Explanations;
 using Driftd.Streaming.Pipeline.Comparing;
@@ -30,13 +31,15 @@ internal static class CompareCommand
 
             string? page = html.Target(parsed);
             long seed = options.Seed(parsed) ?? 0;
+            SchemaRules rules = options.Schema(parsed, new SchemaRules());
             FilePair files;
             using (var observer = new TerminalObserver(terminal))
             {
-                files = await FilePair.ReadAsync(parsed.GetRequiredValue(reference), parsed.GetRequiredValue(current), options.Schema(parsed, new SchemaRules()), seed, observer, stop);
+                files = await FilePair.ReadAsync(parsed.GetRequiredValue(reference), parsed.GetRequiredValue(current), rules, seed, observer, stop);
             }
 
-            Comparison result = Comparer.Compare(files, detector with { Alpha = level }, seed, charts: page is not null);
+            Comparison result = Comparer.Compare(files, detector with { Alpha = level }, seed, charts: page is not null)
+                .Through(new Disclosure(files.Reference.Plan.Schema.Redaction, rules.Mask));
             if (page is not null)
             {
                 string title = $"{Path.GetFileName(parsed.GetValue(current))} against {Path.GetFileName(parsed.GetValue(reference))}";

@@ -22,6 +22,7 @@ internal static class ReplayCommand
             string[] paths = parsed.GetRequiredValue(file);
             string path = Path.TrimEndingDirectorySeparator(paths[0]);
             MonitorSettings settings = options.Settings(parsed, terminal, Path.GetFileNameWithoutExtension(path), paths);
+            settings = settings with { Schema = settings.Schema with { RedactSalt = $"{settings.Seed}" } };
             bool json = parsed.GetValue(options.Common.Json);
             var record = new ReplayRecord();
             string? page = html.Target(parsed);

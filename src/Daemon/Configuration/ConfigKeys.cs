@@ -79,7 +79,9 @@ internal static class ConfigKeys
         new("season", Text | Number, "The period of the stream, such as `1d`; `auto` (default) to find it; or `none`."),
         new("timezone", Text, "The zone whose days and weeks the seasons follow, such as `Europe/Berlin`. Default: UTC."),
         new("ignore", List | Text, "Fields to leave out. `*` matches anything."),
-        new("redact", List | Text, "Fields that are watched, but whose values are never shown."),
+        new("redact", List | Text, "Fields that are watched as keyed hashes and coarse buckets. Their values, and the keys under them, are never shown or stored."),
+        new("redact_key", Text, "A secret of at least 16 characters for those hashes, such as `${REDACT_KEY}`. Default: a random key that is kept with the state."),
+        new("mask", Flag, "Whether values that look like e-mail addresses, phone or card numbers or tokens are masked where they are shown. Default: true."),
         new("fields", Map, "A kind for a field, where the inferred one is wrong: `number`, `category`, `boolean`, `text`, `time`, `ignored`, `vector`, or a vector's distance, `cosine` or `euclidean`."),
         new("by", List | Text, "Fields whose values part the stream into segments that are judged on their own."),
         new("max_segments", Number, "The most segments; the rest are judged as one. Default: 20."),
@@ -89,7 +91,13 @@ internal static class ConfigKeys
         new("model", Map, "A declared distribution for a field, such as `latency: lognormal(3, 0.5)`. With no `reference`, nothing is learnt."),
         new("sample", Number, "The events that a pane samples. Default: 500."),
         new("seed", Number, "The seed of everything random. Default: 0."),
-        new("dead_letter", Section, "Where skipped events are kept.", new("file", Text, "A file that gets a line of JSON for each."), new("kafka", Section, "A topic that gets their bytes.", Topic)),
+        new(
+            "dead_letter",
+            Section,
+            "Where skipped events are kept.",
+            new("file", Text, "A file that gets a line of JSON for each."),
+            new("kafka", Section, "A topic that gets their bytes.", Topic),
+            new("redact", Flag, "Whether they are redacted and masked first. Default: true if the monitor has `redact`.")),
         Alert,
     ];
 

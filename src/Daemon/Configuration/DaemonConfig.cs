@@ -33,6 +33,8 @@ internal sealed record MonitorConfig(MonitorSettings Settings, SourceConfig Sour
     /// <summary>Opens the place for skipped events, given where to send warnings.</summary>
     public Func<TimeProvider, Action<string>, IDeadLetters>? OpenDeadLetters { get; init; }
 
+    public bool RedactsDeadLetters { get; init; }
+
     /// <summary>Its part of the file; a reload leaves a monitor running if this is the same.</summary>
     public string Written { get; init; } = "";
 

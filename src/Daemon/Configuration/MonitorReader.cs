@@ -10,6 +10,8 @@ namespace Driftd.Daemon.Configuration;
 /// <summary>Reads one entry of <c>monitors</c>.</summary>
 internal static partial class MonitorReader
 {
+    private const int ShortestKey = 16;
+
     public static Extent DefaultWindow { get; } = Extent.Events(1000);
 
     public static MonitorConfig Read(ConfigNode node, bool needsSource)
@@ -33,7 +35,13 @@ internal static partial class MonitorReader
             MostSegments = node["max_segments"]?.Integer(1, Limits.Segments) ?? settings.MostSegments,
         };
         SourceConfig source = needsSource || node["source"] is not null ? SourceReader.Read(node.Required("source"), name) : SourceReader.Http;
-        return new MonitorConfig(node.At(settings.Checked), source) { Labels = Labels(node["alert"]?["labels"]), Written = node.Written, OpenDeadLetters = DeadLetters(node["dead_letter"], name) };
+        return new MonitorConfig(node.At(settings.Checked), source)
+        {
+            Labels = Labels(node["alert"]?["labels"]),
+            Written = node.Written,
+            OpenDeadLetters = DeadLetters(node["dead_letter"], name),
+            RedactsDeadLetters = node["dead_letter"]?["redact"]?.Boolean() ?? settings.Schema.Redact.Count > 0,
+        };
     }
 
     public static DateOrder ParseDateOrder(string text) => text switch
@@ -89,6 +97,8 @@ internal static partial class MonitorReader
         {
             Ignore = node["ignore"]?.Texts() ?? [],
             Redact = node["redact"]?.Texts() ?? [],
+            RedactKey = node["redact_key"]?.Parse(key => key.Length >= ShortestKey ? key : throw new InputException($"it needs at least {ShortestKey} characters")),
+            Mask = node["mask"]?.Boolean() ?? true,
             By = node["by"]?.Texts() ?? [],
             Time = node["time"]?.Text(),
             DateOrder = node["date_order"]?.Parse(ParseDateOrder) ?? DateOrder.Unknown,

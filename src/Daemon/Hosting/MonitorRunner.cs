@@ -1,6 +1,7 @@
 using Driftd.Daemon.Configuration;
 using Driftd.Daemon.Sinks;
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Events.Privacy;
 using Driftd.Streaming.Incidents;
 using Driftd.Streaming.Ingest.Formats.Json;
 using Driftd.Streaming.Ingest.Sources;
@@ -27,7 +28,7 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
     public MonitorRunner(MonitorConfig config, TimeSpan retention, DaemonServices services)
     {
         (Config, _services) = (config, services);
-        Store = services.Database is null ? null : new MonitorStore(services.Database, Name, config.Fingerprint, retention, services.Clock);
+        Store = services.Database is null ? null : new MonitorStore(services.Database, Name, config.Fingerprint, retention, services.Clock) { Rules = config.Settings.Schema };
         Status = new MonitorStatus { Answers = Store?.LoadAnswers() ?? new() };
     }
 
@@ -79,7 +80,8 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
     public void OnRejected(Rejection rejection, Func<string> place, ReadOnlySpan<byte> bytes)
     {
         _services.Log.Warn(Name, () => $"skipped {place()}: {rejection.Detail}", rejection.Reason.ToString());
-        _deadLetters?.Keep(rejection, _services.Secrets.Scrub(place()), bytes);
+        Redaction? redaction = Config.RedactsDeadLetters ? Status.Plan?.Schema.Redaction ?? Redaction.Presumed(Config.Settings.Schema) : null;
+        _deadLetters?.Keep(rejection, _services.Secrets.Scrub(place()), redaction is null ? bytes : DeadLetters.RedactedLetter.Of(bytes, redaction));
     }
 
     public void OnNotice(string message) => _services.Log.Info(Name, message);

@@ -10,6 +10,18 @@ internal sealed record SchemaRules
 
     public IReadOnlyList<string> Redact { get; init; } = [];
 
+    /// <summary>The user's secret for the hashes of redacted values.</summary>
+    public string? RedactKey { get; init; }
+
+    /// <summary>The rest of their key. By default a new plan draws one; a run that stores nothing fixes it, to be repeatable.</summary>
+    public string? RedactSalt { get; init; }
+
+    /// <summary>Whether values that look personal or secret are masked where they are shown.</summary>
+    public bool Mask { get; init; } = true;
+
+    /// <summary>Fields that other settings name, such as a target.</summary>
+    public IReadOnlyList<string> Mentioned { get; init; } = [];
+
     public IReadOnlyDictionary<string, FieldKind> Kinds { get; init; } = new Dictionary<string, FieldKind>();
 
     /// <summary>For a vector field, whether to use the cosine rather than the Euclidean distance.</summary>

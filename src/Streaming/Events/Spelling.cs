@@ -9,12 +9,18 @@ internal static class Spelling
     public static string Hint(string name, IEnumerable<string> known)
     {
         string[] names = [.. known];
-        string? nearest = name.Length > LongestCompared ? null : names.MinBy(candidate => EditDistance(name, candidate));
-        return nearest is not null && EditDistance(name, nearest) <= Math.Max(2, name.Length / 3) ? $"; did you mean '{nearest}'?"
+        return Nearest(name, names) is { } nearest ? $"; did you mean '{nearest}'?"
             : names.Length == 0 ? "" : $"; expected one of: {string.Join(", ", names.Take(40))}";
     }
 
-    private static int EditDistance(string a, string b)
+    /// <summary>The nearest known name, or null if none is near.</summary>
+    public static string? Nearest(string name, IEnumerable<string> known)
+    {
+        string? nearest = name.Length > LongestCompared ? null : known.MinBy(candidate => EditDistance(name, candidate));
+        return nearest is not null && EditDistance(name, nearest) <= Math.Max(2, name.Length / 3) ? nearest : null;
+    }
+
+    public static int EditDistance(string a, string b)
     {
         int[] row = [.. Enumerable.Range(0, b.Length + 1)];
         for (int i = 1; i <= a.Length; i++)

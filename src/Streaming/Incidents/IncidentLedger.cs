@@ -38,6 +38,8 @@ internal sealed partial class IncidentLedger(
 
     public bool DriftPages { get; set; }
 
+    public Disclosure Disclosure { get; set; } = Disclosure.Usual;
+
     public AlertState State =>
         _state.Open.Any(entry => entry.Incident.IsOpenPage) ? AlertState.Firing
         : IsLearning ? AlertState.Learning
@@ -71,11 +73,11 @@ internal sealed partial class IncidentLedger(
     /// <param name="breaks">Null for a window that was not searched for breaks.</param>
     public void Conclude(Verdict verdict, BreakReport? breaks)
     {
-        verdict = Numbered(verdict);
+        verdict = Numbered(Disclosure.Of(verdict));
         _state = _state with { Open = _state.Open.ConvertAll(entry => entry with { Events = entry.Events + verdict.Events }) };
         if (breaks is not null)
         {
-            FollowBreaks(breaks, verdict);
+            FollowBreaks(Disclosure.Of(breaks), verdict);
         }
 
         if (verdict.WasJudged)

@@ -1,4 +1,5 @@
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Events.Privacy;
 using Driftd.Streaming.Ingest.Formats;
 using Driftd.Streaming.Ingest.Sources.Exports;
 using Driftd.Streaming.Summaries.Plans;
@@ -49,7 +50,7 @@ internal static class ClockSurvey
     /// <summary>Names a time field that the user did not, with a window that would suit; null if there is none.</summary>
     public static string? Advice(Export export, SchemaRules rules)
     {
-        if (Clock(export, rules with { FindTime = true }, resolvesDates: false) is not { } clock)
+        if (Clock(export, rules with { FindTime = true }, resolvesDates: false) is not { } clock || Redaction.Presumed(rules).Hides(clock.Name))
         {
             return null;
         }

@@ -36,7 +36,7 @@ internal sealed class EvaluationStage(MonitorContext context)
         WithdrawOrphans();
         if (saved is null && context.Settings.Reference.File is { } file)
         {
-            Reference reference = await ReferenceBuilder.LoadAsync(file, context.Settings, context.Observer, context.Clock, stop, context.Source.IsLive);
+            Reference reference = await ReferenceBuilder.LoadAsync(file, context.Settings, context.Observer, context.Clock, stop, context.Source.IsLive, context.Store is not null);
             Start(reference.Pooled.Plan).Use(reference);
         }
 
@@ -87,7 +87,7 @@ internal sealed class EvaluationStage(MonitorContext context)
 
     private void Restore(SavedMonitor saved)
     {
-        Evaluator evaluator = Start(saved.Read(StateParts.Plan, DetectorSummaries.ReadPlan));
+        Evaluator evaluator = Start(saved.Read(StateParts.Plan, reader => DetectorSummaries.ReadPlan(reader, context.Settings.FieldRules)));
         saved.Read(StateParts.Reference, evaluator.Keeper.Read);
         saved.Read(StateParts.Evaluator, evaluator.Read);
         _changedParts.Clear();
@@ -117,6 +117,7 @@ internal sealed class EvaluationStage(MonitorContext context)
             _unpublished.Add((verdict, alerts));
             Record(alerts);
         });
+        Evaluator.Ledger.Disclosure = new Disclosure(plan.Schema.Redaction, context.Settings.Schema.Mask);
         Evaluator.Ledger.Continue(context.Status.Answers, context.Status.LastIncident);
         return Evaluator;
     }

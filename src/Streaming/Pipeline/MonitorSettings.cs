@@ -1,6 +1,7 @@
 using System.IO.Hashing;
 using System.Text.Json;
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Events.Privacy;
 using Driftd.Streaming.Incidents;
 using Driftd.Streaming.Judging.Calibration;
 using Driftd.Streaming.Judging.Detectors;
@@ -32,6 +33,12 @@ internal sealed record MonitorSettings(string Name, WindowSpec Window)
 
     public bool DriftPages => Alert.Drift is { } severity ? severity == Severity.Page : true;
 
+    /// <summary>The rules for the fields, with the names that the detectors go by.</summary>
+    public SchemaRules FieldRules => Schema with
+    {
+        Mentioned = [.. Detectors.SelectMany(detector => detector.Model.Keys.Append(detector.Target).Append(detector.Prediction)).OfType<string>().Distinct()],
+    };
+
     public PaneOptions Panes => DetectorSummaries.For(
         new() { Seed = Seed, SampleSize = SampleSize, By = Schema.By, MostSegments = MostSegments }, Detectors);
 
@@ -41,7 +48,7 @@ internal sealed record MonitorSettings(string Name, WindowSpec Window)
     /// </summary>
     public string Fingerprint(string source) => Convert.ToHexStringLower(XxHash3.Hash(JsonSerializer.SerializeToUtf8Bytes<object?[]>(
     [
-        source, Window.Size.ToString(), Window.Step.ToString(), Schema.Time, (int)Schema.DateOrder, Schema.Ignore.Order(), Schema.Redact.Order(), Schema.By,
+        source, Window.Size.ToString(), Window.Step.ToString(), Schema.Time, (int)Schema.DateOrder, Schema.Ignore.Order(), Schema.Redact.Order().Append(Redaction.CheckOf(Schema.RedactKey)).OfType<string>(), Schema.By,
         Schema.Kinds.Select(kind => $"{kind.Key}={kind.Value}").Order(), Schema.Cosine.Select(cosine => $"{cosine.Key}={cosine.Value}").Order(),
         Reference.Learn?.ToString(), Reference.Rolling, Reference.File, Reference.None, Seed, SampleSize, MostSegments,
         Detectors.Where(detector => detector.Info.PlanSummary is not null).Select(detector => $"{detector.Name} {string.Join(' ', detector.Options.Select(option => $"{option.Key}={option.Value}").Order())}"),

@@ -1,4 +1,5 @@
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Events.Privacy;
 using Driftd.Streaming.Ingest.Sources;
 using Driftd.Streaming.Judging.References;
 using Driftd.Streaming.Summaries.Panes;
@@ -11,10 +12,13 @@ internal static class ReferenceBuilder
 {
     /// <summary>A monitor's reference from a file of events, or from one that was built before.</summary>
     /// <param name="live">Whether the monitor's events have arrival times, so that it needs no time field.</param>
-    public static async Task<Reference> LoadAsync(string path, MonitorSettings settings, IMonitorObserver observer, TimeProvider clock, CancellationToken stop, bool live = true)
+    /// <param name="stored">Whether the reference is to be saved in a state directory.</param>
+    public static async Task<Reference> LoadAsync(
+        string path, MonitorSettings settings, IMonitorObserver observer, TimeProvider clock, CancellationToken stop, bool live = true, bool stored = false)
     {
-        if (ReferenceFile.TryLoad(path) is { } built)
+        if (ReferenceFile.TryLoad(path, settings.FieldRules) is { } built)
         {
+            CheckRedaction(path, built.Pooled.Plan.Schema.Redaction, mayBeKept: live || stored, observer);
             return settings.Detectors.FirstOrDefault(detector => detector.Info.PlanSummary is not null && !built.Pooled.Plan.CarriesSummaryFor(detector.Name)) is { } lacking
                 ? throw new InputException($"{path} was built without the summary that {lacking.Name} needs; build it again with that detector")
                 : settings.Schema.Time is { } time && !time.Equals(built.Pooled.Plan.Schema.Clock?.Name, StringComparison.OrdinalIgnoreCase)
@@ -50,5 +54,19 @@ internal static class ReferenceBuilder
         }
 
         return (reference, rejected);
+    }
+
+    private static void CheckRedaction(string path, Redaction redaction, bool mayBeKept, IMonitorObserver observer)
+    {
+        redaction.Warnings.ToList().ForEach(observer.OnWarning);
+        if (redaction.IsBelated && mayBeKept)
+        {
+            throw new InputException($"{path} was built without this monitor's redact, and holds values that must not be stored or sent; build it again with the same redact");
+        }
+
+        if (redaction.Plain.Count > 0)
+        {
+            observer.OnWarning($"{path} holds the values of {string.Join(", ", redaction.Plain.Take(5))}; they are not shown, but build it again with redact to be rid of them");
+        }
     }
 }

@@ -1,4 +1,5 @@
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Events.Privacy;
 using Driftd.Streaming.Ingest.Formats;
 using Driftd.Streaming.Ingest.Formats.Structure;
 using Driftd.Streaming.Ingest.Sources;
@@ -26,7 +27,7 @@ internal sealed class Warmup
     {
         MonitorSettings settings = (_context = context).Settings;
         _length = settings.Reference.None ? settings.Window.Size : settings.Reference.Length(settings.Window);
-        _rules = settings.Schema with { FindTime = !context.Source.IsLive && (settings.Window.ByTime || _length.IsTime) };
+        _rules = settings.FieldRules with { FindTime = !context.Source.IsLive && (settings.Window.ByTime || _length.IsTime) };
         _inference = new SchemaInference(_rules);
     }
 
@@ -73,7 +74,9 @@ internal sealed class Warmup
 
     public PanePlan MakePlan()
     {
-        Schema schema = InferUnder(LayoutSurvey.Learn(_rules.StartingLayout(), survey => DecodeHeld(survey, () => { }))).Build(_context.Observer.OnWarning);
+        Redaction redaction = _inference.PlanRedaction();
+        EventLayout layout = LayoutSurvey.Learn(_rules.StartingLayout(), survey => DecodeHeld(survey, () => { }));
+        Schema schema = InferUnder(redaction.Scrub(layout)).Build(_context.Observer.OnWarning, redaction);
         if (_rules.FindTime && schema.Clock is null)
         {
             throw new InputException("a window or reference given as a duration needs a time field, and none was found; name one with time (--time), or give a number of events");
@@ -89,7 +92,7 @@ internal sealed class Warmup
         var scratch = new RowBuffer(provisional);
         var writer = new RowWriter(scratch);
         int count = 0;
-        DecodeHeld(writer, () =>
+        DecodeHeld(Redactor.Before(writer, schema.Redaction), () =>
         {
             scratch.Rows.AsSpan(0, schema.Width).CopyTo(rows.AsSpan(count++ * schema.Width));
             scratch.Clear();

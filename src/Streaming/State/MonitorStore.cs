@@ -12,6 +12,11 @@ internal sealed class MonitorStore(StateDatabase database, string monitor, strin
 {
     private readonly IncidentStore _incidents = new(database);
 
+    /// <summary>Says whether posted requests hold redacted fields, and so are stored encrypted.</summary>
+    public SchemaRules Rules { get; init; } = new();
+
+    private RequestSeal Seal => field ??= new RequestSeal(Path.GetDirectoryName(Path.GetFullPath(database.Path))!, Rules.RedactKey);
+
     /// <summary>Deletes state that is not <paramref name="inUse"/> and was last saved before <paramref name="cutoff"/>.</summary>
     public static void ForgetUnused(StateDatabase database, IReadOnlyCollection<(string Monitor, string Settings)> inUse, DateTimeOffset cutoff)
     {
@@ -71,13 +76,14 @@ internal sealed class MonitorStore(StateDatabase database, string monitor, strin
     public long Append(ReadOnlyMemory<byte> body, long arrival)
     {
         long number = 0;
-        database.InTransaction(() => number = database.Query("INSERT INTO requests (monitor, arrival, body) VALUES ($1, $2, $3) RETURNING number", row => row.GetInt64(0), monitor, arrival, body.ToArray())[0]);
+        byte[] stored = Rules.Redact.Count > 0 ? Seal.Seal(body.Span) : body.ToArray();
+        database.InTransaction(() => number = database.Query("INSERT INTO requests (monitor, arrival, body) VALUES ($1, $2, $3) RETURNING number", row => row.GetInt64(0), monitor, arrival, stored)[0]);
         return number;
     }
 
     public (long Number, byte[] Body, long Arrival)? After(long number) => database.Query<(long, byte[], long)?>(
         "SELECT number, body, arrival FROM requests WHERE monitor = $1 AND number > $2 ORDER BY number LIMIT 1",
-        row => (row.GetInt64(0), row.GetFieldValue<byte[]>(1), row.GetInt64(2)),
+        row => (row.GetInt64(0), Seal.Open(row.GetFieldValue<byte[]>(1)), row.GetInt64(2)),
         monitor,
         number).FirstOrDefault();
 

@@ -1,4 +1,5 @@
 using Driftd.Core.Numerics;
+using Driftd.Streaming.Events;
 using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Judging.Detectors;
@@ -13,7 +14,7 @@ internal static class DetectorSummaries
         Planner = Plan,
     };
 
-    public static PanePlan ReadPlan(BinaryReader reader) => PanePlan.Read(reader, Plan);
+    public static PanePlan ReadPlan(BinaryReader reader, SchemaRules? rules) => PanePlan.Read(reader, Plan, rules);
 
     private static SummaryFactory Plan(SummarySpec spec, Sample first, SeededRandom random)
     {

@@ -27,7 +27,8 @@ internal static class ReferenceFile
     }
 
     /// <summary>The saved reference, or null if the file is of another kind.</summary>
-    public static Reference? TryLoad(string path)
+    /// <param name="rules">Those of the monitor that will use it; null if it is only looked at.</param>
+    public static Reference? TryLoad(string path, SchemaRules? rules = null)
     {
         // A pipe has no length, and looking at its start would eat it.
         if (new FileInfo(path) is not { Exists: true, Length: > 0 })
@@ -38,6 +39,6 @@ internal static class ReferenceFile
         using Stream stream = InputFile.Open(path);
         Span<byte> head = stackalloc byte[Magic.Length];
         stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false);
-        return head.SequenceEqual(Magic) ? Blob.Unpack(File.ReadAllBytes(path)[Magic.Length..], path, reader => Reference.Read(DetectorSummaries.ReadPlan(reader), reader)) : null;
+        return head.SequenceEqual(Magic) ? Blob.Unpack(File.ReadAllBytes(path)[Magic.Length..], path, reader => Reference.Read(DetectorSummaries.ReadPlan(reader, rules), reader)) : null;
     }
 }

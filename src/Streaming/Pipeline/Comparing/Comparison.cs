@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Driftd.Streaming.Incidents;
 using Driftd.Streaming.Judging.Charts;
 using Driftd.Streaming.Judging.Explanations;
 
@@ -22,4 +23,14 @@ internal sealed record Comparison(bool Drift, double? PValue, double? Distance, 
     /// <summary>A packed <see cref="WindowCharts"/>, if they were asked for.</summary>
     [JsonIgnore]
     public byte[]? Charts { get; init; }
+
+    public Comparison Through(Disclosure disclosure) => this with
+    {
+        Summary = disclosure.Of(Summary),
+        Fields = [.. Fields.Select(disclosure.Of)],
+        Findings = [.. Findings.Select(disclosure.Of)],
+        Notes = [.. Notes.Select(disclosure.Of)],
+        Examples = [.. Examples.Select(disclosure.Of)],
+        Charts = disclosure.OfCharts(Charts),
+    };
 }

@@ -91,7 +91,7 @@ internal sealed class ControlTopic(MonitorContext context, PaneTopics topics) : 
     {
         if (!Agreed.IsCompleted)
         {
-            _agreed.SetResult(SharedPlan.Unpack(plan));
+            _agreed.SetResult(SharedPlan.Unpack(plan, context.Settings.FieldRules));
         }
         else if (!plan.AsSpan().SequenceEqual(Agreed.Result.Bytes))
         {

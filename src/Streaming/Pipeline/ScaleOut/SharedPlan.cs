@@ -16,5 +16,6 @@ internal sealed class SharedPlan(PanePlan plan, byte[] bytes)
 
     public static SharedPlan Of(PanePlan plan) => new(plan, Blob.Pack(plan.Write));
 
-    public static SharedPlan Unpack(byte[] bytes) => new(Blob.Unpack(bytes, "the published plan", DetectorSummaries.ReadPlan), bytes);
+    public static SharedPlan Unpack(byte[] bytes, SchemaRules rules) =>
+        new(Blob.Unpack(bytes, "the published plan", reader => DetectorSummaries.ReadPlan(reader, rules)), bytes);
 }

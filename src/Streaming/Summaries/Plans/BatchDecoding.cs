@@ -1,3 +1,4 @@
+using Driftd.Streaming.Events.Privacy;
 using Driftd.Streaming.Ingest.Formats;
 using Driftd.Streaming.Ingest.Sources;
 
@@ -34,7 +35,7 @@ internal static class BatchDecoding
         {
             (Format, Rows) = (format, new RowBuffer(encoder));
             _writer = new RowWriter(Rows);
-            _decoder = format.CreateDecoder(_writer);
+            _decoder = format.CreateDecoder(Redactor.Before(_writer, encoder.Schema.Redaction));
         }
 
         public IEventFormat Format { get; }

@@ -5,6 +5,7 @@ using Driftd.Core.Kernels;
 using Driftd.Core.Numerics;
 using Driftd.Core.Sketches;
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Events.Privacy;
 
 namespace Driftd.Streaming.Summaries.Plans;
 
@@ -69,14 +70,19 @@ internal sealed class PanePlan
             RelationAxis.Find(first.Encoder, first.Points),
             SegmentMap.Plan(first, options.By, options.MostSegments),
             summaries,
-            first.Schema.Layout);
+            first.Schema.Layout,
+            first.Schema.Redaction);
         return new PanePlan(stored, frequencies, summaries.Length > 0 ? some : some.Select([]), options.Planner);
     }
 
-    public static PanePlan Read(BinaryReader reader, SummaryPlanner planner)
+    /// <param name="rules">Those of the monitor that will use it; null if it is only looked at.</param>
+    public static PanePlan Read(BinaryReader reader, SummaryPlanner planner, SchemaRules? rules = null)
     {
         Stored stored = JsonSerializer.Deserialize<Stored>(reader.ReadArray<byte>()) ?? throw new InvalidDataException("the stored plan is empty");
-        var schema = new Schema(stored.Fields) { Ignore = stored.Ignore, Layout = stored.Layout ?? EventLayout.Before(stored.Fields) };
+        EventLayout layout = stored.Layout ?? EventLayout.Before(stored.Fields);
+        (Field[] fields, Redaction? redaction) = rules is null ? (stored.Fields, stored.Redaction) : StoredRedaction.Reconcile(stored.Fields, stored.Redaction, rules, stored.Seed);
+        var schema = new Schema(fields) { Ignore = stored.Ignore, Layout = layout, Redaction = redaction ?? Redaction.None };
+        stored = stored with { Fields = fields, Layout = layout, Redaction = redaction, Segments = stored.Segments.Under(schema) };
         var encoder = new Encoder(schema, stored.Encodings);
         float[] frequencies = reader.ReadArray<float>();
         long[] positions = reader.ReadArray<long>();
@@ -109,5 +115,5 @@ internal sealed class PanePlan
         writer.WriteArray<double>(_planningRows.Rows);
     }
 
-    private sealed record Stored(Field[] Fields, string[] Ignore, FieldEncoding[] Encodings, long Seed, int SampleSize, RelationAxis[] Axes, SegmentMap Segments, SummarySpec[] Summaries, EventLayout? Layout);
+    private sealed record Stored(Field[] Fields, string[] Ignore, FieldEncoding[] Encodings, long Seed, int SampleSize, RelationAxis[] Axes, SegmentMap Segments, SummarySpec[] Summaries, EventLayout? Layout, Redaction? Redaction);
 }

@@ -1,5 +1,6 @@
 using System.IO.Hashing;
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Events.Privacy;
 
 namespace Driftd.Streaming.Summaries.Plans;
 
@@ -38,6 +39,8 @@ internal sealed class Schema
     public IReadOnlyList<string> Ignore { get; init; } = [];
 
     public EventLayout Layout { get; init; } = EventLayout.Default;
+
+    public Redaction Redaction { get; init; } = Redaction.None;
 
     /// <summary>The length of a decoded row.</summary>
     public int Width { get; }

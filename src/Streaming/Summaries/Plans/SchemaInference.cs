@@ -1,4 +1,5 @@
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Events.Privacy;
 
 namespace Driftd.Streaming.Summaries.Plans;
 
@@ -62,9 +63,15 @@ internal sealed class SchemaInference(SchemaRules rules, EventLayout? layout = n
     /// <summary>Gathers no more evidence but of the clock.</summary>
     public void Narrow() => _only = Clock();
 
+    /// <summary>What the rules redact of the fields seen so far.</summary>
+    public Redaction PlanRedaction() => Redaction.For(rules, [.. _fields.Select(field => field.Name)], Clock()?.Name);
+
     /// <param name="tell">Receives warnings for the user.</param>
-    public Schema Build(Action<string> tell)
+    /// <param name="redaction">Null to plan it from this evidence.</param>
+    public Schema Build(Action<string> tell, Redaction? redaction = null)
     {
+        redaction ??= PlanRedaction();
+        string Hint(string name) => Spelling.Hint(name, _fields.Select(field => redaction.NameOf(field.Name)));
         FieldEvidence? clock = Clock();
         if (rules.Time is not null && clock is null)
         {
@@ -76,7 +83,8 @@ internal sealed class SchemaInference(SchemaRules rules, EventLayout? layout = n
             throw new InputException($"time: '{clock!.AmbiguousDate}' in '{clock.Name}' could have the day or the month first; set date_order (--date-order) to day-first or month-first");
         }
 
-        foreach (string name in rules.Ignore.Concat(rules.Redact).Concat(rules.Kinds.Keys).Where(name => !_fields.Exists(field => SchemaRules.Covers(name, field.Name))))
+        redaction.Warnings.ToList().ForEach(tell);
+        foreach (string name in rules.Ignore.Concat(rules.Kinds.Keys).Where(name => !_fields.Exists(field => SchemaRules.Covers(name, field.Name))))
         {
             tell($"no field matches '{name}'{Hint(name)}");
         }
@@ -91,7 +99,9 @@ internal sealed class SchemaInference(SchemaRules rules, EventLayout? layout = n
             tell($"the events have more than {Limits.Fields} field names between them; only the first {Limits.Fields} are watched");
         }
 
-        var schema = new Schema([.. _fields.Select(evidence => Decide(evidence, evidence == clock))]) { Ignore = rules.Ignore, Layout = Layout };
+        Field[] fields = [.. _fields.Select(evidence => redaction.Apply(Decide(evidence, evidence == clock))).DistinctBy(field => field.Name)];
+        string[] hashed = [.. fields.Where(field => field is { Redacted: true, IsEmpty: false, Kind: not FieldKind.Number }).Select(field => field.Name)];
+        var schema = new Schema(fields) { Ignore = rules.Ignore, Layout = Layout, Redaction = redaction with { Hashed = hashed } };
         return schema.Fields.Count > 0 ? schema
             : throw new InputException("no field is left to watch" + string.Concat(schema.All.Take(5).Select(field => $"; '{field.Name}': {field.Reason}")));
     }
@@ -108,8 +118,6 @@ internal sealed class SchemaInference(SchemaRules rules, EventLayout? layout = n
         return _fields[field];
     }
 
-    private string Hint(string name) => Spelling.Hint(name, _fields.Select(field => field.Name));
-
     private FieldEvidence? Clock() => rules.Time is not null
         ? _fields.Find(field => field.Name.Equals(rules.Time, StringComparison.OrdinalIgnoreCase))
         : _fields.Find(field => rules.FindTime && !field.Repeats && FieldInference.Infer(field, Events, rules.KindOf(field.Name)).Kind == FieldKind.Time);
@@ -123,7 +131,6 @@ internal sealed class SchemaInference(SchemaRules rules, EventLayout? layout = n
             IsClock = isClock,
             Reason = isClock ? "it is the event time" : field.Reason,
             DateOrder = rules.DateOrder == DateOrder.Unknown || field.DateOrder == DateOrder.SerialDays ? field.DateOrder : rules.DateOrder,
-            Redacted = rules.Redact.Any(pattern => SchemaRules.Covers(pattern, evidence.Name)),
             Cosine = field.Kind == FieldKind.Vector && rules.Cosine.GetValueOrDefault(evidence.Name, field.Cosine),
         };
     }

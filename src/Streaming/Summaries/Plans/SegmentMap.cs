@@ -25,6 +25,12 @@ internal sealed record SegmentMap(int[] Fields, int[] Slots, long[] Keys, string
         return map with { Keys = [.. commonest.Select(rows => rows.Key)], Names = [.. commonest.Select((rows, rank) => Name(rows.First(), rank)), "all other segments"] };
     }
 
+    /// <summary>The same segments, named by their rank if the schema redacts a field that the plan did not.</summary>
+    public SegmentMap Under(Schema schema) => !Fields.Any(field => schema.Redaction.Plain.Contains(schema.Fields[field].Name)) ? this : this with
+    {
+        Names = [.. Keys.Select((_, rank) => string.Join(", ", Fields.Select(field => $"{schema.Fields[field].Name}=#{rank + 1}"))), Names[^1]],
+    };
+
     public int Of(ReadOnlySpan<double> row) => Keys.AsSpan().IndexOf(KeyOf(row)) is >= 0 and int segment ? segment : Keys.Length;
 
     private static string Label(Field field, double code) => double.IsNaN(code) ? "(missing)" : code < field.Categories.Count ? field.Categories[(int)code] : "(other)";
