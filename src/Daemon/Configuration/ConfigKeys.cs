@@ -132,7 +132,7 @@ internal static class ConfigKeys
             new(
                 "tls",
                 Section,
-                "For an HTTPS receiver. The files are read at start, and at a reload that changes `sinks`.",
+                "For an HTTPS receiver. Renewed files are picked up with no reload.",
                 new("ca", Text, "A PEM file with the authorities to trust, in place of the system's."),
                 new("certificate", Text, "A PEM file with a client certificate and its chain."),
                 new("key", Text, "A PEM file with its key.")),

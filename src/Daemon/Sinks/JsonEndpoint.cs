@@ -11,12 +11,8 @@ internal sealed class JsonEndpoint(Uri url, IReadOnlyDictionary<string, string> 
 {
     private const int MostOfRefusal = 300;
 
-    private readonly HttpClient _http = new(new SocketsHttpHandler
-    {
-        PooledConnectionLifetime = TimeSpan.FromMinutes(5),
-        AllowAutoRedirect = false,
-        SslOptions = tls.Options(),
-    });
+    private HttpClient? _http;
+    private string? _tlsVersion;
 
     public async Task PostAsync(object body, CancellationToken cancel)
     {
@@ -28,14 +24,33 @@ internal sealed class JsonEndpoint(Uri url, IReadOnlyDictionary<string, string> 
             request.Headers.TryAddWithoutValidation(name, value);
         }
 
-        using HttpResponseMessage response = await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancel);
+        using HttpResponseMessage response = await Client().SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancel);
         if (!response.IsSuccessStatusCode)
         {
             throw await RefusalAsync(response, cancel);
         }
     }
 
-    public void Dispose() => _http.Dispose();
+    public void Dispose() => _http?.Dispose();
+
+    /// <summary>Certificates are renewed in place, so the files are looked at before each post.</summary>
+    private HttpClient Client()
+    {
+        string version = tls.Version();
+        if (_http is null || version != _tlsVersion)
+        {
+            var handler = new SocketsHttpHandler
+            {
+                PooledConnectionLifetime = TimeSpan.FromMinutes(5),
+                AllowAutoRedirect = false,
+                SslOptions = tls.Options(),
+            };
+            _http?.Dispose();
+            (_http, _tlsVersion) = (new HttpClient(handler), version);
+        }
+
+        return _http;
+    }
 
     private async Task<SinkException> RefusalAsync(HttpResponseMessage response, CancellationToken cancel)
     {

@@ -9,6 +9,10 @@ namespace Driftd.Daemon.Sinks;
 /// <param name="Authorities">Trusted in place of the system's.</param>
 internal sealed record SinkTls(string? Authorities = null, (string Certificate, string Key)? Client = null)
 {
+    /// <summary>Changes when a certificate does.</summary>
+    public string Version() => string.Concat(((string?[])[Authorities, Client?.Certificate]).OfType<string>()
+        .Select(path => Read(path, () => File.ReadAllText(path))));
+
     /// <summary>Reads the files.</summary>
     public SslClientAuthenticationOptions Options()
     {

@@ -1,3 +1,5 @@
+using Driftd.Streaming.Incidents;
+
 namespace Driftd.Daemon.Sinks;
 
 /// <summary>Slack's incoming webhooks. Text from events goes in plain-text blocks, where it cannot mention or link.</summary>
@@ -15,7 +17,7 @@ internal sealed class SlackSink(JsonEndpoint endpoint) : IAlertSink, IDisposable
     {
         AlertMessage[] ordered = [.. messages.OrderBy(message => Array.IndexOf(Urgency, message.Status))];
         string what = ordered.Length > 1 ? $"{ordered.Length} incidents" : ordered[0].IsPage ? "Incident" : "Change";
-        string title = $"[{ordered[0].Status}] {what} in {ordered[0].Alert.Monitor}";
+        string title = $"[{Turn(ordered[0])}] {what} in {ordered[0].Alert.Monitor}";
         object[] blocks =
         [
             new { Type = "header", Text = new { Type = "plain_text", Text = title } },
@@ -28,10 +30,17 @@ internal sealed class SlackSink(JsonEndpoint endpoint) : IAlertSink, IDisposable
 
     public void Dispose() => endpoint.Dispose();
 
+    /// <summary>People read "resolved" as "well again", so only a recovery is called that.</summary>
+    private static string Turn(AlertMessage message) =>
+        message.IsActive || message.Incident.Outcome == Outcome.Recovered ? message.Status
+        : message.Incident.Outcome == Outcome.Settled ? "not recovered"
+        : message.Alert.IsOpen ? "muted"
+        : "closed";
+
     private static object[] Blocks(AlertMessage message)
     {
         string since = message.Incident.Began is { } began ? $" · began {began.UtcDateTime:yyyy-MM-dd HH:mm} UTC" : "";
-        string facts = $"<{Escape(message.Link)}|Open {message.Incident.Id}> · {message.Status}{since}";
+        string facts = $"<{Escape(message.Link)}|Open {message.Incident.Id}> · {Turn(message)}{since}";
         return [Section(Cut(message.Summary)), new { Type = "section", Text = new { Type = "mrkdwn", Text = facts } }];
     }
 

@@ -21,6 +21,9 @@ internal sealed record Alert(string Monitor, long Id, DateTimeOffset StartsAt, D
     /// <summary>Whether it had settled, and has since gone back to its old level.</summary>
     public bool Returned { get; init; }
 
+    /// <summary>Whether it ended because its monitor was removed or changed.</summary>
+    public bool WasWithdrawn { get; init; }
+
     /// <summary>The field that it opened with. It never changes, so it can be a label.</summary>
     public string? Field { get; init; }
 
@@ -38,5 +41,5 @@ internal sealed record Alert(string Monitor, long Id, DateTimeOffset StartsAt, D
 
     /// <summary>Ended by something other than its windows, as when its monitor learns anew.</summary>
     public Alert Withdrawn(DateTimeOffset now) =>
-        this with { EndsAt = now, Incident = Incident with { Outcome = Outcome.Accepted, Closed = now } };
+        this with { EndsAt = now, WasWithdrawn = true, Incident = Incident with { Outcome = Outcome.Accepted, Closed = now } };
 }

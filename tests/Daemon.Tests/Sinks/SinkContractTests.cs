@@ -111,6 +111,23 @@ public class WebhookSinkTests : SinkContract
         Assert.Equal([("told", false), ("missed", false), ("present", true), ("present", false)], Received().Select(Read));
     }
 
+    [Fact]
+    public async Task It_keeps_its_keys_gains_the_incident_and_never_calls_a_notice_firing()
+    {
+        await using var worker = new SinkWorker("sink", Create(), null, Clock, _ => { });
+
+        worker.Publish([Message(1, "broke", firing: true), Message(2, "moved", firing: true, Severity.Notice)]);
+        worker.Publish([Message(2, "moved", firing: false, Severity.Notice)]);
+
+        await Eventually.TrueAsync(() => Received().Count == 3, "all have come");
+        Assert.Equal(
+            ["key", "status", "monitor", "summary", "starts_at", "ends_at", "labels", "link", "verdict", "incident"],
+            Received()[0].AsObject().Select(entry => entry.Key));
+        Assert.Equal(
+            ["orders-1 firing", "orders-2 notice", "orders-2 cleared"],
+            Received().Select(body => $"{body["incident"]["id"]} {body["status"]}"));
+    }
+
     internal override IAlertSink Create() => new WebhookSink(Endpoint);
 }
 
@@ -132,6 +149,29 @@ public class SlackSinkTests : SinkContract
         Assert.Equal("plain_text", (string)Received()[0]["blocks"][1]["text"]["type"]);
     }
 
+    [Fact]
+    public async Task Those_that_open_in_one_window_are_one_message_with_a_link_for_each()
+    {
+        await using var worker = new SinkWorker("sink", Create(), null, Clock, _ => { });
+
+        worker.Publish([Message(1, "moved", firing: true, Severity.Notice), Message(2, "broke", firing: true)]);
+
+        await Eventually.TrueAsync(() => Received().Count > 0, "it has come");
+        Assert.Equal("[firing] 2 incidents in orders: broke; moved", (string)Received().Single()["text"]);
+        Assert.All([1, 2], id => Assert.Contains($"#/incidents/orders-{id}|", Receiver.Bodies.Single()));
+    }
+
+    [Fact]
+    public async Task A_page_that_settles_is_not_called_resolved()
+    {
+        AlertMessage ended = Message(1, "price did not recover", firing: false);
+        Alert settled = ended.Alert with { Incident = ended.Incident with { Outcome = Outcome.Settled } };
+
+        await Create().SendAsync([ended with { Alert = settled }], default);
+
+        Assert.StartsWith("[not recovered]", (string)Received()[0]["text"]);
+    }
+
     internal override IAlertSink Create() => new SlackSink(Endpoint);
 
     internal override (string Summary, bool Firing) Read(JsonNode body) => ((string)body["blocks"][1]["text"]["text"], ((string)body["text"]).StartsWith("[firing]", StringComparison.Ordinal));
@@ -148,6 +188,18 @@ public sealed class KafkaSinkTests : SinkContract, IDisposable
     {
         _reader?.Dispose();
         _broker.Dispose();
+    }
+
+    [Fact]
+    public async Task A_monitors_last_message_is_firing_while_any_of_its_pages_is_open()
+    {
+        await using var worker = new SinkWorker("sink", Create(), null, Clock, _ => { });
+
+        worker.Publish([Message(1, "stays", firing: true), Message(2, "ends", firing: true)]);
+        worker.Publish([Message(2, "ends", firing: false)]);
+
+        await Eventually.TrueAsync(() => Received().Count == 4, "all have come");
+        Assert.Equal([("ends", false), ("stays", true)], Received()[2..].Select(Read));
     }
 
     internal override IAlertSink Create() => new KafkaSink(new KafkaSettings(_broker.Address, _topic));

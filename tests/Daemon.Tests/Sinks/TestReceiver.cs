@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Server.Kestrel.Https;
 
 namespace Driftd.Daemon.Tests.Sinks;
 
@@ -9,29 +11,47 @@ internal sealed class TestReceiver(WebApplication web) : IAsyncDisposable
 {
     public ConcurrentQueue<string> Bodies { get; } = new();
 
+    /// <summary>The path and query of every request, refused ones included.</summary>
+    public ConcurrentQueue<string> Requests { get; } = new();
+
+    /// <summary>What the next requests are answered with.</summary>
+    public ConcurrentQueue<(int Status, string Body, string RetryAfter)> Refusals { get; } = new();
+
     public bool Down { get; set; }
 
     public string Url => web.Urls.First();
 
-    public static async Task<TestReceiver> StartAsync()
+    public static async Task<TestReceiver> StartAsync(HttpsConnectionAdapterOptions tls = null)
     {
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().UseUrls("http://127.0.0.1:0");
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
+            kestrel.Listen(System.Net.IPAddress.Loopback, 0, listen => _ = tls is null ? listen : listen.UseHttps(tls)));
         WebApplication web = builder.Build();
         var receiver = new TestReceiver(web);
-        web.Run(async context =>
-        {
-            using var reader = new StreamReader(context.Request.Body);
-            string body = await reader.ReadToEndAsync();
-            context.Response.StatusCode = receiver.Down ? 503 : 200;
-            if (context.Response.StatusCode == 200)
-            {
-                receiver.Bodies.Enqueue(body);
-            }
-        });
+        web.Run(receiver.AnswerAsync);
         await web.StartAsync();
         return receiver;
     }
 
     public ValueTask DisposeAsync() => web.DisposeAsync();
+
+    private async Task AnswerAsync(HttpContext context)
+    {
+        using var reader = new StreamReader(context.Request.Body);
+        string body = await reader.ReadToEndAsync();
+        Requests.Enqueue($"{context.Request.Path}{context.Request.QueryString}");
+        if (Refusals.TryDequeue(out (int Status, string Body, string RetryAfter) refusal))
+        {
+            (context.Response.StatusCode, context.Response.Headers.RetryAfter) = (refusal.Status, refusal.RetryAfter);
+            await context.Response.WriteAsync(refusal.Body);
+        }
+        else if (Down)
+        {
+            context.Response.StatusCode = 503;
+        }
+        else
+        {
+            Bodies.Enqueue(body);
+        }
+    }
 }
