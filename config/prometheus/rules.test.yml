@@ -3,7 +3,10 @@ rule_files: [rules.yml]
 tests:
   - interval: 1m
     input_series:
-      - { series: 'driftd_alert_firing{monitor="orders"}', values: 0x5 1x60 }
+      - { series: 'driftd_field_incidents_open{monitor="orders",severity="page"}', values: _x6 1x60 }
+      - { series: 'driftd_field_incidents_open{monitor="payments",field="price",severity="page"}', values: _x6 1x60 }
+      - { series: 'driftd_field_incidents_open{monitor="payments",field="tax",severity="page"}', values: _x6 1x60 }
+      - { series: 'driftd_field_incidents_open{monitor="sensors",field="temp",severity="notice"}', values: 1x66 }
     alert_rule_test:
       - { eval_time: 3m, alertname: DataDrift, exp_alerts: [] }
       - eval_time: 66m
@@ -11,6 +14,10 @@ tests:
         exp_alerts:
           - exp_labels: { monitor: orders, severity: warning }
             exp_annotations: { summary: "The data of orders has changed." }
+          - exp_labels: { monitor: payments, field: price, severity: warning }
+            exp_annotations: { summary: "price of payments has changed." }
+          - exp_labels: { monitor: payments, field: tax, severity: warning }
+            exp_annotations: { summary: "tax of payments has changed." }
   - interval: 1m
     input_series:
       - { series: 'driftd_consumer_lag{monitor="orders"}', values: 0+5000x90 }
@@ -64,3 +71,14 @@ tests:
         exp_alerts:
           - exp_labels: { sink: slack, severity: warning }
             exp_annotations: { summary: "Alerts are not reaching slack." }
+  - interval: 1m
+    input_series:
+      - { series: 'driftd_sink_refusals_total{sink="slack"}', values: 0x5 1x90 }
+    alert_rule_test:
+      - { eval_time: 4m, alertname: DriftdSinkRefusing, exp_alerts: [] }
+      - eval_time: 10m
+        alertname: DriftdSinkRefusing
+        exp_alerts:
+          - exp_labels: { sink: slack, severity: warning }
+            exp_annotations: { summary: "slack refused a message, which is not sent again." }
+      - { eval_time: 80m, alertname: DriftdSinkRefusing, exp_alerts: [] }

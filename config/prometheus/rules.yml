@@ -2,11 +2,13 @@
 groups:
   - name: driftd
     rules:
+      # One alert for each field that pages, and one with no field for the stream as a whole.
       # Drop this rule if driftd posts to Alertmanager itself, whose alert also says what changed.
       - alert: DataDrift
-        expr: driftd_alert_firing == 1
+        expr: driftd_field_incidents_open{severity="page"} > 0
         labels: { severity: warning }
-        annotations: { summary: "The data of {{ $labels.monitor }} has changed." }
+        annotations:
+          summary: "{{ or $labels.field \"The data\" }} of {{ $labels.monitor }} has changed."
       - alert: DriftdLagging
         expr: driftd_consumer_lag > 10000 and deriv(driftd_consumer_lag[15m]) >= 0
         for: 15m
@@ -33,3 +35,7 @@ groups:
         for: 10m
         labels: { severity: warning }
         annotations: { summary: "Alerts are not reaching {{ $labels.sink }}." }
+      - alert: DriftdSinkRefusing
+        expr: increase(driftd_sink_refusals_total[1h]) > 0
+        labels: { severity: warning }
+        annotations: { summary: "{{ $labels.sink }} refused a message, which is not sent again." }

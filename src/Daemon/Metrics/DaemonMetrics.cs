@@ -32,7 +32,7 @@ internal sealed class DaemonMetrics
         _fieldScore = metrics.CreateGauge("driftd_field_drift_score", "Drift score of one field in the last window.", "monitor", "field");
         _firing = metrics.CreateGauge("driftd_alert_firing", "1 while a page is open.", "monitor");
         _incidents = metrics.CreateGauge("driftd_incidents_open", "Open incidents.", "monitor", "severity");
-        _fieldIncidents = metrics.CreateGauge("driftd_field_incidents_open", "Open incidents that name a field.", "monitor", "field", "severity");
+        _fieldIncidents = metrics.CreateGauge("driftd_field_incidents_open", "Open incidents by field; it is empty for the whole stream.", "monitor", "field", "severity");
         _lag = metrics.CreateGauge("driftd_consumer_lag", "Messages in the topic that are yet to be read.", "monitor");
         _evaluated = metrics.CreateGauge("driftd_last_evaluation_timestamp_seconds", "When a window was last judged.", "monitor");
         _learnt = metrics.CreateGauge("driftd_reference_learnt_ratio", "Share of the reference that has been learnt.", "monitor");
@@ -96,7 +96,9 @@ internal sealed class DaemonMetrics
         ((string[])[monitor.Name, Label(severity)], (double?)monitor.Status.Open.Count(alert => alert.Incident.Severity == severity)));
 
     private static IEnumerable<(string[], double?)> OpenByField(MonitorRunner monitor) => monitor.Status.Open
-        .SelectMany(alert => alert.Incident.Fields, (alert, name) => (Field: SafeText.OneLine(name), alert.Incident.Severity))
+        .SelectMany(
+            alert => alert.Incident.Fields.DefaultIfEmpty(""),
+            (alert, name) => (Field: SafeText.OneLine(name), alert.Incident.Severity))
         .CountBy(named => named).OrderBy(named => named.Key.Severity).Take(MostFieldSeries)
         .Select(named => ((string[])[monitor.Name, named.Key.Field, Label(named.Key.Severity)], (double?)named.Value));
 

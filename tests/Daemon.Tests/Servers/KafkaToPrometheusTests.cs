@@ -39,7 +39,7 @@ public class KafkaToPrometheusTests
         using var scratch = new Scratch();
         using var broker = new TestBroker();
         string topic = TestBroker.NewTopic();
-        broker.Produce(topic, Orders.Windows(20, 1));
+        broker.Produce(topic, [.. Orders.Windows(20, 1), .. Orders.Windows(4, 2, factor: 100)]);
         await using TestDaemon daemon = await TestDaemon.StartAsync(scratch, $$"""
             monitors: [{ name: orders, source: { kafka: { brokers: "{{broker.Address}}", topic: {{topic}} } }, window: 100, reference: { learn: 1500 } }]
             """);
