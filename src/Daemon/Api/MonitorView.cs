@@ -40,8 +40,8 @@ internal sealed record MonitorView(string Name, AlertState State, double Learnt,
 
     public static MonitorView Of(MonitorSettings settings, MonitorStatus status, string source)
     {
-        Verdict? last = status.History.LastOrDefault();
-        string? summary = status.Open.Find(alert => alert.Firing)?.Incident.Summary ?? last?.Summary;
+        Verdict? last = status.History.FindLast(verdict => verdict.Events > 0) ?? status.History.LastOrDefault();
+        string? summary = status.Open.MinBy(alert => alert.Incident.Severity)?.Incident.Summary ?? last?.Summary;
         return new MonitorView(
             settings.Name, status.State, Math.Min(1, status.Learnt), status.Events, status.RejectedInAll, Lag: null, last?.Score, summary, status.Problem, source, settings.Window.Size.ToString())
         {

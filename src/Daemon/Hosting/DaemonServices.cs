@@ -12,5 +12,5 @@ internal sealed record DaemonServices(DaemonLog Log, Secrets Secrets, AlertRoute
     /// <summary>The address that people reach the daemon at, once it listens.</summary>
     public string PublicUrl { get; set; } = "";
 
-    public string LinkTo(Alert alert) => $"{PublicUrl}/#/monitors/{alert.Monitor}/verdicts/{alert.Verdict.Id}";
+    public string LinkTo(Alert alert) => $"{PublicUrl}/#/incidents/{alert.Incident.Id}";
 }

@@ -10,7 +10,8 @@ internal static class Page
     private static readonly string Style = Join("theme.css", "layout.css", "charts.css");
 
     private static readonly string Script = $"'use strict';\n(() => {{\n{Join(
-        "dom.js", "format.js", "links.js", "data.js", "parts.js", "timeline.js", "overlays.js", "evidence.js", "overview.js", "monitor.js", "accept.js", "theme.js", "app.js")}}})();\n";
+        "dom.js", "format.js", "links.js", "session.js", "data.js", "parts.js", "timeline.js", "overlays.js", "evidence.js",
+        "signs.js", "incidents.js", "incident.js", "answers.js", "overview.js", "monitor.js", "theme.js", "app.js")}}})();\n";
 
     /// <summary>Only our own script and style run, and no text can be turned into markup.</summary>
     private static readonly string Policy =

@@ -29,5 +29,10 @@ internal sealed class ThinnedHistory(int capacity = 1000)
         }
     }
 
-    private static Verdict Worst(Verdict[] verdicts) => verdicts.MaxBy(verdict => (verdict.State, verdict.Drift, verdict.Score ?? 0))!;
+    /// <summary>It stands for the incidents of them all, so that a short one is not thinned out of the timeline.</summary>
+    private static Verdict Worst(Verdict[] verdicts) =>
+        verdicts.MaxBy(verdict => (verdict.State, verdict.Drift, verdict.Score ?? 0))! with
+        {
+            Incidents = [.. verdicts.SelectMany(verdict => verdict.Incidents).DistinctBy(incident => incident.Id)],
+        };
 }

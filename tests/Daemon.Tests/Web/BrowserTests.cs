@@ -27,7 +27,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
         await tab.ShowsAsync(".card-head", "09:00:29 to");
         await tab.ShowsAsync(".explanation", "price: median 12");
         await tab.ShowsAsync(".projection", "mostly price");
-        await tab.ShowsAsync("table", "left out: ");
+        await tab.ShowsAsync("table", "left out");
         await tab.FitsAsync("firing");
 
         await tab.Page.ClickAsync(".tile.drifted");
@@ -55,6 +55,10 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
         await Eventually.TrueAsync(async () => (await daemon.GetAsync("/api/v1/alerts")).AsArray().Count > 0, "it fires");
         await using Tab tab = await chromium.OpenAsync((string)(await daemon.GetAsync("/api/v1/alerts"))[0]["link"]);
 
+        await tab.ShowsAsync("h1", Hostile);
+        await tab.FitsAsync("hostile");
+        await tab.Page.ClickAsync(".lead a");
+        await tab.ShowsAsync(".incident", Hostile);
         await tab.Page.ClickAsync(".tile.drifted");
         foreach (string place in (string[])[".explanation", ".tile.open h3", ".timeline", ".projection", "td"])
         {
@@ -100,6 +104,58 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
         await tab.ShowsAsync("#offline", "does not answer");
     }
 
+    [SkippableFact]
+    public async Task With_auth_read_a_link_asks_for_the_token_and_then_shows_its_incident()
+    {
+        await using TestDaemon daemon = await TestDaemon.StartAsync(_scratch, $"auth: {{ token: sesame, read: true }}\nmonitors: [{Orders.Monitor}]");
+        daemon.Http.DefaultRequestHeaders.Authorization = new("Bearer", "sesame");
+        await Orders.FireAsync(daemon);
+        await using Tab tab = await chromium.OpenAsync($"{daemon.Host.Url}/#/incidents/orders-1");
+
+        await tab.Page.GetByLabel("Token").FillAsync("barley");
+        await tab.PressAsync("Sign in");
+        await tab.ShowsAsync(".error", "That token is wrong");
+        await tab.FitsAsync("sign-in");
+        await tab.Page.GetByLabel("Token").FillAsync("sesame");
+        await tab.PressAsync("Sign in");
+        await tab.ShowsAsync("h1", "price");
+
+        await tab.Page.ReloadAsync();
+        await tab.PressAsync("Mute");
+        await tab.PressAsync("Mute it");
+        await tab.ShowsAsync(".lead .badge", "muted");
+        await tab.Page.ClickAsync("nav >> text=Answers");
+        await tab.ShowsAsync("h1", "Answers");
+        await tab.ShowsAsync(".answer", "price of orders is muted until");
+        await tab.FitsAsync("answers");
+        await tab.PressAsync("Undo orders-a1");
+        await tab.PressAsync("Undo it");
+        await daemon.ReachesAsync("orders", "firing");
+
+        await tab.PressAsync("Sign out");
+        await tab.ShowsAsync("h1", "Sign in");
+        Assert.DoesNotContain(tab.Requests, url => url.Contains("sesame"));
+    }
+
+    [SkippableFact]
+    public async Task With_500_monitors_the_page_comes_first_and_no_list_is_drawn_whole()
+    {
+        string others = string.Join(", ", Enumerable.Range(1, 499).Select(i => $"{{ name: topic{i}, source: http }}"));
+        await using TestDaemon daemon = await TestDaemon.StartAsync(_scratch, $"monitors: [{others}, {Orders.Monitor}]");
+        await Orders.FireAsync(daemon);
+        await using Tab tab = await chromium.OpenAsync(daemon.Host.Url);
+
+        await tab.ShowsAsync(".incident", "orders-1");
+        await tab.Page.ClickAsync("text=All 500");
+        await tab.ShowsAsync(".more", "Show all 500");
+        Assert.Equal(50, await tab.Page.Locator(".monitor").CountAsync());
+        Assert.StartsWith("orders", await tab.Page.Locator(".monitor").First.TextContentAsync());
+
+        await tab.Page.GetByLabel("Filter").FillAsync("topic499");
+        Assert.Equal(1, await tab.Page.Locator(".monitor").CountAsync());
+        Assert.DoesNotContain(tab.Requests, url => url.Contains("/monitors/"));
+    }
+
     [SkippableTheory]
     [InlineData("compare")]
     [InlineData("replay")]
@@ -118,6 +174,15 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
         await using Tab tab = await chromium.OpenAsync(new Uri(page).AbsoluteUri);
         await tab.ShowsAsync(".explanation", $"{Hostile}: median 1");
         await tab.FitsAsync(command);
+        if (command == "replay")
+        {
+            await tab.Page.ClickAsync(".lanes .bar");
+            await tab.ShowsAsync(".lead h1", Hostile);
+            await tab.FitsAsync("replayed");
+            await tab.Page.ClickAsync(".lead a");
+            await tab.ShowsAsync(".incident", "year-1");
+        }
+
         await tab.Page.ClickAsync(".tile.drifted");
         await tab.ShowsAsync(".tile.open:has(.area.window)", Hostile);
         await tab.PressAsync("Switch between light and dark");

@@ -1,5 +1,6 @@
 const HISTORY = 300;
-const RATE_PERIOD_MS = 10_000;
+const CLOSED = 10;
+const RATE_PERIOD_MS = 15_000;
 
 class ApiError extends Error {
   constructor(status, message) {
@@ -8,12 +9,19 @@ class ApiError extends Error {
   }
 }
 
-// Paths are relative, so the page works under any prefix of a proxy.
-async function call(path, options = {}) {
-  const response = await fetch(`api/v1/monitors${path}`, { cache: 'no-store', signal: AbortSignal.timeout(30_000), ...options });
+// Paths are relative, so the page works under any prefix of a proxy. With a body, it is a POST.
+async function call(path, { body, token = session.token } = {}) {
+  if (/[^ -~]/.test(token ?? '')) throw new ApiError(401, 'no header can hold this token');
+  const response = await fetch(`api/v1/${path}`, {
+    method: body ? 'POST' : 'GET',
+    body: body && JSON.stringify(body),
+    headers: token ? { Authorization: `Bearer ${token}` } : {},
+    cache: 'no-store',
+    signal: AbortSignal.timeout(30_000),
+  });
   if (response.ok) return response.json();
-  const body = await response.json().catch(() => ({}));
-  throw new ApiError(response.status, body.error ?? `the server answered ${response.status}`);
+  const { error } = await response.json().catch(() => ({}));
+  throw new ApiError(response.status, error ?? `the server answered ${response.status}`);
 }
 
 // Reads the daemon's API, and asks only for the verdicts that it has not seen.
@@ -25,17 +33,31 @@ class LiveData {
   #older = {};
 
   async load(place) {
-    if (!place.monitor) return { monitors: (await call('')).map(monitor => this.#withRate(monitor)) };
-    const path = `/${encodeURIComponent(place.monitor)}`;
-    const monitor = this.#withRate(await call(path));
-    const recent = await this.#recent(path, monitor);
-    const id = place.verdict ?? recent.at(-1)?.id;
-    const verdicts = id < recent[0]?.id ? await this.#around(path, id) : recent;
-    return { monitor, verdicts, verdict: verdicts.some(verdict => verdict.id === id) ? await this.#whole(path, id) : null };
+    if (place.incident) return this.#incident(place.incident);
+    if (place.monitor) return this.#monitor(place);
+    if (place.list === 'answers') return { answers: await call('answers') };
+    const [monitors, incidents] = await Promise.all([call('monitors'), place.list ? [] : call(`incidents?limit=${CLOSED}`)]);
+    return { monitors: monitors.map(monitor => this.#withRate(monitor)), incidents };
   }
 
-  accept(name, token) {
-    return call(`/${encodeURIComponent(name)}/reference/accept`, { method: 'POST', headers: token ? { Authorization: `Bearer ${token}` } : {} });
+  // Drift is shown by its window's charts, which may be gone before the incident is.
+  async #incident(id) {
+    const detail = await call(`incidents/${encodeURIComponent(id)}`);
+    const path = `monitors/${encodeURIComponent(detail.incident.monitor)}`;
+    const charted = !detail.evidence && await this.#whole(path, detail.verdict.id).catch(() => null);
+    return { detail, verdict: charted?.summary === detail.verdict.summary ? charted : detail.verdict };
+  }
+
+  async #monitor(place) {
+    const name = encodeURIComponent(place.monitor);
+    const path = `monitors/${name}`;
+    const monitor = this.#withRate(await call(path));
+    const [recent, incidents, answers] = await Promise.all(
+      [this.#recent(path, monitor), call(`incidents?monitor=${name}&limit=${CLOSED}`), call(`answers?monitor=${name}`)]);
+    const id = place.verdict ?? (recent.findLast(verdict => verdict.events > 0) ?? recent.at(-1))?.id;
+    const verdicts = id < recent[0]?.id ? await this.#around(path, id) : recent;
+    const verdict = verdicts.some(one => one.id === id) ? await this.#whole(path, id) : null;
+    return { monitor, incidents, answers, verdicts, verdict };
   }
 
   async #recent(path, monitor) {
@@ -83,9 +105,15 @@ class SavedData {
   }
 
   async load(place) {
-    const { verdicts } = this.report;
+    const { verdicts, details } = this.report;
     if (!verdicts) return this.report;
-    const firstAlert = verdicts.find(verdict => verdict.state === 'firing');
-    return { ...this.report, verdict: place.verdict ? verdicts.find(verdict => verdict.id === place.verdict) : firstAlert ?? verdicts.at(-1) };
+    if (place.incident) {
+      const detail = details.find(one => one.incident.id === place.incident);
+      if (!detail) throw new ApiError(404, `this report holds no incident '${place.incident}'`);
+      return { detail, verdict: detail.verdict };
+    }
+    const incidents = details.map(detail => detail.incident).toSorted((a, b) => isPage(b) - isPage(a));
+    const usual = verdicts.find(verdict => verdict.state === 'firing' && verdict.drift) ?? verdicts.at(-1);
+    return { ...this.report, incidents, verdict: place.verdict ? verdicts.find(verdict => verdict.id === place.verdict) : usual };
   }
 }

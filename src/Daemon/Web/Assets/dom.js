@@ -31,7 +31,6 @@ function patchElement(old, next) {
   for (const { name, value } of next.attributes) {
     if (old.getAttribute(name) !== value) old.setAttribute(name, value);
   }
-  old.onclick = next.onclick;
-  old.onkeydown = next.onkeydown;
+  for (const handler of ['onclick', 'onkeydown', 'oninput', 'onsubmit']) old[handler] = next[handler];
   patch(old, next);
 }

@@ -1,7 +1,6 @@
 // What a window and a comparison have in common: the fields, the projection and the examples.
 const FIELD_TILES = 24;
 const EXAMPLE_FIELDS = 10;
-const TWO_COLUMNS = 860;
 
 function fieldTile(field, chart, place) {
   const open = field.name === place.field;
@@ -19,7 +18,7 @@ function fieldsCard(result, place, sides) {
   const charts = new Map(result.charts?.fields.map(chart => [chart.name, chart]));
   const shown = result.fields.filter((field, i) => i < FIELD_TILES || field.name === place.field);
   const ordered = [...shown.filter(field => field.drift), ...shown.filter(field => !field.drift).sort((a, b) => a.name.localeCompare(b.name))];
-  return shown.length > 0 && card('Fields', sides,
+  return shown.length > 0 && card('Fields against the reference', sides,
     html('div', { class: 'tiles' }, ordered.map(field => fieldTile(field, charts.get(field.name), place))),
     result.fields.length > shown.length && html('p', { class: 'hint' }, `${result.fields.length - shown.length} more fields moved less.`));
 }
@@ -27,23 +26,22 @@ function fieldsCard(result, place, sides) {
 function examplesCard({ examples, fields }) {
   if (examples.length === 0) return card('Strangest events', null, html('p', { class: 'muted' }, 'Events are shown here where there is drift.'));
   const present = fields.filter(field => Object.hasOwn(examples[0].values, field.name));
-  const rows = (present.length > 0 ? present : Object.keys(examples[0].values).map(name => ({ name }))).slice(0, EXAMPLE_FIELDS);
+  const listed = (present.length > 0 ? present : Object.keys(examples[0].values).map(name => ({ name }))).slice(0, EXAMPLE_FIELDS);
   const cell = (field, value) => html(field.drift ? 'mark' : 'span', { class: value == null ? 'muted' : null }, value ?? 'missing');
   const isUniform = examples.every(example => example.caption === examples[0].caption);
-  const heading = example => [`Row ${example.row.toLocaleString('en')}`, !isUniform && html('div', { class: 'caption' }, example.caption)];
+  const title = example => [`Row ${example.row.toLocaleString('en')}`, !isUniform && html('div', { class: 'caption' }, example.caption)];
   return card('Strangest events', isUniform && html('span', { class: 'hint' }, examples[0].caption),
-    table('Strangest events', ['Field', ...examples.map(heading)],
-      rows.map(field => [field.name, ...examples.map(example => cell(field, example.values[field.name]))])));
+    table('Strangest events', ['Field', ...examples.map(title)],
+      listed.map(field => [field.name, ...examples.map(example => cell(field, example.values[field.name]))])));
 }
 
 function evidence(result, place, windowLabel) {
   const sides = () => legend(['reference', 'reference'], ['window', windowLabel]);
   const projection = result.charts?.projection;
-  const width = cardWidth() > TWO_COLUMNS ? (cardWidth() / 2) - 30 : cardWidth();
   return [
     fieldsCard(result, place, sides()),
     (projection || result.examples.length > 0) && html('div', { class: 'pair' },
-      projection && card('Events in two dimensions', sides(), scatter(projection, width)), examplesCard(result)),
+      projection && card('Events in two dimensions', sides(), scatter(projection, halfWidth())), examplesCard(result)),
   ];
 }
 

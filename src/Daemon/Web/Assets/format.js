@@ -14,6 +14,14 @@ const sentence = text => (text ?? '').replaceAll(' -> ', ' → ');
 const fullSentence = text => `${text[0].toUpperCase()}${text.slice(1)}${/[.?]$/.test(text) ? '' : '.'} `;
 const shorten = (text, most) => text.length > most ? `${text.slice(0, most - 1)}…` : text;
 
+const dotted = (...parts) => parts.filter(Boolean).join(' · ');
+const counted = (many, thing) => `${count(many)} ${thing}${many === 1 ? '' : 's'}`;
+
+function duration(milliseconds) {
+  const [size, unit] = [[864e5, 'day'], [36e5, 'hour'], [6e4, 'minute']].find(([one]) => milliseconds >= 2 * one) ?? [1e3, 'second'];
+  return counted(Math.round(milliseconds / size), unit);
+}
+
 // Nested fields share their beginnings, so a long name keeps its end.
 const shortName = (name, most) => name.length > most ? `…${name.slice(1 - most)}` : name;
 

@@ -1,14 +1,20 @@
-// The address holds all that is selected, so any view can be shared: #/monitors/NAME/verdicts/ID/fields/FIELD.
-function linkTo({ monitor, verdict, field }) {
-  const parts = [['monitors', monitor], ['verdicts', verdict], ['fields', field]].filter(([, value]) => value != null);
-  return `#/${parts.map(([kind, value]) => `${kind}/${encodeURIComponent(String(value).toWellFormed())}`).join('/')}`;
+// The address holds all that is selected, so any view can be shared: #/incidents/ID, #/monitors/NAME/verdicts/ID,
+// either with /fields/FIELD, and the lists #/monitors and #/answers.
+function linkTo({ incident, monitor, verdict, field }) {
+  const parts = [...incident ? [['incidents', incident]] : [['monitors', monitor], ['verdicts', verdict]], ['fields', field]];
+  return `#/${parts.filter(([, value]) => value != null)
+    .map(([kind, value]) => `${kind}/${encodeURIComponent(String(value).toWellFormed())}`).join('/')}`;
 }
 
 function currentPlace() {
-  const [, monitor, verdict, field] = location.hash.match(/^#(?:\/monitors\/([^/]+))?(?:\/verdicts\/(\d+))?(?:\/fields\/([^/]*))?/) ?? [];
+  const [, list] = location.hash.match(/^#\/(monitors|answers)\/?$/) ?? [];
+  const pattern = /^#(?:\/incidents\/([^/]+))?(?:\/monitors\/([^/]+))?(?:\/verdicts\/(\d+))?(?:\/fields\/([^/]*))?/;
   try {
-    return { monitor: monitor && decodeURIComponent(monitor), verdict: verdict && Number(verdict), field: field && decodeURIComponent(field) };
+    const [, incident, monitor, verdict, field] = (location.hash.match(pattern) ?? []).map(part => part && decodeURIComponent(part));
+    return { list, incident, monitor, verdict: verdict && Number(verdict), field };
   } catch {
     return {};
   }
 }
+
+const isSameView = (a, b) => a.list === b.list && a.incident === b.incident && a.monitor === b.monitor;

@@ -4,7 +4,7 @@ function sparkline(scores) {
   if (scores.length === 0) return html('div');
   const x = linear(0, Math.max(1, scores.length - 1), 2, 198);
   const { y } = scoreAxis(scores, 38, 2);
-  return svg('svg', { class: 'sparkline', viewBox: '0 0 200 40', preserveAspectRatio: 'none', role: 'img', 'aria-label': 'Recent scores' },
+  return svg('svg', { class: 'sparkline', viewBox: '0 0 200 40', preserveAspectRatio: 'none', role: 'img', 'aria-label': 'Recent drift scores' },
     svg('line', { class: 'threshold', x1: 0, x2: 200, y1: y(1), y2: y(1) }),
     svg('path', { class: 'score', d: linePath(scores, x, y) }));
 }
@@ -16,18 +16,25 @@ function statusLine(monitor) {
   return monitor.events === 0 ? 'waiting for the first event' : `learning what is normal: ${percent(monitor.learnt)}`;
 }
 
-const monitorRow = monitor => html('a', { class: 'card monitor', href: linkTo({ monitor: monitor.name }) },
-  html('div', {}, html('div', { class: 'monitor-head' }, html('h2', {}, monitor.name), stateBadge(monitor)), html('p', { class: 'muted' }, statusLine(monitor))),
+const monitorRow = monitor => html('li', {}, html('a', { class: 'monitor', href: linkTo({ monitor: monitor.name }) },
+  html('div', {},
+    html('div', { class: 'monitor-head' }, html('h3', {}, monitor.name), stateBadge(monitor)),
+    html('p', { class: 'muted' }, statusLine(monitor))),
   stateOf(monitor) === 'learning' ? learningBar(monitor) : sparkline(monitor.scores),
-  figures(['Score', number(monitor.score, 2)], ['Rate', rate(monitor)], ['Lag', count(monitor.lag)]));
+  figures(['Drift', number(monitor.score, 2)], ['Rate', rate(monitor)], ['Lag', count(monitor.lag)])));
 
-function overview({ monitors }) {
-  const urgency = monitor => URGENCY.indexOf(stateOf(monitor));
-  const ordered = monitors.toSorted((a, b) => urgency(a) - urgency(b));
+const byUrgency = monitors =>
+  monitors.toSorted((a, b) => URGENCY.indexOf(stateOf(a)) - URGENCY.indexOf(stateOf(b)) || b.notices - a.notices);
+
+const noMonitor = () => notice('', 'No monitor is running', 'The daemon is starting or stopping. If this stays, read its log.');
+
+function monitorsView({ monitors }) {
+  const ordered = byUrgency(monitors);
   const tally = [...Map.groupBy(ordered, stateOf)].map(([state, group]) => `${group.length} ${state === 'problem' ? 'with a problem' : state}`);
+  const matching = ordered.filter(monitor => isSought(monitor.name));
   return [
-    html('div', { class: 'title' }, html('div', {}, html('h1', {}, 'Monitors'), html('p', { class: 'muted' }, tally.join(' · ')))),
-    ordered.map(monitorRow),
-    monitors.length === 0 && notice('', 'No monitor is running', 'The daemon is starting or stopping. If this stays, read its log.'),
+    heading('Monitors', dotted(...tally), searchBox()),
+    monitors.length === 0 && noMonitor(),
+    matching.length > 0 && html('section', { class: 'card' }, rows(matching, monitorRow)),
   ];
 }

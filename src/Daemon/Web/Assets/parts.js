@@ -13,9 +13,34 @@ const legend = (...entries) => html('ul', { class: 'legend' }, entries.map(([kin
 
 const notes = lines => lines?.length > 0 && html('ul', { class: 'notes' }, lines.map(line => html('li', {}, sentence(line))));
 
-const table = (label, titles, rows) => html('div', { class: 'scrolls', tabindex: 0, role: 'region', 'aria-label': label }, html('table', {},
+const table = (label, titles, lines) => html('div', { class: 'scrolls', tabindex: 0, role: 'region', 'aria-label': label }, html('table', {},
   html('thead', {}, html('tr', {}, titles.map(title => html('th', { scope: 'col' }, title)))),
-  html('tbody', {}, rows.map(cells => html('tr', {}, cells.map(cell => html('td', {}, cell)))))));
+  html('tbody', {}, lines.map(cells => html('tr', {}, cells.map(cell => html('td', {}, cell)))))));
+
+const heading = (title, facts, ...controls) => html('div', { class: 'title' },
+  html('div', {}, html('h1', { tabindex: -1 }, title), html('p', { class: 'muted' }, facts)), controls);
+
+// Long lists are cut, so that drawing them every second costs the same for any number of monitors.
+const MOST_ROWS = 50;
+const listing = { sought: '', whole: false };
+
+function relist(change) {
+  Object.assign(listing, change);
+  draw();
+}
+
+const isSought = (...texts) => texts.some(text => text?.toLowerCase().includes(listing.sought));
+
+const searchBox = () => html('input', {
+  type: 'search', placeholder: 'Filter', 'aria-label': 'Filter', oninput: event => relist({ sought: event.target.value.trim().toLowerCase() }),
+});
+
+const cut = items => listing.whole ? items : items.slice(0, MOST_ROWS);
+
+const showAll = items => cut(items).length < items.length
+  && html('button', { class: 'more', onclick: () => relist({ whole: true }) }, `Show all ${count(items.length)}`);
+
+const rows = (items, row) => [html('ul', { class: 'rows' }, cut(items).map(row)), showAll(items)];
 
 const stateOf = monitor => monitor.problem ? 'problem' : monitor.role === 'worker' ? 'worker' : monitor.state;
 
@@ -30,6 +55,9 @@ function cardWidth() {
   const padding = parseFloat(getComputedStyle(document.documentElement).getPropertyValue('--pad'));
   return Math.max(240, document.querySelector('main').clientWidth - (2 * padding) - 2);
 }
+
+const TWO_COLUMNS = 860;
+const halfWidth = () => cardWidth() > TWO_COLUMNS ? (cardWidth() / 2) - 30 : cardWidth();
 
 const linear = (from, to, start, end) => value => start + ((value - from) / (to - from || 1) * (end - start));
 

@@ -67,6 +67,34 @@ function timeLayer(columns, { left, right, bottom, x }) {
     && svg('text', { class: x(i) < left + 30 ? null : 'middle', x: i === 0 ? left : x(i), y: bottom + 16 }, label(verdict))));
 }
 
+// A bar for each incident over the windows in which it was open, in the lane of its first field.
+function lanes(verdicts) {
+  const bars = new Map();
+  verdicts.forEach((verdict, i) => verdict.incidents.forEach(incident => {
+    const bar = bars.get(incident.id) ?? { from: i, to: i, lane: incident.fields[0] ?? 'the stream', incident };
+    bars.set(incident.id, isOpen(incident) ? { ...bar, to: i, pages: bar.pages || incident.severity === 'page' } : bar);
+  }));
+  const ordered = [...bars.values()].sort((a, b) => Boolean(b.pages) - Boolean(a.pages));
+  const names = [...new Set(ordered.map(bar => bar.lane))].slice(0, HEAT_ROWS);
+  const width = cardWidth();
+  const left = width < 600 ? 84 : 140;
+  const step = (width - left) / Math.max(verdicts.length, 12);
+  const frame = { left, right: width, bottom: names.length * ROW_HEIGHT, x: i => left + ((i + 0.5) * step) };
+
+  // The list below holds the same links, so the keyboard skips these.
+  const bar = ({ from, to, lane, pages, incident }) => names.includes(lane)
+    && svg('a', { href: linkTo({ incident: incident.id }), tabindex: -1 }, svg('rect', {
+      class: `bar ${pages ? 'broken' : 'noticed'}`, x: left + (from * step), y: (names.indexOf(lane) * ROW_HEIGHT) + 3,
+      width: Math.max(3, (to - from + 1) * step), height: ROW_HEIGHT - 6, rx: 2,
+    }, svg('title', {}, `${incident.id}: ${sentence(incident.summary)}`)));
+  return names.length > 0 && svg('svg', { class: 'lanes', width, height: frame.bottom + 22, 'aria-hidden': 'true' },
+    names.map((name, row) => svg('g', { transform: `translate(0 ${(row + 0.5) * ROW_HEIGHT})` },
+      svg('line', { class: 'grid', x1: left, x2: width }),
+      svg('text', { class: 'end name', x: left - 8, y: 4 }, shortName(name, Math.floor((left - 8) / 6.6))))),
+    ordered.toReversed().map(bar),
+    timeLayer(verdicts.map(verdict => ({ verdict })), frame));
+}
+
 // The score over a heat map of the fields, on one axis of time. A click or an arrow key chooses a window.
 function timeline(verdicts, chosen, place) {
   const width = cardWidth();
@@ -92,7 +120,7 @@ function timeline(verdicts, chosen, place) {
   };
   const slider = { role: 'slider', tabindex: 0, 'aria-label': 'Window', 'aria-valuemin': 0, 'aria-valuemax': verdicts.length - 1, 'aria-valuenow': Math.max(0, at), 'aria-valuetext': chosen && windowName(chosen) };
 
-  return card('Drift score', legend(['pending', 'pending'], ['firing', 'firing'], ['heat', 'a field’s score, low to high']),
+  return card('Drift from the reference', legend(['pending', 'pending'], ['firing', 'firing'], ['heat', 'a field’s score, low to high']),
     svg('svg', { class: 'timeline', width, height: frame.bottom + 22, onclick, onkeydown, ...slider },
       scoreLayer(columns, frame), heatLayer(columns, names, frame), timeLayer(columns, frame),
       svg('g', {}, columns.map(({ verdict, last }, i) => svg('rect', {
