@@ -23,6 +23,35 @@ public sealed class ReplayTests : IDisposable
     }
 
     [Fact]
+    public async Task A_person_gets_the_incidents_and_a_pipe_gets_the_windows()
+    {
+        string file = _scratch.Write("orders.ndjson", [.. Orders.Windows(20, 1), .. Orders.Windows(4, 2, factor: 100), .. Orders.Windows(6, 3)]);
+        string[] arguments = ["replay", file, "--learn", "1800", "--window", "100"];
+
+        (Command read, Command piped) = (await Command.RunAsync(arguments, onTerminal: true), await Command.RunAsync(arguments));
+
+        Assert.Matches(@"orders-1 +page +row \d+ +recovered +price", read.Output);
+        Assert.DoesNotContain("rows 1801-1900", read.Output);
+        Assert.Contains("rows 1801-1900", piped.Output);
+        Assert.All([read, piped], run => Assert.True(run.Code == 1 && run.Error.Contains("1 page and 0 notices"), run.Error));
+    }
+
+    [Fact]
+    public async Task Notices_alone_do_not_make_it_exit_with_one()
+    {
+        string file = _scratch.Write("orders.ndjson", [.. Orders.Windows(20, 1), .. Orders.Windows(4, 2, factor: 100)]);
+        string config = _scratch.Write("driftd.yaml", """
+            monitors: [{ name: orders, window: 100, reference: { learn: 1800 }, alert: { fields: [{ name: price, page: false }] } }]
+            """);
+
+        Command result = await Command.RunAsync("replay", file, "--config", config, "--json");
+
+        JsonNode incident = result.Lines[^1]["incidents"].AsArray().Single();
+        Assert.Equal((0, "notice", "price"), (result.Code, (string)incident["severity"], (string)incident["fields"][0]));
+        Assert.Empty(result.Lines[0]["incidents"].AsArray());
+    }
+
+    [Fact]
     public async Task With_no_options_it_sizes_itself_to_the_file()
     {
         Command result = await Command.RunAsync("replay", _scratch.Write("orders.ndjson", Orders.Windows(60, 1)));

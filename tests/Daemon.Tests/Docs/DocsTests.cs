@@ -52,7 +52,7 @@ public class DocsTests
                 continue;
             }
 
-            Command result = await Command.RunAsync([.. words, .. words is ["reference", not "build", ..] ? (string[])["--url", daemon.Host.Url] : []]);
+            Command result = await Command.RunAsync([.. words, .. words is ["reference", not "build", ..] or ["incidents", ..] ? (string[])["--url", daemon.Host.Url] : []]);
             Assert.True(result.Code < 2 && result.Output.Length > 0, $"{command}\n{result.Error}");
         }
     }

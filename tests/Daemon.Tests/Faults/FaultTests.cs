@@ -46,10 +46,13 @@ public class KillTests(ITestOutputHelper output) : FaultTests(output, usualFault
         await rig.AssertUnharmedAsync(outcome);
 
         // A kill may keep a firing from going out, but then its resolving, which has the same summary, does.
-        string[] Heard() => [.. receiver.Bodies.Select(body => ((string)JsonNode.Parse(body)["key"]).Split('/')[1]).Distinct()];
-        int alerts = outcome.Alerts.Count(alert => alert.Firing);
-        await Eventually.TrueAsync(() => Heard().Length >= alerts, "the webhook has heard of every alert");
-        Assert.Equal((alerts, alerts), (Heard().Length, Heard().DistinctBy(alert => alert.Split('-')[1]).Count()));
+        string[] Heard() =>
+        [
+            .. receiver.Bodies.Select(body => JsonNode.Parse(body)).Where(body => (string)body["status"] is "firing" or "resolved")
+                .DistinctBy(body => ((string)body["key"]).Split('/')[1]).Select(body => (string)body["incident"]["id"]).Order(),
+        ];
+        await Eventually.TrueAsync(() => Heard().Length >= outcome.Pages.Length, "the webhook has heard of every page");
+        Assert.Equal(outcome.Pages.Order(), Heard());
         Report(outcome, $"the webhook heard of {Heard().Length} alerts in {receiver.Bodies.Count} deliveries");
     }
 }

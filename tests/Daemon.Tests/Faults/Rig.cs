@@ -91,6 +91,7 @@ internal sealed class Rig : IDisposable
         {
             Assert.Equal(unbroken.Windows, outcome.Windows);
             Assert.Equal(unbroken.Alerts, outcome.Alerts);
+            Assert.Equal(unbroken.Incidents, outcome.Incidents);
         }
     }
 

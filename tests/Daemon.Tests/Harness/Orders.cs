@@ -19,6 +19,10 @@ internal static class Orders
         await Eventually.TrueAsync(async () => (await daemon.GetAsync("/api/v1/monitors/orders"))["verdict"] is not null, "a window is judged");
     }
 
+    public static Task JudgedAsync(TestDaemon daemon, int windows) => Eventually.TrueAsync(
+        async () => (long?)(await daemon.GetAsync("/api/v1/monitors/orders"))["verdict"]?["last_row"] == 100 * windows,
+        $"{windows} windows are judged");
+
     public static async Task FireAsync(TestDaemon daemon)
     {
         await LearnAsync(daemon);
