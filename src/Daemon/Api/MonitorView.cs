@@ -10,7 +10,7 @@ namespace Driftd.Daemon.Api;
 
 /// <summary>A monitor as the API shows it.</summary>
 /// <param name="Learnt">The share of the reference that has been learnt.</param>
-/// <param name="Problem">Why it has stopped, or cannot save its state.</param>
+/// <param name="Problem">Why it has stopped, cannot read its events, or cannot save its state.</param>
 internal sealed record MonitorView(string Name, AlertState State, double Learnt, long Events, long Rejected, long? Lag, double? Score, string? Summary, string? Problem, string Source, string Window)
 {
     private const int RecentScores = 60;
@@ -24,6 +24,9 @@ internal sealed record MonitorView(string Name, AlertState State, double Learnt,
     public int Notices { get; init; }
 
     public Role Role { get; init; }
+
+    /// <summary>The share of a backlog that has been read; null when there is none.</summary>
+    public double? CatchingUp { get; init; }
 
     public IReadOnlyList<string> Detectors { get; init; } = [];
 
@@ -48,6 +51,7 @@ internal sealed record MonitorView(string Name, AlertState State, double Learnt,
             Scores = [.. status.History.TakeLast(RecentScores).Select(verdict => verdict.Score is { } score ? Math.Round(score, 3) : (double?)null)],
             Detectors = [.. settings.Detectors.Select(detector => detector.Name)],
             Reference = status.Reference,
+            CatchingUp = status.CatchingUp,
             Pages = status.Open.Count(alert => alert.Firing),
             Notices = status.Open.Count(alert => !alert.Firing),
         };

@@ -3,7 +3,6 @@ using Driftd.Daemon.Configuration;
 using Driftd.Daemon.Demo;
 using Driftd.Daemon.Hosting;
 using Driftd.Streaming.Events;
-using Driftd.Streaming.Ingest.Formats.Json;
 using Driftd.Streaming.Ingest.Sources.Kafka;
 
 namespace Driftd.Daemon.Commands;
@@ -28,7 +27,7 @@ internal static class DaemonCommands
             KafkaSettings? topic = SourceReader.ParseKafkaAddress(address);
             string name = topic?.Topic ?? (address == InputFile.StandardInput ? "stdin" : Path.GetFileNameWithoutExtension(address));
             return Unconfigured(
-                new MonitorConfig(options.Settings(parsed, terminal, name, topic is null ? [address] : null), topic is null ? SourceReader.File(address, follow: true) : SourceReader.Kafka(topic, JsonFormat.Instance)),
+                new MonitorConfig(options.Settings(parsed, terminal, name, topic is null ? [address] : null), topic is null ? SourceReader.File(address, follow: true) : SourceReader.Kafka(new TopicInput(topic))),
                 terminal);
         });
     }

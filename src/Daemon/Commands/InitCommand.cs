@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Driftd.Daemon.Configuration;
 using Driftd.Streaming.Events;
-using Driftd.Streaming.Ingest.Formats.Json;
 using Driftd.Streaming.Ingest.Sources.Files;
 using Driftd.Streaming.Ingest.Sources.Kafka;
 
@@ -17,7 +16,7 @@ internal static class InitCommand
         {
             string address = parsed.GetRequiredValue(source);
             KafkaSettings? topic = SourceReader.ParseKafkaAddress(address);
-            SourceConfig opener = topic is null ? SourceReader.File(address, follow: false) : SourceReader.Kafka(topic, JsonFormat.Instance);
+            SourceConfig opener = topic is null ? SourceReader.File(address, follow: false) : SourceReader.Kafka(new TopicInput(topic));
             SourceSurvey survey = await SourceSurvey.TakeAsync(opener.Open(new SourceServices(TimeProvider.System, null, terminal.Tell)), address, terminal.Tell, stop);
             (string name, string written) =
                 topic is not null ? (topic.Topic, $"{{ kafka: {{ brokers: {StarterConfig.Quote(topic.Brokers)}, topic: {StarterConfig.Quote(topic.Topic)} }} }}")

@@ -90,7 +90,7 @@ internal sealed record SourceSurvey(Schema Schema, int Events, Field? Clock, Tim
             for (int i = 0; i < batch.Count; i++)
             {
                 recorder.Restart();
-                if ((batch.Refusal(i) ?? decoder.Decode(batch[i])) is null)
+                if (batch.Read(i, decoder) is null)
                 {
                     visit(recorder);
                 }

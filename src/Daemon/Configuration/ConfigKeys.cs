@@ -9,7 +9,8 @@ internal static class ConfigKeys
     [
         new("brokers", Text | List, "The bootstrap servers, as host:port."),
         new("topic", Text, "The topic."),
-        new("properties", Map, "Any librdkafka properties, such as those for TLS and SASL."),
+        new("properties", Map, "Any librdkafka properties, such as those for TLS and SASL, and the `schema.registry` ones."),
+        new("properties_file", Text, "A file of such properties, or the Java client's `client.properties`. It may name the brokers."),
     ];
 
     private static readonly ConfigKey Source = new(
@@ -22,10 +23,10 @@ internal static class ConfigKeys
             new("group", Text, "The consumer group. Default: `driftd-` and the monitor's name."),
             new("start", Text, "Where a new group starts: `earliest` (default) or `latest`."),
             new("panes", Text, "With workers, the topic for their panes; a second, with `-control` added, has the plan. Default: `driftd-NAME-panes`."),
-            new("format", Text, "`json` (default; a Schema Registry header is skipped), `csv`, `avro` or `protobuf`."),
+            new("format", Text, "`json` (default), `csv`, `avro` or `protobuf`. A message that names a schema in the registry is read by it."),
             new("columns", List, "The names of the columns, for `csv`."),
-            new("schema_registry", Text, "The URL of the Schema Registry, for `avro`. It may hold a user and password."),
-            new("descriptor_set", Text, "A file from `protoc --include_imports --descriptor_set_out`, for `protobuf`."),
+            new("schema_registry", Text | List, "The URLs of the Schema Registry. They may hold a user and password."),
+            new("descriptor_set", Text, "A file from `protoc --include_imports --descriptor_set_out`, for `protobuf` with no registry."),
             new("message", Text, "The full name of the message type, for `protobuf`."),
         ]),
         new("file", Text, "A file of JSON, NDJSON, CSV or Parquet; text may be gzipped."),

@@ -44,4 +44,4 @@ internal sealed record MonitorConfig(MonitorSettings Settings, SourceConfig Sour
 }
 
 /// <param name="Id">Names it in logs, metrics and the state; it holds no secret.</param>
-internal sealed record SinkConfig(string Id, Func<TimeProvider, IAlertSink> Create, bool Notices);
+internal sealed record SinkConfig(string Id, Func<TimeProvider, Action<string>, IAlertSink> Create, bool Notices);

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Driftd.Daemon.Configuration.Topics;
 using Driftd.Daemon.DeadLetters;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Detectors;
@@ -38,7 +39,7 @@ internal static partial class MonitorReader
         return new MonitorConfig(node.At(settings.Checked), source)
         {
             Labels = Labels(node["alert"]?["labels"]),
-            Written = node.Written,
+            Written = node.Written + string.Concat(source.Topic?.Properties ?? new Dictionary<string, string>()),
             OpenDeadLetters = DeadLetters(node["dead_letter"], name),
             RedactsDeadLetters = node["dead_letter"]?["redact"]?.Boolean() ?? settings.Schema.Redact.Count > 0,
         };
@@ -55,7 +56,7 @@ internal static partial class MonitorReader
     public static string NameFrom(string text) => NotInName().Replace(text, "_").TrimStart('_', '-', '.') is { Length: > 0 } name ? name[..Math.Min(64, name.Length)] : "events";
 
     private static Func<TimeProvider, Action<string>, IDeadLetters>? DeadLetters(ConfigNode? node, string monitor) =>
-        (node?["file"]?.FilePath(), node?["kafka"] is { } kafka ? SourceReader.Topic(kafka) : null) switch
+        (node?["file"]?.FilePath(), node?["kafka"] is { } kafka ? TopicReader.Output(kafka) : null) switch
         {
             ({ } path, null) => (clock, warn) => new DeadLetterFile(path, monitor, clock, warn),
             (null, { } topic) => (_, warn) => new DeadLetterTopic(topic, monitor, warn),

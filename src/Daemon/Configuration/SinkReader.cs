@@ -1,5 +1,6 @@
 using System.IO.Hashing;
 using System.Text;
+using Driftd.Daemon.Configuration.Topics;
 using Driftd.Daemon.Sinks;
 using Driftd.Streaming.Ingest.Sources.Kafka;
 
@@ -27,8 +28,8 @@ internal static class SinkReader
                 throw misplaced.Error("a topic takes its TLS settings in 'properties'");
             }
 
-            KafkaSettings topic = SourceReader.Topic(node.Required(kind));
-            return [new SinkConfig(Id(kind, topic.Topic, topic.Brokers), _ => new KafkaSink(topic), notices)];
+            KafkaSettings topic = TopicReader.Output(node.Required(kind));
+            return [new SinkConfig(Id(kind, topic.Topic, topic.Brokers), (_, warn) => new KafkaSink(topic, warn), notices)];
         }
 
         TimeSpan resend = node["resend"]?.Duration() ?? TimeSpan.FromMinutes(1);
@@ -46,7 +47,7 @@ internal static class SinkReader
             _ => new WebhookSink(new JsonEndpoint(url, headers, tls, clock)),
         };
         return node.Required(kind).Items().Select(Url)
-            .Select(url => new SinkConfig(Id(kind, url.Authority, url.PathAndQuery), clock => Create(url, clock), notices));
+            .Select(url => new SinkConfig(Id(kind, url.Authority, url.PathAndQuery), (clock, _) => Create(url, clock), notices));
     }
 
     /// <summary>A URL is never quoted in a complaint, since a webhook's is its password.</summary>

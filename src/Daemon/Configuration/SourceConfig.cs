@@ -9,7 +9,15 @@ namespace Driftd.Daemon.Configuration;
 internal sealed record SourceConfig(string Identity, Func<SourceServices, IEventSource> Open)
 {
     /// <summary>Null for a source that is not Kafka.</summary>
-    public KafkaSettings? Topic { get; init; }
+    public TopicInput? Kafka { get; init; }
+
+    public KafkaSettings? Topic => Kafka?.Settings;
 }
 
-internal sealed record SourceServices(TimeProvider Clock, IRequestJournal? Journal, Action<string> Warn);
+internal sealed record SourceServices(TimeProvider Clock, IRequestJournal? Journal, Action<string> Warn)
+{
+    public TopicReading Reading { get; init; } = new();
+
+    /// <summary>Receives a number of Kafka offsets that were deleted before they were read.</summary>
+    public Action<long>? Lost { get; init; }
+}

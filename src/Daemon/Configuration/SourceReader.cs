@@ -1,8 +1,5 @@
+using Driftd.Daemon.Configuration.Topics;
 using Driftd.Streaming.Events;
-using Driftd.Streaming.Ingest.Formats;
-using Driftd.Streaming.Ingest.Formats.Binary;
-using Driftd.Streaming.Ingest.Formats.Csv;
-using Driftd.Streaming.Ingest.Formats.Json;
 using Driftd.Streaming.Ingest.Sources.Files;
 using Driftd.Streaming.Ingest.Sources.Http;
 using Driftd.Streaming.Ingest.Sources.Kafka;
@@ -26,7 +23,7 @@ internal static class SourceReader
             "http" => Http,
             "stdin" => File(InputFile.StandardInput, follow: true),
             "file" => File(node.Required("file").FilePath(), node["follow"]?.Boolean() ?? true),
-            "kafka" => Kafka(node.Required("kafka"), monitor),
+            "kafka" => Kafka(TopicReader.Input(node.Required("kafka"), monitor)),
             _ => throw node.Error($"give exactly one of {string.Join(", ", Kinds)}"),
         };
     }
@@ -39,32 +36,9 @@ internal static class SourceReader
 
     public static SourceConfig File(string path, bool follow) => new(path, services => new FileSource(path, follow, services.Clock, services.Warn));
 
-    public static SourceConfig Kafka(KafkaSettings topic, IEventFormat format) => new($"kafka topic {topic.Topic}", services => new KafkaSource(topic, format, services.Warn)) { Topic = topic };
-
-    /// <summary>The keys that every use of a topic has.</summary>
-    public static KafkaSettings Topic(ConfigNode node)
+    public static SourceConfig Kafka(TopicInput input) => new(
+        $"kafka topic {input.Settings.Topic}", services => input.Open(services.Reading, services.Warn, services.Lost))
     {
-        Dictionary<string, string> properties = node["properties"]?.Map() ?? [];
-        foreach ((string key, string value) in properties.Where(property => ((string[])["password", "secret", "key.pem"]).Any(property.Key.Contains)))
-        {
-            node.Secrets.Hide(value);
-        }
-
-        return new KafkaSettings(string.Join(",", node.Required("brokers").Texts()), node.Required("topic").Text()) { Properties = properties };
-    }
-
-    private static SourceConfig Kafka(ConfigNode node, string monitor)
-    {
-        KafkaSettings topic = Topic(node) with { Group = node["group"]?.Text() ?? $"driftd-{monitor}", StartAtEnd = node["start"]?.OneOf("earliest", "latest") == "latest" };
-        topic = topic with { PaneTopic = node["panes"]?.Text() ?? $"driftd-{monitor}-panes" };
-        return Kafka(topic, Format(node));
-    }
-
-    private static IEventFormat Format(ConfigNode node) => node["format"]?.OneOf("json", "csv", "avro", "protobuf") switch
-    {
-        "csv" => new CsvFormat(node.Required("columns").Texts()),
-        "avro" => new AvroFormat(new SchemaRegistry(SinkReader.Url(node.Required("schema_registry")), TimeProvider.System).Fetch),
-        "protobuf" => node.Required("descriptor_set").At(() => ProtobufFormat.Load(node.Required("descriptor_set").FilePath(), node.Required("message").Text())),
-        _ => JsonFormat.Instance,
+        Kafka = input,
     };
 }

@@ -2,15 +2,15 @@ using System.Text;
 using Confluent.Kafka;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Ingest.Sources.Kafka;
+using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 
 namespace Driftd.Daemon.DeadLetters;
 
 /// <summary>The event's own bytes, with why and where it was skipped in headers.</summary>
 internal sealed class DeadLetterTopic(KafkaSettings settings, string monitor, Action<string> warn) : IDeadLetters
 {
-    private readonly IProducer<string, byte[]> _producer = settings.Connect(
-        new ProducerConfig { QueueBufferingMaxKbytes = 16 << 10, MessageMaxBytes = 2 * Limits.EventBytes },
-        config => new ProducerBuilder<string, byte[]>(config).SetLogHandler((_, _) => { }).SetErrorHandler((_, _) => { }).Build());
+    private readonly IProducer<string, byte[]> _producer = settings.Producer<string, byte[]>(
+        new ProducerConfig { QueueBufferingMaxKbytes = 16 << 10, MessageMaxBytes = 2 * Limits.EventBytes }, warn);
 
     public void Keep(Rejection rejection, string place, ReadOnlySpan<byte> bytes)
     {

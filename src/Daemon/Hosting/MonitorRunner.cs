@@ -86,7 +86,8 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
 
     public void OnNotice(string message) => _services.Log.Info(Name, message);
 
-    public void OnWarning(string message) => _services.Log.Warn(Name, message);
+    public void OnWarning(string message) =>
+        _services.Log.Warn(Name, message, message.Split(':')[0] is "kafka" or "librdkafka" ? "kafka" : "");
 
     private async Task RunAsync(CancellationToken stop)
     {
@@ -111,7 +112,11 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
             _deadLetters ??= Config.OpenDeadLetters?.Invoke(_services.Clock, OnWarning);
             Source = source = Config.Role == Role.Evaluator
                 ? new KafkaSource(Topics.Parcels, JsonFormat.Instance, OnWarning)
-                : Config.Source.Open(new SourceServices(_services.Clock, Store, OnWarning));
+                : Config.Source.Open(new SourceServices(_services.Clock, Store, OnWarning)
+                {
+                    Reading = Config.Settings.TopicReading(),
+                    Lost = Status.CountLost,
+                });
             var context = new MonitorContext(Config.Settings, source, this, _services.Clock) { Status = Status, Store = Store };
             IPipeline pipeline = _pipeline = Config.Role switch
             {
@@ -120,6 +125,7 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
                 _ => new MonitorPipeline(context),
             };
             Status.Problem = null;
+            await using var lookout = new Lookout(context, pipeline, _services);
             await Task.Run(() => pipeline.RunAsync(stop), CancellationToken.None);
             if (!stop.IsCancellationRequested)
             {

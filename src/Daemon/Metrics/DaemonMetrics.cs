@@ -14,8 +14,8 @@ internal sealed class DaemonMetrics
     /// <summary>The most fields of a monitor that get a series: those that drifted most.</summary>
     public const int MostFieldSeries = 100;
 
-    private readonly Counter _events, _rejected, _tombstones, _sinkFailures, _sinkRefusals;
-    private readonly Gauge _score, _pValue, _fieldScore, _firing, _incidents, _fieldIncidents, _lag, _evaluated, _learnt, _up, _reloaded;
+    private readonly Counter _events, _rejected, _tombstones, _lost, _sinkFailures, _sinkRefusals;
+    private readonly Gauge _score, _pValue, _fieldScore, _firing, _incidents, _fieldIncidents, _lag, _backlog, _evaluated, _learnt, _up, _reloaded;
     private readonly Histogram _duration;
     private IReadOnlyList<MonitorRunner> _seen = [];
 
@@ -33,10 +33,12 @@ internal sealed class DaemonMetrics
         _firing = metrics.CreateGauge("driftd_alert_firing", "1 while a page is open.", "monitor");
         _incidents = metrics.CreateGauge("driftd_incidents_open", "Open incidents.", "monitor", "severity");
         _fieldIncidents = metrics.CreateGauge("driftd_field_incidents_open", "Open incidents by field; it is empty for the whole stream.", "monitor", "field", "severity");
+        _lost = metrics.CreateCounter("driftd_offsets_lost_total", "Kafka offsets deleted before they were read.", "monitor");
+        _backlog = metrics.CreateGauge("driftd_backlog_read_ratio", "Share of a topic's backlog that has been read; 1 with none.", "monitor");
         _lag = metrics.CreateGauge("driftd_consumer_lag", "Messages in the topic that are yet to be read.", "monitor");
         _evaluated = metrics.CreateGauge("driftd_last_evaluation_timestamp_seconds", "When a window was last judged.", "monitor");
         _learnt = metrics.CreateGauge("driftd_reference_learnt_ratio", "Share of the reference that has been learnt.", "monitor");
-        _up = metrics.CreateGauge("driftd_monitor_up", "0 while the monitor has failed or cannot save its state.", "monitor");
+        _up = metrics.CreateGauge("driftd_monitor_up", "0 while the monitor has failed, cannot read its events or cannot save its state.", "monitor");
         _reloaded = metrics.CreateGauge("driftd_config_last_reload_successful", "0 if the last reload was refused.");
         _duration = metrics.CreateHistogram("driftd_evaluation_duration_seconds", "Time taken to judge a window.", ["monitor"], new HistogramConfiguration { Buckets = Histogram.ExponentialBuckets(0.001, 4, 8) });
         metrics.CreateGauge("driftd_build_info", "Always 1.", "version").WithLabels(Product.Version).Set(1);
@@ -58,7 +60,7 @@ internal sealed class DaemonMetrics
         lock (Registry)
         {
             // A monitor or sink that a reload replaced counts from zero again.
-            foreach (Counter counter in fleet.Monitors == _seen ? [] : (Counter[])[_events, _rejected, _tombstones, _sinkFailures, _sinkRefusals])
+            foreach (Counter counter in fleet.Monitors == _seen ? [] : (Counter[])[_events, _rejected, _tombstones, _lost, _sinkFailures, _sinkRefusals])
             {
                 Show(counter, [], (_, _) => { });
             }
@@ -119,6 +121,8 @@ internal sealed class DaemonMetrics
         Set(_firing, Each(monitor => monitor.Status.State == AlertState.Firing ? 1 : 0));
         Set(_incidents, monitors.SelectMany(OpenBySeverity));
         Set(_fieldIncidents, monitors.SelectMany(OpenByField));
+        Count(_lost, Each(monitor => monitor.Status.Lost));
+        Set(_backlog, Each(monitor => monitor.Status.CatchingUp ?? 1));
         Set(_lag, Each(monitor => monitor.Source?.Lag));
         Set(_evaluated, Each(monitor => monitor.Status.LastEvaluation?.ToUnixTimeMilliseconds() / 1000.0));
         Set(_learnt, Each(monitor => Math.Min(1, monitor.Status.Learnt)));

@@ -2,15 +2,15 @@ using System.Text.Json;
 using Confluent.Kafka;
 using Driftd.Streaming.Incidents;
 using Driftd.Streaming.Ingest.Sources.Kafka;
+using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 
 namespace Driftd.Daemon.Sinks;
 
 /// <summary>A topic keyed by monitor, so that with compaction it says whether each monitor is paging.</summary>
-internal sealed class KafkaSink(KafkaSettings settings) : IAlertSink, IDisposable
+internal sealed class KafkaSink(KafkaSettings settings, Action<string> warn) : IAlertSink, IDisposable
 {
-    private readonly IProducer<string, string> _producer = settings.Connect(
-        new ProducerConfig { Acks = Acks.All, MessageTimeoutMs = 8000, MaxInFlight = 1 },
-        config => new ProducerBuilder<string, string>(config).SetLogHandler((_, _) => { }).SetErrorHandler((_, _) => { }).Build());
+    private readonly IProducer<string, string> _producer = settings.Producer<string, string>(
+        new ProducerConfig { Acks = Acks.All, MessageTimeoutMs = 8000, MaxInFlight = 1 }, warn);
 
     public bool KeepsLastOnly => true;
 

@@ -12,15 +12,22 @@ internal sealed class Cadence(MonitorContext context, Action<BinaryWriter> write
     private const long RoutineMilliseconds = 10_000;
 
     private long _lastCheckpoint, _lastEvents = context.Now;
-    private bool _unsavedProgress, _unsavedPanes, _wasQuiet;
+    private bool _unsavedProgress, _unsavedPanes, _wasQuiet, _behind, _caughtUp;
 
     /// <summary>Panes that have closed and are yet to be passed on.</summary>
     public List<Pane> Closed { get; } = [];
 
     /// <summary>Follows each piece of input; returns whether it is time for a checkpoint.</summary>
     /// <param name="progressed">Whether the place to resume from has moved.</param>
-    public bool After(bool hasEvents, bool progressed, long now, List<Step> steps)
+    /// <param name="behind">Whether the panes of a backlog are yet to close.</param>
+    public bool After(bool hasEvents, bool progressed, bool behind, long now, List<Step> steps)
     {
+        if (behind && !_behind)
+        {
+            steps.Add(new Step.Backlog(Over: false));
+        }
+
+        (_caughtUp, _behind) = (!behind && (_behind || _caughtUp), behind);
         _unsavedProgress |= progressed;
         PassOnClosed(steps);
         if (context.Source.IsLive && (hasEvents ? _wasQuiet : now - _lastEvents >= 1000))
@@ -32,7 +39,7 @@ internal sealed class Cadence(MonitorContext context, Action<BinaryWriter> write
         _lastEvents = hasEvents ? now : _lastEvents;
 
         // The clock may have been set back.
-        return Math.Abs(now - _lastCheckpoint) >= (_unsavedPanes ? PromptMilliseconds : _unsavedProgress ? RoutineMilliseconds : long.MaxValue);
+        return _caughtUp || Math.Abs(now - _lastCheckpoint) >= (_unsavedPanes ? PromptMilliseconds : _unsavedProgress ? RoutineMilliseconds : long.MaxValue);
     }
 
     public void PassOnClosed(List<Step> steps)
@@ -45,6 +52,11 @@ internal sealed class Cadence(MonitorContext context, Action<BinaryWriter> write
     public void Checkpoint(IReadOnlyDictionary<int, long> resume, List<Step> steps)
     {
         steps.Add(new Step.Checkpoint(context.Store is null ? null : Blob.Pack(write), resume));
-        (_lastCheckpoint, _unsavedProgress, _unsavedPanes) = (context.Now, false, false);
+        if (_caughtUp)
+        {
+            steps.Add(new Step.Backlog(Over: true));
+        }
+
+        (_lastCheckpoint, _unsavedProgress, _unsavedPanes, _caughtUp) = (context.Now, false, false, false);
     }
 }

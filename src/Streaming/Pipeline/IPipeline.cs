@@ -3,6 +3,9 @@ namespace Driftd.Streaming.Pipeline;
 /// <summary>The stages of one monitor that run in this process.</summary>
 internal interface IPipeline
 {
+    /// <summary>Why it cannot read a topic that it needs beside its source.</summary>
+    string? Problem => null;
+
     /// <summary>Runs until the source ends, or until <paramref name="stop"/> is set and what was read is safe.</summary>
     Task RunAsync(CancellationToken stop);
 

@@ -17,7 +17,7 @@ internal sealed record MonitorContext(MonitorSettings Settings, IEventSource Sou
 
     public void Reject(EventBatch batch, int index, Rejection rejection)
     {
-        Status.CountRejected(rejection.Reason, 1);
+        Status.CountRejected(rejection, 1);
         Observer.OnRejected(rejection, () => Source.Describe(batch.Place(index)), batch[index]);
     }
 
@@ -39,7 +39,7 @@ internal sealed record MonitorContext(MonitorSettings Settings, IEventSource Sou
     /// <summary>Counts events that were given up after their bytes were gone.</summary>
     public void Reject(Rejection rejection, long events)
     {
-        Status.CountRejected(rejection.Reason, events);
+        Status.CountRejected(rejection, events);
         Observer.OnWarning($"skipped {events} events: {rejection.Detail}");
     }
 }

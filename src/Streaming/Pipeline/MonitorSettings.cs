@@ -3,6 +3,7 @@ using System.Text.Json;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Events.Privacy;
 using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Ingest.Sources.Kafka;
 using Driftd.Streaming.Judging.Calibration;
 using Driftd.Streaming.Judging.Detectors;
 using Driftd.Streaming.Judging.References;
@@ -53,6 +54,16 @@ internal sealed record MonitorSettings(string Name, WindowSpec Window)
         Reference.Learn?.ToString(), Reference.Rolling, Reference.File, Reference.None, Seed, SampleSize, MostSegments,
         Detectors.Where(detector => detector.Info.PlanSummary is not null).Select(detector => $"{detector.Name} {string.Join(' ', detector.Options.Select(option => $"{option.Key}={option.Value}").Order())}"),
     ])));
+
+    /// <summary>How a topic is to be read for this monitor.</summary>
+    public TopicReading TopicReading() => new()
+    {
+        TimeField = Schema.Time,
+        DateOrder = Schema.DateOrder,
+        Layout = Schema.StartingLayout(),
+        Window = Window,
+        Learn = Reference is { File: null, None: false } ? Reference.Length(Window) : null,
+    };
 
     /// <summary>Refuses settings that contradict each other.</summary>
     public MonitorSettings Checked()

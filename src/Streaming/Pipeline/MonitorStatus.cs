@@ -15,7 +15,8 @@ internal sealed class MonitorStatus
     private const int MostClosed = 50;
 
     private readonly long[] _rejected = new long[Enum.GetValues<RejectionReason>().Length];
-    private long _events, _tombstones;
+    private readonly Rejection?[] _lastRejections = new Rejection?[Enum.GetValues<RejectionReason>().Length];
+    private long _events, _tombstones, _lost;
 
     /// <summary>The events decoded since the process started.</summary>
     public long Events => Interlocked.Read(ref _events);
@@ -52,8 +53,21 @@ internal sealed class MonitorStatus
 
     public DateTimeOffset? LastEvaluation { get; set; }
 
-    /// <summary>Why the monitor has stopped, or cannot save its state.</summary>
-    public string? Problem { get; set; }
+    /// <summary>Why the monitor has stopped, cannot save its state, or is blind.</summary>
+    public string? Problem { get => field ?? Blindness; set; }
+
+    /// <summary>Why a monitor that runs does not see its events.</summary>
+    public string? Blindness { get; set; }
+
+    /// <summary>The share of a backlog that has been read; null when there is none.</summary>
+    public double? CatchingUp { get; set; }
+
+    /// <summary>The Kafka offsets that were deleted before they were read.</summary>
+    public long Lost => Interlocked.Read(ref _lost);
+
+    public void CountLost(long offsets) => Interlocked.Add(ref _lost, offsets);
+
+    public Rejection? LastRejection(RejectionReason reason) => _lastRejections[(int)reason];
 
     public long Rejected(RejectionReason reason) => Interlocked.Read(ref _rejected[(int)reason]);
 
@@ -63,7 +77,11 @@ internal sealed class MonitorStatus
         Interlocked.Add(ref _tombstones, tombstones);
     }
 
-    public void CountRejected(RejectionReason reason, long events) => Interlocked.Add(ref _rejected[(int)reason], events);
+    public void CountRejected(Rejection rejection, long events)
+    {
+        _lastRejections[(int)rejection.Reason] = rejection;
+        Interlocked.Add(ref _rejected[(int)rejection.Reason], events);
+    }
 
     public void Remember(IReadOnlyList<Alert> alerts)
     {

@@ -13,7 +13,7 @@ internal sealed class Summariser
     private readonly MonitorContext _context;
     private readonly IWindower _windower;
     private readonly Cadence _cadence;
-    private bool _midRequest;
+    private bool _midRequest, _sourceIsBehind;
 
     public Summariser(MonitorContext context, PanePlan plan)
     {
@@ -41,7 +41,9 @@ internal sealed class Summariser
         (Rows, Resume) = (batch.FirstRow - 1 + batch.Count, batch.Resume ?? Resume);
         _context.Observer.OnProgress(Rows, _context.Source.Progress);
         _midRequest = batch.Count > 0 ? batch.Continues : _midRequest;
-        if (_cadence.After(batch.Rows.Count > 0, batch.Count + batch.Tombstones + batch.Starts.Count > 0, now, steps))
+        _sourceIsBehind = _context.Source.IsLive && (batch.CatchingUp ?? _sourceIsBehind);
+        bool progressed = batch.Count + batch.Tombstones + batch.Starts.Count > 0;
+        if (_cadence.After(batch.Rows.Count > 0, progressed, _windower.IsCatchingUp(_sourceIsBehind), now, steps))
         {
             Checkpoint(steps);
         }

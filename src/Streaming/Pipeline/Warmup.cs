@@ -27,7 +27,7 @@ internal sealed class Warmup
     {
         MonitorSettings settings = (_context = context).Settings;
         _length = settings.Reference.None ? settings.Window.Size : settings.Reference.Length(settings.Window);
-        _rules = settings.FieldRules with { FindTime = !context.Source.IsLive && (settings.Window.ByTime || _length.IsTime) };
+        _rules = settings.FieldRules with { FindTime = !context.Source.HasArrivalTimes && (settings.Window.ByTime || _length.IsTime) };
         _inference = new SchemaInference(_rules);
     }
 
@@ -43,7 +43,7 @@ internal sealed class Warmup
         for (int i = 0; i < batch.Count; i++)
         {
             _recorder.Restart();
-            if ((batch.Refusal(i) ?? _decoding!.Value.Decoder.Decode(batch[i])) is { } rejection)
+            if (batch.Read(i, _decoding!.Value.Decoder) is { } rejection)
             {
                 rejections.Add((i, rejection));
             }
@@ -128,7 +128,7 @@ internal sealed class Warmup
                 for (int i = 0; i < batch.Count && count < _inference.Events; i++)
                 {
                     sink.Restart();
-                    if (batch.Refusal(i) is null && decoder.Decode(batch[i]) is null)
+                    if (batch.Read(i, decoder) is null)
                     {
                         count++;
                         afterEach();

@@ -202,7 +202,7 @@ public sealed class KafkaSinkTests : SinkContract, IDisposable
         Assert.Equal([("ends", false), ("stays", true)], Received()[2..].Select(Read));
     }
 
-    internal override IAlertSink Create() => new KafkaSink(new KafkaSettings(_broker.Address, _topic));
+    internal override IAlertSink Create() => new KafkaSink(new KafkaSettings(_broker.Address, _topic), _ => { });
 
     internal override List<JsonNode> Received()
     {

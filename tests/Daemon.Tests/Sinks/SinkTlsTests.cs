@@ -37,7 +37,7 @@ public sealed class SinkTlsTests : IDisposable
             ClientCertificateMode = needsClient ? ClientCertificateMode.RequireCertificate : ClientCertificateMode.NoCertificate,
             ClientCertificateValidation = (shown, _, _) => shown.Thumbprint == client.Thumbprint,
         });
-        IAlertSink sink = Load($"{{ {kind}: '{receiver.Url}', tls: {tls} }}").Create(TimeProvider.System);
+        IAlertSink sink = Load($"{{ {kind}: '{receiver.Url}', tls: {tls} }}").Create(TimeProvider.System, _ => { });
 
         Exception failure = await Record.ExceptionAsync(() => sink.SendAsync([SinkContract.Message(1, "broke", firing: true)], default));
 
@@ -72,7 +72,7 @@ public sealed class SinkTlsTests : IDisposable
                 return true;
             },
         });
-        using var sink = (WebhookSink)Load($"{{ webhook: '{receiver.Url}', tls: {Mutual} }}").Create(TimeProvider.System);
+        using var sink = (WebhookSink)Load($"{{ webhook: '{receiver.Url}', tls: {Mutual} }}").Create(TimeProvider.System, _ => { });
 
         await sink.SendAsync([SinkContract.Message(1, "broke", firing: true)], default);
         using X509Certificate2 renewed = Issue("client", authority);

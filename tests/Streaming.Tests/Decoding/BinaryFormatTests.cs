@@ -7,6 +7,7 @@ using Driftd.Streaming.Ingest.Formats;
 using Driftd.Streaming.Ingest.Formats.Binary;
 using Driftd.Streaming.Ingest.Formats.Csv;
 using Driftd.Streaming.Ingest.Formats.Json;
+using Driftd.Streaming.Ingest.Formats.Messages;
 using Google.Protobuf;
 using Google.Protobuf.Reflection;
 using static Google.Protobuf.Reflection.FieldDescriptorProto.Types;
@@ -30,27 +31,22 @@ public class BinaryFormatTests
         """;
 
     private static readonly byte[] Header = [0, 0, 0, 0, 7];
-    private static readonly AvroFormat Avro = new(id => id == 7 ? AvroSchema : null);
+    private static readonly AvroFormat Avro = AvroFormat.Parse(AvroSchema);
 
     [Fact]
-    public void Avro_is_read_by_its_registered_schema() => Assert.Equal(
+    public void Avro_is_read_by_its_schema() => Assert.Equal(
         "price=12.5 count=-300 total=-1234.56 at='2020-01-02T03:04:05.0000000+00:00' kind='SHOP' user.city='Köln' user.vip=True tags.k='v' vector=<1,2.5>", Decode(Avro, AvroOrder()));
 
     [Fact]
-    public void Avro_with_an_unknown_schema_or_none_is_rejected()
-    {
-        Assert.Equal("schema 8 is not in the registry", Decode(Avro, [0, 0, 0, 0, 8, 1]));
-        Assert.Equal("the message has no Schema Registry header", Decode(Avro, "{\"a\":1}"u8.ToArray()));
-    }
-
-    [Fact]
-    public void JSON_may_have_a_registry_header() => Assert.Equal("a=1", Decode(JsonFormat.Instance, [.. Header, .. "{\"a\":1}"u8]));
+    public void JSON_may_have_a_registry_header() => Assert.Equal(
+        "a=1 @partition='0' @schema='id 7'", Decode(new MessageFormat("orders", JsonFormat.Instance), [.. Header, .. "{\"a\":1}"u8]));
 
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
     public void Protobuf_is_read_by_its_descriptor_set_and_absent_numbers_are_zero(bool header) => Assert.Equal(
-        "price=12.5 count=-300 stock=0 kind='SHOP' user.city='Köln' vector=<1,2.5>", Decode(Protobuf(), [.. header ? (byte[])[.. Header, 0] : [], .. ProtobufOrder()]));
+        "price=12.5 count=-300 stock=0 kind='SHOP' user.city='Köln' vector=<1,2.5>",
+        Decode(new MessageFormat("orders", Protobuf()), [.. header ? (byte[])[.. Header, 2, 2] : [], .. ProtobufOrder()]).Split(" @")[0]);
 
     [Fact]
     public void Mutated_events_and_dates_never_throw()
@@ -58,7 +54,7 @@ public class BinaryFormatTests
         var random = new SeededRandom(1);
         (IEventFormat Format, byte[] Bytes)[] seeds =
         [
-            (Avro, AvroOrder()), (Protobuf(), ProtobufOrder()), (JsonFormat.Instance, """{"a":[1,{"b":"\u00e9\ud83d\ude00"}],"c":{"d":-1e5,"e":NaN}}"""u8.ToArray()),
+            (Avro, AvroOrder()), (new MessageFormat("orders", Protobuf()), [.. Header, 2, 2, .. ProtobufOrder()]), (JsonFormat.Instance, """{"a":[1,{"b":"\u00e9\ud83d\ude00"}],"c":{"d":-1e5,"e":NaN}}"""u8.ToArray()),
             (new CsvFormat(["a", "b", "c"]) { DecimalComma = true }, "\"1.234,5 €\",\"say \"\"hi\"\"\",(1,5e3)"u8.ToArray()), (new CsvFormat(["a"]), "2018-09-01T10:00:00.123+05:30"u8.ToArray()),
             (new CsvFormat(["a"]), "9/13/18 1:05 PM"u8.ToArray()), (new CsvFormat(["a"]), "31 Dec 9999 23:59 -14:00"u8.ToArray()),
         ];
@@ -93,7 +89,7 @@ public class BinaryFormatTests
         values.Index().ToList().ForEach(value => order.Add(value.Index, value.Item));
         using var stream = new MemoryStream();
         new GenericDatumWriter<GenericRecord>(schema).Write(order, new BinaryEncoder(stream));
-        return [.. Header, .. stream.ToArray()];
+        return stream.ToArray();
     }
 
     private static ProtobufFormat Protobuf()

@@ -42,7 +42,7 @@ public class SameIncidentsTests
         MonitorRun json = await RunAsync(JsonFormat.Instance, order => JsonSerializer.SerializeToUtf8Bytes(order, JsonSerializerOptions.Web));
 
         Assert.Equal(broken, Assert.Single(json.Pages).Fields[0]);
-        Assert.Equal(Incidents(json), Incidents(await RunAsync(new AvroFormat(_ => AvroSchema), AsAvro)));
+        Assert.Equal(Incidents(json), Incidents(await RunAsync(AvroFormat.Parse(AvroSchema), AsAvro)));
         Assert.Equal(Incidents(json), Incidents(await RunAsync(new ProtobufFormat(OrderMessage()), AsProtobuf)));
     }
 
@@ -72,7 +72,6 @@ public class SameIncidentsTests
         var itemSchema = (RecordSchema)((ArraySchema)OrderSchema["items"].Schema).ItemSchema;
         GenericRecord[] items = [.. order.Items.Select(item => Record(itemSchema, item.Sku, item.Price))];
         using var bytes = new MemoryStream();
-        bytes.Write([0, 0, 0, 0, 1]);
         new GenericWriter<GenericRecord>(OrderSchema).Write(
             Record(OrderSchema, order.Shop, order.Tip, items, order.Scores.ToDictionary(score => score.Key, score => (object)score.Value)), new BinaryEncoder(bytes));
         return bytes.ToArray();

@@ -66,7 +66,7 @@ public class SchemaTypeTests
     }
 
     private static string Avro(string schema, string hex, EventLayout layout = null) =>
-        Transcript.Of(new AvroFormat(_ => schema), [0, 0, 0, 0, 1, .. Convert.FromHexString(hex)], layout);
+        Transcript.Of(AvroFormat.Parse(schema), Convert.FromHexString(hex), layout);
 
     private static string Protobuf(EventLayout layout)
     {

@@ -57,6 +57,10 @@ internal sealed class Simulation(int partitions)
 
         public bool IsLive => true;
 
+        public void ReadUpTo(long time)
+        {
+        }
+
         public void Seek(int partition, long offset) => (_next[partition], _batch.Starts[partition]) = (offset, (offset, 0));
 
         /// <summary>Reads some events of each of its partitions, short of <paramref name="end"/>, and publishes.</summary>

@@ -13,4 +13,7 @@ internal interface IEventDecoder
 {
     /// <summary>Passes an event's values to the sink, or says what is wrong with it. Bad bytes never throw.</summary>
     Rejection? Decode(ReadOnlySpan<byte> bytes);
+
+    /// <summary>The same, for a source whose events come with more than their bytes.</summary>
+    Rejection? Decode(ReadOnlySpan<byte> bytes, Envelope envelope) => Decode(bytes);
 }

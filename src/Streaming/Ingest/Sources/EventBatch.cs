@@ -43,6 +43,15 @@ internal sealed class EventBatch
     /// <summary>The partitions whose reading begins anew at an offset, from an event of this batch on.</summary>
     public Dictionary<int, (long Offset, int Event)> Starts { get; } = [];
 
+    /// <summary>Where the source puts partitions in order of time: those that had events waiting their turn.</summary>
+    public Dictionary<int, PartitionHead> Heads { get; } = [];
+
+    /// <summary>The time field of that order; null for the times of arrival.</summary>
+    public string? OrderedBy { get; set; }
+
+    /// <summary>Whether its events are a backlog rather than the present. Null if unchanged.</summary>
+    public bool? CatchingUp { get; set; }
+
     /// <summary>What the decoding stage keeps with the batch, so that its buffers are pooled too.</summary>
     public object? Decoded { get; set; }
 
@@ -55,8 +64,19 @@ internal sealed class EventBatch
 
     public long Arrival(int index) => _entries[index].Arrival;
 
-    /// <summary>Why the source already gave up on an event, if it did.</summary>
-    public Rejection? Refusal(int index) => _entries[index].Refusal;
+    public bool IsOrderedBy(string? clock) => Heads.Count > 0 && string.Equals(OrderedBy, clock, StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>An event's time in the order of <see cref="Heads"/>.</summary>
+    public long Turn(int index) => _entries[index].Turn;
+
+    /// <summary>Passes an event to a decoder; returns why it is skipped, or null.</summary>
+    public Rejection? Read(int index, IEventDecoder decoder)
+    {
+        Entry entry = _entries[index];
+        ReadOnlySpan<byte> bytes = _bytes.WrittenSpan[entry.Start..];
+        var envelope = new Envelope(entry.Place.Partition, bytes.Slice(entry.Length, entry.EnvelopeLength));
+        return entry.Refusal ?? decoder.Decode(bytes[..entry.Length], envelope);
+    }
 
     /// <param name="arrival">When the event was sent or received, or <see cref="TimeText.None"/>.</param>
     public void Add(ReadOnlySpan<byte> bytes, EventPlace place, long arrival, Rejection? refusal = null)
@@ -71,13 +91,32 @@ internal sealed class EventBatch
         _bytes.Write(bytes);
     }
 
+    /// <summary>Adds a Kafka message, with the parts of its <see cref="Envelope"/>.</summary>
+    public void Add(ReadOnlySpan<byte> bytes, ReadOnlySpan<byte> envelope, EventPlace place, long arrival, long turn)
+    {
+        Add(bytes, place, arrival);
+        _entries[^1] = _entries[^1] with { EnvelopeLength = envelope.Length, Turn = turn };
+        _bytes.Write(envelope);
+    }
+
     public void Clear()
     {
         _bytes.ResetWrittenCount();
         _entries.Clear();
         Starts.Clear();
+        Heads.Clear();
+        CatchingUp = null;
         (Tombstones, Resume, Backlog, Continues, Counted) = (0, null, null, false, false);
     }
 
-    private readonly record struct Entry(int Start, int Length, EventPlace Place, long Arrival, Rejection? Refusal);
+    private readonly record struct Entry(int Start, int Length, EventPlace Place, long Arrival, Rejection? Refusal)
+    {
+        public int EnvelopeLength { get; init; }
+
+        public long Turn { get; init; }
+    }
 }
+
+/// <param name="Until">The partition held nothing earlier than the batch's events before this one.</param>
+/// <param name="Next">The time of its next event, or <see cref="TimeText.None"/> if none is at hand.</param>
+internal readonly record struct PartitionHead(int Until, long Next);

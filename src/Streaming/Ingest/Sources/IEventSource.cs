@@ -6,10 +6,16 @@ internal interface IEventSource
     /// <summary>Whether events come as they happen, so that arrival times and silence mean something.</summary>
     bool IsLive { get; }
 
+    /// <summary>Whether events come with a time, so that windows of time need no time field.</summary>
+    bool HasArrivalTimes => IsLive;
+
+    /// <summary>Why nothing, or not all, can be read at present, and what to try.</summary>
+    string? Problem => null;
+
     /// <summary>The events that are waiting to be read, where that is known.</summary>
     long? Lag => null;
 
-    /// <summary>The share of the source that has been read, where its size is known.</summary>
+    /// <summary>The share that has been read of the source, or of a live one's backlog, where its size is known.</summary>
     double? Progress => null;
 
     /// <summary>Names an event's place for the user, such as "orders.csv line 12".</summary>

@@ -1,3 +1,4 @@
+using Driftd.Streaming.Events;
 using Driftd.Streaming.State;
 using Driftd.Streaming.Summaries.Panes;
 using Driftd.Streaming.Summaries.Plans;
@@ -13,11 +14,18 @@ internal sealed class Collector
 {
     private const long MillisecondsBetweenRequests = 5000;
 
+    // Less than the lead at which a partition that is ahead is taken again.
+    private const int PanesOfLead = 60;
+
+    // A worker that has died must not keep pages back.
+    private const long CatchUpMemory = 30_000;
+
     private readonly MonitorContext _context;
     private readonly Timeline _timeline;
     private readonly Attendance _attendance;
     private readonly Dictionary<int, (long Run, long When)> _asked = [];
     private Dictionary<int, long> _expected = [];
+    private readonly Dictionary<int, long> _behindAt = [];
     private long _rows;
     private int _partitions;
 
@@ -28,11 +36,28 @@ internal sealed class Collector
         _attendance = new Attendance(_timeline.Watermark, context.Settings.Window);
     }
 
+    /// <summary>The time that workers may read up to while they catch up, so that no parcel is dropped for being ahead.</summary>
+    public long Horizon => _behindAt.Count > 0 && _timeline.Slowest is not TimeText.None and long slowest
+        ? _timeline.Open.StartOf(_timeline.Open.IndexOf(slowest) + PanesOfLead)
+        : long.MaxValue;
+
+    /// <param name="parcelsAre">Whether the parcels that are being read are a backlog themselves.</param>
+    public bool IsCatchingUp(bool parcelsAre) => _timeline.IsCatchingUp(parcelsAre || _behindAt.Count > 0);
+
     /// <summary>Takes or drops a parcel; returns the rewind to ask for, if its run has missed the offset that is needed next.</summary>
     public Rewind? Add(Parcel parcel, List<Pane> closed)
     {
         long now = _context.Now, expected = _expected.GetValueOrDefault(parcel.Partition, parcel.From);
         Meet(parcel);
+        if (parcel.CatchingUp || (parcel.To > expected && _timeline.Ahead.Contains(parcel.Partition)))
+        {
+            _behindAt[parcel.Partition] = now;
+        }
+        else if (parcel.From == expected)
+        {
+            _behindAt.Remove(parcel.Partition);
+        }
+
         if (_timeline.Ahead.Contains(parcel.Partition))
         {
             // It will be asked for again once the other partitions have come near.
@@ -54,6 +79,7 @@ internal sealed class Collector
     /// <summary>Lets wall time pass.</summary>
     public void Tick(List<Pane> closed)
     {
+        _behindAt.Where(heard => _context.Now - heard.Value > CatchUpMemory).ToList().ForEach(old => _behindAt.Remove(old.Key));
         _attendance.Tick(_context.Now, othersWait: _timeline.Ahead.Count > 0);
         Close(closed);
     }

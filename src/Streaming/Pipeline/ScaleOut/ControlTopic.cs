@@ -11,18 +11,30 @@ namespace Driftd.Streaming.Pipeline.ScaleOut;
 /// </summary>
 internal sealed class ControlTopic(MonitorContext context, PaneTopics topics) : IDisposable
 {
+    public const long HorizonLifetime = 30_000;
+
     private readonly KafkaSource _source = new(topics.Control, JsonFormat.Instance, context.Observer.OnWarning);
     private readonly TaskCompletionSource<SharedPlan> _agreed = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private byte[]? _plan;
+    private (long Time, long Heard) _horizon = (long.MaxValue, 0);
 
     private enum Kind : byte
     {
         Proposal,
         Ruling,
         Rewind,
+        Horizon,
     }
 
     public Task<SharedPlan> Agreed => _agreed.Task;
+
+    /// <summary>Why the topic cannot be read. It need not exist before the first proposal.</summary>
+    public string? Problem => _source.IsMissing ? null : _source.Problem;
+
+    /// <summary>The time that workers may read up to. It lapses, so that they go on without an evaluator.</summary>
+    private long Horizon => context.Now - _horizon.Heard < HorizonLifetime ? _horizon.Time : long.MaxValue;
+
+    public static byte[] ReadUpTo(long time) => Pack(Kind.Horizon, writer => writer.Write(time));
 
     public static byte[] Proposal(SharedPlan plan) => Pack(Kind.Proposal, writer => writer.WriteArray<byte>(plan.Bytes));
 
@@ -36,7 +48,7 @@ internal sealed class ControlTopic(MonitorContext context, PaneTopics topics) : 
     });
 
     /// <summary>Adds the stages that follow the topic. They fail if an evaluator overrules the plan that was agreed.</summary>
-    public void AddTo(Stages stages, Action<Rewind> requested)
+    public void AddTo(Stages stages, Action<Rewind> requested, Action<long>? limited = null)
     {
         var inbox = new Inbox(context, _source, topics);
         inbox.AddTo(stages);
@@ -45,6 +57,7 @@ internal sealed class ControlTopic(MonitorContext context, PaneTopics topics) : 
             await foreach (Inbox.Mail mail in inbox.ReadAsync())
             {
                 mail.Messages.ForEach(message => Take(message, requested));
+                limited?.Invoke(Horizon);
                 if (mail.IsLast && _plan is not null)
                 {
                     Agree(_plan);
@@ -74,6 +87,9 @@ internal sealed class ControlTopic(MonitorContext context, PaneTopics topics) : 
                         break;
                     case Kind.Ruling:
                         _plan = reader.ReadArray<byte>();
+                        break;
+                    case Kind.Horizon:
+                        _horizon = (reader.ReadInt64(), context.Now);
                         break;
                     case Kind.Rewind:
                         requested(new Rewind(reader.ReadInt32(), reader.ReadInt64(), reader.ReadInt64()));

@@ -15,6 +15,11 @@ internal sealed class EvaluatorPipeline(MonitorContext context, PaneTopics topic
     private readonly EvaluationStage _evaluation = new(context);
     private IReadOnlyDictionary<int, long> _resume = new Dictionary<int, long>();
     private long _lastRuling;
+    private (long Time, long Told) _horizon = (long.MaxValue, 0);
+    private bool _parcelsAreBacklog;
+    private Func<string?>? _controlProblem;
+
+    public string? Problem => _evaluation.Evaluator is null ? _controlProblem?.Invoke() : null;
 
     public async Task RunAsync(CancellationToken stop)
     {
@@ -32,7 +37,7 @@ internal sealed class EvaluatorPipeline(MonitorContext context, PaneTopics topic
             collector.Read(reader);
         });
 
-        using var outbox = new Outbox(topics);
+        using var outbox = new Outbox(topics, context.Observer.OnWarning);
         var inbox = new Inbox(context, context.Source, topics) { MindsOtherSettings = true };
         var stages = new Stages();
         inbox.AddTo(stages, _resume);
@@ -47,6 +52,7 @@ internal sealed class EvaluatorPipeline(MonitorContext context, PaneTopics topic
     {
         context.Observer.OnNotice($"waiting for a worker's plan in {topics.Control.Topic}");
         using var control = new ControlTopic(context, topics);
+        _controlProblem = () => control.Problem;
         using var done = CancellationTokenSource.CreateLinkedTokenSource(stop);
         var stages = new Stages();
         control.AddTo(stages, _ => { });
@@ -82,7 +88,9 @@ internal sealed class EvaluatorPipeline(MonitorContext context, PaneTopics topic
 
             collector.Tick(cadence.Closed);
             _resume = mail.Resume ?? _resume;
-            if (cadence.After(context.Status.Events > before, mail.Messages.Count > 0, context.Now, steps))
+            Pace(collector.Horizon, outbox);
+            bool behind = collector.IsCatchingUp(_parcelsAreBacklog = mail.CatchingUp ?? _parcelsAreBacklog);
+            if (cadence.After(context.Status.Events > before, mail.Messages.Count > 0, behind, context.Now, steps))
             {
                 cadence.Checkpoint(_resume, steps);
             }
@@ -121,6 +129,15 @@ internal sealed class EvaluatorPipeline(MonitorContext context, PaneTopics topic
         {
             _lastRuling = context.Now;
             _ = TellAsync(outbox, ControlTopic.Ruling(plan));
+        }
+    }
+
+    private void Pace(long horizon, Outbox outbox)
+    {
+        if (horizon != _horizon.Time || (horizon != long.MaxValue && context.Now - _horizon.Told > ControlTopic.HorizonLifetime / 3))
+        {
+            _horizon = (horizon, context.Now);
+            _ = TellAsync(outbox, ControlTopic.ReadUpTo(horizon));
         }
     }
 

@@ -19,7 +19,10 @@ internal sealed class Inbox(MonitorContext context, IEventSource source, PaneTop
     {
         await foreach (EventBatch batch in _feed.Queue.Reader.ReadAllAsync())
         {
-            var mail = new Mail([.. Enumerable.Range(0, batch.Count).Select(i => Join(batch, i)).OfType<byte[]>()], batch.Resume, batch.Backlog?.GetValueOrDefault(0, true) == false);
+            var mail = new Mail([.. Enumerable.Range(0, batch.Count).Select(i => Join(batch, i)).OfType<byte[]>()], batch.Resume, batch.Backlog?.GetValueOrDefault(0, true) == false)
+            {
+                CatchingUp = batch.CatchingUp,
+            };
             _feed.Queue.Return(batch);
             yield return mail;
         }
@@ -44,5 +47,9 @@ internal sealed class Inbox(MonitorContext context, IEventSource source, PaneTop
 
     /// <param name="Resume">Where reading goes on after it; null if unchanged.</param>
     /// <param name="IsLast">Whether the topic held nothing more.</param>
-    internal sealed record Mail(List<byte[]> Messages, IReadOnlyDictionary<int, long>? Resume, bool IsLast);
+    internal sealed record Mail(List<byte[]> Messages, IReadOnlyDictionary<int, long>? Resume, bool IsLast)
+    {
+        /// <summary>Null if unchanged.</summary>
+        public bool? CatchingUp { get; init; }
+    }
 }

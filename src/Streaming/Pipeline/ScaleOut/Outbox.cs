@@ -1,16 +1,17 @@
 using Confluent.Kafka;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Ingest.Sources.Kafka;
+using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 
 namespace Driftd.Streaming.Pipeline.ScaleOut;
 
 /// <summary>Publishes a monitor's messages. All go to the first partition, so that every reader sees them in one order.</summary>
-internal sealed class Outbox(PaneTopics topics) : IDisposable
+internal sealed class Outbox(PaneTopics topics, Action<string> warn) : IDisposable
 {
     private readonly Chunks _chunks = new(topics.Monitor, topics.Settings);
-    private readonly IProducer<string, byte[]> _producer = topics.Parcels.Connect(
+    private readonly IProducer<string, byte[]> _producer = topics.Parcels.Producer<string, byte[]>(
         new ProducerConfig { Acks = Acks.All, MaxInFlight = 1, CompressionType = CompressionType.Lz4, DeliveryReportFields = "none" },
-        config => new ProducerBuilder<string, byte[]>(config).SetLogHandler((_, _) => { }).SetErrorHandler((_, _) => { }).Build());
+        warn);
 
     /// <summary>Queues the message at once, and completes when the brokers have it.</summary>
     public async Task SendAsync(KafkaSettings topic, byte[] message)

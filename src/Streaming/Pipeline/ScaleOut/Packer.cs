@@ -14,6 +14,7 @@ namespace Driftd.Streaming.Pipeline.ScaleOut;
 internal sealed class Packer(MonitorContext context, ISharedSource source, PanePlan plan, ConcurrentQueue<Rewind> requests, SeededRandom runs)
 {
     private const int MostPanes = 32;
+    private const int PanesBetweenReports = 16;
 
     private readonly TimeRules _rules = new(context.Settings.Window, live: true);
     private readonly long _interval = Interval(context.Settings.Window);
@@ -67,18 +68,30 @@ internal sealed class Packer(MonitorContext context, ISharedSource source, PaneP
             return;
         }
 
+        bool inStep = batch.IsOrderedBy(plan.Schema.Clock?.Name);
         _tallies.Keys.Where(partition => !resume.ContainsKey(partition)).ToList().ForEach(lost => _tallies.Remove(lost));
         foreach ((int partition, Tally tally) in _tallies)
         {
             SealAtSeam(tally, resume[partition], now, parcels);
             (tally.To, tally.Clock.HasBacklog) = (resume[partition], backlog.GetValueOrDefault(partition, true));
+            tally.CatchingUp = batch.CatchingUp == true;
+            if (inStep && batch.Heads.TryGetValue(partition, out PartitionHead head))
+            {
+                tally.Clock.Time = Math.Max(tally.Clock.Time, head.Next);
+            }
+
+            // The evaluator lets workers read on as it hears how far they have come.
+            if (tally.CatchingUp && tally.Clock.Time > tally.SealedAt + (PanesBetweenReports * _rules.Step))
+            {
+                parcels.Add(tally.Seal(tally.To, source.Partitions, now));
+            }
         }
     }
 
     /// <summary>Adds the rows from <paramref name="first"/> on that share a partition and a pane; returns how many.</summary>
     private int AddRun(EventBatch batch, int first, long now, List<Parcel> parcels)
     {
-        (RowBuffer rows, int number) = (batch.Rows, batch.EventOf(first));
+        int number = batch.EventOf(first);
         EventPlace place = batch.Place(number);
         if (!_tallies.TryGetValue(place.Partition, out Tally? tally) || number < batch.Starts.GetValueOrDefault(place.Partition).Event)
         {
@@ -92,25 +105,12 @@ internal sealed class Packer(MonitorContext context, ISharedSource source, PaneP
             parcels.Add(tally.Seal(place.Offset, source.Partitions, now));
         }
 
-        long time = rows.Times[first], index = time == TimeText.None ? 0 : tally.Open.IndexOf(time);
-        if (_rules.Objection(tally.Open, tally.Clock, time, index, now) is { } rejection)
-        {
-            batch.Rejections.Add((number, rejection));
-            return 1;
-        }
-
-        (long start, long end, long limit) = (tally.Open.StartOf(index), tally.Open.StartOf(index + 1), tally.From < tally.Seam ? tally.Seam : long.MaxValue);
-        int next = first;
-        do
-        {
-            tally.Clock.Observe(rows.Times[next], _rules.LongestStep);
-            rows.Positions[next] = ++tally.Rows;
-        }
-        while (++next < rows.Count && rows.Times[next] >= start && rows.Times[next] < end
-            && batch.Place(batch.EventOf(next)) is var following && following.Partition == place.Partition && following.Offset < limit);
-
-        tally.Open.At(index).Add(rows, first, next - first);
-        return next - first;
+        long limit = tally.From < tally.Seam ? tally.Seam : long.MaxValue;
+        (int rejected, PartitionClock clock) = (batch.Rejections.Count, tally.Clock);
+        int count = tally.Open.AddRun(
+            batch, first, _rules, now, next => next == place || (next.Partition == place.Partition && next.Offset < limit) ? clock : null, firstRow: tally.Rows + 1);
+        tally.Rows += batch.Rejections.Count == rejected ? count : 0;
+        return count;
     }
 
     private void SealAtSeam(Tally tally, long offset, long now, List<Parcel> parcels)

@@ -23,6 +23,9 @@ internal sealed record Parcel(int Partition, long Run, long From, long To, IRead
 
     public bool HasBacklog { get; init; }
 
+    /// <summary>Whether the worker is reading history.</summary>
+    public bool CatchingUp { get; init; }
+
     /// <summary>For how many milliseconds the worker watched the partition to make this.</summary>
     public long Waited { get; init; }
 
@@ -40,6 +43,7 @@ internal sealed record Parcel(int Partition, long Run, long From, long To, IRead
         writer.Write(HasBacklog);
         writer.WriteArray<long>([Run, From, To, Time, Waited]);
         writer.WriteList(Panes, pane => pane.Write(writer));
+        writer.Write(CatchingUp);
     });
 
     private static Parcel Read(PanePlan plan, BinaryReader reader)
@@ -51,6 +55,7 @@ internal sealed record Parcel(int Partition, long Run, long From, long To, IRead
             HasBacklog = backlog,
             Time = numbers[3],
             Waited = numbers[4],
+            CatchingUp = reader.Format > 1 && reader.ReadBoolean(),
         };
         BinaryArrays.Require(parcel is { Partition: >= 0 and < MostPartitions, Partitions: >= 0 and <= MostPartitions, From: >= 0, To: >= 0, Waited: >= 0 and < Largest });
         BinaryArrays.Require(parcel is { Time: TimeText.None or (> -Largest and < Largest), Panes.Count: <= Limits.OpenPanes });

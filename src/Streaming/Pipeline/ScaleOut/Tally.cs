@@ -30,14 +30,26 @@ internal sealed class Tally
 
     public long Rows { get; set; }
 
+    public bool CatchingUp { get; set; } = true;
+
+    /// <summary>The partition's time at the last parcel.</summary>
+    public long SealedAt { get; private set; } = long.MinValue;
+
     public PartitionClock Clock { get; } = new() { HasBacklog = true };
 
     public OpenPanes Open { get; private set; }
 
     public Parcel Seal(long end, int partitions, long now)
     {
-        var parcel = new Parcel(_of.Partition, Run, From, end, Open.Panes) { Partitions = partitions, Time = Clock.Time, HasBacklog = Clock.HasBacklog, Waited = Math.Max(0, now - _since) };
-        (From, To, Rows, _since) = (end, end, 0, now);
+        var parcel = new Parcel(_of.Partition, Run, From, end, Open.Panes)
+        {
+            Partitions = partitions,
+            Time = Clock.Time,
+            HasBacklog = Clock.HasBacklog,
+            CatchingUp = CatchingUp,
+            Waited = Math.Max(0, now - _since),
+        };
+        (From, To, Rows, SealedAt, _since) = (end, end, 0, Clock.Time, now);
         Open = NewPanes();
         return parcel;
     }

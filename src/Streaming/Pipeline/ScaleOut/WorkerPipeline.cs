@@ -14,15 +14,19 @@ internal sealed class WorkerPipeline(MonitorContext context, PaneTopics topics) 
 
     private readonly ISharedSource _source = (ISharedSource)context.Source;
     private readonly ConcurrentQueue<Rewind> _rewinds = new();
+    private Func<string?>? _controlProblem;
+
+    public string? Problem => _controlProblem?.Invoke();
 
     public async Task RunAsync(CancellationToken stop)
     {
-        using var outbox = new Outbox(topics);
+        using var outbox = new Outbox(topics, context.Observer.OnWarning);
         using var control = new ControlTopic(context, topics);
+        _controlProblem = () => control.Problem;
         var intake = new Intake(context, () => control.Agreed.IsCompleted ? control.Agreed.Result.Plan : null, (plan, halt) => ProposeAsync(plan, control, outbox, halt));
         var stages = new Stages();
         _source.IsShared = true;
-        control.AddTo(stages, _rewinds.Enqueue);
+        control.AddTo(stages, _rewinds.Enqueue, _source.ReadUpTo);
         intake.AddTo(stages);
         stages.Add(halt => PackAsync(intake, control, outbox, halt));
         await stages.RunAsync(stop);

@@ -50,7 +50,7 @@ internal static class BatchDecoding
             for (int i = 0; i < batch.Count; i++)
             {
                 _writer.Restart();
-                if ((batch.Refusal(i) ?? _decoder.Decode(batch[i])) is { } rejection)
+                if (batch.Read(i, _decoder) is { } rejection)
                 {
                     batch.Rejections.Add((i, rejection));
                 }

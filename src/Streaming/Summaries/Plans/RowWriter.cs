@@ -43,6 +43,7 @@ internal sealed class RowWriter : FieldSink
 
         Field? field = _schema.Named(name);
         if (field is { IsWatched: false, IsClock: false, IsEmpty: false }
+            || (field is null && ReservedFields.Includes(name))
             || (field is null && (_targets.Count >= 2 * Limits.Fields || WasClosed(name) || _schema.Ignore.Any(pattern => SchemaRules.Covers(pattern, name)))))
         {
             return Unwanted;

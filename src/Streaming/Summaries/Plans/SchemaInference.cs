@@ -21,6 +21,13 @@ internal sealed class SchemaInference(SchemaRules rules, EventLayout? layout = n
 
     public override int Resolve(string name)
     {
+        // What surrounds a message joins the plan only where the user names it.
+        if (ReservedFields.Includes(name) && rules.KindOf(name) is null
+            && !name.Equals(rules.Time, StringComparison.OrdinalIgnoreCase))
+        {
+            return Unwanted;
+        }
+
         if (!_numbers.TryGetValue(name, out int field))
         {
             if (_fields.Count == Limits.Fields)

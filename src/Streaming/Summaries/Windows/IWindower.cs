@@ -9,6 +9,9 @@ internal interface IWindower
     /// <summary>Takes a decoded batch, which may be empty so that time can pass. It may add to the batch's rejections.</summary>
     void Add(EventBatch batch, long now, List<Pane> closed);
 
+    /// <summary>Whether panes of a backlog are yet to close, given whether the source is still reading one.</summary>
+    bool IsCatchingUp(bool sourceIs) => sourceIs;
+
     /// <summary>Closes what is still open, because the stream has ended.</summary>
     void Finish(List<Pane> closed);
 

@@ -25,6 +25,11 @@ internal sealed class PartitionClock
     public void Observe(long time, long longestStep)
     {
         Quiet = 0;
+        if (time == TimeText.None)
+        {
+            return;
+        }
+
         if (!IsLeap(time, longestStep))
         {
             Time = Math.Max(Time, time);

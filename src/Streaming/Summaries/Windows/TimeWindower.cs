@@ -11,6 +11,9 @@ internal sealed class TimeWindower(PanePlan plan, WindowSpec window, IEventSourc
 {
     private readonly Timeline _timeline = new(plan, window, source.IsLive, dropped);
 
+    /// <summary>The clock of all partitions together, where the source keeps them in step.</summary>
+    private readonly PartitionClock _stream = new();
+
     private OpenPanes Open => _timeline.Open;
 
     private Watermark Watermark => _timeline.Watermark;
@@ -27,10 +30,29 @@ internal sealed class TimeWindower(PanePlan plan, WindowSpec window, IEventSourc
         }
 
         Watermark.Tick(now, delivering: batch.Count > 0 || _timeline.Ahead.Count > 0);
+        bool inStep = batch.IsOrderedBy(plan.Schema.Clock?.Name);
+        Func<EventPlace, PartitionClock> clockOf = place => Watermark[place.Partition];
         for (int row = 0; row < batch.Rows.Count;)
         {
-            row += AddRun(batch, row, now, closed);
+            int end = row + Open.AddRun(batch, row, _timeline.Rules, now, clockOf, earliest: ByOwnClock ? Open.Next : null);
+            for (; inStep && row < end; row++)
+            {
+                _stream.Observe(batch.Turn(batch.EventOf(row)), _timeline.Rules.LongestStep);
+            }
+
+            row = end;
+
+            // Panes close after each run, so that what is late does not depend on the size of batches.
+            int last = batch.EventOf(row - 1);
+            long reached = Math.Max(clockOf(batch.Place(last)).Time, inStep ? batch.Turn(last) : TimeText.None);
+            if (Open.Next is not { } oldest || reached >= Open.StartOf(oldest + 1) + _timeline.Rules.Lateness)
+            {
+                KeepInStep(batch, last, inStep);
+                _timeline.CloseDue(Watermark.Time, closed);
+            }
         }
+
+        KeepInStep(batch, batch.Count - 1, inStep && batch.Count > 0);
 
         if (batch.Backlog is not null)
         {
@@ -42,46 +64,31 @@ internal sealed class TimeWindower(PanePlan plan, WindowSpec window, IEventSourc
         source.HoldBack(_timeline.Ahead);
     }
 
+    public bool IsCatchingUp(bool sourceIs) => _timeline.IsCatchingUp(sourceIs);
+
     public void Finish(List<Pane> closed) => _timeline.Finish(closed);
 
     public void Write(BinaryWriter writer) => _timeline.Write(writer);
 
     public void Read(BinaryReader reader) => _timeline.Read(reader);
 
-    /// <summary>Adds the rows from <paramref name="first"/> on that share a partition and a pane; returns how many.</summary>
-    private int AddRun(EventBatch batch, int first, long now, List<Pane> closed)
+    /// <summary>A partition whose next event waits its turn has come as far as the others, however long it has been silent.</summary>
+    private void KeepInStep(EventBatch batch, int index, bool inStep)
     {
-        (RowBuffer rows, TimeRules rules) = (batch.Rows, _timeline.Rules);
-        int partition = batch.Place(batch.EventOf(first)).Partition;
-        PartitionClock clock = Watermark[partition];
-        long time = rows.Times[first], index = time == TimeText.None ? 0 : Open.IndexOf(time);
-        if (ByOwnClock && index < Open.Next && time != TimeText.None)
+        if (!inStep)
         {
-            index = Open.Next.Value;
+            return;
         }
 
-        if (rules.Objection(Open, clock, time, index, now) is { } rejection)
+        // A leap still needs its witnesses.
+        long turn = Math.Min(batch.Turn(index), _stream.Time);
+        foreach ((int partition, PartitionHead head) in batch.Heads)
         {
-            batch.Rejections.Add((batch.EventOf(first), rejection));
-            return 1;
+            if (index < head.Until)
+            {
+                PartitionClock clock = Watermark[partition];
+                (clock.Time, clock.Quiet) = (Math.Max(clock.Time, turn), 0);
+            }
         }
-
-        // A run also ends where an older pane falls due, so that what is late does not depend on the size of batches.
-        (long start, long end) = (Open.StartOf(index), Open.StartOf(index + 1));
-        long due = Open.StartOf(Open.IndexOf(Math.Max(time, clock.Time) - rules.Lateness) + 1) + rules.Lateness;
-        int next = first;
-        do
-        {
-            clock.Observe(rows.Times[next], rules.LongestStep);
-        }
-        while (++next < rows.Count && rows.Times[next] >= start && rows.Times[next] < Math.Min(end, due) && batch.Place(batch.EventOf(next)).Partition == partition);
-
-        Open.At(index).Add(rows, first, next - first);
-        if (Open.Next is not { } oldest || clock.Time >= Open.StartOf(oldest + 1) + rules.Lateness)
-        {
-            _timeline.CloseDue(Watermark.Time, closed);
-        }
-
-        return next - first;
     }
 }

@@ -10,6 +10,8 @@ internal sealed class Timeline(PanePlan plan, WindowSpec window, bool live, Acti
 {
     private const int MostPanesAhead = Limits.OpenPanes / 2;
 
+    private long _backlogEnd = TimeText.None;
+
     public TimeRules Rules { get; } = new(window, live);
 
     public OpenPanes Open { get; } = new(plan, window.Step.Amount);
@@ -18,6 +20,10 @@ internal sealed class Timeline(PanePlan plan, WindowSpec window, bool live, Acti
 
     /// <summary>The partitions that must wait for the others, or the open panes would outgrow their limit. Replaced, never changed.</summary>
     public IReadOnlySet<int> Ahead { get; private set; } = new HashSet<int>();
+
+    /// <summary>The time of the partition that holds the windows open.</summary>
+    public long Slowest =>
+        Watermark.Time is not TimeText.None and long time ? time : Open.Count > 0 ? Open.StartOf(Open.Oldest) : Watermark.Latest;
 
     public void CloseDue(long watermark, List<Pane> closed)
     {
@@ -47,13 +53,22 @@ internal sealed class Timeline(PanePlan plan, WindowSpec window, bool live, Acti
             return;
         }
 
-        long slowest = Watermark.Time is not TimeText.None and long time ? time : Open.Count > 0 ? Open.StartOf(Open.Oldest) : Watermark.Latest;
+        long slowest = Slowest;
         HashSet<int> ahead = [.. Watermark.Partitions.Where(partition => Watermark[partition].Time > slowest + (Rules.Step * MostPanesAhead / (Ahead.Contains(partition) ? 2 : 1)))];
         Ahead = ahead.SetEquals(Ahead) ? Ahead : ahead;
         foreach (int partition in ahead)
         {
             Watermark[partition].Quiet = 0;
         }
+    }
+
+    /// <summary>A backlog lasts until its panes have closed, which an idle partition puts off.</summary>
+    public bool IsCatchingUp(bool sourceIs)
+    {
+        _backlogEnd = sourceIs ? Watermark.Latest
+            : _backlogEnd != TimeText.None && Watermark.Time < _backlogEnd - Rules.LongestStep ? _backlogEnd
+            : TimeText.None;
+        return sourceIs || _backlogEnd != TimeText.None;
     }
 
     /// <summary>Closes what is still open, because the stream has ended.</summary>

@@ -31,17 +31,7 @@ internal sealed class ProtobufDecoder(MessageDescriptor type, FieldSink sink) : 
 
     private EventTree Tree => _flattener.Tree;
 
-    public Rejection? Decode(ReadOnlySpan<byte> bytes)
-    {
-        // No message starts with a zero. After the header comes the place of the type in its file.
-        var wire = new WireReader(SchemaRegistry.HasHeader(bytes) ? bytes[SchemaRegistry.HeaderLength..] : bytes);
-        for (long indexes = SchemaRegistry.HasHeader(bytes) ? wire.Zigzag() : 0; indexes > 0 && !wire.Broken; indexes--)
-        {
-            wire.Varint();
-        }
-
-        return !wire.Broken && Read(wire.Take(wire.Remaining)) ? null : Malformed;
-    }
+    public Rejection? Decode(ReadOnlySpan<byte> bytes) => Read(bytes) ? null : Malformed;
 
     private static ulong ReadBits(ref WireReader wire, WireType encoding) =>
         encoding == WireType.Varint ? wire.Varint() : encoding == WireType.Fixed64 ? wire.Fixed64() : wire.Fixed32();

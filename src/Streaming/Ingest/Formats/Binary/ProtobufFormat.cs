@@ -4,9 +4,13 @@ using Google.Protobuf.Reflection;
 
 namespace Driftd.Streaming.Ingest.Formats.Binary;
 
-/// <summary>An event is a Protobuf message of one type, with or without a Schema Registry header.</summary>
+/// <summary>An event is a Protobuf message of one type.</summary>
 internal sealed class ProtobufFormat(MessageDescriptor message) : IEventFormat
 {
+    private ProtobufFormat[] Siblings => field ??= Formats(message.File.MessageTypes);
+
+    private ProtobufFormat[] Children => field ??= Formats(message.NestedTypes.Where(type => !type.IsMapEntry));
+
     /// <param name="path">A file from <c>protoc --descriptor_set_out --include_imports</c>.</param>
     public static ProtobufFormat Load(string path, string name)
     {
@@ -27,4 +31,13 @@ internal sealed class ProtobufFormat(MessageDescriptor message) : IEventFormat
     }
 
     public IEventDecoder CreateDecoder(FieldSink sink) => new ProtobufDecoder(message, sink);
+
+    /// <summary>A top-level type of the same file, by its place.</summary>
+    public ProtobufFormat? InFile(long index) => index >= 0 && index < Siblings.Length ? Siblings[index] : null;
+
+    /// <summary>A type that is declared within this one, by its place.</summary>
+    public ProtobufFormat? Nested(long index) => index >= 0 && index < Children.Length ? Children[index] : null;
+
+    private static ProtobufFormat[] Formats(IEnumerable<MessageDescriptor> types) =>
+        [.. types.Select(type => new ProtobufFormat(type))];
 }

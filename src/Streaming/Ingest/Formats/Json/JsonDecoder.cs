@@ -1,6 +1,5 @@
 using System.Text.Json;
 using Driftd.Streaming.Events;
-using Driftd.Streaming.Ingest.Formats.Binary;
 using Driftd.Streaming.Ingest.Formats.Structure;
 
 namespace Driftd.Streaming.Ingest.Formats.Json;
@@ -22,7 +21,6 @@ internal sealed class JsonDecoder : IEventDecoder
 
     public Rejection? Decode(ReadOnlySpan<byte> bytes)
     {
-        bytes = SchemaRegistry.HasHeader(bytes) ? bytes[SchemaRegistry.HeaderLength..] : bytes;
         if (_template.TryDecode(bytes))
         {
             return null;

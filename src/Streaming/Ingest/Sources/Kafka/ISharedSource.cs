@@ -11,4 +11,7 @@ internal interface ISharedSource : IEventSource
 
     /// <summary>Asks, on any thread, to go on from another offset. <see cref="EventBatch.Starts"/> shows when that has happened.</summary>
     void Seek(int partition, long offset);
+
+    /// <summary>Asks, on any thread, that events after a time wait until it is moved on.</summary>
+    void ReadUpTo(long time);
 }

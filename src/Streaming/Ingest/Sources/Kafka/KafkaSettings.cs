@@ -1,6 +1,3 @@
-using Confluent.Kafka;
-using Driftd.Streaming.Events;
-
 namespace Driftd.Streaming.Ingest.Sources.Kafka;
 
 /// <summary>A topic, and how to reach it.</summary>
@@ -15,26 +12,8 @@ internal sealed record KafkaSettings(string Brokers, string Topic)
     /// <summary>The topic that takes workers' panes to the evaluator.</summary>
     public string? PaneTopic { get; init; }
 
-    /// <summary>librdkafka properties, which override ours.</summary>
+    /// <summary>librdkafka properties, which override ours; also those of the registry and of tokens.</summary>
     public IReadOnlyDictionary<string, string> Properties { get; init; } = new Dictionary<string, string>();
 
-    /// <summary>Builds a client from <paramref name="defaults"/> and the user's properties.</summary>
-    public TClient Connect<TClient>(ClientConfig defaults, Func<ClientConfig, TClient> build)
-    {
-        defaults.BootstrapServers = Brokers;
-        defaults.ClientId = "driftd";
-        foreach ((string key, string value) in Properties)
-        {
-            defaults.Set(key, value);
-        }
-
-        try
-        {
-            return build(defaults);
-        }
-        catch (Exception error) when (error is ArgumentException or InvalidOperationException or KafkaException)
-        {
-            throw new InputException($"kafka: {error.Message}", error);
-        }
-    }
+    public bool StartsAtEnd => StartAtEnd || Properties.GetValueOrDefault("auto.offset.reset") is "latest" or "largest" or "end";
 }

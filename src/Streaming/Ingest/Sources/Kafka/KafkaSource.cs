@@ -1,106 +1,247 @@
-using System.Collections.Concurrent;
+using System.Collections.Immutable;
+using System.Runtime.ExceptionServices;
+using Driftd.Streaming.Events;
 using Driftd.Streaming.Ingest.Formats;
+using Driftd.Streaming.Ingest.Formats.Messages;
+using Driftd.Streaming.Ingest.Sources.Kafka.Fetching;
 
 namespace Driftd.Streaming.Ingest.Sources.Kafka;
 
-/// <summary>Consumes a topic. Offsets are committed only after the panes that cover them are safe.</summary>
-/// <param name="warn">Receives the client's complaints, such as a broker that is down.</param>
-internal sealed class KafkaSource(KafkaSettings settings, IEventFormat format, Action<string> warn) : ISharedSource, IDisposable
+/// <summary>Reads a topic in order of event time. Offsets are committed only after the panes that cover them are safe.</summary>
+internal sealed class KafkaSource : ISharedSource, IDisposable
 {
-    private static readonly TimeSpan IdlePoll = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(5);
 
-    // Pausing throws away what was prefetched, so a short wait for room does without.
-    private static readonly TimeSpan PatienceBeforePausing = TimeSpan.FromSeconds(2);
+    private readonly IEventFormat _format;
+    private readonly Subscription _topic;
+    private readonly SchemaPrefetch _schemas;
+    private readonly CatchUp _catchUp = new();
+    private Fetcher? _fetcher;
+    private TopicSupervisor? _supervisor;
+    private PartitionMerger? _merger;
+    private ImmutableArray<(PartitionBuffer Buffer, long Position)> _positions = [];
+    private (IReadOnlyDictionary<int, long>? Resume, IReadOnlyDictionary<int, bool>? Backlog, Dictionary<int, long>? Heads, bool? CatchingUp) _sent;
+    private string? _stalled;
+    private bool _rewound;
 
-    private readonly ConcurrentQueue<(int Partition, long Offset)> _seeks = new();
-    private TopicReader? _reader;
-    private IReadOnlyDictionary<int, long>? _toCommit;
-    private volatile IReadOnlySet<int> _heldBack = new HashSet<int>();
-    private long _lag = -1;
+    /// <param name="warn">Receives the client's log, and complaints such as a broker that is down.</param>
+    public KafkaSource(KafkaSettings settings, IEventFormat format, Action<string> warn)
+    {
+        (_format, _topic) = (format, new Subscription(settings, warn, offsets => Lost(offsets)));
+        _schemas = new SchemaPrefetch((format as MessageFormat)?.Registry);
+        Fetchers = new SharedFetcher(settings, manyTopics: false, warn);
+    }
 
-    public bool IsLive => true;
+    public TopicReading Reading { get; init; } = new();
+
+    public SharedFetcher Fetchers { get; init; }
+
+    public TimeProvider Clock { get; init; } = TimeProvider.System;
+
+    /// <summary>Receives a number of offsets that were deleted before they were read.</summary>
+    public Action<long> Lost { get; init; } = _ => { };
+
+    public bool IsLive => Reading.Range is null;
+
+    public bool HasArrivalTimes => true;
 
     public bool IsShared { get; set; }
 
-    public int Partitions => _reader?.Partitions ?? 0;
+    public int Partitions => _supervisor?.Partitions ?? 0;
 
-    public long? Lag => Volatile.Read(ref _lag) is >= 0 and long lag ? lag : null;
+    /// <summary>The client's own lag counts from the committed offset, so it would include the open pane.</summary>
+    public long? Lag => _positions is { IsEmpty: false } positions ? positions.Sum(one => Math.Max(0, one.Buffer.End - one.Position)) : null;
 
-    public string Describe(EventPlace place) => $"{settings.Topic} partition {place.Partition} offset {place.Offset}";
+    public double? Progress => _catchUp.Share;
 
-    public void Commit(IReadOnlyDictionary<int, long> resume) => Volatile.Write(ref _toCommit, resume);
+    public string? Problem => _supervisor?.Problem ?? _topic.GroupProblem ?? _schemas.Problem
+        ?? _topic.Buffers.Values.FirstOrDefault(buffer => buffer.Problem is not null && buffer.Fetched < buffer.End)?.Problem ?? _stalled;
 
-    public void HoldBack(IReadOnlySet<int> partitions) => _heldBack = partitions;
+    /// <summary>Whether the problem is that the topic does not exist.</summary>
+    public bool IsMissing => _supervisor?.IsMissing == true;
 
-    public void Seek(int partition, long offset) => _seeks.Enqueue((partition, offset));
+    public string Describe(EventPlace place) => $"{_topic.Topic} partition {place.Partition} offset {place.Offset}";
 
-    public Task RunAsync(BatchQueue queue, IReadOnlyDictionary<int, long> resume, CancellationToken stop)
+    public void Commit(IReadOnlyDictionary<int, long> resume)
     {
-        TopicReader reader = _reader = new TopicReader(settings, IsShared, resume, warn);
-        return Task.Factory.StartNew(() => Consume(reader, queue, stop), stop, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        if (_topic.Settings.Group is not null)
+        {
+            _fetcher?.Store(_topic, resume);
+        }
+    }
+
+    public void HoldBack(IReadOnlySet<int> partitions)
+    {
+        if (IsLive && _merger is { } merger && !ReferenceEquals(merger.HeldBack, partitions))
+        {
+            merger.HeldBack = partitions;
+            _topic.Arrived.Set();
+        }
+    }
+
+    public void ReadUpTo(long time)
+    {
+        if (_merger is { } merger && merger.Horizon != time)
+        {
+            merger.Horizon = time;
+            _topic.Arrived.Set();
+        }
+    }
+
+    public void Seek(int partition, long offset)
+    {
+        _fetcher?.Seek(_topic, partition, offset);
+        _rewound = true;
+    }
+
+    public async Task RunAsync(BatchQueue queue, IReadOnlyDictionary<int, long> resume, CancellationToken stop)
+    {
+        Fetcher fetcher = _fetcher = Fetchers.Hold();
+        fetcher.Add(_topic, join: IsShared);
+        _merger = new PartitionMerger(Reading) { Slack = IsShared ? Reading.Window.Step.Amount : 0 };
+        _supervisor = new TopicSupervisor(fetcher, _topic, Reading, IsShared, Clock);
+        using var ended = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        SavedPlace saved = SavedPlace.Read(resume);
+        Task[] tasks = [_supervisor.RunAsync(saved, ended.Token), ReadAsync(queue, _merger, _supervisor, saved, ended.Token)];
+        Task first = await Task.WhenAny(tasks);
+        await ended.CancelAsync();
+        await Task.WhenAll(tasks).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await first;
     }
 
     /// <summary>Commits what the last checkpoint covers, and leaves the group.</summary>
     public void Dispose()
     {
-        using TopicReader? reader = Interlocked.Exchange(ref _reader, null);
-        StoreOffsets(reader);
-    }
-
-    private void Consume(TopicReader reader, BatchQueue queue, CancellationToken stop)
-    {
-        EventBatch batch = queue.Rent(format);
-        while (!stop.IsCancellationRequested)
+        if (Interlocked.Exchange(ref _fetcher, null) is { } fetcher)
         {
-            reader.Maintain();
-            reader.PauseOnly(_heldBack.Contains);
-            while (_seeks.TryDequeue(out (int Partition, long Offset) seek))
-            {
-                reader.Seek(seek.Partition, seek.Offset, batch);
-            }
-
-            // A steady trickle never leaves a pause, and must not hold a batch until it is full.
-            for (long limit = Environment.TickCount64 + (long)IdlePoll.TotalMilliseconds; !batch.IsFull && Environment.TickCount64 < limit && reader.Poll(batch, reader.HasNews ? Linger : IdlePoll);)
-            {
-            }
-
-            StoreOffsets(reader);
-            Volatile.Write(ref _lag, reader.Lag);
-            if (reader.HasNews)
-            {
-                Send(reader, queue, batch, stop);
-                batch = queue.Rent(format);
-            }
+            fetcher.Remove(_topic);
+            Fetchers.Release(fetcher);
         }
     }
 
-    private void Send(TopicReader reader, BatchQueue queue, EventBatch batch, CancellationToken stop)
+    private static bool Same<T>(IReadOnlyDictionary<int, T>? one, IReadOnlyDictionary<int, T> other) =>
+        one?.Count == other.Count && other.All(entry => one.TryGetValue(entry.Key, out T? value) && value!.Equals(entry.Value));
+
+    private async Task ReadAsync(BatchQueue queue, PartitionMerger merger, TopicSupervisor supervisor, SavedPlace saved, CancellationToken stop)
     {
-        for (reader.Stamp(batch); !queue.Writer.TryWrite(batch); reader.Stamp(batch))
+        var times = new EventTimes(_format, Reading);
+        EventBatch batch = queue.Rent(_format);
+        for (long waited = 0; ;)
         {
-            using var patience = CancellationTokenSource.CreateLinkedTokenSource(stop);
-            patience.CancelAfter(PatienceBeforePausing);
-            try
+            ThrowIfFailed();
+            if (supervisor.Problem is not null || Interlocked.Exchange(ref _rewound, false))
             {
-                queue.Write(batch, patience.Token);
-                return;
+                _catchUp.Restart();
             }
-            catch (OperationCanceledException) when (!stop.IsCancellationRequested)
+
+            // While the buffers are replaced there is no place, so these two belong together.
+            SavedPlace? place = supervisor.Place;
+            ImmutableDictionary<int, PartitionBuffer> buffers = _topic.Buffers;
+            if (place is not null && ReferenceEquals(place, supervisor.Place))
             {
-                // The group expects a poll even from a consumer that has no room.
-                reader.PauseOnly(_ => true);
-                reader.Poll(batch, TimeSpan.Zero);
-                Volatile.Write(ref _lag, reader.Lag);
+                times.AreNeeded = buffers.Count > 1 || IsShared || !IsLive;
+                merger.Wait(supervisor.Problem is null ? waited : 0);
+                bool whole = await ReceiveAsync(buffers, times, batch, stop);
+                bool wasBehind = FollowBacklog(whole);
+                _topic.IsStarved = !whole || merger.Fill(batch, Clock.GetUtcNow().ToUnixTimeMilliseconds());
+                (batch.OrderedBy, batch.CatchingUp) = (times.Field, wasBehind);
+                Stamp(batch, place with { Timestamp = merger.LastTimestamp ?? saved.Timestamp }, buffers);
+                if (HasNews(batch))
+                {
+                    bool more = batch.IsFull || wasBehind;
+                    await queue.Writer.WriteAsync(batch, stop);
+                    batch = queue.Rent(_format);
+                    if (more)
+                    {
+                        waited = 0;
+                        continue;
+                    }
+                }
+
+                if (!IsLive && merger.Cursors.Values.All(cursor => !cursor.HasNext && !cursor.ExpectsMore))
+                {
+                    return;
+                }
             }
+
+            long since = Clock.GetTimestamp();
+            await _topic.Arrived.WaitAsync(stop);
+            await Task.Delay(Linger, stop);
+            waited = (long)Clock.GetElapsedTime(since).TotalMilliseconds;
         }
     }
 
-    private void StoreOffsets(TopicReader? reader)
+    private void ThrowIfFailed()
     {
-        if (Interlocked.Exchange(ref _toCommit, null) is { } safe)
+        if (_fetcher?.Failure is { } failure)
         {
-            reader?.Store(safe);
+            ExceptionDispatchInfo.Throw(failure);
         }
+
+        if (!IsLive && Problem is { } problem)
+        {
+            throw new InputException(problem);
+        }
+    }
+
+    /// <summary>Takes over what has been fetched; returns false while a partition has yet to say where it starts.</summary>
+    private async Task<bool> ReceiveAsync(
+        ImmutableDictionary<int, PartitionBuffer> buffers, EventTimes times, EventBatch batch, CancellationToken stop)
+    {
+        Dictionary<int, PartitionCursor> cursors = _merger!.Cursors;
+        cursors.Values.Where(cursor => buffers.GetValueOrDefault(cursor.Partition) != cursor.Buffer).ToList()
+            .ForEach(gone => cursors.Remove(gone.Partition));
+        foreach (PartitionBuffer buffer in buffers.Values.Where(buffer => buffer.Start >= 0))
+        {
+            if (!cursors.TryGetValue(buffer.Partition, out PartitionCursor? cursor))
+            {
+                long end = _supervisor!.Stops.GetValueOrDefault(buffer.Partition, long.MaxValue);
+                cursors[buffer.Partition] = cursor = new PartitionCursor(buffer, times, end);
+                batch.Starts[buffer.Partition] = (buffer.Start, batch.Count);
+            }
+
+            for (int chunks = buffer.Chunks.Count; chunks > 0 && buffer.Chunks.TryDequeue(out Chunk? chunk); chunks--)
+            {
+                await _schemas.FetchAsync(chunk, retries: IsLive, stop);
+                cursor.Add(chunk);
+            }
+        }
+
+        return cursors.Count == buffers.Count;
+    }
+
+    /// <summary>Returns whether the events that come next are part of a backlog.</summary>
+    private bool FollowBacklog(bool whole)
+    {
+        ILookup<bool, PartitionCursor> stalled = _merger!.Cursors.Values.ToLookup(_merger.IsStalled);
+        _stalled = stalled[true].FirstOrDefault() is { } stuck
+            ? $"{_topic.Topic} partition {stuck.Partition} gives nothing past offset {stuck.Position}, and is no longer waited for; "
+                + (stuck.AwaitsTransaction ? "look for a hanging transaction" : "check its leader")
+            : null;
+        if (whole && stalled.Count > 0 && stalled[false].All(cursor => cursor.Buffer.EndIsKnown))
+        {
+            _catchUp.Follow([.. stalled[false]]);
+        }
+
+        return !_catchUp.IsOver;
+    }
+
+    /// <summary>Writes on a batch where reading stands after it.</summary>
+    private void Stamp(EventBatch batch, SavedPlace place, ImmutableDictionary<int, PartitionBuffer> buffers)
+    {
+        Dictionary<int, PartitionCursor> cursors = _merger!.Cursors;
+        _positions = [.. cursors.Values.Select(cursor => (cursor.Buffer, cursor.Position))];
+        batch.Resume = (place with { Offsets = cursors.ToDictionary(one => one.Key, one => one.Value.Position) }).Write();
+        batch.Backlog = buffers.Keys.ToDictionary(
+            partition => partition, partition => cursors.GetValueOrDefault(partition) is not { HasNext: false, ExpectsMore: false });
+    }
+
+    private bool HasNews(EventBatch batch)
+    {
+        Dictionary<int, long> heads = batch.Heads.ToDictionary(head => head.Key, head => head.Value.Next);
+        bool news = batch.Count + batch.Tombstones + batch.Starts.Count > 0 || batch.CatchingUp != _sent.CatchingUp
+            || !Same(_sent.Resume, batch.Resume!) || !Same(_sent.Backlog, batch.Backlog!) || !Same(_sent.Heads, heads);
+        _sent = (batch.Resume, batch.Backlog, heads, batch.CatchingUp);
+        return news;
     }
 }

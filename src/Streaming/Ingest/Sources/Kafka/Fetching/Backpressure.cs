@@ -1,0 +1,68 @@
+using Confluent.Kafka;
+
+namespace Driftd.Streaming.Ingest.Sources.Kafka.Fetching;
+
+/// <summary>Keeps each partition's buffer within its share of memory. For the consumer's thread.</summary>
+internal sealed class Backpressure(IConsumer<bool, bool> consumer)
+{
+    private const long Budget = 128 << 20;
+    private const long LeastShare = 256 << 10;
+    private const long MostShare = 4 << 20;
+
+    // A group expects a poll even from a consumer that has no room.
+    private const int LongestWait = 2000;
+
+    private readonly HashSet<PartitionBuffer> _paused = [];
+    private readonly HashSet<PartitionBuffer> _loaded = [];
+
+    private long Share => Math.Clamp(Budget / Math.Max(1, _loaded.Count), LeastShare, MostShare);
+
+    /// <summary>Follows each chunk. Pausing throws away what was prefetched, so a wait for room is tried first.</summary>
+    /// <param name="mayWait">Whether a wait would hold up nobody else.</param>
+    public void Limit(PartitionBuffer buffer, Func<bool> mayWait)
+    {
+        if (buffer.Bytes <= LeastShare || buffer.Owner.Buffers.GetValueOrDefault(buffer.Partition) != buffer)
+        {
+            return;
+        }
+
+        _loaded.Add(buffer);
+        if (buffer.Bytes > Share)
+        {
+            _loaded.RemoveWhere(other => other.Bytes == 0);
+        }
+
+        for (long limit = Environment.TickCount64 + LongestWait; buffer.Bytes > Share; Thread.Sleep(1))
+        {
+            if (buffer.Owner.IsStarved || Environment.TickCount64 > limit || !mayWait())
+            {
+                if (_paused.Add(buffer))
+                {
+                    consumer.Pause([Of(buffer)]);
+                }
+
+                return;
+            }
+        }
+    }
+
+    public void ResumeDrained()
+    {
+        if (_paused.Count > 0)
+        {
+            _paused.Where(buffer => buffer.Bytes <= Share / 2).ToList().ForEach(Resume);
+        }
+    }
+
+    /// <summary>Also for a buffer that is given up, since the client remembers a pause.</summary>
+    public void Resume(PartitionBuffer buffer)
+    {
+        _loaded.Remove(buffer);
+        if (_paused.Remove(buffer))
+        {
+            consumer.Resume([Of(buffer)]);
+        }
+    }
+
+    private static TopicPartition Of(PartitionBuffer buffer) => new(buffer.Owner.Topic, buffer.Partition);
+}

@@ -1,0 +1,66 @@
+using System.Collections.Concurrent;
+
+namespace Driftd.Streaming.Ingest.Sources.Kafka.Fetching;
+
+/// <summary>One unbroken reading of a partition, on its way from the consumer's thread to a source.</summary>
+/// <param name="start">Negative until the first answer, if the consumer was told only which end to start at.</param>
+internal sealed class PartitionBuffer(Subscription owner, int partition, long start)
+{
+    private const long Unknown = -1;
+
+    private long _bytes, _end = Unknown;
+    private volatile bool _inDoubt;
+
+    public Subscription Owner => owner;
+
+    public int Partition => partition;
+
+    public long Start { get; set; } = start;
+
+    /// <summary>The offset after the last message that was fetched.</summary>
+    public long Fetched { get; set; } = start;
+
+    public ConcurrentQueue<Chunk> Chunks { get; } = new();
+
+    /// <summary>What is held in memory, until <see cref="Release"/>.</summary>
+    public long Bytes => Volatile.Read(ref _bytes);
+
+    /// <summary>The offset after the partition's last message, as last heard.</summary>
+    public long End => Volatile.Read(ref _end);
+
+    /// <summary>Whether the brokers have been out of reach since then.</summary>
+    public bool EndIsKnown => End != Unknown && !_inDoubt;
+
+    /// <summary>Where the broker last had nothing more to give. Short of <see cref="End"/>, a transaction is open there.</summary>
+    public long Exhausted { get; set; } = Unknown;
+
+    /// <summary>Why the last fetch failed.</summary>
+    public string? Problem { get; set; }
+
+    public void HearEnd(long end)
+    {
+        for (long known = End; end > known && Interlocked.CompareExchange(ref _end, end, known) != known; known = End)
+        {
+        }
+
+        _inDoubt = false;
+    }
+
+    public void Doubt() => _inDoubt = true;
+
+    /// <summary>Notes that the log is shorter than it was.</summary>
+    public void Truncate() => Volatile.Write(ref _end, Unknown);
+
+    public void Add(Chunk chunk)
+    {
+        Interlocked.Add(ref _bytes, chunk.Bytes.Length);
+        Chunks.Enqueue(chunk);
+        owner.Arrived.Set();
+    }
+
+    public void Release(Chunk chunk)
+    {
+        Interlocked.Add(ref _bytes, -chunk.Bytes.Length);
+        chunk.Release();
+    }
+}

@@ -1,0 +1,208 @@
+using System.Collections.Immutable;
+using Confluent.Kafka;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
+using Driftd.Streaming.Ingest.Sources.Kafka.Fetching;
+
+namespace Driftd.Streaming.Ingest.Sources.Kafka;
+
+/// <summary>
+/// Asks the brokers about a topic every few seconds. It starts the reading of its partitions, notices when it grows
+/// or is replaced, keeps its lag true while partitions are paused, and says why it cannot be read.
+/// </summary>
+/// <param name="dealt">Whether a group deals out the partitions.</param>
+internal sealed class TopicSupervisor(Fetcher fetcher, Subscription topic, TopicReading reading, bool dealt, TimeProvider clock)
+{
+    private static readonly TimeSpan Soonest = TimeSpan.FromMilliseconds(250);
+
+    private readonly TimeSpan _routine = TimeSpan.FromSeconds(fetcher.HasManyTopics ? 20 : 3);
+    private Task<SavedPlace>? _identity;
+    private string _hint = "";
+    private int _failures;
+
+    /// <summary>Which topic the buffers are of. Null until they are being filled, and while they are replaced.</summary>
+    public SavedPlace? Place { get; private set; }
+
+    public int Partitions { get; private set; }
+
+    /// <summary>Where a range ends in each partition.</summary>
+    public IReadOnlyDictionary<int, long> Stops { get; private set; } = ImmutableDictionary<int, long>.Empty;
+
+    public string? Problem { get; private set; }
+
+    /// <summary>Whether the topic was seen not to exist, so that all it holds later is new.</summary>
+    public bool IsMissing => _hint.Length > 0;
+
+    public async Task RunAsync(SavedPlace saved, CancellationToken stop)
+    {
+        while (true)
+        {
+            try
+            {
+                saved = await CheckAsync(saved, stop).WaitAsync(stop);
+            }
+            catch (KafkaException error)
+            {
+                await FailAsync(error.Error, stop);
+            }
+
+            topic.Arrived.Set();
+            TimeSpan wait = _failures == 0 ? _routine : Soonest * Math.Min(_failures, 8);
+            await Task.Delay(wait, stop);
+        }
+    }
+
+    private static bool Differ(long? before, long? now) => before is not null && now is not null && before != now;
+
+    private async Task<SavedPlace> CheckAsync(SavedPlace saved, CancellationToken stop)
+    {
+        TopicState state = await fetcher.Admin.DescribeAsync(topic.Topic);
+        stop.ThrowIfCancellationRequested();
+        if (!dealt && (Place is null || await IsReplacedAsync()))
+        {
+            // Where to start is one choice for the whole topic.
+            saved = state.Ends.Count == state.Partitions
+                ? await StartAsync(Place ?? saved, state)
+                : throw new KafkaException(ErrorCode.LeaderNotAvailable);
+        }
+        else if (!dealt && reading.Range is null && state.Ends.Keys.Except(topic.Buffers.Keys).ToList() is { Count: > 0 } added)
+        {
+            var ends = added.ToDictionary(partition => partition, partition => state.Ends[partition]);
+            await fetcher.AssignAsync(topic, await new StartingOffsets(fetcher.Admin, topic, ends).OldestAsync());
+        }
+
+        foreach (PartitionBuffer buffer in topic.Buffers.Values)
+        {
+            if (state.Ends.TryGetValue(buffer.Partition, out long end))
+            {
+                buffer.HearEnd(end);
+            }
+            else
+            {
+                buffer.Doubt();
+            }
+        }
+
+        (Place, Partitions, Problem, _hint, _failures) = (Place ?? saved, state.Partitions, null, "", 0);
+        if (!dealt && reading.Range is null && _identity is not { IsCompleted: false })
+        {
+            _identity = LearnIdentityAsync();
+        }
+
+        return Place;
+    }
+
+    private async Task<SavedPlace> IdentifyAsync()
+    {
+        (string? cluster, string? id) = await fetcher.Admin.IdentifyAsync(topic.Topic);
+        return SavedPlace.Unknown with { Topic = SavedPlace.HashOf(id), Cluster = SavedPlace.HashOf(cluster) };
+    }
+
+    // A cluster with no controller never answers, so reading does not wait for this.
+    private async Task<SavedPlace> LearnIdentityAsync()
+    {
+        SavedPlace found = await IdentifyAsync();
+        if (Place is { Topic: null, Cluster: null } place)
+        {
+            Place = place with { Topic = found.Topic, Cluster = found.Cluster };
+            topic.Arrived.Set();
+        }
+
+        return found;
+    }
+
+    private async Task<bool> IsReplacedAsync() =>
+        _identity is { IsCompletedSuccessfully: true } && (IsMissing || Differ(Place?.Topic, (await _identity).Topic))
+        && Differ(Place?.Topic, (await IdentifyAsync()).Topic);
+
+    private async Task<SavedPlace> StartAsync(SavedPlace saved, TopicState state)
+    {
+        SavedPlace place = saved is { Topic: null, Cluster: null } ? SavedPlace.Unknown : await IdentifyAsync();
+        var offsets = new StartingOffsets(fetcher.Admin, topic, state.Ends);
+        bool fresh = Place is null && saved.Offsets.Count == 0;
+        if (fresh && reading is { Learn: not null, Range: null } && !topic.Settings.StartsAtEnd)
+        {
+            _ = WarnOfCompactionAsync();
+        }
+
+        Dictionary<int, long> starts =
+            reading.Range is { } range ? await BoundAsync(range, offsets, state)
+            : fresh && IsMissing ? await offsets.OldestAsync()
+            : fresh ? await offsets.FirstAsync(reading, clock.GetUtcNow().ToUnixTimeMilliseconds())
+            : await ResumeAsync(saved, place, offsets, state);
+        Place = null;
+        await fetcher.AssignAsync(topic, starts);
+        return place;
+    }
+
+    private async Task WarnOfCompactionAsync()
+    {
+        if (await fetcher.Admin.IsCompactedAsync(topic.Topic))
+        {
+            topic.Warn($"{topic.Topic} is compacted, so its history holds only each key's last value and is a poor reference "
+                + "for what comes live; set start: latest, or give a reference file");
+        }
+    }
+
+    private async Task<Dictionary<int, long>> BoundAsync(TopicRange range, StartingOffsets offsets, TopicState state)
+    {
+        // A message is sent after its event, so its timestamp tells where a range of event time starts, but not where it ends.
+        Stops = (range.To is { } to && reading.TimeField is null ? await offsets.AtAsync(to + (long)reading.Window.Idle.TotalMilliseconds) : null)
+            ?? state.Ends;
+        return await (range.Last is { } last ? offsets.LastAsync(last) : range.From is { } from ? offsets.SinceAsync(from) : offsets.OldestAsync());
+    }
+
+    private async Task<Dictionary<int, long>> ResumeAsync(SavedPlace saved, SavedPlace place, StartingOffsets offsets, TopicState state)
+    {
+        if (Differ(saved.Cluster, place.Cluster))
+        {
+            topic.Warn($"{topic.Settings.Brokers} is another cluster than the saved offsets are of; reading goes on from "
+                + (TimeText.ToInstant(saved.Timestamp ?? TimeText.None) is { } last ? $"the time of the last message, {last:u}" : "the start"));
+            return await (saved.Timestamp is { } time ? offsets.SinceAsync(time + 1) : offsets.OldestAsync());
+        }
+
+        bool shorter = saved.Offsets.Any(offset => offset.Value > state.Ends.GetValueOrDefault(offset.Key));
+        if (Differ(saved.Topic, place.Topic) || (shorter && (saved.Topic is null || place.Topic is null)))
+        {
+            topic.Warn($"{topic.Topic} was deleted and made again, so it is read from its start");
+            return await offsets.OldestAsync();
+        }
+
+        if (shorter)
+        {
+            topic.Warn($"{topic.Topic} was cut short before the saved offsets, as after an unclean election; reading goes on from its end");
+        }
+
+        return await offsets.ResumeAsync(saved.Offsets.ToDictionary(one => one.Key, one => Math.Min(one.Value, state.Ends.GetValueOrDefault(one.Key))));
+    }
+
+    private async Task FailAsync(Error error, CancellationToken stop)
+    {
+        topic.Buffers.Values.ToList().ForEach(buffer => buffer.Doubt());
+        if (error.Code == ErrorCode.UnknownTopicOrPart && _hint.Length == 0)
+        {
+            _hint = await HintAsync().WaitAsync(stop);
+        }
+
+        // One slow answer is no outage.
+        if (++_failures > 1 || !error.IsLocalError || (Place is null && fetcher.LastError is not null))
+        {
+            Problem = error.Code == ErrorCode.LeaderNotAvailable ? $"a partition of {topic.Topic} has no leader; check the brokers' health"
+                : KafkaTrouble.Explain(error.IsLocalError ? fetcher.LastError ?? error : error, topic.Settings)
+                    + (error.Code == ErrorCode.UnknownTopicOrPart ? _hint : "");
+        }
+    }
+
+    private async Task<string> HintAsync()
+    {
+        try
+        {
+            return Spelling.Hint(topic.Topic, (await fetcher.Admin.NamesAsync()).Where(name => name != topic.Topic)) is var hint
+                && hint.Contains("mean", StringComparison.Ordinal) ? hint : "; check its name, or create it";
+        }
+        catch (KafkaException)
+        {
+            return "; check its name";
+        }
+    }
+}
