@@ -83,7 +83,7 @@ public class FalseAlarmTests
 
         Assert.Equal([AlertState.Ok, AlertState.Ok, AlertState.Ok, AlertState.Pending, AlertState.Firing, AlertState.Firing], run.Verdicts.Select(verdict => verdict.State));
         Assert.InRange(run.Verdicts[^1].PValue.Value, 0, 1.0 / 4320);
-        Assert.Contains(run.Messages, message => message.Contains("an estimate") && message.Contains("would take 4320"));
+        Assert.Contains(run.Messages, message => message.Contains("one false alarm in 4,320 windows, as estimated"));
     }
 
     [Fact]

@@ -13,9 +13,7 @@ internal static class ReferenceNotes
         long needed = (long)Math.Round(1 / rules.Level);
         if (windows.Count < needed)
         {
-            string length = windows.Count == 0 ? "" : $" ({Figures.Number(needed * windows.Average(window => window.Events))} events)";
-            yield return $"aiming for at most one false alarm in {needed} windows. That is an estimate from {windows.Count} normal windows; "
-                + $"it would take {needed}{length} to be sure";
+            yield return $"aims for at most one false alarm in {needed:N0} windows, as estimated from {windows.Count} normal ones";
         }
 
         if (windows.Count < CalibrationRules.LeastWindows)

@@ -135,7 +135,7 @@ public class FittedModelDetectorTests
 
         Assert.InRange(found.PValue, found.Resolution, 0.01);
         Assert.True(double.IsFinite(found.Distance));
-        Assert.Contains(found.Notes, note => note.EndsWith("no score: c2, c3, c4", StringComparison.Ordinal));
+        Assert.Contains(found.Notes, note => note.EndsWith("other detectors: c2, c3, c4", StringComparison.Ordinal));
     }
 
     [Fact]

@@ -42,7 +42,7 @@ internal sealed class ScoredFields
             throw new CannotRunException("needs a field of continuous numbers; categories, and numbers that are often tied or missing, have no score");
         }
 
-        Notes = leftOut.Count == 0 ? [] : [$"left to the other detectors, as categories and often tied or missing numbers have no score: {FieldNames.Of(reference.Schema, leftOut, MostNamed)}"];
+        Notes = leftOut.Count == 0 ? [] : [$"takes only numbers that vary freely, and leaves these to the other detectors: {FieldNames.Of(reference.Schema, leftOut, MostNamed)}"];
     }
 
     public List<ScoredNumber> Numbers { get; } = [];
