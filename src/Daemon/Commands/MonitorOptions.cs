@@ -1,7 +1,9 @@
 using System.CommandLine;
 using Driftd.Daemon.Configuration;
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Incidents;
 using Driftd.Streaming.Ingest.Sources.Exports;
+using Driftd.Streaming.Judging.Breaks;
 using Driftd.Streaming.Judging.References;
 using Driftd.Streaming.Pipeline;
 
@@ -23,12 +25,15 @@ internal sealed class MonitorOptions
     private readonly Option<string> _slide = new("--slide") { Description = "How often a sliding window ends", HelpName = "24|1d" };
     private readonly Option<string> _time = new("--time") { Description = "The field with the event time", HelpName = "FIELD" };
     private readonly Option<string[]> _by = new("--by") { Description = "Fields to segment by", HelpName = "a,b" };
+    private readonly Option<string> _zone = new("--timezone") { Description = "The zone that seasons follow", HelpName = "Europe/Berlin" };
+    private readonly Option<Sensitivity?> _sensitivity =
+        new("--sensitivity") { Description = "How small a break is worth a page", HelpName = "low|normal|high" };
 
     public CommonOptions Common { get; } = new();
 
     public void AddTo(Command command, bool choosesReference = true)
     {
-        Option[] options = [_config, _monitor, .. choosesReference ? (Option[])[_reference, _learn, _rolling] : [], _window, _slide, _time, _by];
+        Option[] options = [_config, _monitor, .. choosesReference ? (Option[])[_reference, _learn, _rolling, _sensitivity, _zone] : [], _window, _slide, _time, _by];
         Array.ForEach(options, command.Options.Add);
         Common.AddTo(command);
     }
@@ -63,6 +68,7 @@ internal sealed class MonitorOptions
             Window = size is null && step is null ? settings.Window : new WindowSpec(size ?? settings.Window.Size, step) { Lateness = settings.Window.Lateness, Idle = settings.Window.Idle },
             Reference = spec with { Rolling = spec.Rolling || parsed.GetValue(_rolling) },
             Schema = schema with { Time = parsed.GetValue(_time) ?? schema.Time, By = [.. schema.By, .. CommonOptions.Split(parsed.GetValue(_by))] },
+            Alert = Alert(parsed, settings.Alert),
             Detectors = Common.Detectors(parsed, settings.Detectors),
             Seed = Common.Seed(parsed) ?? settings.Seed,
         }).Checked();
@@ -74,6 +80,16 @@ internal sealed class MonitorOptions
         long power = (long)Math.Pow(10, Math.Floor(Math.Log10(events = Math.Max(100, events))));
         return power * (events >= 5 * power ? 5 : events >= 2 * power ? 2 : 1);
     }
+
+    private AlertRules Alert(ParseResult parsed, AlertRules rules) => rules with
+    {
+        TimeZone = parsed.GetValue(_zone) is { } zone ? AlertReader.ParseZone(zone) : rules.TimeZone,
+
+        // It takes the place of the monitor's own, and leaves those of single fields.
+        Fields = parsed.GetValue(_sensitivity) is { } level
+            ? [(rules.Fields is [FieldRule all, ..] ? all : new FieldRule("*")) with { Sensitivity = level }, .. rules.Fields.Skip(1)]
+            : rules.Fields,
+    };
 
     private MonitorSettings? Configured(ParseResult parsed, Terminal terminal)
     {
