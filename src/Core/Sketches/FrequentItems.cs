@@ -1,87 +1,203 @@
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace Driftd.Core.Sketches;
 
 /// <summary>
-/// The commonest labels of a stream (Misra and Gries, "Finding Repeated Elements"). A count is never too high, and too
-/// low by at most 1/33 of all items, also after merging.
+/// The commonest items of a stream (Misra and Gries, "Finding Repeated Elements"). A count is never too high, and too
+/// low by at most 1/(<paramref name="kept"/> + 1) of all items, also after merging. It grows with what it holds, and
+/// is exact up to twice <paramref name="kept"/> different items.
 /// </summary>
-internal sealed class FrequentItems
+/// <param name="kept">A power of two.</param>
+internal sealed class FrequentItems(int kept = 32)
 {
     /// <summary>Longer labels are cut to this many bytes.</summary>
     public const int LabelBytes = 63;
 
-    private const int Capacity = 32;
+    private const int GrowingLayout = -1;
 
-    private long[] _keys = [];
-    private long[] _counts = [];
+    private Item[] _items = [];
+    private ushort[] _slots = [0];
     private byte[] _labels = [];
+    private int _labelBytes;
+
+    public int Count { get; private set; }
+
+    /// <summary>The most by which a count is too low.</summary>
+    public long Error { get; private set; }
+
+    /// <summary>The items, in no order.</summary>
+    public ReadOnlySpan<Item> All => _items.AsSpan(0, Count);
 
     /// <summary>The items, commonest first.</summary>
-    public IEnumerable<(long Key, string Label, long Count)> Items() => Enumerable.Range(0, _keys.Length)
-        .Where(i => _counts[i] > 0)
-        .Select(i => (_keys[i], Encoding.UTF8.GetString(Label(i)), _counts[i]))
-        .OrderByDescending(item => item.Item3).ThenBy(item => item.Item1);
+    public IEnumerable<(long Key, string Label, long Count)> Items() => _items.Take(Count)
+        .OrderByDescending(item => item.Count).ThenBy(item => item.Key)
+        .Select(item => (item.Key, Encoding.UTF8.GetString(Label(item)), item.Count));
 
-    /// <param name="key">A hash of the whole label.</param>
-    public void Add(long key, ReadOnlySpan<byte> label, long count = 1)
+    public ReadOnlySpan<byte> Label(in Item item) => _labels.AsSpan(item.LabelStart, item.LabelLength);
+
+    public long CountOf(long key) => _slots[Find(key)] is > 0 and var number ? _items[number - 1].Count : 0;
+
+    /// <summary>Returns whether the item was not held before.</summary>
+    /// <param name="key">A hash of the whole label, or the item itself.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Add(long key, ReadOnlySpan<byte> label, long count = 1)
     {
-        if (_keys.Length == 0)
+        int slot = Find(key);
+        if (_slots[slot] is > 0 and var number)
         {
-            (_keys, _counts, _labels) = (new long[Capacity], new long[Capacity], new byte[Capacity * (LabelBytes + 1)]);
+            _items[number - 1].Count += count;
+            return false;
         }
 
-        int slot = _keys.AsSpan().IndexOf(key);
-        if (slot >= 0 && _counts[slot] > 0)
+        if (Count == _items.Length)
         {
-            _counts[slot] += count;
-            return;
+            MakeRoom();
+            slot = Find(key);
         }
 
-        if (slot < 0 && (slot = _counts.AsSpan().IndexOf(0)) < 0)
+        _items[Count] = new Item { Key = key, Count = count };
+        if (!label.IsEmpty)
         {
-            long cut = Math.Min(count, System.Numerics.Tensors.TensorPrimitives.Min<long>(_counts));
-            System.Numerics.Tensors.TensorPrimitives.Subtract(_counts, cut, _counts);
-            if ((count -= cut) == 0)
-            {
-                return;
-            }
-
-            slot = _counts.AsSpan().IndexOf(0);
+            KeepLabel(label[..Math.Min(label.Length, LabelBytes)]);
         }
 
-        (_keys[slot], _counts[slot]) = (key, count);
-        label = label[..Math.Min(label.Length, LabelBytes)];
-        _labels[slot * (LabelBytes + 1)] = (byte)label.Length;
-        label.CopyTo(_labels.AsSpan((slot * (LabelBytes + 1)) + 1));
+        _slots[slot] = (ushort)++Count;
+        return true;
     }
 
     public void Merge(FrequentItems other)
     {
-        for (int i = 0; i < other._keys.Length; i++)
+        Error += other.Error;
+        foreach (ref readonly Item item in other.All)
         {
-            if (other._counts[i] > 0)
-            {
-                Add(other._keys[i], other.Label(i), other._counts[i]);
-            }
+            Add(item.Key, other.Label(item), item.Count);
         }
     }
 
     public void Write(BinaryWriter writer)
     {
-        writer.WriteArray<long>(_keys);
-        writer.WriteArray<long>(_counts);
-        writer.WriteArray<byte>(_labels);
+        writer.Write(GrowingLayout);
+        writer.Write7BitEncodedInt64(Error);
+        writer.Write7BitEncodedInt(Count);
+        foreach (ref readonly Item item in All)
+        {
+            writer.Write(item.Key);
+            writer.Write7BitEncodedInt64(item.Count);
+            writer.Write((byte)item.LabelLength);
+            writer.Write(Label(item));
+        }
     }
 
+    /// <summary>Reads into an empty sketch.</summary>
     public void Read(BinaryReader reader)
     {
-        _keys = reader.ReadArray<long>();
-        BinaryArrays.Require(_keys.Length is 0 or Capacity);
-        _counts = reader.ReadArray<long>(_keys.Length);
-        _labels = reader.ReadArray<byte>(_keys.Length * (LabelBytes + 1));
-        BinaryArrays.Require(_counts.All(count => count >= 0));
+        if (reader.ReadInt32() != GrowingLayout)
+        {
+            reader.BaseStream.Position -= sizeof(int);
+            ReadFixedSlots(reader);
+            return;
+        }
+
+        Error = reader.Read7BitEncodedInt64();
+        for (int left = reader.Read7BitEncodedInt(); left > 0; left--)
+        {
+            (long key, long count) = (reader.ReadInt64(), reader.Read7BitEncodedInt64());
+            BinaryArrays.Require(count > 0);
+            Add(key, reader.ReadBytes(reader.ReadByte()), count);
+        }
     }
 
-    private ReadOnlySpan<byte> Label(int slot) => _labels.AsSpan((slot * (LabelBytes + 1)) + 1, _labels[slot * (LabelBytes + 1)] & LabelBytes);
+    /// <summary>Reads the layout of format 1.</summary>
+    private void ReadFixedSlots(BinaryReader reader)
+    {
+        const int Width = LabelBytes + 1;
+        long[] keys = reader.ReadArray<long>(), counts = reader.ReadArray<long>(keys.Length);
+        byte[] labels = reader.ReadArray<byte>(keys.Length * Width);
+        foreach (int i in Enumerable.Range(0, keys.Length).Where(i => counts[i] > 0))
+        {
+            Add(keys[i], labels.AsSpan((i * Width) + 1, labels[i * Width] & LabelBytes), counts[i]);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Find(long key)
+    {
+        (ushort[] slots, Item[] items) = (_slots, _items);
+        int slot = (int)(((ulong)(key ^ (key >>> 32)) * 0x9E3779B97F4A7C15) >> 48) & (slots.Length - 1);
+        while (slots[slot] is > 0 and var number && items[number - 1].Key != key)
+        {
+            slot = (slot + 1) & (slots.Length - 1);
+        }
+
+        return slot;
+    }
+
+    private void KeepLabel(ReadOnlySpan<byte> label)
+    {
+        if (_labelBytes + label.Length > _labels.Length)
+        {
+            Array.Resize(ref _labels, Math.Max(_items.Length * label.Length, 2 * (_labelBytes + label.Length)));
+        }
+
+        label.CopyTo(_labels.AsSpan(_labelBytes));
+        (_items[Count].LabelStart, _items[Count].LabelLength) = (_labelBytes, label.Length);
+        _labelBytes += label.Length;
+    }
+
+    private void MakeRoom()
+    {
+        if (Count < 2 * kept)
+        {
+            Array.Resize(ref _items, Math.Min(2 * kept, Math.Max(8, 8 * Count)));
+            _slots = new ushort[8 * _items.Length];
+        }
+        else
+        {
+            DropRarest();
+            Array.Clear(_slots);
+        }
+
+        for (int i = 0; i < Count; i++)
+        {
+            _slots[Find(_items[i].Key)] = (ushort)(i + 1);
+        }
+    }
+
+    /// <summary>Takes from every count enough to leave at most <c>kept</c> items.</summary>
+    private void DropRarest()
+    {
+        Span<long> repeated = stackalloc long[Count];
+        int found = 0;
+        foreach (ref readonly Item item in All)
+        {
+            repeated[found] = item.Count;
+            found += item.Count > 1 ? 1 : 0;
+        }
+
+        long cut = 1;
+        if (found > kept)
+        {
+            repeated[..found].Sort();
+            cut = repeated[found - kept - 1];
+        }
+
+        ReadOnlySpan<Item> before = All;
+        (Count, _labelBytes, Error) = (0, 0, Error + cut);
+        foreach (Item item in before)
+        {
+            if (item.Count > cut)
+            {
+                Label(item).CopyTo(_labels.AsSpan(_labelBytes));
+                _items[Count++] = item with { Count = item.Count - cut, LabelStart = _labelBytes };
+                _labelBytes += item.LabelLength;
+            }
+        }
+    }
+
+    internal struct Item
+    {
+        public long Key, Count;
+        public int LabelStart, LabelLength;
+    }
 }

@@ -16,6 +16,10 @@ internal static class Limits
     public const int Elements = 1000;
     public const int PathsInEvent = 10_000;
     public const int Fields = 1000;
+
+    /// <summary>The paths that are profiled and searched for breaks.</summary>
+    public const int Paths = 2000;
+
     public const int FieldNameBytes = 256;
     public const int VectorLength = 4096;
 

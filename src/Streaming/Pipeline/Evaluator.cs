@@ -48,6 +48,7 @@ internal sealed class Evaluator
 
     public void Add(Pane pane)
     {
+        pane.TakeProfile();
         Pane window = _sliding.Add(pane);
         if (Keeper.IsLearning && _settings.Reference.None && window.Count >= WindowMeans.LeastEvents)
         {

@@ -9,7 +9,7 @@ public class LayoutTests
     [Theory]
     [InlineData("Driftd.Streaming", "Events Ingest Summaries Judging Incidents State Pipeline")]
     [InlineData("Driftd.Streaming.Ingest", "Formats Sources")]
-    [InlineData("Driftd.Streaming.Summaries", "Plans Panes Windows")]
+    [InlineData("Driftd.Streaming.Summaries", "Profiles Plans Panes Windows")]
     [InlineData("Driftd.Streaming.Judging", "Detectors Calibration References Explanations Breaks Charts Drift")]
     public void A_folder_uses_only_those_above_it(string parent, string order)
     {

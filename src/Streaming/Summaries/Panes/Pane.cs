@@ -4,6 +4,7 @@ using Driftd.Core.Numerics;
 using Driftd.Core.Sketches;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Summaries.Plans;
+using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Summaries.Panes;
 
@@ -52,6 +53,9 @@ internal sealed class Pane
 
     public Pane[] Segments { get; }
 
+    /// <summary>Null for an empty pane, one of format 1, and one whose profile has been taken.</summary>
+    public Profile? Profile { get; private set; }
+
     public static Pane Merged(PanePlan plan, IEnumerable<Pane> panes, int? sampleSize = null)
     {
         var merged = new Pane(plan, 0, sampleSize);
@@ -86,6 +90,7 @@ internal sealed class Pane
         BinaryArrays.Require(sampleSize > 0);
         var pane = new Pane(plan, 0, sampleSize);
         pane.ReadContent(reader);
+        reader.ReadSections((nameof(Profile), section => pane.Profile = Profile.Read(section)));
         return pane;
     }
 
@@ -105,6 +110,11 @@ internal sealed class Pane
         for (int field = 0; field < Fields.Length; field++)
         {
             Fields[field].Add(rows, field, start, count);
+        }
+
+        if (rows.Tape is { } tape)
+        {
+            (Profile ??= new Profile()).Add(tape, start, positions, times);
         }
 
         AddAxes(points, count);
@@ -127,6 +137,17 @@ internal sealed class Pane
         MergeEach(Axes, other.Axes, (mine, theirs) => mine.Merge(theirs));
         MergeEach(Summaries, other.Summaries, (mine, theirs) => mine.Merge(theirs));
         MergeEach(Segments, other.Segments, (mine, theirs) => mine.Merge(theirs));
+        if (other.Profile is { } profile)
+        {
+            (Profile ??= new Profile()).Merge(profile);
+        }
+    }
+
+    /// <summary>Parts the profile from the pane, since references keep panes for long and have no use for it.</summary>
+    public Profile? TakeProfile()
+    {
+        (Profile? profile, Profile) = (Profile, null);
+        return profile;
     }
 
     /// <summary>Renumbers rows that were counted from another start.</summary>
@@ -134,6 +155,7 @@ internal sealed class Pane
     {
         Span = Span.HasRows ? Span with { FirstRow = Span.FirstRow + by, LastRow = Span.LastRow + by } : Span;
         Reservoir.ShiftPositions(by);
+        Profile?.Sample.ShiftRows(by);
         Array.ForEach(Segments, segment => segment.ShiftRows(by));
     }
 
@@ -153,6 +175,7 @@ internal sealed class Pane
     {
         writer.Write(_sampleSize);
         WriteContent(writer);
+        writer.WriteSections((nameof(Profile), Profile is null ? null : Profile.Write));
     }
 
     private static void MergeEach<T>(T[] mine, T[] theirs, Action<T, T> merge)

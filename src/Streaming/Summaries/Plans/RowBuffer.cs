@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Driftd.Core.Sketches;
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Summaries.Plans;
 
@@ -26,6 +27,9 @@ internal sealed class RowBuffer(Encoder encoder)
 
     /// <summary>Where limits cut the events short.</summary>
     public HashSet<(string Path, Omission Why)> Omissions { get; } = [];
+
+    /// <summary>All the values of the same events, where they came from a decoder.</summary>
+    public ValueTape? Tape { get; set; }
 
     public void Clear()
     {

@@ -1,0 +1,216 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+
+namespace Driftd.Core.Sketches;
+
+/// <summary>
+/// Quantiles with relative error, from buckets that widen with their values (Masson, Rim and Lee, "DDSketch"). A
+/// bucket is the leading bits of a double. When the values outgrow the buckets, neighbours are joined, so narrow data
+/// keeps a fine grain and the result is the same in any order of adding and merging.
+/// </summary>
+internal sealed class LogHistogram
+{
+    private Side _positive = new(), _negative = new();
+
+    public long Zeros { get; private set; }
+
+    public long Negatives => _negative.Count;
+
+    public long Count => _positive.Count + Zeros + _negative.Count;
+
+    public double Min => Negatives > 0 ? -_negative.Largest : Zeros > 0 ? 0 : _positive.Smallest;
+
+    public double Max => _positive.Count > 0 ? _positive.Largest : Zeros > 0 ? 0 : -_negative.Smallest;
+
+    /// <param name="value">Must be finite.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(double value)
+    {
+        if (value == 0)
+        {
+            Zeros++;
+        }
+        else
+        {
+            (value > 0 ? _positive : _negative).Add(BitConverter.DoubleToInt64Bits(value) & long.MaxValue);
+        }
+    }
+
+    public void Merge(LogHistogram other)
+    {
+        Zeros += other.Zeros;
+        _positive.Merge(other._positive);
+        _negative.Merge(other._negative);
+    }
+
+    /// <summary>Writes the quantiles at <paramref name="levels"/>, which must ascend. There must be a value.</summary>
+    public void Quantiles(ReadOnlySpan<double> levels, Span<double> quantiles)
+    {
+        Span<double> ranks = stackalloc double[levels.Length];
+        (int negative, int notPositive) = (0, 0);
+        for (int i = 0; i < levels.Length; i++)
+        {
+            double rank = Math.Min(levels[i] * Count, Count - 1e-3);
+            negative += rank < Negatives ? 1 : 0;
+            notPositive += rank < Negatives + Zeros ? 1 : 0;
+            ranks[i] = rank < Negatives ? Negatives - rank : rank - Negatives - Zeros;
+        }
+
+        ranks[..negative].Reverse();
+        _negative.AtRanks(ranks[..negative], quantiles);
+        quantiles[..negative].Reverse();
+        TensorPrimitives.Negate(quantiles[..negative], quantiles[..negative]);
+        quantiles[negative..notPositive].Clear();
+        _positive.AtRanks(ranks[notPositive..], quantiles[notPositive..]);
+    }
+
+    /// <summary>How many values are surely greater than <paramref name="bound"/>.</summary>
+    public long Above(double bound) => bound >= 0 ? _positive.Above(bound) : _positive.Count + Zeros + _negative.Below(-bound);
+
+    /// <summary>How many values are surely less than <paramref name="bound"/>.</summary>
+    public long Below(double bound) => bound <= 0 ? _negative.Above(-bound) : Negatives + Zeros + _positive.Below(bound);
+
+    public void Write(BinaryWriter writer)
+    {
+        writer.Write7BitEncodedInt64(Zeros);
+        _positive.Write(writer);
+        _negative.Write(writer);
+    }
+
+    public void Read(BinaryReader reader) => (Zeros, _positive, _negative) = (reader.Read7BitEncodedInt64(), Side.Read(reader), Side.Read(reader));
+
+    /// <summary>The sizes of the values of one sign, by their bits. The buckets are a ring, so none ever has to move.</summary>
+    private sealed class Side
+    {
+        private const int Buckets = 512;
+
+        private long[] _counts = [];
+        private long _least = long.MaxValue, _most = long.MinValue;
+        private int _shift;
+
+        public long Count { get; private set; }
+
+        public double Smallest => BitConverter.Int64BitsToDouble(_least);
+
+        public double Largest => BitConverter.Int64BitsToDouble(_most);
+
+        public static Side Read(BinaryReader reader)
+        {
+            var side = new Side { Count = reader.Read7BitEncodedInt64() };
+            if (side.Count > 0)
+            {
+                (long least, long most, long total) = (reader.ReadInt64(), reader.ReadInt64(), 0);
+                BinaryArrays.Require(least > 0 && least <= most);
+                side.Cover(least, most);
+                for (long bucket = least >> side._shift; bucket <= most >> side._shift; bucket++)
+                {
+                    total += side.At(bucket) = reader.Read7BitEncodedInt64();
+                }
+
+                BinaryArrays.Require(total == side.Count);
+            }
+
+            return side;
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Add(long bits)
+        {
+            if (bits < _least || bits > _most)
+            {
+                Cover(bits, bits);
+            }
+
+            At(bits >> _shift)++;
+            Count++;
+        }
+
+        public void Merge(Side other)
+        {
+            if (other.Count > 0)
+            {
+                Cover(other._least, other._most);
+                Count += other.Count;
+                for (long bucket = other._least >> other._shift; bucket <= other._most >> other._shift; bucket++)
+                {
+                    At(bucket >> (_shift - other._shift)) += other.At(bucket);
+                }
+            }
+        }
+
+        public void AtRanks(ReadOnlySpan<double> ranks, Span<double> values)
+        {
+            (long bucket, long before) = (_least >> _shift, 0);
+            for (int i = 0; i < ranks.Length; i++)
+            {
+                while (bucket < _most >> _shift && before + At(bucket) <= ranks[i])
+                {
+                    before += At(bucket++);
+                }
+
+                double low = BitConverter.Int64BitsToDouble(Math.Max(_least, bucket << _shift));
+                double high = BitConverter.Int64BitsToDouble(Math.Min(_most, ((bucket + 1) << _shift) - 1));
+                values[i] = low + ((high - low) * Math.Min(1, (ranks[i] - before) / At(bucket)));
+            }
+        }
+
+        public long Above(double bound) => Count == 0 || bound < Smallest ? Count
+            : Sum((BitConverter.DoubleToInt64Bits(Math.Abs(bound)) >> _shift) + 1, _most >> _shift);
+
+        public long Below(double bound) => Count == 0 || bound > Largest ? Count
+            : Sum(_least >> _shift, (BitConverter.DoubleToInt64Bits(bound) >> _shift) - 1);
+
+        public void Write(BinaryWriter writer)
+        {
+            writer.Write7BitEncodedInt64(Count);
+            if (Count > 0)
+            {
+                writer.Write(_least);
+                writer.Write(_most);
+                for (long bucket = _least >> _shift; bucket <= _most >> _shift; bucket++)
+                {
+                    writer.Write7BitEncodedInt64(At(bucket));
+                }
+            }
+        }
+
+        private ref long At(long bucket) => ref _counts[(int)bucket & (Buckets - 1)];
+
+        private long Sum(long first, long last)
+        {
+            long sum = 0;
+            for (long bucket = first; bucket <= last; bucket++)
+            {
+                sum += At(bucket);
+            }
+
+            return sum;
+        }
+
+        private void Cover(long least, long most)
+        {
+            (least, most, int shift) = (Math.Min(least, _least), Math.Max(most, _most), _shift);
+            while ((most >> shift) - (least >> shift) >= Buckets)
+            {
+                shift++;
+            }
+
+            if (_counts.Length == 0)
+            {
+                _counts = new long[Buckets];
+            }
+            else if (shift > _shift)
+            {
+                Span<long> old = stackalloc long[Buckets];
+                _counts.CopyTo(old);
+                Array.Clear(_counts);
+                for (long bucket = _least >> _shift; bucket <= _most >> _shift; bucket++)
+                {
+                    At(bucket >> (shift - _shift)) += old[(int)bucket & (Buckets - 1)];
+                }
+            }
+
+            (_least, _most, _shift) = (least, most, shift);
+        }
+    }
+}
