@@ -48,7 +48,8 @@ internal sealed partial class IncidentLedger
     {
         Paging paging = PagingOf(Symptom.Of(broken), mayPage: true);
         bool Shares(LedgerEntry entry) => entry.Subjects.Intersect(broken.Subjects).Any();
-        bool CameWith(LedgerEntry entry) => entry.Calm == 0 && entry.BeganAround(broken.Since)
+        bool CameWith(LedgerEntry entry) => entry.Calm == 0
+            && (entry.Since == broken.Since || (entry.BeganAround(broken.Since) && (entry.Age == 0 || entry.IsDrift)))
             && new Paging(entry.Incident.Severity, entry.Incident.MutedBy) == paging;
         return _state.Open.Find(entry => !entry.IsDrift && Shares(entry))
             ?? _state.Open.Find(entry => entry.IsSilence && broken.Kind == BreakKind.Volume)

@@ -18,7 +18,7 @@ internal sealed class EvaluationStage(MonitorContext context)
     private readonly Dictionary<long, Alert> _unsavedIncidents = [];
     private readonly Dictionary<string, byte[]> _changedParts = [];
     private readonly List<TaskCompletionSource<string?>> _granted = [];
-    private long _savedRevision = -1;
+    private long _savedRevision = -1, _savedHistory = -1;
     private bool _evaluatorChanged, _upstreamIsCurrent;
 
     public Evaluator? Evaluator { get; private set; }
@@ -37,7 +37,7 @@ internal sealed class EvaluationStage(MonitorContext context)
         if (saved is null && context.Settings.Reference.File is { } file)
         {
             Reference reference = await ReferenceBuilder.LoadAsync(file, context.Settings, context.Observer, context.Clock, stop, context.Source.IsLive, context.Store is not null);
-            Start(reference.Pooled.Plan).Use(reference);
+            Inherit(Start(reference.Pooled.Plan)).Use(reference);
         }
 
         return saved;
@@ -48,7 +48,7 @@ internal sealed class EvaluationStage(MonitorContext context)
         switch (step)
         {
             case Step.Planned planned:
-                Start(planned.Plan);
+                Inherit(Start(planned.Plan));
                 break;
             case Step.Closed closed:
                 (_evaluatorChanged, _upstreamIsCurrent) = (true, false);
@@ -90,6 +90,11 @@ internal sealed class EvaluationStage(MonitorContext context)
         Evaluator evaluator = Start(saved.Read(StateParts.Plan, reader => DetectorSummaries.ReadPlan(reader, context.Settings.FieldRules)));
         saved.Read(StateParts.Reference, evaluator.Keeper.Read);
         saved.Read(StateParts.Evaluator, evaluator.Read);
+        if (saved.Parts.ContainsKey(StateParts.History))
+        {
+            saved.Read(StateParts.History, evaluator.Breaks.ReadHistory);
+        }
+
         _changedParts.Clear();
         (_savedRevision, _evaluatorChanged, _upstreamIsCurrent) = (evaluator.Keeper.Revision, false, true);
         saved.Verdicts.ToList().ForEach(context.Status.Remember);
@@ -102,6 +107,17 @@ internal sealed class EvaluationStage(MonitorContext context)
         evaluator.Ledger.Heed();
     }
 
+    /// <summary>A change of settings costs the reference, but not what is known of each field.</summary>
+    private Evaluator Inherit(Evaluator evaluator)
+    {
+        if (context.Store?.LoadEarlier(StateParts.History) is { } earlier)
+        {
+            earlier.Read(StateParts.History, evaluator.Breaks.Inherit);
+        }
+
+        return evaluator;
+    }
+
     private Evaluator Start(PanePlan plan)
     {
         context.Status.Plan = plan;
@@ -110,7 +126,7 @@ internal sealed class EvaluationStage(MonitorContext context)
             _changedParts[StateParts.Plan] = Blob.Pack(plan.Write);
         }
 
-        _evaluatorChanged = true;
+        (_evaluatorChanged, _savedHistory) = (true, -1);
         Evaluator = new Evaluator(context, plan, (verdict, alerts) =>
         {
             _evaluatorChanged = true;
@@ -220,6 +236,11 @@ internal sealed class EvaluationStage(MonitorContext context)
         if (evaluator.Keeper.Revision != _savedRevision)
         {
             _changedParts[StateParts.Reference] = Blob.Pack(evaluator.Keeper.Write);
+        }
+
+        if (evaluator.Breaks.Revision != _savedHistory)
+        {
+            (_changedParts[StateParts.History], _savedHistory) = (Blob.Pack(evaluator.Breaks.WriteHistory), evaluator.Breaks.Revision);
         }
 
         if (_evaluatorChanged)

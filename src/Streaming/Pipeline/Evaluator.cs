@@ -1,17 +1,19 @@
 using Driftd.Core.Sketches;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Judging.Breaks;
 using Driftd.Streaming.Judging.Calibration;
 using Driftd.Streaming.Judging.Drift;
 using Driftd.Streaming.Judging.Explanations;
 using Driftd.Streaming.Judging.References;
 using Driftd.Streaming.Summaries.Panes;
 using Driftd.Streaming.Summaries.Plans;
+using Driftd.Streaming.Summaries.Profiles;
 using Driftd.Streaming.Summaries.Windows;
 
 namespace Driftd.Streaming.Pipeline;
 
-/// <summary>Turns closed panes into verdicts: it learns the reference, and judges each window against it.</summary>
+/// <summary>Turns closed panes into verdicts: it searches each window for breaks, learns the reference, and judges drift from it.</summary>
 internal sealed class Evaluator
 {
     // Enough to make a first reference from when a change is accepted.
@@ -30,12 +32,20 @@ internal sealed class Evaluator
         (_context, _settings, Plan) = (context, context.Settings, plan);
         _sliding = new SlidingWindow(plan, _settings.Window.Panes);
         Keeper = new ReferenceKeeper(plan, _settings.Reference.Length(_settings.Window), _settings.Reference.Rolling);
-        Ledger = new IncidentLedger(_settings.Name, _settings.Alert, context.Clock, publish) { DriftPages = _settings.DriftPages };
+        Breaks = new BreakStage(context, plan.Schema);
+        Ledger = new IncidentLedger(_settings.Name, _settings.Alert, context.Clock, publish)
+        {
+            DriftPages = _settings.DriftPages,
+            Settled = Breaks.Settle,
+            Reverted = Breaks.Revert,
+        };
     }
 
     public PanePlan Plan { get; }
 
     public IncidentLedger Ledger { get; }
+
+    public BreakStage Breaks { get; }
 
     public ReferenceKeeper Keeper { get; }
 
@@ -48,8 +58,10 @@ internal sealed class Evaluator
 
     public void Add(Pane pane)
     {
-        pane.TakeProfile();
+        long started = _context.Clock.GetTimestamp();
+        Profile? profile = _settings.Reference.Learn == Extent.Everything ? null : pane.TakeProfile();
         Pane window = _sliding.Add(pane);
+        BreakReport? breaks = FindBreaks(profile, window);
         if (Keeper.IsLearning && _settings.Reference.None && window.Count >= WindowMeans.LeastEvents)
         {
             // A declared model needs rows only to know the schema.
@@ -60,15 +72,24 @@ internal sealed class Evaluator
 
         if (Keeper.IsLearning)
         {
+            if (breaks is not null)
+            {
+                Conclude(new Verdict { Summary = "learning the reference" }, window, breaks, started);
+            }
+
             Learn(window);
         }
-        else if (_sliding.IsFull && !IsStub(window))
+        else if (_sliding.IsFull && IsStub(window))
         {
-            Judge(window);
+            _context.Observer.OnNotice($"the last {window.Count} events make less than half a window, and were not judged");
+        }
+        else if (_sliding.IsFull)
+        {
+            Judge(window, breaks, started);
         }
     }
 
-    public void Quiet(TimeSpan length, bool over) => Ledger.Quiet(length, over, ready: !Ledger.IsLearning);
+    public void Quiet(TimeSpan length, bool over) => Ledger.Quiet(length, over, ready: !Ledger.IsLearning || Breaks.Judge.IsReady);
 
     public void End()
     {
@@ -82,6 +103,12 @@ internal sealed class Evaluator
     /// <summary>Makes the latest windows the reference; returns why that cannot be done, or null.</summary>
     public string? Accept()
     {
+        if (Keeper.IsLearning && Ledger.HasOpen)
+        {
+            Ledger.AcceptAll("accepted the present as the new normal");
+            return null;
+        }
+
         // The window in which a change began is part old and part new.
         List<Pane> fresh = _recent.FindAll(window => Ledger.DriftSince is not { } since || window.Span.Index - _settings.Window.Panes >= since);
         fresh = fresh.Count > 0 ? fresh : [.. _recent.TakeLast(1)];
@@ -105,6 +132,7 @@ internal sealed class Evaluator
         _sliding.Write(writer);
         writer.WriteList(_recent, window => window.Write(writer));
         writer.WriteList<Pane>(_lastCalm is null ? [] : [_lastCalm], window => window.Write(writer));
+        Breaks.WriteGathered(writer);
     }
 
     /// <summary>Restores what <see cref="Write"/> saved; the keeper must have been read first.</summary>
@@ -114,6 +142,8 @@ internal sealed class Evaluator
         _sliding.Read(reader);
         _recent = reader.ReadList(() => Pane.Read(Plan, reader));
         _lastCalm = reader.ReadList(() => Pane.Read(Plan, reader)).FirstOrDefault();
+        Breaks.ReadGathered(reader);
+        Ledger.DriftPages |= Ledger.WasUpgraded && _settings.Alert.Drift is null;
     }
 
     /// <summary>Gets ready to judge after <see cref="Read"/>.</summary>
@@ -136,13 +166,20 @@ internal sealed class Evaluator
     private bool IsStub(Pane window)
     {
         double whole = _settings.Window.ByTime ? _recent.LastOrDefault()?.Count ?? 0 : _settings.Window.Size.Amount;
-        bool stub = window.Span.Gaps.HasFlag(PaneGaps.Partial) && window.Count < whole / 2;
-        if (stub)
+        return window.Span.Gaps.HasFlag(PaneGaps.Partial) && window.Count < whole / 2;
+    }
+
+    private BreakReport? FindBreaks(Profile? profile, Pane window)
+    {
+        Breaks.Gather(_settings.FindsBreaks ? profile : null);
+        if (!_settings.FindsBreaks || !_sliding.Tiles(window))
         {
-            _context.Observer.OnNotice($"the last {window.Count} events make less than half a window, and were not judged");
+            return null;
         }
 
-        return stub;
+        // A monitor from format 1 has no history yet, and must not stop paging until it has.
+        Ledger.DriftPages = _settings.DriftPages || (Ledger.WasUpgraded && !Breaks.Judge.IsReady && _settings.Alert.Drift is null);
+        return Breaks.Conclude(window, _settings.Level(_settings.Window.ByTime ? _settings.Window.Size.Amount : window.Span.Milliseconds));
     }
 
     private void Learn(Pane window)
@@ -156,9 +193,8 @@ internal sealed class Evaluator
         _context.Status.Learnt = Math.Max(_context.Status.Learnt, Keeper.Progress);
     }
 
-    private void Judge(Pane window)
+    private void Judge(Pane window, BreakReport? breaks, long started)
     {
-        long started = _context.Clock.GetTimestamp();
         PaneSpan span = window.Span;
         var verdict = new Verdict(_judge!.Assess(window, _lastCalm));
         if (verdict.Drift && Ledger.DriftSince is null)
@@ -167,6 +203,21 @@ internal sealed class Evaluator
             Ledger.BeginDrift(span.Index, began ?? new Onset(span.HasRows ? span.FirstRow : null, TimeText.ToInstant(span.Start)));
         }
 
+        Conclude(verdict, window, breaks, started);
+        if (_sliding.Tiles(window) && verdict.WasJudged && window.Count >= WindowMeans.LeastEvents)
+        {
+            _recent = [.. _recent.TakeLast(RecentWindows - 1), window];
+            _lastCalm = verdict.Drift ? _lastCalm : window;
+            if (Keeper.Follow(window, verdict.Drift))
+            {
+                Calibrate();
+            }
+        }
+    }
+
+    private void Conclude(Verdict verdict, Pane window, BreakReport? breaks, long started)
+    {
+        PaneSpan span = window.Span;
         _context.Status.LastEvaluation = _context.Clock.GetUtcNow();
         Ledger.Conclude(
             verdict with
@@ -178,17 +229,7 @@ internal sealed class Evaluator
                 Events = window.Count,
                 Took = _context.Clock.GetElapsedTime(started),
             },
-            breaks: null);
-
-        if (_sliding.Tiles(window) && verdict.WasJudged && window.Count >= WindowMeans.LeastEvents)
-        {
-            _recent = [.. _recent.TakeLast(RecentWindows - 1), window];
-            _lastCalm = verdict.Drift ? _lastCalm : window;
-            if (Keeper.Follow(window, verdict.Drift))
-            {
-                Calibrate();
-            }
-        }
+            breaks);
     }
 
     private void Calibrate()

@@ -32,7 +32,10 @@ internal sealed record MonitorSettings(string Name, WindowSpec Window)
 
     public static IReadOnlyList<DetectorSettings> StockDetectors => [.. DetectorRegistry.Stock.Select(name => DetectorRegistry.Choose(name) with { Streaming = true })];
 
-    public bool DriftPages => Alert.Drift is { } severity ? severity == Severity.Page : true;
+    public bool DriftPages => Alert.Drift is { } severity ? severity == Severity.Page : Reference.IsNamed || !FindsBreaks;
+
+    /// <summary>A private test must be all that is published, and a reference that is being built is judged by nobody.</summary>
+    public bool FindsBreaks => Reference.Learn != Extent.Everything && !Detectors.Any(detector => detector.IsPrivate);
 
     /// <summary>The rules for the fields, with the names that the detectors go by.</summary>
     public SchemaRules FieldRules => Schema with
@@ -79,6 +82,9 @@ internal sealed record MonitorSettings(string Name, WindowSpec Window)
         return problem is null ? this : throw new InputException(problem);
     }
 
+    /// <summary>The chance of a false alarm that breaks and drift may each have in a window. If both page they share the budget.</summary>
+    public double Level(double stepMilliseconds) => FalseAlarmBudget.Level(Alert.FalseAlarms, stepMilliseconds) / (DriftPages && FindsBreaks ? 2 : 1);
+
     public CalibrationRules Calibration(Reference reference, int? trail)
     {
         long step = Window.Step.Amount;
@@ -86,7 +92,7 @@ internal sealed record MonitorSettings(string Name, WindowSpec Window)
         IEnumerable<long> periods = Window.ByTime
             ? new long[] { 3_600_000, 86_400_000, 7 * 86_400_000L }.Where(period => period % step == 0).Select(period => period / step)
             : Enumerable.Range(2, LongestFoundSeason).Select(windows => (long)windows * Window.Panes);
-        return new CalibrationRules(FalseAlarmBudget.Level(Alert.FalseAlarms, stepMilliseconds), Alert.MinEffect)
+        return new CalibrationRules(Level(stepMilliseconds), Alert.MinEffect)
         {
             Season = Reference.Season is { } season ? new Season((double)season.Amount / step) : null,
 

@@ -8,6 +8,9 @@ internal interface IMonitorStore
 {
     SavedMonitor? Load();
 
+    /// <summary>One part as it was last saved under other settings.</summary>
+    SavedMonitor? LoadEarlier(string part);
+
     /// <summary>The open incidents and the newest ones, oldest first, under whichever settings they opened.</summary>
     IReadOnlyList<Alert> LoadIncidents();
 
@@ -21,6 +24,9 @@ internal static class StateParts
     public const string Plan = "plan";
     public const string Reference = "reference";
     public const string Evaluator = "evaluator";
+
+    /// <summary>Each field's recent past. Format 1 has none.</summary>
+    public const string History = "history";
 
     /// <summary>The open panes, with the offsets that they cover.</summary>
     public const string Upstream = "panes";

@@ -37,6 +37,13 @@ internal sealed class MonitorStore(StateDatabase database, string monitor, strin
         return parts.Count == 0 ? null : new SavedMonitor($"monitor '{monitor}' in {database.Path}", parts, Verdicts(long.MaxValue, Limits.RecentVerdicts));
     }
 
+    public SavedMonitor? LoadEarlier(string part) => database.Query(
+        "SELECT data FROM parts WHERE monitor = $1 AND settings != $2 AND part = $3 ORDER BY saved DESC LIMIT 1",
+        row => new SavedMonitor($"monitor '{monitor}' in {database.Path}", new Dictionary<string, byte[]> { [part] = row.GetFieldValue<byte[]>(0) }, []),
+        monitor,
+        settings,
+        part).FirstOrDefault();
+
     /// <summary>The latest verdicts with ids below <paramref name="before"/>, oldest first.</summary>
     public List<Verdict> Verdicts(long before, int count) => database.Query(
         "SELECT json FROM (SELECT id, json FROM verdicts WHERE monitor = $1 AND settings = $2 AND id < $3 ORDER BY id DESC LIMIT $4) ORDER BY id",

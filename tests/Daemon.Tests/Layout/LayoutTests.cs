@@ -10,7 +10,7 @@ public class LayoutTests
     [InlineData("Driftd.Streaming", "Events Ingest Summaries Judging Incidents State Pipeline")]
     [InlineData("Driftd.Streaming.Ingest", "Formats Sources")]
     [InlineData("Driftd.Streaming.Summaries", "Profiles Plans Panes Windows")]
-    [InlineData("Driftd.Streaming.Judging", "Detectors Calibration References Explanations Breaks Charts Drift")]
+    [InlineData("Driftd.Streaming.Judging", "Detectors Calibration References Explanations Histories Signs Breaks Charts Drift")]
     public void A_folder_uses_only_those_above_it(string parent, string order)
     {
         string[] folders = [.. order.Split(' ').Select(folder => $"{parent}.{folder}")];

@@ -18,7 +18,10 @@ internal sealed record Break(BreakKind Kind, IReadOnlyList<string> Fields, strin
     public Evidence? Evidence { get; init; }
 
     /// <summary>What is watched at its new level when the break is settled: the fields, or else the stream's sign.</summary>
-    public IReadOnlyList<string> Subjects => Fields.Count > 0 ? Fields : [$"({Sign})"];
+    public IReadOnlyList<string> Subjects => Fields.Count > 0 ? Fields : [SubjectOf(Sign)];
+
+    /// <summary>What stands for a sign of the whole stream among the names of fields.</summary>
+    public static string SubjectOf(string sign) => $"({sign})";
 }
 
 internal enum BreakKind

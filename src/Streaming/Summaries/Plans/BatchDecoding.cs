@@ -39,7 +39,10 @@ internal static class BatchDecoding
         {
             (Format, Rows) = (format, new RowBuffer(encoder));
             _writer = new RowWriter(Rows);
-            Rows.Tape = _tape = new ValueTape(_writer, encoder.Schema.Ignore, encoder.Schema.Clock?.DateOrder ?? DateOrder.Unknown);
+            Schema schema = encoder.Schema;
+
+            // What an older plan compares unhashed must not reach a profile.
+            Rows.Tape = _tape = new ValueTape(_writer, [.. schema.Ignore, .. schema.Redaction.Plain], schema.Clock?.DateOrder ?? DateOrder.Unknown);
             _decoder = format.CreateDecoder(Redactor.Before(_tape, encoder.Schema.Redaction));
         }
 

@@ -56,8 +56,12 @@ internal sealed class Profile
                 if ((value.Number >= 1e9 || value.Kind == ValueKind.Time)
                     && (value.Kind == ValueKind.Time ? (long)value.Number : AsTime(value.Number)) is not TimeText.None and long time)
                 {
-                    own = own == TimeText.None ? time : own;
-                    field.Lags.Add((own - time) / 1000.0);
+                    // A bare date is too coarse to be the event's own time.
+                    own = own == TimeText.None && (value.Kind != ValueKind.Time || value.Traits.HasFlag(TextTraits.Colon)) ? time : own;
+                    if (own != TimeText.None)
+                    {
+                        field.Lags.Add((own - time) / 1000.0);
+                    }
                 }
             }
 

@@ -1,0 +1,160 @@
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+using System.Text;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Summaries.Profiles;
+
+namespace Driftd.Streaming.Judging.Signs;
+
+/// <summary>A window's sample of whole events, by columns. A column holds the first value that each event has at a path.</summary>
+internal sealed class SampleTable(Profile window)
+{
+    private const int Absent = -1;
+
+    private readonly EventSample _sample = window.Sample;
+    private readonly Dictionary<int, int[]> _cells = [];
+    private readonly Dictionary<int, Groups> _groups = [];
+    private readonly Dictionary<int, double[]> _numbers = [];
+    private readonly Dictionary<int, float[]> _ranks = [];
+
+    public EventSample.Entry[] Events => field ??= _sample.InOrder();
+
+    public Profile Window => window;
+
+    public int Count => Events.Length;
+
+    public ReadOnlySpan<EventSample.Cell> CellsOf(int row) => _sample.CellsOf(Events[row]);
+
+    public ReadOnlySpan<byte> BytesOf(in EventSample.Cell cell) => _sample.BytesOf(cell);
+
+    public EventSample.Cell? At(FieldProfile? field, int row) => field is not null && Column(field)[row] is not Absent and int cell ? _sample.CellAt(cell) : null;
+
+    public string TextOf(in EventSample.Cell cell) => cell.Kind switch
+    {
+        ValueKind.Vector => $"[{string.Join(", ", MemoryMarshal.Cast<byte, float>(BytesOf(cell)).ToArray().Take(6).Select(part => Figures.Number(part, 4)))}"
+            + (cell.Length > 6 * sizeof(float) ? ", ...]" : "]"),
+        ValueKind.List => $"({cell.Number} items)",
+        ValueKind.Number or ValueKind.Boolean => KnownValues.Label(cell.Kind, cell.Number),
+        _ => Encoding.UTF8.GetString(BytesOf(cell)),
+    };
+
+    /// <summary>Some values of a field, from all through the window.</summary>
+    public IEnumerable<EventSample.Cell> Spread(FieldProfile field, int most)
+    {
+        int[] cells = Column(field);
+        int present = cells.Length - cells.AsSpan().Count(Absent), stride = Math.Max(1, (present + most - 1) / most);
+        return cells.Where(cell => cell != Absent).Where((_, i) => i % stride == 0).Select(_sample.CellAt);
+    }
+
+    /// <summary>For each event, where its value is among the sample's, or a negative number if it has none.</summary>
+    public int[] Column(FieldProfile field)
+    {
+        if (!_cells.ContainsKey(field.Slot))
+        {
+            // One pass serves the neighbouring columns too, which are soon asked for.
+            const int Block = 32;
+            int first = field.Slot / Block * Block;
+            int[][] columns = new int[Math.Min(Block, window.Fields.Count - first)][];
+            for (int i = 0; i < columns.Length; i++)
+            {
+                (_cells[first + i] = columns[i] = GC.AllocateUninitializedArray<int>(Count)).AsSpan().Fill(Absent);
+            }
+
+            for (int row = 0; row < Count; row++)
+            {
+                ReadOnlySpan<EventSample.Cell> cells = CellsOf(row);
+                for (int i = cells.Length - 1, start = Events[row].First; i >= 0; i--)
+                {
+                    if ((uint)(cells[i].Slot - first) < columns.Length)
+                    {
+                        columns[cells[i].Slot - first][row] = start + i;
+                    }
+                }
+            }
+        }
+
+        return _cells[field.Slot];
+    }
+
+    /// <summary>NaN where an event has no number.</summary>
+    public double[] Numbers(FieldProfile field)
+    {
+        if (!_numbers.TryGetValue(field.Slot, out double[]? numbers))
+        {
+            int[] cells = Column(field);
+            _numbers[field.Slot] = numbers = GC.AllocateUninitializedArray<double>(cells.Length);
+            for (int row = 0; row < cells.Length; row++)
+            {
+                numbers[row] = cells[row] == Absent ? double.NaN : _sample.CellAt(cells[row]).Number;
+            }
+        }
+
+        return numbers;
+    }
+
+    /// <summary>Mid-ranks with mean 0 and length 1. Events with no number have 0, and so do all if the numbers are the same.</summary>
+    public float[] Ranks(FieldProfile field)
+    {
+        if (_ranks.TryGetValue(field.Slot, out float[]? ranks))
+        {
+            return ranks;
+        }
+
+        (double[] values, int[] rows) = ([.. Numbers(field)], [.. Enumerable.Range(0, Count)]);
+        Array.Sort(values, rows);
+        _ranks[field.Slot] = ranks = new float[Count];
+        int first = values.Count(double.IsNaN);
+        for (int start = first, end; start < Count; start = end)
+        {
+            for (end = start + 1; end < Count && values[end] == values[start];)
+            {
+                end++;
+            }
+
+            foreach (int row in rows.AsSpan(start..end))
+            {
+                ranks[row] = start + end - first - Count;
+            }
+        }
+
+        TensorPrimitives.Divide<float>(ranks, Math.Max(1e-9f, TensorPrimitives.Norm<float>(ranks)), ranks);
+        return ranks;
+    }
+
+    public Groups GroupsBy(FieldProfile field)
+    {
+        if (!_groups.TryGetValue(field.Slot, out Groups? groups))
+        {
+            (int[] cells, var numbers) = (Column(field), new Dictionary<long, int>());
+            _groups[field.Slot] = groups = new Groups(new int[cells.Length], [], []);
+            for (int row = 0; row < cells.Length; row++)
+            {
+                if (cells[row] == Absent)
+                {
+                    groups.Of[row] = Absent;
+                    continue;
+                }
+
+                EventSample.Cell cell = _sample.CellAt(cells[row]);
+                ref int number = ref CollectionsMarshal.GetValueRefOrAddDefault(numbers, cell.Key, out bool known);
+                if (!known)
+                {
+                    number = groups.Count;
+                    groups.Values.Add(cell);
+                    groups.Sizes.Add(0);
+                }
+
+                groups.Sizes[groups.Of[row] = number]++;
+            }
+        }
+
+        return groups;
+    }
+}
+
+/// <summary>The events of a sample, sorted by a field's values.</summary>
+/// <param name="Of">Each event's group; negative if it lacks the field.</param>
+internal sealed record Groups(int[] Of, List<EventSample.Cell> Values, List<int> Sizes)
+{
+    public int Count => Values.Count;
+}
