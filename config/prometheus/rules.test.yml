@@ -60,7 +60,7 @@ tests:
         alertname: DriftdMonitorDown
         exp_alerts:
           - exp_labels: { monitor: orders, severity: critical }
-            exp_annotations: { summary: "orders has failed, or cannot save its state." }
+            exp_annotations: { summary: "orders has failed, cannot read its events, or cannot save its state." }
   - interval: 1m
     input_series:
       - { series: 'driftd_sink_failures_total{sink="slack"}', values: 0x5 1+2x90 }

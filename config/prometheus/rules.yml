@@ -29,7 +29,7 @@ groups:
         expr: driftd_monitor_up == 0
         for: 5m
         labels: { severity: critical }
-        annotations: { summary: "{{ $labels.monitor }} has failed, or cannot save its state." }
+        annotations: { summary: "{{ $labels.monitor }} has failed, cannot read its events, or cannot save its state." }
       - alert: DriftdSinkFailing
         expr: rate(driftd_sink_failures_total[5m]) > 0
         for: 10m

@@ -4,6 +4,7 @@ using Driftd.Streaming.Events;
 using Driftd.Streaming.Incidents;
 using Driftd.Streaming.Judging.Detectors;
 using Driftd.Streaming.Judging.Explanations;
+using Driftd.Streaming.Pipeline;
 using Driftd.Streaming.Pipeline.Comparing;
 
 namespace Driftd.Daemon.Commands;
@@ -14,13 +15,15 @@ internal static class CompareCommand
 
     public static Command Create(Terminal terminal)
     {
-        var reference = new Argument<string>("REFERENCE") { Description = "A file of normal events" };
-        var current = new Argument<string>("CURRENT") { Description = "The file to test" };
+        var reference = new Argument<string>("REFERENCE") { Description = "A file of normal events, or kafka://broker:9092/topic" };
+        var current = new Argument<string>("CURRENT") { Description = "The file or topic to test" };
         var alpha = new Option<double>("--alpha") { Description = "The chance of a false alarm", HelpName = "A", DefaultValueFactory = _ => 0.05 };
         var html = new HtmlOption();
         var options = new CommonOptions();
         var command = new Command("compare", "Test two files once, taking rows as independent. Exits with 0 for no drift, 1 for drift, 2 for an error") { reference, current, alpha, options.Json, html };
-        options.AddTo(command);
+        var kafka = new KafkaOptions();
+        (var before, var after) = (new RangeOptions("--reference-", "the REFERENCE topic"), new RangeOptions(what: "the CURRENT topic"));
+        Array.ForEach<Action<Command>>([one => options.AddTo(one), kafka.AddTo, before.AddTo, after.AddTo], add => add(command));
         command.SetAction(async (parsed, stop) =>
         {
             double level = parsed.GetValue(alpha) is > 0 and < 1 and var given ? given : throw new InputException("--alpha must lie between 0 and 1");
@@ -32,10 +35,12 @@ internal static class CompareCommand
             string? page = html.Target(parsed);
             long seed = options.Seed(parsed) ?? 0;
             SchemaRules rules = options.Schema(parsed, new SchemaRules());
+            PastInput Input(Argument<string> which, RangeOptions range) =>
+                range.Input(parsed, parsed.GetRequiredValue(which), kafka.Input(parsed, terminal, parsed.GetRequiredValue(which)));
             FilePair files;
             using (var observer = new TerminalObserver(terminal))
             {
-                files = await FilePair.ReadAsync(parsed.GetRequiredValue(reference), parsed.GetRequiredValue(current), rules, seed, observer, stop);
+                files = await FilePair.ReadAsync(Input(reference, before), Input(current, after), rules, seed, observer, stop);
             }
 
             Comparison result = Comparer.Compare(files, detector with { Alpha = level }, seed, charts: page is not null)

@@ -3,7 +3,7 @@ using Driftd.Daemon.Configuration;
 using Driftd.Daemon.Demo;
 using Driftd.Daemon.Hosting;
 using Driftd.Streaming.Events;
-using Driftd.Streaming.Ingest.Sources.Kafka;
+using Driftd.Streaming.Pipeline;
 
 namespace Driftd.Daemon.Commands;
 
@@ -17,17 +17,24 @@ internal static class DaemonCommands
 
     public static Command Watch(Terminal terminal)
     {
-        var source = new Argument<string>("SOURCE") { Description = "A file to follow, - for standard input, or kafka://broker:9092/topic" };
+        var source = new Argument<string>("SOURCE") { Description = "A file to follow, - for standard input, kafka://broker:9092/topic, or kafka://broker:9092 for every topic" };
         var options = new MonitorOptions();
-        var command = new Command("watch", "Monitor one source with no config") { source };
+        var command = new Command("watch", "Monitor a source with no config") { source };
         options.AddTo(command);
         return Serving(command, terminal, parsed =>
         {
             string address = parsed.GetRequiredValue(source);
-            KafkaSettings? topic = SourceReader.ParseKafkaAddress(address);
-            string name = topic?.Topic ?? (address == InputFile.StandardInput ? "stdin" : Path.GetFileNameWithoutExtension(address));
+            if (options.Topic(parsed, terminal, address) is not { } input)
+            {
+                PastInput file = address == InputFile.StandardInput ? "stdin" : address;
+                MonitorSettings settings = options.Settings(parsed, terminal, file, [address], allIsReference: false, default);
+                return Unconfigured(new MonitorConfig(settings, SourceReader.File(address, follow: true)), terminal);
+            }
+
+            SourceConfig topics = SourceReader.Kafka(input) with { Topics = KafkaOptions.SetOf(input) };
+            string name = topics.Topics is null ? input.Settings.Topic : "all-topics";
             return Unconfigured(
-                new MonitorConfig(options.Settings(parsed, terminal, name, topic is null ? [address] : null), topic is null ? SourceReader.File(address, follow: true) : SourceReader.Kafka(new TopicInput(topic))),
+                new MonitorConfig(options.Settings(parsed, terminal, name, () => null), topics) { NamesWindow = options.NamesWindow(parsed, terminal) },
                 terminal);
         });
     }

@@ -3,6 +3,7 @@ using Driftd.Daemon.Configuration;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Incidents;
 using Driftd.Streaming.Ingest.Sources.Exports;
+using Driftd.Streaming.Ingest.Sources.Kafka;
 using Driftd.Streaming.Judging.Breaks;
 using Driftd.Streaming.Judging.References;
 using Driftd.Streaming.Pipeline;
@@ -29,6 +30,8 @@ internal sealed class MonitorOptions
     private readonly Option<Sensitivity?> _sensitivity =
         new("--sensitivity") { Description = "How small a break is worth a page", HelpName = "low|normal|high" };
 
+    private readonly KafkaOptions _kafka = new();
+
     public CommonOptions Common { get; } = new();
 
     public void AddTo(Command command, bool choosesReference = true)
@@ -36,11 +39,44 @@ internal sealed class MonitorOptions
         Option[] options = [_config, _monitor, .. choosesReference ? (Option[])[_reference, _learn, _rolling, _sensitivity, _zone] : [], _window, _slide, _time, _by];
         Array.ForEach(options, command.Options.Add);
         Common.AddTo(command);
+        _kafka.AddTo(command);
     }
 
-    /// <param name="files">The files and folders of events, whose size sets the defaults; null for another source.</param>
+    /// <summary>The topics that an address names, reached as the options and the config say; null for a file.</summary>
+    public TopicInput? Topic(ParseResult parsed, Terminal terminal, string address) =>
+        KafkaOptions.IsAddress(address) ? _kafka.Input(parsed, terminal, address, Configured(parsed, terminal)?.Source.Kafka) : null;
+
+    public bool NamesWindow(ParseResult parsed, Terminal terminal) =>
+        (parsed.GetValue(_window) ?? parsed.GetValue(_slide)) is not null || Configured(parsed, terminal)?.NamesWindow == true;
+
+    /// <summary>The settings for past events: those of a topic, or else of these files and folders.</summary>
+    public MonitorSettings Settings(
+        ParseResult parsed, Terminal terminal, PastInput input, string[] files, bool allIsReference, CancellationToken stop)
+    {
+        long? Count()
+        {
+            if (input.Topic is null)
+            {
+                using var export = new Export(files);
+                return export.CountEvents();
+            }
+
+            var reading = new TopicReading
+            {
+                Range = input.Range,
+                TimeField = parsed.GetValue(_time),
+                DateOrder = Common.Schema(parsed, new SchemaRules()).DateOrder,
+            };
+            return TopicSurvey.CountAsync(input.Topic, reading, stop).GetAwaiter().GetResult();
+        }
+
+        string name = allIsReference ? "reference" : input.Topic?.Settings.Topic ?? Path.GetFileNameWithoutExtension(input.Name);
+        return Settings(parsed, terminal, name, Count, allIsReference);
+    }
+
+    /// <param name="count">Gives the number of events, which sets the defaults; null if they have no end.</param>
     /// <param name="allIsReference">Whether the whole file is to become a reference.</param>
-    public MonitorSettings Settings(ParseResult parsed, Terminal terminal, string name, string[]? files, bool allIsReference = false)
+    public MonitorSettings Settings(ParseResult parsed, Terminal terminal, string name, Func<long?> count, bool allIsReference = false)
     {
         (Extent? learn, Extent? size, Extent? step) = (CommonOptions.Value(parsed, _learn, Extent.Parse), CommonOptions.Value(parsed, _window, Extent.Parse), CommonOptions.Value(parsed, _slide, Extent.Parse));
         string? referenceFile = parsed.GetValue(_reference);
@@ -50,11 +86,10 @@ internal sealed class MonitorOptions
         }
 
         bool named = learn is not null;
-        MonitorSettings? settings = Configured(parsed, terminal);
+        MonitorSettings? settings = Configured(parsed, terminal)?.Settings;
         if (settings is null)
         {
-            using Export? export = size is null || (learn is null && referenceFile is null) ? new Export(files ?? []) : null;
-            long? rows = files is null ? null : export?.CountEvents();
+            long? rows = size is null || (learn is null && referenceFile is null) ? count() : null;
             long? reference = learn is { IsTime: false } given ? given.Amount : allIsReference ? rows : null;
             size ??= (reference / WindowsInAReference ?? rows / WindowsInAFile) is { } events ? Extent.Events(Round(events)) : MonitorReader.DefaultWindow;
             learn ??= referenceFile is null && rows >= 200 ? Extent.Events(size.Value.IsTime ? rows.Value / 4 : Math.Max(1, rows.Value / 4 / size.Value.Amount) * size.Value.Amount) : null;
@@ -91,7 +126,7 @@ internal sealed class MonitorOptions
             : rules.Fields,
     };
 
-    private MonitorSettings? Configured(ParseResult parsed, Terminal terminal)
+    private MonitorConfig? Configured(ParseResult parsed, Terminal terminal)
     {
         if (parsed.GetValue(_config) is not { } path)
         {
@@ -100,7 +135,7 @@ internal sealed class MonitorOptions
 
         IReadOnlyList<MonitorConfig> monitors = ConfigReader.Load(path, terminal.Secrets, needsSources: false).Monitors;
         string? name = parsed.GetValue(_monitor) ?? (monitors.Count == 1 ? monitors[0].Name : null);
-        return monitors.FirstOrDefault(monitor => monitor.Name == name)?.Settings
+        return monitors.FirstOrDefault(monitor => monitor.Name == name)
             ?? throw new InputException($"--monitor: name one of the monitors in {path}: {string.Join(", ", monitors.Select(monitor => monitor.Name))}");
     }
 }

@@ -55,11 +55,13 @@ internal static class ReferenceCommands
 
     private static Command Build(Terminal terminal)
     {
-        var file = new Argument<string>("FILE") { Description = "Normal events, in order" };
+        var file = new Argument<string>("FILE") { Description = "A file of normal events, or kafka://broker:9092/topic" };
         var output = new Option<string>("--output", "-o") { Description = "Where to save the reference", HelpName = "FILE", Required = true };
         var options = new MonitorOptions();
-        var command = new Command("build", "Summarise a file once, for 'reference: { file: ... }' or --reference") { file, output, options.Common.Json };
+        var command = new Command("build", "Summarise a file or a topic once, for 'reference: { file: ... }' or --reference") { file, output, options.Common.Json };
+        var range = new RangeOptions();
         options.AddTo(command, choosesReference: false);
+        range.AddTo(command);
         command.SetAction(async (parsed, stop) =>
         {
             (string path, string target) = (parsed.GetRequiredValue(file), parsed.GetRequiredValue(output));
@@ -68,9 +70,10 @@ internal static class ReferenceCommands
                 throw new InputException("--output would overwrite the events");
             }
 
-            MonitorSettings settings = options.Settings(parsed, terminal, "reference", [path], allIsReference: true);
+            PastInput input = range.Input(parsed, path, options.Topic(parsed, terminal, path));
+            MonitorSettings settings = options.Settings(parsed, terminal, input, [path], allIsReference: true, stop);
             using var observer = new TerminalObserver(terminal);
-            Reference reference = await ReferenceBuilder.LoadAsync(path, settings, observer, TimeProvider.System, stop);
+            Reference reference = await ReferenceBuilder.LoadAsync(input, settings, observer, TimeProvider.System, stop);
             var judge = new DriftJudge(reference, settings.Detectors, settings.Calibration(reference, trail: null), settings.Window.ByTime, showsExamples: false);
             ReferenceFile.Save(target, reference);
             Print(ReferenceSummary.Of(reference, judge.Notes), FieldView.AllOf(reference.Pooled.Plan.Schema), parsed.GetValue(options.Common.Json), terminal);

@@ -12,16 +12,20 @@ internal static class ReplayCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var file = new Argument<string[]>("FILE") { Description = "Files or folders of past events, or - for standard input", Arity = ArgumentArity.OneOrMore };
+        var file = new Argument<string[]>("FILE") { Description = "Files or folders of past events, - for standard input, or kafka://broker:9092/topic", Arity = ArgumentArity.OneOrMore };
         var html = new HtmlOption();
         var options = new MonitorOptions();
         var command = new Command("replay", "Run history through the daemon's pipeline. Exits with 0, or 1 if anything paged, or 2 for an error") { file, options.Common.Json, html };
+        var range = new RangeOptions();
         options.AddTo(command);
+        range.AddTo(command);
         command.SetAction(async (parsed, stop) =>
         {
             string[] paths = parsed.GetRequiredValue(file);
             string path = Path.TrimEndingDirectorySeparator(paths[0]);
-            MonitorSettings settings = options.Settings(parsed, terminal, Path.GetFileNameWithoutExtension(path), paths);
+            PastInput input = paths.Length > 1 && paths.Any(KafkaOptions.IsAddress) ? throw new InputException("a topic is replayed alone")
+                : range.Input(parsed, path, options.Topic(parsed, terminal, paths[0]));
+            MonitorSettings settings = options.Settings(parsed, terminal, input, paths, allIsReference: false, stop);
             settings = settings with { Schema = settings.Schema with { RedactSalt = $"{settings.Seed}" } };
             bool json = parsed.GetValue(options.Common.Json);
             var record = new ReplayRecord();
@@ -32,12 +36,14 @@ internal static class ReplayCommand
             var status = new MonitorStatus();
             using (var observer = new TerminalObserver(terminal) { Verdicts = page is null ? count : count + history.Add, Alerts = record.Add, WantsCharts = page is not null })
             {
-                if (PastEvents.Advice(paths, settings) is { } advice)
+                if (input.Topic is null && PastEvents.Advice(paths, settings) is { } advice)
                 {
                     observer.OnNotice(advice);
                 }
 
-                (IEventSource source, settings) = PastEvents.Open(paths, settings, observer.OnNotice, stop);
+                (IEventSource source, settings) = input.Topic is null ? PastEvents.Open(paths, settings, observer.OnNotice, stop)
+                    : PastEvents.Open(input, settings, observer.OnNotice, stop);
+                using var owner = source as IDisposable;
                 await new MonitorPipeline(new MonitorContext(settings, source, observer, TimeProvider.System) { Status = status }).RunAsync(stop);
             }
 

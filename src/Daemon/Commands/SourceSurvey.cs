@@ -26,7 +26,9 @@ internal sealed record SourceSurvey(Schema Schema, int Events, Field? Clock, Tim
         });
         if (inference.Events == 0)
         {
-            throw new InputException(batches.Exists(batch => batch.Count > 0) ? $"none of the first events of {address} could be read" : $"no events came from {address}; init needs some to look at");
+            throw new InputException(batches.Find(batch => batch.Count > 0) is { } first
+                ? $"none of the first events of {address} could be read: {first.Read(0, first.Format.CreateDecoder(new EventRecorder()))?.Detail}"
+                : $"no events came from {address}; init needs some to look at");
         }
 
         Schema schema = inference.Build(tell);

@@ -17,9 +17,11 @@ internal static class ConfigKeys
         "source",
         Section | Text,
         "Where the events come from: one of the keys below, or the word `http` or `stdin`.",
-        new("kafka", Section, "A Kafka topic.",
+        new("kafka", Section, "Kafka topics.",
         [
-            .. Topic,
+            .. Topic.Select(key => key.Name != "topic" ? key
+                : new("topic", Text | List, "A topic; or a list, a pattern with `*` or a `^regex`, for a monitor of each topic.")),
+            new("exclude", Text | List, "Topics and patterns that a pattern passes over, beside the internal ones."),
             new("group", Text, "The consumer group. Default: `driftd-` and the monitor's name."),
             new("start", Text, "Where a new group starts: `earliest` (default) or `latest`."),
             new("panes", Text, "With workers, the topic for their panes; a second, with `-control` added, has the plan. Default: `driftd-NAME-panes`."),
@@ -66,7 +68,7 @@ internal static class ConfigKeys
         Source,
         new("time", Text, "The field with the event time. Default: the Kafka timestamp, or the time of arrival."),
         new("date_order", Text, "`day-first` or `month-first`, where dates such as 01/09/2018 leave it open."),
-        new("window", Text | Number, "A number of events or a duration. Default: 1000."),
+        new("window", Text | Number, "A number of events or a duration. Default: 1000; for several topics, a duration that suits each."),
         new("slide", Text | Number, "How often a window ends, for sliding windows. It must divide the window."),
         new("lateness", Text | Number, "How long a window of time waits for events that come out of order. Default: a tenth of the slide."),
         new("idle", Text, "How long a partition with nothing to read holds a window open. Default: 10s."),

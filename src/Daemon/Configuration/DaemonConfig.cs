@@ -22,6 +22,12 @@ internal sealed record DaemonConfig(IReadOnlyList<MonitorConfig> Monitors)
     public bool JsonLogs { get; init; }
 
     public Role Role { get; init; }
+
+    /// <summary>Whether a set of topics must pass one over: we write to it, or it has a monitor of its own.</summary>
+    public bool Claims(MonitorConfig set, string topic) => Sinks.Any(sink => sink.Topic == topic) || Monitors.Any(other =>
+        other.DeadLetterTopic == topic || other.Name == set.Source.Topics!.MonitorOf(topic)
+        || (other.Source.Topic is { } read && (read.PaneTopic == topic || $"{read.PaneTopic}-control" == topic
+            || (other.Source.Topics is null && read.Topic == topic && read.Brokers == set.Source.Topic!.Brokers))));
 }
 
 internal sealed record MonitorConfig(MonitorSettings Settings, SourceConfig Source)
@@ -35,6 +41,11 @@ internal sealed record MonitorConfig(MonitorSettings Settings, SourceConfig Sour
 
     public bool RedactsDeadLetters { get; init; }
 
+    public string? DeadLetterTopic { get; init; }
+
+    /// <summary>Whether the user chose the window. If not, each of several topics gets one that suits it.</summary>
+    public bool NamesWindow { get; init; }
+
     /// <summary>Its part of the file; a reload leaves a monitor running if this is the same.</summary>
     public string Written { get; init; } = "";
 
@@ -44,4 +55,4 @@ internal sealed record MonitorConfig(MonitorSettings Settings, SourceConfig Sour
 }
 
 /// <param name="Id">Names it in logs, metrics and the state; it holds no secret.</param>
-internal sealed record SinkConfig(string Id, Func<TimeProvider, Action<string>, IAlertSink> Create, bool Notices);
+internal sealed record SinkConfig(string Id, Func<TimeProvider, Action<string>, IAlertSink> Create, bool Notices, string? Topic = null);

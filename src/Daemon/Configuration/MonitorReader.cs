@@ -2,6 +2,7 @@ using System.Text.RegularExpressions;
 using Driftd.Daemon.Configuration.Topics;
 using Driftd.Daemon.DeadLetters;
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Sources.Kafka;
 using Driftd.Streaming.Judging.Detectors;
 using Driftd.Streaming.Judging.References;
 using Driftd.Streaming.Pipeline;
@@ -24,7 +25,8 @@ internal static partial class MonitorReader
         }
 
         ReferenceSpec reference = Reference(node);
-        var settings = new MonitorSettings(name, Window(node));
+        SourceConfig source = needsSource || node["source"] is not null ? SourceReader.Read(node.Required("source"), name) : SourceReader.Http;
+        var settings = new MonitorSettings(name, Window(node, source.Topics is null ? DefaultWindow : TopicPace.UsualWindow));
         settings = settings with
         {
             Schema = Schema(node),
@@ -35,11 +37,12 @@ internal static partial class MonitorReader
             SampleSize = node["sample"]?.Integer(50, 100_000),
             MostSegments = node["max_segments"]?.Integer(1, Limits.Segments) ?? settings.MostSegments,
         };
-        SourceConfig source = needsSource || node["source"] is not null ? SourceReader.Read(node.Required("source"), name) : SourceReader.Http;
         return new MonitorConfig(node.At(settings.Checked), source)
         {
             Labels = Labels(node["alert"]?["labels"]),
             Written = node.Written + string.Concat(source.Topic?.Properties ?? new Dictionary<string, string>()),
+            NamesWindow = (node["window"] ?? node["slide"]) is not null,
+            DeadLetterTopic = node["dead_letter"]?["kafka"]?["topic"]?.Text(),
             OpenDeadLetters = DeadLetters(node["dead_letter"], name),
             RedactsDeadLetters = node["dead_letter"]?["redact"]?.Boolean() ?? settings.Schema.Redact.Count > 0,
         };
@@ -63,9 +66,9 @@ internal static partial class MonitorReader
             _ => node is null ? null : throw node.Error("give exactly one of file and kafka"),
         };
 
-    private static WindowSpec Window(ConfigNode node)
+    private static WindowSpec Window(ConfigNode node, Extent usual)
     {
-        (Extent size, Extent? step) = (node["window"]?.Parse(Extent.Parse) ?? DefaultWindow, node["slide"]?.Parse(Extent.Parse));
+        (Extent size, Extent? step) = (node["window"]?.Parse(Extent.Parse) ?? usual, node["slide"]?.Parse(Extent.Parse));
         WindowSpec window = (node["slide"] ?? node).At(() => new WindowSpec(size, step));
         return window with { Lateness = node["lateness"]?.Duration(), Idle = node["idle"]?.Duration() ?? window.Idle };
     }

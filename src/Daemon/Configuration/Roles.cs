@@ -31,6 +31,7 @@ internal static class Roles
     {
         string? problem =
             monitor.Source.Topic is not { } topic ? "only a Kafka source can be shared among workers; run this monitor with role 'all'"
+            : monitor.Source.Topics is not null ? "workers share the partitions of one topic; name one, or run this monitor with role 'all'"
             : !monitor.Settings.Window.ByTime ? $"workers cannot count off windows of {monitor.Settings.Window.Size} between them; give the window as a duration, such as 1m"
             : topic.PaneTopic == topic.Topic ? "panes: it must be another topic than the one with the events"
             : null;

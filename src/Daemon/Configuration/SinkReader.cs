@@ -29,7 +29,7 @@ internal static class SinkReader
             }
 
             KafkaSettings topic = TopicReader.Output(node.Required(kind));
-            return [new SinkConfig(Id(kind, topic.Topic, topic.Brokers), (_, warn) => new KafkaSink(topic, warn), notices)];
+            return [new SinkConfig(Id(kind, topic.Topic, topic.Brokers), (_, warn) => new KafkaSink(topic, warn), notices, topic.Topic)];
         }
 
         TimeSpan resend = node["resend"]?.Duration() ?? TimeSpan.FromMinutes(1);

@@ -1,3 +1,4 @@
+using Driftd.Daemon.Configuration.Topics;
 using Driftd.Streaming.Ingest.Sources;
 using Driftd.Streaming.Ingest.Sources.Http;
 using Driftd.Streaming.Ingest.Sources.Kafka;
@@ -12,6 +13,9 @@ internal sealed record SourceConfig(string Identity, Func<SourceServices, IEvent
     public TopicInput? Kafka { get; init; }
 
     public KafkaSettings? Topic => Kafka?.Settings;
+
+    /// <summary>Set where the monitor is a template, which each of these topics gets a copy of.</summary>
+    public TopicSet? Topics { get; init; }
 }
 
 internal sealed record SourceServices(TimeProvider Clock, IRequestJournal? Journal, Action<string> Warn)

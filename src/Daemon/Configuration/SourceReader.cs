@@ -9,8 +9,6 @@ namespace Driftd.Daemon.Configuration;
 /// <summary>Reads a monitor's <c>source</c>, from the config or from the command line.</summary>
 internal static class SourceReader
 {
-    private const string KafkaScheme = "kafka://";
-
     private static readonly string[] Kinds = ["kafka", "file", "http", "stdin"];
 
     public static SourceConfig Http { get; } = new("http", services => new HttpSource(services.Journal, services.Clock));
@@ -23,16 +21,10 @@ internal static class SourceReader
             "http" => Http,
             "stdin" => File(InputFile.StandardInput, follow: true),
             "file" => File(node.Required("file").FilePath(), node["follow"]?.Boolean() ?? true),
-            "kafka" => Kafka(TopicReader.Input(node.Required("kafka"), monitor)),
+            "kafka" => TopicReader.Source(node.Required("kafka"), monitor),
             _ => throw node.Error($"give exactly one of {string.Join(", ", Kinds)}"),
         };
     }
-
-    /// <summary>The topic that <c>kafka://broker/topic</c> names; null for text of another form.</summary>
-    public static KafkaSettings? ParseKafkaAddress(string text) =>
-        !text.StartsWith(KafkaScheme, StringComparison.OrdinalIgnoreCase) ? null
-        : text[KafkaScheme.Length..].Split('/') is [{ Length: > 0 } brokers, { Length: > 0 } topic] ? new KafkaSettings(brokers, topic)
-        : throw new InputException($"'{text}' is not of the form kafka://broker:9092/topic");
 
     public static SourceConfig File(string path, bool follow) => new(path, services => new FileSource(path, follow, services.Clock, services.Warn));
 

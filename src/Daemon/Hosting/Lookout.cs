@@ -1,3 +1,4 @@
+using Driftd.Streaming.Ingest.Sources.Kafka;
 using Driftd.Streaming.Pipeline;
 
 namespace Driftd.Daemon.Hosting;
@@ -5,6 +6,9 @@ namespace Driftd.Daemon.Hosting;
 /// <summary>Asks every second whether a running monitor sees its events, and shows and logs the answer.</summary>
 internal sealed class Lookout : IAsyncDisposable
 {
+    private const int FirstReport = 10;
+    private const int SecondsBetweenReports = 60;
+
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
 
     private readonly MonitorContext _context;
@@ -12,6 +16,7 @@ internal sealed class Lookout : IAsyncDisposable
     private readonly DaemonServices _services;
     private readonly SkippedShare _skipped;
     private readonly ITimer _timer;
+    private long _secondsBehind;
 
     public Lookout(MonitorContext context, IPipeline pipeline, DaemonServices services)
     {
@@ -42,7 +47,12 @@ internal sealed class Lookout : IAsyncDisposable
             }
 
             status.Blindness = problem is null ? null : _services.Secrets.Scrub(problem);
-            status.CatchingUp = _context.Source.IsLive ? _context.Source.Progress : null;
+            status.CatchingUp = _context.Source is KafkaSource topic ? topic.Progress : null;
+            _secondsBehind = status.CatchingUp is null ? 0 : _secondsBehind + 1;
+            if (_secondsBehind % SecondsBetweenReports == FirstReport)
+            {
+                _services.Log.Info(name, $"catching up: {(int)(100 * status.CatchingUp!)}% read, {_context.Source.Lag} messages to go");
+            }
         }
     }
 }

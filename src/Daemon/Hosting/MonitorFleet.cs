@@ -9,6 +9,9 @@ namespace Driftd.Daemon.Hosting;
 internal sealed class MonitorFleet(DaemonConfig config, Func<DaemonConfig>? reread, DaemonServices services) : IAsyncDisposable
 {
     private readonly SemaphoreSlim _changing = new(1);
+    private readonly Lock _listing = new();
+    private MonitorRunner[] _named = [];
+    private TopicDiscovery[] _sets = [];
 
     public DaemonConfig Config { get; private set; } = config;
 
@@ -60,13 +63,22 @@ internal sealed class MonitorFleet(DaemonConfig config, Func<DaemonConfig>? rere
     {
         await _changing.WaitAsync();
         IsServing = false;
-        IReadOnlyList<MonitorRunner> running = Monitors;
-        Monitors = [];
+        IAsyncDisposable[] running = [.. _named, .. _sets];
+        (_named, _sets) = ([], []);
+        List();
         await StopAsync(running);
         _changing.Release();
     }
 
-    private static Task StopAsync(IEnumerable<MonitorRunner> monitors) => Task.WhenAll(monitors.Select(monitor => monitor.DisposeAsync().AsTask()));
+    private static Task StopAsync(IEnumerable<IAsyncDisposable> monitors) => Task.WhenAll(monitors.Select(monitor => monitor.DisposeAsync().AsTask()));
+
+    private void List()
+    {
+        lock (_listing)
+        {
+            Monitors = [.. _named, .. _sets.SelectMany(set => set.Monitors)];
+        }
+    }
 
     private async Task ApplyAsync(DaemonConfig next)
     {
@@ -75,20 +87,28 @@ internal sealed class MonitorFleet(DaemonConfig config, Func<DaemonConfig>? rere
             await services.Alerts.UseAsync(next.Sinks);
         }
 
-        MonitorRunner[] leaving = [.. Monitors.Where(old => !next.Monitors.Any(monitor => monitor.Name == old.Name && monitor.Written == old.Config.Written))];
-        await StopAsync(leaving);
-        foreach (MonitorRunner old in leaving.Where(old => old.Store is null || !next.Monitors.Any(monitor => monitor.Name == old.Name && monitor.Fingerprint == old.Config.Fingerprint)))
+        bool Stays(MonitorConfig old) => next.Monitors.Any(monitor => monitor.Name == old.Name && monitor.Written == old.Written);
+        (MonitorRunner[] staying, TopicDiscovery[] stayingSets) =
+            (Array.FindAll(_named, old => Stays(old.Config)), Array.FindAll(_sets, old => Stays(old.Template)));
+        await StopAsync([.. _named.Except(staying), .. _sets.Except(stayingSets)]);
+        IEnumerable<(MonitorRunner, MonitorConfig)> leaving = _named.Except(staying).Select(old => (old, old.Config))
+            .Concat(_sets.Except(stayingSets).SelectMany(set => set.Monitors, (set, old) => (old, set.Template)));
+        foreach ((MonitorRunner old, MonitorConfig entry) in leaving)
         {
-            services.Alerts.Withdraw(old.Name);
+            if (old.Store is null || !next.Monitors.Any(monitor => monitor.Name == entry.Name && monitor.Fingerprint == entry.Fingerprint))
+            {
+                services.Alerts.Withdraw(old.Name);
+            }
         }
 
-        MonitorRunner[] staying = [.. Monitors.Except(leaving)];
-        (Config, Monitors) = (next, [.. next.Monitors.Select(monitor => Array.Find(staying, old => old.Name == monitor.Name) ?? new MonitorRunner(monitor, next.Retention, services))]);
-        foreach (MonitorRunner monitor in Monitors.Except(staying))
-        {
-            monitor.Start();
-        }
-
+        Config = next;
+        _named = [.. next.Monitors.Where(monitor => monitor.Source.Topics is null).Select(monitor =>
+            Array.Find(staying, old => old.Name == monitor.Name) ?? new MonitorRunner(monitor, next.Retention, services))];
+        _sets = [.. next.Monitors.Where(monitor => monitor.Source.Topics is not null).Select(monitor =>
+            Array.Find(stayingSets, old => old.Template.Name == monitor.Name) ?? new TopicDiscovery(monitor, () => Config, services, List))];
+        List();
+        _named.Except(staying).ToList().ForEach(monitor => monitor.Start());
+        _sets.Except(stayingSets).ToList().ForEach(set => set.Start());
         if (services.Database is { } database)
         {
             MonitorStore.ForgetUnused(database, [.. next.Monitors.Select(monitor => (monitor.Name, monitor.Fingerprint))], services.Clock.GetUtcNow() - next.Retention);

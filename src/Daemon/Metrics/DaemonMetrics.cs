@@ -95,9 +95,9 @@ internal sealed class DaemonMetrics
     private static string Label(Severity severity) => severity == Severity.Page ? "page" : "notice";
 
     private static IEnumerable<(string[], double?)> OpenBySeverity(MonitorRunner monitor) => Enum.GetValues<Severity>().Select(severity =>
-        ((string[])[monitor.Name, Label(severity)], (double?)monitor.Status.Open.Count(alert => alert.Incident.Severity == severity)));
+        ((string[])[monitor.Name, Label(severity)], (double?)monitor.Status.Announced.Count(alert => alert.Incident.Severity == severity)));
 
-    private static IEnumerable<(string[], double?)> OpenByField(MonitorRunner monitor) => monitor.Status.Open
+    private static IEnumerable<(string[], double?)> OpenByField(MonitorRunner monitor) => monitor.Status.Announced
         .SelectMany(
             alert => alert.Incident.Fields.DefaultIfEmpty(""),
             (alert, name) => (Field: SafeText.OneLine(name), alert.Incident.Severity))
@@ -118,7 +118,7 @@ internal sealed class DaemonMetrics
         Set(_score, Each(monitor => Measured(monitor.Status)?.Score));
         Set(_pValue, Labelled(status => Measured(status)?.Detectors.Select(detector => (detector.Name, detector.PValue))));
         Set(_fieldScore, Labelled(status => Measured(status)?.Fields.Take(MostFieldSeries).Select(field => (field.Name, field.Score))));
-        Set(_firing, Each(monitor => monitor.Status.State == AlertState.Firing ? 1 : 0));
+        Set(_firing, Each(monitor => monitor.Status.Announced.Any(alert => alert.Firing) ? 1 : 0));
         Set(_incidents, monitors.SelectMany(OpenBySeverity));
         Set(_fieldIncidents, monitors.SelectMany(OpenByField));
         Count(_lost, Each(monitor => monitor.Status.Lost));

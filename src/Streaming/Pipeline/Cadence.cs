@@ -12,22 +12,23 @@ internal sealed class Cadence(MonitorContext context, Action<BinaryWriter> write
     private const long RoutineMilliseconds = 10_000;
 
     private long _lastCheckpoint, _lastEvents = context.Now;
-    private bool _unsavedProgress, _unsavedPanes, _wasQuiet, _behind, _caughtUp;
+    private bool _unsavedProgress, _unsavedPanes, _wasQuiet, _caughtUp;
+    private bool? _behind;
 
     /// <summary>Panes that have closed and are yet to be passed on.</summary>
     public List<Pane> Closed { get; } = [];
 
     /// <summary>Follows each piece of input; returns whether it is time for a checkpoint.</summary>
     /// <param name="progressed">Whether the place to resume from has moved.</param>
-    /// <param name="behind">Whether the panes of a backlog are yet to close.</param>
-    public bool After(bool hasEvents, bool progressed, bool behind, long now, List<Step> steps)
+    /// <param name="behind">Whether the panes of a backlog are yet to close; null if the source has not said.</param>
+    public bool After(bool hasEvents, bool progressed, bool? behind, long now, List<Step> steps)
     {
-        if (behind && !_behind)
+        if (behind == true && _behind != true)
         {
             steps.Add(new Step.Backlog(Over: false));
         }
 
-        (_caughtUp, _behind) = (!behind && (_behind || _caughtUp), behind);
+        (_caughtUp, _behind) = (behind == false && (_behind != false || _caughtUp), behind);
         _unsavedProgress |= progressed;
         PassOnClosed(steps);
         if (context.Source.IsLive && (hasEvents ? _wasQuiet : now - _lastEvents >= 1000))

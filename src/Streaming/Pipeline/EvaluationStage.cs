@@ -28,6 +28,9 @@ internal sealed class EvaluationStage(MonitorContext context)
     {
         SavedMonitor? saved = context.Store?.Load();
         context.Status.Remember(context.Store?.LoadIncidents() ?? []);
+        context.Status.Backlog = saved?.Parts.ContainsKey(StateParts.Backlog) == true
+            ? saved.Read(StateParts.Backlog, BacklogAlerts.Read)
+            : BacklogAlerts.None;
         if (saved is not null)
         {
             Restore(saved);
@@ -36,7 +39,7 @@ internal sealed class EvaluationStage(MonitorContext context)
         WithdrawOrphans();
         if (saved is null && context.Settings.Reference.File is { } file)
         {
-            Reference reference = await ReferenceBuilder.LoadAsync(file, context.Settings, context.Observer, context.Clock, stop, context.Source.IsLive, context.Store is not null);
+            Reference reference = await ReferenceBuilder.LoadAsync(file, context.Settings, context.Observer, context.Clock, stop, context.Source.HasArrivalTimes, context.Store is not null);
             Inherit(Start(reference.Pooled.Plan)).Use(reference);
         }
 
@@ -55,7 +58,10 @@ internal sealed class EvaluationStage(MonitorContext context)
                 Evaluator!.Add(closed.Pane);
                 break;
             case Step.Quiet quiet:
-                Evaluator!.Quiet(quiet.Length, quiet.Over);
+                Quiet(quiet);
+                break;
+            case Step.Backlog backlog:
+                Follow(backlog);
                 break;
             case Step.Asked asked:
                 Meet(asked);
@@ -227,8 +233,44 @@ internal sealed class EvaluationStage(MonitorContext context)
         if (alerts.Count > 0)
         {
             context.Status.Remember(alerts);
-            context.Observer.OnAlerts(alerts);
+            if (alerts.Where(alert => !context.Status.Backlog.Withholds(alert)).ToList() is { Count: > 0 } due)
+            {
+                context.Observer.OnAlerts(due);
+            }
         }
+    }
+
+    /// <summary>A silence is of the present, even while a broker that is away may be hiding a backlog.</summary>
+    private void Quiet(Step.Quiet quiet)
+    {
+        int before = _unpublished.Count;
+        Evaluator!.Quiet(quiet.Length, quiet.Over);
+        if (context.Status.Backlog is { IsOn: true } backlog && _unpublished.Count > before)
+        {
+            Keep(backlog.Passing(_unpublished.Skip(before).SelectMany(pending => pending.Alerts).Where(alert => alert.Incident.Kind == IncidentKind.Volume)));
+        }
+    }
+
+    private void Follow(Step.Backlog step)
+    {
+        BacklogAlerts backlog = context.Status.Backlog;
+        if (!step.Over && !backlog.IsOn)
+        {
+            // What was judged before the backlog may still wait for its checkpoint.
+            Keep(backlog.Passing(Evaluator!.Ledger.Latest.Concat(_unpublished.SelectMany(pending => pending.Alerts))));
+        }
+        else if (step.Over && backlog.IsOn)
+        {
+            Keep(backlog.Ended(Evaluator!.Ledger.Latest));
+            Save();
+            Tell([.. context.Status.Open.Where(backlog.Withholds)]);
+        }
+    }
+
+    private void Keep(BacklogAlerts backlog)
+    {
+        context.Status.Backlog = backlog;
+        _changedParts[StateParts.Backlog] = Blob.Pack(backlog.Write);
     }
 
     private bool TrySave(IMonitorStore store, Evaluator evaluator)

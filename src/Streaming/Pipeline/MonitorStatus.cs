@@ -62,6 +62,11 @@ internal sealed class MonitorStatus
     /// <summary>The share of a backlog that has been read; null when there is none.</summary>
     public double? CatchingUp { get; set; }
 
+    public BacklogAlerts Backlog { get; set; } = BacklogAlerts.None;
+
+    /// <summary>The open incidents, but for those of a backlog that has yet to be read to its end.</summary>
+    public IEnumerable<Alert> Announced => Open.Where(alert => !Backlog.Withholds(alert));
+
     /// <summary>The Kafka offsets that were deleted before they were read.</summary>
     public long Lost => Interlocked.Read(ref _lost);
 

@@ -30,6 +30,11 @@ internal static class PastEvents
         return (new ExportSource(export, clock, tell), settings with { Schema = rules });
     }
 
+    /// <summary>The same for one input. The caller disposes of a topic's source.</summary>
+    public static (IEventSource Source, MonitorSettings Settings) Open(PastInput input, MonitorSettings settings, Action<string> tell, CancellationToken stop) =>
+        input.Topic is { } topic ? (topic.Open(settings.TopicReading() with { Range = input.Range }, tell), settings)
+        : Open([input.Name], settings, tell, stop);
+
     /// <summary>What to tell a user whose events have a time that the settings make no use of; else null.</summary>
     public static string? Advice(IEnumerable<string> paths, MonitorSettings settings)
     {

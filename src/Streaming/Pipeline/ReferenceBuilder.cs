@@ -14,9 +14,10 @@ internal static class ReferenceBuilder
     /// <param name="live">Whether the monitor's events have arrival times, so that it needs no time field.</param>
     /// <param name="stored">Whether the reference is to be saved in a state directory.</param>
     public static async Task<Reference> LoadAsync(
-        string path, MonitorSettings settings, IMonitorObserver observer, TimeProvider clock, CancellationToken stop, bool live = true, bool stored = false)
+        PastInput input, MonitorSettings settings, IMonitorObserver observer, TimeProvider clock, CancellationToken stop, bool live = true, bool stored = false)
     {
-        if (ReferenceFile.TryLoad(path, settings.FieldRules) is { } built)
+        string path = input.Name;
+        if (input.Topic is null && ReferenceFile.TryLoad(path, settings.FieldRules) is { } built)
         {
             CheckRedaction(path, built.Pooled.Plan.Schema.Redaction, mayBeKept: live || stored, observer);
             return settings.Detectors.FirstOrDefault(detector => detector.Info.PlanSummary is not null && !built.Pooled.Plan.CarriesSummaryFor(detector.Name)) is { } lacking
@@ -27,17 +28,18 @@ internal static class ReferenceBuilder
         }
 
         // Without event times, a file cannot be cut into windows of time; it counts as one long window.
-        bool uncut = live && settings.Window.ByTime && settings.Schema.Time is null;
-        return (await ReadAsync(path, uncut ? Whole(settings) : settings, plan: null, observer, clock, stop)).Reference;
+        bool uncut = live && input.Topic is null && settings.Window.ByTime && settings.Schema.Time is null;
+        return (await ReadAsync(input, uncut ? Whole(settings) : settings, plan: null, observer, clock, stop)).Reference;
     }
 
     /// <summary>These settings with one window for the whole stream.</summary>
     public static MonitorSettings Whole(MonitorSettings settings) => settings with { Window = new WindowSpec(Extent.Everything) };
 
     /// <param name="plan">The plan to use; null to make one from the file.</param>
-    public static async Task<(Reference Reference, long Rejected)> ReadAsync(string path, MonitorSettings settings, PanePlan? plan, IMonitorObserver observer, TimeProvider clock, CancellationToken stop)
+    public static async Task<(Reference Reference, long Rejected)> ReadAsync(PastInput input, MonitorSettings settings, PanePlan? plan, IMonitorObserver observer, TimeProvider clock, CancellationToken stop)
     {
-        (IEventSource source, settings) = PastEvents.Open([path], settings with { Reference = new ReferenceSpec { Learn = Extent.Everything } }, observer.OnNotice, stop);
+        (IEventSource source, settings) = PastEvents.Open(input, settings with { Reference = new ReferenceSpec { Learn = Extent.Everything } }, observer.OnNotice, stop);
+        using var owner = source as IDisposable;
         var context = new MonitorContext(settings, source, observer, clock);
         var pipeline = new MonitorPipeline(context) { Plan = plan };
         await pipeline.RunAsync(stop);
@@ -45,12 +47,12 @@ internal static class ReferenceBuilder
         long rejected = context.Status.RejectedInAll;
         if (pipeline.Keeper?.Current() is not { Pooled.Count: > 0 } reference)
         {
-            throw new InputException(rejected > 0 ? $"none of the {rejected} events in {path} could be read" : $"{path} holds no events");
+            throw new InputException(rejected > 0 ? $"none of the {rejected} events in {input} could be read" : $"{input} holds no events");
         }
 
         foreach ((Field field, FieldSummary summary) in reference.Pooled.Plan.Schema.Fields.Zip(reference.Pooled.Fields).Where(field => field.Second is { WrongType: > 0, Missing: > 0 }))
         {
-            observer.OnWarning($"{path}: '{field.Name}' is not a {field.Kind.ToString().ToLowerInvariant()} in {summary.WrongType} of its rows; what cannot be read as one counts as missing");
+            observer.OnWarning($"{input}: '{field.Name}' is not a {field.Kind.ToString().ToLowerInvariant()} in {summary.WrongType} of its rows; what cannot be read as one counts as missing");
         }
 
         return (reference, rejected);

@@ -13,7 +13,8 @@ internal sealed class Summariser
     private readonly MonitorContext _context;
     private readonly IWindower _windower;
     private readonly Cadence _cadence;
-    private bool _midRequest, _sourceIsBehind;
+    private bool _midRequest;
+    private bool? _sourceIsBehind;
 
     public Summariser(MonitorContext context, PanePlan plan)
     {
@@ -41,9 +42,10 @@ internal sealed class Summariser
         (Rows, Resume) = (batch.FirstRow - 1 + batch.Count, batch.Resume ?? Resume);
         _context.Observer.OnProgress(Rows, _context.Source.Progress);
         _midRequest = batch.Count > 0 ? batch.Continues : _midRequest;
-        _sourceIsBehind = _context.Source.IsLive && (batch.CatchingUp ?? _sourceIsBehind);
+        _sourceIsBehind = _context.Source.IsLive ? batch.CatchingUp ?? _sourceIsBehind : null;
         bool progressed = batch.Count + batch.Tombstones + batch.Starts.Count > 0;
-        if (_cadence.After(batch.Rows.Count > 0, progressed, _windower.IsCatchingUp(_sourceIsBehind), now, steps))
+        bool? behind = _sourceIsBehind is { } sourceIs ? _windower.IsCatchingUp(sourceIs) : null;
+        if (_cadence.After(batch.Rows.Count > 0, progressed, behind, now, steps))
         {
             Checkpoint(steps);
         }

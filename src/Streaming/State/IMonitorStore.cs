@@ -28,6 +28,9 @@ internal static class StateParts
     /// <summary>Each field's recent past. Format 1 has none.</summary>
     public const string History = "history";
 
+    /// <summary>Whether a backlog is being read, and what the sinks were told before it.</summary>
+    public const string Backlog = "backlog";
+
     /// <summary>The open panes, with the offsets that they cover.</summary>
     public const string Upstream = "panes";
 }

@@ -27,6 +27,10 @@ internal sealed class MonitorStore(StateDatabase database, string monitor, strin
         }
     }
 
+    /// <summary>The fingerprint under which a monitor was last saved; null if it never was.</summary>
+    public static string? LastSettings(StateDatabase database, string monitor) => database
+        .Query("SELECT settings FROM parts WHERE monitor = $1 ORDER BY saved DESC LIMIT 1", row => row.GetString(0), monitor).FirstOrDefault();
+
     /// <summary>Whether the monitor has state only under other settings.</summary>
     public bool SettingsChanged() => database.Query("SELECT DISTINCT settings FROM parts WHERE monitor = $1", row => row.GetString(0), monitor) is { Count: > 0 } saved && !saved.Contains(settings);
 

@@ -16,7 +16,7 @@ internal static class KafkaSpeed
     {
         using var broker = new TestBroker();
         string topic = TestBroker.NewTopic();
-        new MockCluster(broker).CreateTopic(topic, Partitions);
+        broker.Mock.CreateTopic(topic, Partitions);
         for (int i = 0; i < Events; i++)
         {
             broker.Producer.Produce(new TopicPartition(topic, i / 2000 % Partitions), new Message<Null, byte[]> { Value = EventFile.Events[i % EventFile.Distinct] });

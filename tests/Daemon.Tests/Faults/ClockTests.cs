@@ -33,7 +33,7 @@ public class ClockTests
     {
         using var scratch = new Scratch();
         using var broker = new TestBroker();
-        var cluster = new MockCluster(broker);
+        MockCluster cluster = broker.Mock;
         string topic = TestBroker.NewTopic();
         broker.Produce(topic, Minutes(0, 20));
         await using TestDaemon daemon = await StartAsync(scratch, broker, topic, idle: "1s");

@@ -34,26 +34,29 @@ public class KillTests(ITestOutputHelper output) : FaultTests(output, usualFault
         {
             // Most kills come while events flow; every fourth comes at any moment from the start of the process.
             Tool daemon = rig.Start("killed");
-            Task feeding = rig.Stream.FeedAsync(fault / (Faults + 1.0), TimeSpan.FromSeconds(1.5));
+            Task feeding = rig.Stream.FeedAsync(rig.Stream.BeforeLastDrift * fault / (Faults + 1), TimeSpan.FromSeconds(1.5));
             await (fault % 4 == 0 ? Task.CompletedTask : rig.ReadsAsync(daemon));
             await Task.Delay(UpTo(1.5));
             rig.Kill(daemon);
             await feeding;
         }
 
-        await rig.Stream.FeedAsync(1);
-        Outcome outcome = await rig.OutcomeAsync(rig.Start("killed"));
+        await rig.Stream.FeedAsync(rig.Stream.BeforeLastDrift);
+        Tool last = rig.Start("killed");
+        await rig.CatchesUpAsync(last);
+        await rig.Stream.FeedAsync(1, TimeSpan.FromSeconds(1));
+        Outcome outcome = await rig.OutcomeAsync(last);
         await rig.AssertUnharmedAsync(outcome);
 
-        // A kill may keep a firing from going out, but then its resolving, which has the same summary, does.
-        string[] Heard() =>
+        // A page that opened and closed while the daemon was down is for nobody. Any other is resolved, under one key.
+        string[] Heard(params string[] statuses) =>
         [
-            .. receiver.Bodies.Select(body => JsonNode.Parse(body)).Where(body => (string)body["status"] is "firing" or "resolved")
+            .. receiver.Bodies.Select(body => JsonNode.Parse(body)).Where(body => statuses.Contains((string)body["status"]))
                 .DistinctBy(body => ((string)body["key"]).Split('/')[1]).Select(body => (string)body["incident"]["id"]).Order(),
         ];
-        await Eventually.TrueAsync(() => Heard().Length >= outcome.Pages.Length, "the webhook has heard of every page");
-        Assert.Equal(outcome.Pages.Order(), Heard());
-        Report(outcome, $"the webhook heard of {Heard().Length} alerts in {receiver.Bodies.Count} deliveries");
+        await Eventually.TrueAsync(() => Heard("resolved").Contains(outcome.Pages[^1]), "the webhook has heard of the last page");
+        Assert.Equal(outcome.Pages.Intersect(Heard("firing", "resolved")).Order(), Heard("resolved"));
+        Report(outcome, $"the webhook heard of {Heard("resolved").Length} alerts in {receiver.Bodies.Count} deliveries");
     }
 }
 
@@ -64,7 +67,7 @@ public class OutageTests(ITestOutputHelper output) : FaultTests(output, usualFau
     {
         Skip.If(Environment.GetEnvironmentVariable("DRIFTD_TEST_KAFKA") is not null, "a real broker is not ours to stop");
         using Rig rig = NewRig();
-        var cluster = new MockCluster(rig.Broker);
+        MockCluster cluster = rig.Broker.Mock;
         Tool daemon = rig.Start("cut-off");
         for (int fault = 1; fault <= Faults; fault++)
         {

@@ -25,6 +25,9 @@ internal sealed class PacedStream(TestBroker broker, int judgedWindows)
         Start + (window * WindowSeconds),
         Enumerable.Range(window * WindowSeconds, WindowSeconds).Sum(second => Enumerable.Range(0, Partitions).Sum(partition => (long)Events(second, partition).Length))))];
 
+    /// <summary>The share of the stream that comes before its last 16 windows.</summary>
+    public double BeforeLastDrift => (ReferenceWindows + judgedWindows - 16.0) * WindowSeconds / Steps;
+
     // Half a window more closes the last whole one.
     private int Seconds => ((ReferenceWindows + judgedWindows) * WindowSeconds) + (WindowSeconds / 2);
 

@@ -60,6 +60,14 @@ internal sealed class Rig : IDisposable
         await Eventually.TrueAsync(async () => (long)(await _http.GetFromJsonAsync<JsonNode>($"{url}/api/v1/monitors/orders"))["events"] > 0, "the daemon reads");
     }
 
+    public async Task CatchesUpAsync(Tool daemon)
+    {
+        string url = await daemon.UrlAsync();
+        await Eventually.TrueAsync(
+            async () => await _http.GetFromJsonAsync<JsonNode>($"{url}/api/v1/monitors/orders") is var view && (long)view["events"] > 0 && (long?)view["lag"] == 0,
+            "the daemon has caught up");
+    }
+
     /// <summary>Waits until the last window has been judged.</summary>
     public async Task<Outcome> OutcomeAsync(Tool daemon)
     {

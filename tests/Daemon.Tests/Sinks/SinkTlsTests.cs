@@ -1,8 +1,7 @@
-using System.Net;
-using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Driftd.Daemon.Configuration;
 using Driftd.Daemon.Sinks;
+using Driftd.Daemon.Tests.Harness;
 using Microsoft.AspNetCore.Server.Kestrel.Https;
 
 namespace Driftd.Daemon.Tests.Sinks;
@@ -13,7 +12,6 @@ public sealed class SinkTlsTests : IDisposable
     private const string Mutual = "{ ca: ca.pem, certificate: client.pem, key: client.key }";
 
     private readonly Scratch _scratch = new();
-    private readonly DateTimeOffset _now = DateTimeOffset.UtcNow;
 
     public void Dispose() => _scratch.Dispose();
 
@@ -29,8 +27,8 @@ public sealed class SinkTlsTests : IDisposable
     public async Task It_delivers_only_where_each_side_trusts_the_other(
         string kind, string tls, string certifiedAddress, bool needsClient, bool arrives)
     {
-        using X509Certificate2 authority = Issue("ca"), other = Issue("other"), client = Issue("client", authority);
-        using X509Certificate2 server = Issue("server", authority, certifiedAddress);
+        using X509Certificate2 authority = _scratch.Issue("ca"), other = _scratch.Issue("other"), client = _scratch.Issue("client", authority);
+        using X509Certificate2 server = _scratch.Issue("server", authority, certifiedAddress);
         await using TestReceiver receiver = await TestReceiver.StartAsync(new HttpsConnectionAdapterOptions
         {
             ServerCertificate = server,
@@ -52,7 +50,7 @@ public sealed class SinkTlsTests : IDisposable
     [InlineData("{ certificate: ca.pem, key: other.key }", "other.key")]
     public void Files_that_cannot_serve_are_refused_with_the_config(string tls, string complaint)
     {
-        using X509Certificate2 authority = Issue("ca"), other = Issue("other");
+        using X509Certificate2 authority = _scratch.Issue("ca"), other = _scratch.Issue("other");
 
         Assert.Contains(complaint, Assert.Throws<ConfigException>(() => Load($"{{ webhook: 'https://127.0.0.1', tls: {tls} }}")).Message);
     }
@@ -60,7 +58,7 @@ public sealed class SinkTlsTests : IDisposable
     [Fact]
     public async Task A_renewed_client_certificate_is_used_with_no_reload()
     {
-        using X509Certificate2 authority = Issue("ca"), server = Issue("server", authority), old = Issue("client", authority);
+        using X509Certificate2 authority = _scratch.Issue("ca"), server = _scratch.Issue("server", authority), old = _scratch.Issue("client", authority);
         var shown = new List<string>();
         await using TestReceiver receiver = await TestReceiver.StartAsync(new HttpsConnectionAdapterOptions
         {
@@ -75,7 +73,7 @@ public sealed class SinkTlsTests : IDisposable
         using var sink = (WebhookSink)Load($"{{ webhook: '{receiver.Url}', tls: {Mutual} }}").Create(TimeProvider.System, _ => { });
 
         await sink.SendAsync([SinkContract.Message(1, "broke", firing: true)], default);
-        using X509Certificate2 renewed = Issue("client", authority);
+        using X509Certificate2 renewed = _scratch.Issue("client", authority);
         await sink.SendAsync([SinkContract.Message(1, "broke", firing: false)], default);
 
         Assert.Equal([old.Thumbprint, renewed.Thumbprint], shown);
@@ -83,20 +81,4 @@ public sealed class SinkTlsTests : IDisposable
 
     private SinkConfig Load(string sink) => ConfigReader.Load(
         _scratch.Write("driftd.yaml", $"monitors: [{{ name: orders, source: http }}]\nsinks: [{sink}]"), new Secrets(_ => null)).Sinks.Single();
-
-    /// <summary>Writes NAME.pem and NAME.key. With no issuer, it is an authority.</summary>
-    private X509Certificate2 Issue(string name, X509Certificate2 issuer = null, string address = "127.0.0.1")
-    {
-        using ECDsa key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var request = new CertificateRequest($"CN={name}", key, HashAlgorithmName.SHA256);
-        var names = new SubjectAlternativeNameBuilder();
-        names.AddIpAddress(IPAddress.Parse(address));
-        request.CertificateExtensions.Add(issuer is null ? X509BasicConstraintsExtension.CreateForCertificateAuthority() : names.Build());
-        X509Certificate2 certificate = issuer is null
-            ? request.CreateSelfSigned(_now.AddDays(-2), _now.AddDays(2))
-            : request.Create(issuer, _now.AddDays(-1), _now.AddDays(1), [(byte)name[0]]).CopyWithPrivateKey(key);
-        _scratch.Write($"{name}.pem", certificate.ExportCertificatePem());
-        _scratch.Write($"{name}.key", key.ExportPkcs8PrivateKeyPem());
-        return certificate;
-    }
 }

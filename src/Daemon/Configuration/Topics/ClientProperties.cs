@@ -14,7 +14,9 @@ internal static class ClientProperties
         "auto.offset.reset", "enable.auto.commit", "partition.assignment.strategy", "enable.idempotence", "acks",
     ];
 
-    private static readonly string[] Secret = ["password", "secret", "key.pem", "user.info", "auth.token"];
+    private static readonly string[] Secret = ["password", "secret", "key.pem", "user.info", "auth.token", "jaas"];
+
+    public static bool IsSecret(string key) => Array.Exists(Secret, key.Contains) && !key.Contains(".endpoint.", StringComparison.Ordinal);
 
     /// <summary>The entries of a file, less those that belong to the application that it was written for.</summary>
     public static Dictionary<string, string> FromFile(string path) => PropertiesFile.Read(path)
@@ -27,14 +29,7 @@ internal static class ClientProperties
         var merged = new Dictionary<string, string>();
         layers.SelectMany(layer => layer).ToList().ForEach(entry => merged[entry.Key] = entry.Value);
         Dictionary<string, string> properties = JavaProperties.Translate(merged);
-        foreach ((string key, string value) in properties)
-        {
-            if (Array.Exists(Secret, key.Contains) && !key.Contains(".endpoint.", StringComparison.Ordinal))
-            {
-                secrets.Hide(value);
-            }
-        }
-
+        properties.Where(entry => IsSecret(entry.Key)).ToList().ForEach(entry => secrets.Hide(entry.Value));
         KafkaClients.Check(properties);
         return properties;
     }

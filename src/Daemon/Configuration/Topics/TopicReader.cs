@@ -13,17 +13,19 @@ internal static class TopicReader
     /// <summary>A topic that is written to.</summary>
     public static KafkaSettings Output(ConfigNode node) => Settings(node, node.Required("topic").Text(), registry: null);
 
-    public static TopicInput Input(ConfigNode node, string monitor)
+    public static SourceConfig Source(ConfigNode node, string monitor)
     {
-        string topics = string.Join(',', node.Required("topic").Texts());
-        KafkaSettings settings = Settings(node, topics, node["schema_registry"]) with
+        IReadOnlyList<string> topics = node.Required("topic").Texts();
+        TopicSet? set = node.Required("topic").At(() => TopicSet.Of(topics, node["exclude"]?.Texts() ?? []));
+        KafkaSettings settings = Settings(node, string.Join(',', topics), node["schema_registry"]) with
         {
             Group = node["group"]?.Text() ?? $"driftd-{monitor}",
             StartAtEnd = node["start"]?.OneOf("earliest", "latest") == "latest",
             PaneTopic = node["panes"]?.Text() ?? $"driftd-{monitor}-panes",
         };
         SchemaRegistry? registry = (node["schema_registry"] ?? node).At(() => SchemaRegistry.From(settings.Properties, TimeProvider.System));
-        return new TopicInput(settings) { Plain = Plain(node, registry is not null), Registry = registry };
+        var input = new TopicInput(settings) { Plain = Plain(node, registry is not null), Registry = registry };
+        return SourceReader.Kafka(input) with { Topics = set is null ? null : set with { Prefix = $"{monitor}." } };
     }
 
     private static KafkaSettings Settings(ConfigNode node, string topic, ConfigNode? registry)

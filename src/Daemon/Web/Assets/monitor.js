@@ -1,6 +1,7 @@
 function monitorHeader(monitor, isLive) {
   const facts = [monitor.source, `windows of ${monitor.window}`, `${count(monitor.events)} events read`,
-    monitor.rejected > 0 && `${count(monitor.rejected)} skipped`, monitor.rate != null && rate(monitor), monitor.lag != null && `lag ${count(monitor.lag)}`];
+    monitor.rejected > 0 && `${count(monitor.rejected)} skipped`, monitor.rate != null && rate(monitor), monitor.lag != null && `lag ${count(monitor.lag)}`,
+    monitor.catching_up != null && `catching up, ${Math.floor(100 * monitor.catching_up)}% read`];
   const choices = [[], ...fieldsOf(monitor).map(field => [field.path])];
   return html('div', { class: 'title' },
     html('div', {},

@@ -10,7 +10,7 @@ internal sealed record FilePair(Pane Reference, Pane Current, long Rejected)
 {
     private const int MostRows = 100_000;
 
-    public static async Task<FilePair> ReadAsync(string reference, string current, SchemaRules rules, long seed, IMonitorObserver observer, CancellationToken stop)
+    public static async Task<FilePair> ReadAsync(PastInput reference, PastInput current, SchemaRules rules, long seed, IMonitorObserver observer, CancellationToken stop)
     {
         (Pane first, long firstRejected) = await ReadFirstAsync(reference, rules, seed, observer, stop);
         (Reference second, long secondRejected) = await ReferenceBuilder.ReadAsync(current, Settings(rules, seed), first.Plan, observer, TimeProvider.System, stop);
@@ -20,9 +20,9 @@ internal sealed record FilePair(Pane Reference, Pane Current, long Rejected)
             : new FilePair(first, rows, firstRejected + secondRejected);
     }
 
-    public static async Task<(Pane Pane, long Rejected)> ReadFirstAsync(string path, SchemaRules rules, long seed, IMonitorObserver observer, CancellationToken stop)
+    public static async Task<(Pane Pane, long Rejected)> ReadFirstAsync(PastInput input, SchemaRules rules, long seed, IMonitorObserver observer, CancellationToken stop)
     {
-        (Reference read, long rejected) = await ReferenceBuilder.ReadAsync(path, Settings(rules, seed), plan: null, observer, TimeProvider.System, stop);
+        (Reference read, long rejected) = await ReferenceBuilder.ReadAsync(input, Settings(rules, seed), plan: null, observer, TimeProvider.System, stop);
         return (read.Pooled, rejected);
     }
 

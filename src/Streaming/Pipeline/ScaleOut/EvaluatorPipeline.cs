@@ -16,7 +16,7 @@ internal sealed class EvaluatorPipeline(MonitorContext context, PaneTopics topic
     private IReadOnlyDictionary<int, long> _resume = new Dictionary<int, long>();
     private long _lastRuling;
     private (long Time, long Told) _horizon = (long.MaxValue, 0);
-    private bool _parcelsAreBacklog;
+    private bool? _parcelsAreBacklog;
     private Func<string?>? _controlProblem;
 
     public string? Problem => _evaluation.Evaluator is null ? _controlProblem?.Invoke() : null;
@@ -89,7 +89,8 @@ internal sealed class EvaluatorPipeline(MonitorContext context, PaneTopics topic
             collector.Tick(cadence.Closed);
             _resume = mail.Resume ?? _resume;
             Pace(collector.Horizon, outbox);
-            bool behind = collector.IsCatchingUp(_parcelsAreBacklog = mail.CatchingUp ?? _parcelsAreBacklog);
+            _parcelsAreBacklog = mail.CatchingUp ?? _parcelsAreBacklog;
+            bool? behind = _parcelsAreBacklog is { } parcelsAre ? collector.IsCatchingUp(parcelsAre) : null;
             if (cadence.After(context.Status.Events > before, mail.Messages.Count > 0, behind, context.Now, steps))
             {
                 cadence.Checkpoint(_resume, steps);

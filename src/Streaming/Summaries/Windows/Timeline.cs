@@ -10,7 +10,7 @@ internal sealed class Timeline(PanePlan plan, WindowSpec window, bool live, Acti
 {
     private const int MostPanesAhead = Limits.OpenPanes / 2;
 
-    private long _backlogEnd = TimeText.None;
+    private long _backlogEnd = TimeText.None, _backlogRead;
 
     public TimeRules Rules { get; } = new(window, live);
 
@@ -65,9 +65,11 @@ internal sealed class Timeline(PanePlan plan, WindowSpec window, bool live, Acti
     /// <summary>A backlog lasts until its panes have closed, which an idle partition puts off.</summary>
     public bool IsCatchingUp(bool sourceIs)
     {
-        _backlogEnd = sourceIs ? Watermark.Latest
-            : _backlogEnd != TimeText.None && Watermark.Time < _backlogEnd - Rules.LongestStep ? _backlogEnd
-            : TimeText.None;
+        // A clock that runs ahead in one partition must not keep pages back.
+        _backlogRead = sourceIs ? Watermark.Now : _backlogRead;
+        bool waits = _backlogEnd != TimeText.None && Watermark.Time < _backlogEnd - Rules.LongestStep
+            && Watermark.Now - _backlogRead < 2 * window.Idle.TotalMilliseconds;
+        _backlogEnd = sourceIs ? Watermark.Latest : waits ? _backlogEnd : TimeText.None;
         return sourceIs || _backlogEnd != TimeText.None;
     }
 

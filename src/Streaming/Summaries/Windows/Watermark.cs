@@ -15,6 +15,9 @@ internal sealed class Watermark(TimeSpan idle)
     /// <summary>Whether the source has said which partitions it reads.</summary>
     public bool IsPartitioned { get; private set; }
 
+    /// <summary>The wall time of the last tick.</summary>
+    public long Now => _lastTick;
+
     public IReadOnlyCollection<int> Partitions => _partitions.Keys;
 
     public long Latest => _partitions.Values.Select(clock => clock.Time).DefaultIfEmpty(TimeText.None).Max();

@@ -64,14 +64,18 @@ internal sealed class SchemaRegistry(RegistryClient client, TimeProvider clock)
         }
     }
 
-    private static bool IsOutage(Exception error) => error
+    private static bool IsOutage(Exception error) => IsOfToken(error) || error
         is HttpRequestException or OperationCanceledException or Newtonsoft.Json.JsonException or InvalidOperationException;
+
+    // The library throws the base type when it cannot get an OAuth token.
+    private static bool IsOfToken(Exception error) => error.GetType() == typeof(Exception);
 
     private static string Explain(Exception error) => error switch
     {
         SchemaRegistryException { Status: HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden } refusal =>
             $"it answers {(int)refusal.Status}; check the credentials, and that they may read the topic's subjects",
         SchemaRegistryException other => $"it answers {(int)other.Status}; check its URL, and any proxy before it",
+        _ when IsOfToken(error) => $"no token came ({error.GetBaseException().Message}); check the bearer.auth properties",
         Newtonsoft.Json.JsonException => "its answer is not a registry's; check its URL",
         _ when error.Message.Contains("Unauthorized", StringComparison.Ordinal) => "it answers 401; check the credentials",
         _ => $"{error.GetBaseException().Message.TrimEnd('.')}; check its URL and its schema.registry properties",

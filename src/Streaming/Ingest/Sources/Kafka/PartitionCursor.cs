@@ -91,6 +91,8 @@ internal sealed class PartitionCursor(PartitionBuffer buffer, EventTimes times, 
                 _ahead[(_first + _count++) % Lookahead] = (message, times.Of(message, Partition));
             }
         }
+
+        buffer.IsShort = _count < Lookahead && _received < stop;
     }
 
     private void Pass(in Message message)

@@ -42,8 +42,9 @@ internal sealed class StartingOffsets(TopicAdmin admin, Subscription topic, IRea
 
     public Task<Dictionary<int, long>> LastAsync(long count) => NoEarlierThanOldestAsync(partition => ends[partition] - count);
 
-    /// <summary>If the brokers find nothing that recent, all is read: the topic is old, or they cannot search by time.</summary>
-    public async Task<Dictionary<int, long>> SinceAsync(long time) => await AtAsync(time) ?? await OldestAsync();
+    /// <summary>Nothing older than a time, unless the brokers cannot search by time.</summary>
+    public async Task<Dictionary<int, long>> FromAsync(long time) =>
+        await AtAsync(time) ?? (await AtAsync(0) is null ? await OldestAsync() : new(ends));
 
     /// <summary>The first message at or after a time; null if no partition has one.</summary>
     public async Task<Dictionary<int, long>?> AtAsync(long time)
@@ -51,6 +52,9 @@ internal sealed class StartingOffsets(TopicAdmin admin, Subscription topic, IRea
         Dictionary<int, long> found = Whole(await admin.OffsetsAsync(topic.Topic, ends.Keys, OffsetSpec.ForTimestamp(Math.Max(0, time))));
         return found.Values.All(offset => offset < 0) ? null : found.ToDictionary(one => one.Key, one => one.Value < 0 ? ends[one.Key] : one.Value);
     }
+
+    /// <summary>If the brokers find nothing that recent, all is read: the topic is old, or they cannot search by time.</summary>
+    private async Task<Dictionary<int, long>> SinceAsync(long time) => await AtAsync(time) ?? await OldestAsync();
 
     /// <summary>Each partition goes back by its share of the events, so that all start at about one time.</summary>
     private async Task<Dictionary<int, long>> BackAsync(long events, Dictionary<int, long> committed)

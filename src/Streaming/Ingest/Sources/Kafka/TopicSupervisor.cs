@@ -19,6 +19,7 @@ internal sealed class TopicSupervisor(Fetcher fetcher, Subscription topic, Topic
     private Task<SavedPlace>? _identity;
     private string _hint = "";
     private int _failures;
+    private bool _replaced;
 
     /// <summary>Which topic the buffers are of. Null until they are being filled, and while they are replaced.</summary>
     public SavedPlace? Place { get; private set; }
@@ -39,7 +40,7 @@ internal sealed class TopicSupervisor(Fetcher fetcher, Subscription topic, Topic
         {
             try
             {
-                saved = await CheckAsync(saved, stop).WaitAsync(stop);
+                await CheckAsync(saved, stop).WaitAsync(stop);
             }
             catch (KafkaException error)
             {
@@ -47,18 +48,27 @@ internal sealed class TopicSupervisor(Fetcher fetcher, Subscription topic, Topic
             }
 
             topic.Arrived.Set();
-            TimeSpan wait = _failures == 0 ? _routine : Soonest * Math.Min(_failures, 8);
-            await Task.Delay(wait, stop);
+            Task pause = Task.Delay(_failures == 0 ? _routine : Soonest * Math.Min(_failures, 8), stop);
+
+            // A cluster with no controller never says which it is, so reading does not wait for that.
+            if (_identity is { } identity && await Task.WhenAny(identity, pause) == identity)
+            {
+                _identity = null;
+                Recognise(await identity);
+            }
+
+            await (_replaced && _failures == 0 ? Task.CompletedTask : pause);
         }
     }
 
     private static bool Differ(long? before, long? now) => before is not null && now is not null && before != now;
 
-    private async Task<SavedPlace> CheckAsync(SavedPlace saved, CancellationToken stop)
+    private async Task CheckAsync(SavedPlace saved, CancellationToken stop)
     {
         TopicState state = await fetcher.Admin.DescribeAsync(topic.Topic);
         stop.ThrowIfCancellationRequested();
-        if (!dealt && (Place is null || await IsReplacedAsync()))
+        _identity ??= dealt || reading.Range is not null ? null : IdentifyAsync();
+        if (!dealt && (Place is null || _replaced))
         {
             // Where to start is one choice for the whole topic.
             saved = state.Ends.Count == state.Partitions
@@ -83,13 +93,7 @@ internal sealed class TopicSupervisor(Fetcher fetcher, Subscription topic, Topic
             }
         }
 
-        (Place, Partitions, Problem, _hint, _failures) = (Place ?? saved, state.Partitions, null, "", 0);
-        if (!dealt && reading.Range is null && _identity is not { IsCompleted: false })
-        {
-            _identity = LearnIdentityAsync();
-        }
-
-        return Place;
+        (Place, Partitions, Problem, _hint, _failures, _replaced) = (Place ?? saved, state.Partitions, null, "", 0, false);
     }
 
     private async Task<SavedPlace> IdentifyAsync()
@@ -98,26 +102,19 @@ internal sealed class TopicSupervisor(Fetcher fetcher, Subscription topic, Topic
         return SavedPlace.Unknown with { Topic = SavedPlace.HashOf(id), Cluster = SavedPlace.HashOf(cluster) };
     }
 
-    // A cluster with no controller never answers, so reading does not wait for this.
-    private async Task<SavedPlace> LearnIdentityAsync()
+    private void Recognise(SavedPlace found)
     {
-        SavedPlace found = await IdentifyAsync();
-        if (Place is { Topic: null, Cluster: null } place)
+        _replaced |= Differ(Place?.Topic, found.Topic);
+        if (Place is { Topic: null, Cluster: null })
         {
-            Place = place with { Topic = found.Topic, Cluster = found.Cluster };
+            Place = found;
             topic.Arrived.Set();
         }
-
-        return found;
     }
-
-    private async Task<bool> IsReplacedAsync() =>
-        _identity is { IsCompletedSuccessfully: true } && (IsMissing || Differ(Place?.Topic, (await _identity).Topic))
-        && Differ(Place?.Topic, (await IdentifyAsync()).Topic);
 
     private async Task<SavedPlace> StartAsync(SavedPlace saved, TopicState state)
     {
-        SavedPlace place = saved is { Topic: null, Cluster: null } ? SavedPlace.Unknown : await IdentifyAsync();
+        SavedPlace place = saved is { Topic: null, Cluster: null } ? SavedPlace.Unknown : await _identity!;
         var offsets = new StartingOffsets(fetcher.Admin, topic, state.Ends);
         bool fresh = Place is null && saved.Offsets.Count == 0;
         if (fresh && reading is { Learn: not null, Range: null } && !topic.Settings.StartsAtEnd)
@@ -132,7 +129,7 @@ internal sealed class TopicSupervisor(Fetcher fetcher, Subscription topic, Topic
             : await ResumeAsync(saved, place, offsets, state);
         Place = null;
         await fetcher.AssignAsync(topic, starts);
-        return place;
+        return _identity is { IsCompletedSuccessfully: true } ? await _identity : place;
     }
 
     private async Task WarnOfCompactionAsync()
@@ -149,7 +146,7 @@ internal sealed class TopicSupervisor(Fetcher fetcher, Subscription topic, Topic
         // A message is sent after its event, so its timestamp tells where a range of event time starts, but not where it ends.
         Stops = (range.To is { } to && reading.TimeField is null ? await offsets.AtAsync(to + (long)reading.Window.Idle.TotalMilliseconds) : null)
             ?? state.Ends;
-        return await (range.Last is { } last ? offsets.LastAsync(last) : range.From is { } from ? offsets.SinceAsync(from) : offsets.OldestAsync());
+        return await (range.Last is { } last ? offsets.LastAsync(last) : range.From is { } from ? offsets.FromAsync(from) : offsets.OldestAsync());
     }
 
     private async Task<Dictionary<int, long>> ResumeAsync(SavedPlace saved, SavedPlace place, StartingOffsets offsets, TopicState state)
@@ -158,7 +155,7 @@ internal sealed class TopicSupervisor(Fetcher fetcher, Subscription topic, Topic
         {
             topic.Warn($"{topic.Settings.Brokers} is another cluster than the saved offsets are of; reading goes on from "
                 + (TimeText.ToInstant(saved.Timestamp ?? TimeText.None) is { } last ? $"the time of the last message, {last:u}" : "the start"));
-            return await (saved.Timestamp is { } time ? offsets.SinceAsync(time + 1) : offsets.OldestAsync());
+            return await (saved.Timestamp is { } time ? offsets.FromAsync(time + 1) : offsets.OldestAsync());
         }
 
         bool shorter = saved.Offsets.Any(offset => offset.Value > state.Ends.GetValueOrDefault(offset.Key));

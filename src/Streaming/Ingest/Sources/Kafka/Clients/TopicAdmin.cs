@@ -27,9 +27,10 @@ internal sealed class TopicAdmin(Handle consumer, bool manyTopics) : IDisposable
     {
         try
         {
-            string? cluster = (await _admin.DescribeClusterAsync(new() { RequestTimeout = Patience })).ClusterId;
+            Task<DescribeClusterResult> asked = _admin.DescribeClusterAsync(new() { RequestTimeout = Patience });
             Uuid? id = (await _admin.DescribeTopicsAsync(TopicCollection.OfTopicNames([topic]), new() { RequestTimeout = Patience }))
                 .TopicDescriptions[0].TopicId;
+            string? cluster = (await asked).ClusterId;
             return (cluster, id is null || (id.MostSignificantBits | id.LeastSignificantBits) == 0 ? null : id.ToString());
         }
         catch (KafkaException)

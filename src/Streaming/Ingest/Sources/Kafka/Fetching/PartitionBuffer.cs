@@ -34,6 +34,9 @@ internal sealed class PartitionBuffer(Subscription owner, int partition, long st
     /// <summary>Where the broker last had nothing more to give. Short of <see cref="End"/>, a transaction is open there.</summary>
     public long Exhausted { get; set; } = Unknown;
 
+    /// <summary>Whether the source needs more messages before it can pass on those that it has, however large they are.</summary>
+    public bool IsShort { get; set; }
+
     /// <summary>Why the last fetch failed.</summary>
     public string? Problem { get; set; }
 
