@@ -13,12 +13,14 @@ internal sealed partial class IncidentLedger
             ? _state with { Machine = machine, Began = null, DriftSince = null }
             : _state with { Machine = machine };
 
+        // A second fault drifts before its break is sure, and must not be told of twice.
+        _state = _state with { Unexplained = drift && !symptoms.All(IsExplained) ? _state.Unexplained + 1 : 0 };
         LedgerEntry? entry = _state.Open.Find(entry => entry.IsDrift);
         if (machine.State != AlertState.Firing && entry is not null)
         {
             Close(entry, Outcome.Recovered, verdict);
         }
-        else if (machine.State == AlertState.Firing && drift && (entry is not null || !symptoms.All(IsExplained)))
+        else if (machine.State == AlertState.Firing && drift && (entry is not null || _state.Unexplained >= rules.For))
         {
             GrowDrift(entry, [.. symptoms.OrderBy(IsExplained).Take(MostFields)], verdict);
         }

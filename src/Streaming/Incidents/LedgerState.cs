@@ -28,6 +28,9 @@ internal sealed record LedgerState(
 
     public bool Suspect { get; init; }
 
+    /// <summary>The windows in a row with drift that no open break tells of.</summary>
+    public int Unexplained { get; init; }
+
     /// <summary>Whether it came from format 1, in which there were no profiles to find breaks with.</summary>
     public bool Upgraded { get; init; }
 
@@ -46,6 +49,7 @@ internal sealed record LedgerState(
         return state with
         {
             Upgraded = true,
+            Unexplained = state.Machine.Drifted,
             Incidents = entries.Length,
             Open = [.. entries.Where(entry => entry.Alert.IsOpen)],
             Closed = [.. entries.Where(entry => !entry.Alert.IsOpen)],

@@ -92,6 +92,17 @@ public class LedgerTests
     }
 
     [Fact]
+    public void A_second_fault_that_drifts_a_window_before_it_breaks_is_one_page()
+    {
+        var run = new LedgerRun(driftPages: true);
+        run.Windows(5, new BreakReport([Broken("price", 0)]), "price");
+        run.Windows(1, new BreakReport([Broken("price", 0)]), "price", "weight");
+        run.Windows(3, new BreakReport([Broken("price", 0), Broken("weight", 5)]), "price", "weight");
+
+        Assert.Equal(["orders-1 Page price open", "orders-2 Page weight open"], run.Lines);
+    }
+
+    [Fact]
     public void A_field_that_never_pages_is_a_notice_and_holds_no_other_back()
     {
         var run = new LedgerRun(new AlertRules { Fields = [new FieldRule("debug.*") { Pages = false }] });
