@@ -21,7 +21,7 @@ function eventsCard(title, events, names, marked, topic) {
     : [`Partition ${event.partition}`, html('br'), `offset ${event.offset}`];
   function cell(name, { values }) {
     const value = Object.hasOwn(values, name) ? values[name] : null;
-    return html(marked.includes(name) ? 'mark' : 'span', { class: value == null ? 'absent' : null }, value === '' ? '""' : value ?? 'missing');
+    return html(marked.includes(name) ? 'mark' : 'span', { class: value == null ? 'absent' : value.length > 16 ? 'long' : null }, value === '' ? '""' : value ?? 'missing');
   }
   const fetchable = topic ? events.filter(event => event.offset != null) : [];
   return events.length > 0 && card(title, null,

@@ -31,7 +31,8 @@ function fieldListCard(monitor) {
   const all = fieldsOf(monitor);
   const matching = all.filter(field => isSought(field.path));
   const history = ({ history: values, sign, path }) => values?.length > 0
-    && html('div', { class: 'history' }, trendLine(values, `${sign} of ${path}`), html('span', { class: 'hint' }, `${sign}: ${number(values.at(-1))}`));
+    && html('div', { class: 'history' }, trendLine(values, `${sign} of ${path}`),
+      html('span', { class: 'hint' }, `${sign}: ${(sign.startsWith('share') ? percent : number)(values.at(-1))}`));
   return all.length > 0 && card('Fields', all.length > 12 && searchBox(),
     table('Fields', ['Field', 'Kind', 'History', 'Use'], cut(matching).map(field => [field.path, field.kind, history(field), fieldUse(field)])),
     showAll(matching));

@@ -40,7 +40,8 @@ function signCard({ sign, unit, history, before, after }) {
   const hasBand = point => Number.isFinite(point.low) && Number.isFinite(point.high);
   const isOut = point => hasBand(point) && (point.value < point.low || point.value > point.high);
   const when = point => point.time ? instant(point.time) : point.ago === 0 ? 'latest' : `${counted(point.ago, 'window')} before`;
-  const reading = point => `${text(point.value)}${hasBand(point) ? `, where ${text(point.low)} to ${text(point.high)} is normal` : ''}`;
+  const usual = point => [point.low, point.high].map(end => text(end, unit === 'share' && end < 0.1 ? 2 : 3)).join(' to ');
+  const reading = point => `${text(point.value)}${hasBand(point) ? `, where ${usual(point)} is normal` : ''}`;
   const band = point => `M${x(point) - (step / 2)},${y(point.high) - 1}h${step}V${y(point.low) + 1}h${-step}z`;
   return card(fullSentence(sign).slice(0, -2), legend(['ok', 'normal'], ['broken', 'outside it']),
     svg('svg', { class: 'sign', viewBox: `0 0 ${width} ${base + 22}`, role: 'img', 'aria-label': `${sign}: ${reading(last)}` },
