@@ -77,6 +77,14 @@ internal sealed partial class IncidentLedger
     /// <summary>A page for drift that a break explains a window later becomes that break.</summary>
     private static LedgerEntry Grown(LedgerEntry entry, Break[] breaks, Verdict verdict)
     {
+        Symptom[] symptoms = [.. breaks.SelectMany(Symptom.Of)];
+        bool retells = entry.IsDrift || IsRetold(entry, symptoms);
+        entry = entry with { Age = entry.Age + 1, Calm = 0, Latest = symptoms };
+        if (!retells)
+        {
+            return entry;
+        }
+
         Incident incident = entry.Incident with
         {
             Kind = entry.IsDrift ? KindOf(breaks[0]) : entry.Incident.Kind,
@@ -85,14 +93,17 @@ internal sealed partial class IncidentLedger
             Segment = breaks[0].Segment,
         };
         IEnumerable<Symptom> earlier = entry.IsDrift || entry.IsSilence ? [] : entry.Alert.Symptoms;
-        entry = entry.With(incident, earlier.Concat(breaks.SelectMany(Symptom.Of)));
-        return entry with
-        {
-            Alert = entry.Alert with { Verdict = verdict, Evidence = breaks[0].Evidence ?? entry.Alert.Evidence },
-            Age = entry.Age + 1,
-            Calm = 0,
-        };
+        entry = entry.With(incident, earlier.Concat(symptoms));
+        return entry with { Alert = entry.Alert with { Verdict = verdict, Evidence = breaks[0].Evidence ?? entry.Alert.Evidence } };
     }
+
+    /// <summary>
+    /// The window in which a fault ends is part broken and part well, and describes it badly. So a milder or another
+    /// symptom of the same field counts only from its second window.
+    /// </summary>
+    private static bool IsRetold(LedgerEntry entry, Symptom[] symptoms) =>
+        entry.Latest.Count == 0 || symptoms.Any(now => !entry.Subjects.Contains(now.Subject))
+        || symptoms.All(now => entry.Latest.Any(before => before.IsKeptUpBy(now)));
 
     private void SettleBreakIfDue(LedgerEntry entry, Verdict verdict)
     {

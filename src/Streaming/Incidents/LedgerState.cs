@@ -93,6 +93,9 @@ internal sealed record LedgerEntry(Alert Alert, long Since)
     /// <summary>The windows in a row in which nothing of it was broken.</summary>
     public int Calm { get; init; }
 
+    /// <summary>What was off in its latest broken window.</summary>
+    public IReadOnlyList<Symptom> Latest { get; init; } = [];
+
     [JsonIgnore]
     public Incident Incident => Alert.Incident;
 

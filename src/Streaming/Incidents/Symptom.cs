@@ -14,6 +14,7 @@ internal sealed record Symptom(string Subject, string Sign, Direction Direction,
 
     // The same change is never quite the same size twice; one far larger is another change.
     private const double Leeway = 2;
+    private const double Steady = 0.9;
 
     public static IEnumerable<Symptom> Of(Break broken) =>
         broken.Subjects.Select(subject => new Symptom(subject, broken.Sign, broken.Direction, Finite(broken.Size)));
@@ -40,6 +41,8 @@ internal sealed record Symptom(string Subject, string Sign, Direction Direction,
     public bool IsOfField() => Subject is not ['(', .., ')'];
 
     public bool Covers(Symptom other) => other with { Size = Size } == this && other.Size <= Leeway * Size;
+
+    public bool IsKeptUpBy(Symptom later) => later with { Size = Size } == this && later.Size >= Steady * Size;
 
     private static double Finite(double size) => double.IsFinite(size) ? Math.Abs(size) : float.MaxValue;
 }

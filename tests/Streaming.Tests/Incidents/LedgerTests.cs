@@ -28,6 +28,20 @@ public class LedgerTests
     }
 
     [Fact]
+    public void The_window_in_which_a_fault_ends_does_not_retell_it_but_a_lasting_change_does()
+    {
+        var run = new LedgerRun();
+        Break milder = Broken("price", 0, size: 4) with { Summary = "price has risen" };
+        run.Windows(3, Broken("price", 0));
+
+        run.Windows(1, milder);
+        Assert.Equal("price is off", run.Alerts[1].Incident.Summary);
+
+        run.Windows(1, milder);
+        Assert.Equal("price has risen", run.Alerts[1].Incident.Summary);
+    }
+
+    [Fact]
     public void A_break_that_flickers_is_one_incident_and_thin_windows_do_not_close_it()
     {
         var run = new LedgerRun();
