@@ -78,6 +78,24 @@ public sealed class IncidentTests : IDisposable
         Assert.Equal(HttpStatusCode.Conflict, (await daemon.PostAsync($"{First}/accept")).StatusCode);
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(50)]
+    public async Task The_repair_of_an_accepted_change_pages_nobody(int stillBroken)
+    {
+        await using TestDaemon daemon = await TestDaemon.StartAsync(_scratch, "monitors: [{ name: orders, source: http, window: 100, detectors: [fast-mmd] }]");
+        await daemon.SendAsync("orders", [.. Orders.Windows(60, 1), .. Orders.Windows(4, 2, factor: 100)]);
+        await Orders.JudgedAsync(daemon, windows: 64);
+
+        await AnswerAsync(daemon, "accept", "orders-1");
+        await daemon.SendAsync("orders", [.. Orders.Windows(7, 3, factor: 100)[..(600 + stillBroken)], .. Orders.Windows(10, 4)[stillBroken..]]);
+
+        await Orders.JudgedAsync(daemon, windows: 80);
+        Assert.Equal("accepted", (string)(await daemon.GetAsync("/api/v1/incidents")).AsArray().Single()["outcome"]);
+        await daemon.SendAsync("orders", Orders.Windows(3, 5, factor: 100));
+        await daemon.ReachesAsync("orders", "firing");
+    }
+
     [Fact]
     public async Task Relearning_makes_the_present_normal_and_gives_no_id_twice()
     {

@@ -57,7 +57,11 @@ internal sealed class SignBook
         bool returned = HasReturned(terms.For);
         if (returned)
         {
+            // The way back was read against the settled level, so it neither breaks nor teaches.
             Revert(terms.Index - terms.For);
+            Unlearn(terms.Index - terms.For);
+            _watches.Values.ToList().ForEach(watch => watch.Reset());
+            _readings.Clear();
         }
 
         Broken.Clear();
@@ -71,6 +75,7 @@ internal sealed class SignBook
             }
 
             Standing standing = watch.Take(reading, terms);
+            standing = standing == Standing.Broken && _head is { Witness: not 0, Back: > 0 } ? Standing.Suspect : standing;
             IsSuspect |= standing == Standing.Suspect;
             if (standing == Standing.Broken)
             {
