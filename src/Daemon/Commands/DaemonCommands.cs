@@ -11,9 +11,9 @@ namespace Driftd.Daemon.Commands;
 internal static class DaemonCommands
 {
     public static Command Demo(Terminal terminal) => Serving(
-        new Command("demo", $"Run the daemon on generated orders whose prices change after {DemoSource.CalmSeconds} seconds"),
+        new Command("demo", $"Run the daemon on three generated streams. One breaks after {DemoTopics.BreaksAt} seconds"),
         terminal,
-        _ => Unconfigured(DemoSource.Config, terminal));
+        _ => Unconfigured(DemoTopics.Monitors[0], terminal) with { Monitors = DemoTopics.Monitors });
 
     public static Command Watch(Terminal terminal)
     {

@@ -16,18 +16,22 @@ public sealed class LifecycleTests : IDisposable
     public void Dispose() => _scratch.Dispose();
 
     [Fact]
-    public async Task The_demo_is_ok_and_then_fires_on_the_price_within_a_minute_of_its_clock()
+    public async Task The_demo_tells_its_story_within_a_minute_of_its_clock()
     {
         var clock = new FakeTimeProvider(new DateTimeOffset(2030, 1, 1, 0, 0, 0, TimeSpan.Zero));
-        await using TestDaemon daemon = await TestDaemon.StartAsync(() => new DaemonConfig([DemoSource.Config]), clock: clock);
-        await daemon.ReachesAsync("orders", "ok");
+        await using TestDaemon daemon = await TestDaemon.StartAsync(() => new DaemonConfig(DemoTopics.Monitors), clock: clock);
+        await Task.WhenAll(DemoTopics.Monitors.Select(monitor => daemon.ReachesAsync(monitor.Name, "ok")));
 
-        clock.Advance(TimeSpan.FromSeconds(30));
+        clock.Advance(TimeSpan.FromSeconds(50));
 
-        await daemon.ReachesAsync("orders", "firing");
-        JsonArray verdicts = (await daemon.GetAsync("/api/v1/monitors/orders/verdicts")).AsArray();
-        Assert.All(verdicts.Take(DemoSource.CalmSeconds), verdict => Assert.Equal("ok", (string)verdict["state"]));
-        Assert.Matches(@"^price: median 12(\.\d)? -> 1\d\d\d$", (string)verdicts[^1]["summary"]);
+        await Task.WhenAll(DemoTopics.Monitors.Select(monitor => Eventually.TrueAsync(
+            async () => (long?)(await daemon.GetAsync($"/api/v1/monitors/{monitor.Name}"))["verdict"]?["last_row"] >= 109 * DemoSource.EventsPerSecond,
+            "that time is judged")));
+        JsonArray incidents = (await daemon.GetAsync("/api/v1/incidents")).AsArray();
+        Assert.Equal(
+            ["cold-store-1 drift celsius paged:false ", "orders-1 break price paged:true recovered"],
+            incidents.Select(one => $"{one["id"]} {one["kind"]} {one["fields"][0]} paged:{one["paged"]} {one["outcome"]}"));
+        Assert.Equal("voucher", (string)incidents[1]["segment"]["provider"]);
     }
 
     [Fact]

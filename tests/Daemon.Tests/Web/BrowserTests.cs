@@ -14,20 +14,26 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
     public void Dispose() => _scratch.Dispose();
 
     [SkippableFact]
-    public async Task The_demo_goes_from_ok_to_firing_and_its_new_normal_is_accepted()
+    public async Task The_demo_pages_and_its_monitor_shows_fields_and_drift()
     {
         var clock = new FakeTimeProvider(new DateTimeOffset(2030, 1, 1, 9, 0, 0, TimeSpan.Zero));
-        await using TestDaemon daemon = await TestDaemon.StartAsync(() => new DaemonConfig([DemoSource.Config]), clock: clock);
+        await using TestDaemon daemon = await TestDaemon.StartAsync(() => new DaemonConfig(DemoTopics.Monitors), clock: clock);
         await using Tab tab = await chromium.OpenAsync(daemon.Host.Url);
-        await tab.ShowsAsync(".monitor .badge", "ok");
+        await tab.ShowsAsync(".notice.ok", "No page is open");
 
         clock.Advance(TimeSpan.FromSeconds(30));
-        await tab.ShowsAsync(".monitor .badge", "firing");
-        await tab.Page.ClickAsync(".monitor");
+        await tab.ShowsAsync(".card:has-text('Notices') .incident", "celsius");
+        await tab.ShowsAsync(".card:has-text('Pages') .incident", "price");
+        await tab.FitsAsync("incidents");
+        await tab.Page.ClickAsync(".incident");
+        await tab.ShowsAsync(".lead .figures", "provider is voucher");
+        await tab.FitsAsync("demo");
+
+        await tab.Page.ClickAsync(".lead a");
         await tab.ShowsAsync(".card-head", "09:00:29 to");
-        await tab.ShowsAsync(".explanation", "price: median 12");
         await tab.ShowsAsync(".projection", "mostly price");
-        await tab.ShowsAsync("table", "left out");
+        await tab.ShowsAsync("[aria-label=Fields] tr:has(.history)", "price");
+        await tab.ShowsAsync("[aria-label=Fields] tr:has-text('order_id')", "left out");
         await tab.FitsAsync("firing");
 
         await tab.Page.ClickAsync(".tile.drifted");
@@ -172,7 +178,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
         Assert.DoesNotContain("charts", run.Output);
         Assert.DoesNotContain("secret-", File.ReadAllText(page));
         await using Tab tab = await chromium.OpenAsync(new Uri(page).AbsoluteUri);
-        await tab.ShowsAsync(".explanation", $"{Hostile}: median 1");
+        await tab.ShowsAsync(".explanation", command == "compare" ? $"{Hostile}: median 1" : Hostile);
         await tab.FitsAsync(command);
         if (command == "replay")
         {
