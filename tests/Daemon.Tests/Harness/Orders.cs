@@ -13,6 +13,9 @@ internal static class Orders
         return [.. Enumerable.Range(0, 100 * count).Select(_ => $"{{\"price\":{factor * (12 + random.NextGaussian()):0.00},\"weight\":{random.NextDouble():0.000}}}")];
     }
 
+    public static string InGrams(string order) =>
+        $"{order[..order.LastIndexOf(':')]}:{1000 * decimal.Parse(order[(order.LastIndexOf(':') + 1)..^1]):0}}}";
+
     public static async Task LearnAsync(TestDaemon daemon)
     {
         await daemon.SendAsync("orders", Windows(16, 1));

@@ -10,9 +10,7 @@ public class AlertmanagerTests
     public async Task The_alert_arrives_outlasts_the_timeout_and_resolves_though_another_replica_is_down()
     {
         using var scratch = new Scratch();
-        string address = $"127.0.0.1:{Tool.FreePort()}";
-        string config = scratch.Write("alertmanager.yml", "{ global: { resolve_timeout: 1s }, route: { receiver: nobody }, receivers: [{ name: nobody }] }");
-        using var server = new Tool(Tool.Find("prometheus-alertmanager", "alertmanager"), [$"--config.file={config}", $"--storage.path={scratch.PathOf("am")}", $"--web.listen-address={address}", "--cluster.listen-address="]);
+        using Tool server = Start(scratch, out string address);
         await using var dead = await Sinks.TestReceiver.StartAsync();
         dead.Down = true;
         using var http = new HttpClient();
@@ -35,5 +33,42 @@ public class AlertmanagerTests
         await daemon.SendAsync("orders", Orders.Windows(6, 3));
         await daemon.ReachesAsync("orders", "ok");
         await Eventually.TrueAsync(async () => (await Active()).Count == 0, "the alert is resolved");
+    }
+
+    [SkippableFact]
+    public async Task Two_faults_that_overlap_are_two_alerts_and_each_resolves_by_itself()
+    {
+        using var scratch = new Scratch();
+        using Tool server = Start(scratch, out string address);
+        using var http = new HttpClient();
+        await using TestDaemon daemon = await TestDaemon.StartAsync(scratch, $$"""
+            monitors: [{ name: orders, source: http, window: 100, detectors: [fast-mmd] }]
+            sinks: [{ alertmanager: "http://{{address}}" }]
+            """);
+        async Task LeadsToAsync(IEnumerable<string> events, params string[] alerts)
+        {
+            await daemon.SendAsync("orders", events);
+            await Eventually.TrueAsync(
+                async () => (await http.GetFromJsonAsync<JsonArray>($"http://{address}/api/v2/alerts")).Select(alert => alert["labels"])
+                    .Select(labels => $"{labels["alertname"]} {labels["incident"]} {labels["field"]}").Order().SequenceEqual(alerts),
+                $"the alerts are: {string.Join(", ", alerts)}");
+        }
+
+        // Alerts are good for four minutes, so each of these ends is one that was sent.
+        await LeadsToAsync([.. Orders.Windows(60, 1), .. Orders.Windows(3, 2, factor: 100)], "DataDrift orders-1 price");
+        await LeadsToAsync(
+            Orders.Windows(2, 3, factor: 100).Select(Orders.InGrams), "DataDrift orders-1 price", "DataDrift orders-2 weight");
+        await LeadsToAsync(Orders.Windows(3, 4).Select(Orders.InGrams), "DataDrift orders-2 weight");
+        await LeadsToAsync(Orders.Windows(4, 5));
+    }
+
+    private static Tool Start(Scratch scratch, out string address)
+    {
+        address = $"127.0.0.1:{Tool.FreePort()}";
+        string config = scratch.Write(
+            "alertmanager.yml", "{ global: { resolve_timeout: 1s }, route: { receiver: nobody }, receivers: [{ name: nobody }] }");
+        return new Tool(
+            Tool.Find("prometheus-alertmanager", "alertmanager"),
+            [$"--config.file={config}", $"--storage.path={scratch.PathOf("am")}", $"--web.listen-address={address}", "--cluster.listen-address="]);
     }
 }

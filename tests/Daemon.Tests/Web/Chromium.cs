@@ -18,7 +18,7 @@ public sealed class Chromium : IAsyncLifetime
         _playwright?.Dispose();
     }
 
-    internal async Task<Tab> OpenAsync(string url)
+    internal async Task<Tab> OpenAsync(string url, int width = 1200)
     {
         string program = Tool.Find("chromium", "chromium-browser", "google-chrome");
         _playwright ??= await Playwright.CreateAsync();
@@ -27,7 +27,7 @@ public sealed class Chromium : IAsyncLifetime
             ExecutablePath = program,
             Args = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"],
         });
-        var tab = new Tab(await _browser.NewPageAsync(new() { ViewportSize = new() { Width = 1200, Height = 900 } }));
+        var tab = new Tab(await _browser.NewPageAsync(new() { ViewportSize = new() { Width = width, Height = 900 } }));
         await tab.Page.GotoAsync(url);
         return tab;
     }
@@ -64,10 +64,20 @@ internal sealed class Tab : IAsyncDisposable
 
     public Task PressAsync(string button) => Page.GetByRole(AriaRole.Button, new() { Name = button, Exact = true }).ClickAsync();
 
+    /// <summary>Presses Tab until this has the focus.</summary>
+    public async Task TabToAsync(string text)
+    {
+        for (int presses = 0; await Page.EvaluateAsync<string>("() => document.activeElement.textContent") != text; presses++)
+        {
+            Assert.True(presses < 12, $"the keyboard does not soon reach '{text}'");
+            await Page.Keyboard.PressAsync("Tab");
+        }
+    }
+
     /// <summary>Checks that the view fits a phone. Where DRIFTD_SCREENSHOTS names a folder, saves the view there at each width and theme.</summary>
     public async Task FitsAsync(string view)
     {
-        foreach (int width in (int[])[380, 1200])
+        foreach (int width in ((int[])[380, 1200]).OrderBy(width => width == Page.ViewportSize.Width).ToArray())
         {
             await Page.SetViewportSizeAsync(width, 900);
             await Page.EvaluateAsync("() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))");
