@@ -24,7 +24,7 @@ public class AlertmanagerTests
         await Eventually.TrueAsync(async () => (await Active()).Count == 1, "Alertmanager has the alert");
         JsonNode first = (await Active())[0];
         Assert.Equal(("DataDrift", "orders"), ((string)first["labels"]["alertname"], (string)first["labels"]["monitor"]));
-        Assert.StartsWith("price: median 12 -> 1", (string)first["annotations"]["summary"]);
+        Assert.StartsWith("price is 100 times as large", (string)first["annotations"]["summary"]);
 
         // No window comes now, for longer than the timeout and than the first post was good for.
         await Eventually.TrueAsync(() => DateTimeOffset.UtcNow > ((DateTimeOffset)first["endsAt"]).AddSeconds(1), "the first post has expired");

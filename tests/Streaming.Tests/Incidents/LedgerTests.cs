@@ -14,11 +14,11 @@ public class LedgerTests
     {
         var run = new LedgerRun();
         run.Windows(1, Broken("price", 0));
-        run.Windows(4, Broken("price", 0), Broken("tax", 1));
-        run.Windows(1, Broken("price", 0), Broken("tax", 1), Broken("weight", 4));
+        run.Windows(1, Broken("price", 0), Broken("tax", 0));
+        run.Windows(4, Broken("price", 0), Broken("tax", 0), Broken("weight", 1));
         Assert.Equal(["orders-1 Page price,tax open", "orders-2 Page weight open"], run.Lines);
 
-        run.Windows(3, Broken("weight", 4));
+        run.Windows(3, Broken("weight", 1));
         Assert.Equal(["orders-1 Page price,tax Recovered", "orders-2 Page weight open"], run.Lines);
         Assert.Equal(AlertState.Firing, run.Last.State);
         Assert.Equal(["orders-2", "orders-1"], run.Last.Incidents.Select(incident => incident.Id));
