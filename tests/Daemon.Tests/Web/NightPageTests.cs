@@ -24,7 +24,11 @@ public sealed class NightPageTests(Chromium chromium) : IClassFixture<Chromium>
             monitors: [{ name: orders, window: 100, detectors: [fast-mmd], source: { kafka: { brokers: "{{broker.Address}}", topic: {{topic}} } } }]
             sinks: [{ slack: "{{slack.Url}}" }]
             """);
-        string[] Pages() => [.. slack.Bodies.Select(body => (string)JsonNode.Parse(body)["text"]).Where(text => text.StartsWith("[firing]", StringComparison.Ordinal))];
+        string[] Pages() =>
+        [
+            .. slack.Bodies.Select(body => (string)JsonNode.Parse(body)["text"])
+                .Where(text => text.StartsWith("[firing]", StringComparison.Ordinal)),
+        ];
         await Eventually.TrueAsync(() => Pages().Length > 0, "Slack is paged");
         await Orders.JudgedAsync(daemon, windows: 64);
 
@@ -33,10 +37,13 @@ public sealed class NightPageTests(Chromium chromium) : IClassFixture<Chromium>
         await tab.Page.Locator(".sign:has(.normal) .out").First.WaitForAsync();
         await tab.ShowsAsync(".card:has(.range)", "price before and after");
         string offending = await tab.Page.Locator("[aria-label='Offending events'] mark").First.TextContentAsync();
-        Match kcat = Regex.Match(await tab.Page.Locator(".command code").First.TextContentAsync(), @"^kcat -C -b (\S+) -t (\S+) -p 0 -o (\d+) -c 1$");
+        Match kcat = Regex.Match(
+            await tab.Page.Locator(".command code").First.TextContentAsync(), @"^kcat -C -b (\S+) -t (\S+) -p 0 -o (\d+) -c 1$");
         Assert.Equal((broker.Address, topic), (kcat.Groups[1].Value, kcat.Groups[2].Value));
         Assert.InRange(double.Parse(offending), 500, 2000);
         Assert.Equal(double.Parse(offending), (double)JsonNode.Parse(events[int.Parse(kcat.Groups[3].Value)])["price"], tolerance: 1);
+        Assert.InRange(double.Parse(await tab.Page.Locator("[aria-label='Normal events'] td span").First.TextContentAsync()), 5, 20);
+        await tab.ShowsAsync(".card:has(.sign) .hint", "shown: 1,");
         await tab.FitsAsync("incident");
 
         if (byKeyboard)

@@ -69,9 +69,11 @@ internal sealed class BreakJudge(BreakRules rules)
         _snapshots.Forget(paths);
     }
 
-    public void Write(BinaryWriter writer) => writer.WriteSections(("history", History.Write), ("log", _log.Write), ("snapshots", _snapshots.Write));
+    public void Write(BinaryWriter writer) => writer.WriteSections(
+        ("history", History.Write), ("log", _log.Write), ("snapshots", _snapshots.Write), ("events", _snapshots.WriteEvents));
 
-    public void Read(BinaryReader reader) => reader.ReadSections(("history", History.Read), ("log", _log.Read), ("snapshots", _snapshots.Read));
+    public void Read(BinaryReader reader) => reader.ReadSections(
+        ("history", History.Read), ("log", _log.Read), ("snapshots", _snapshots.Read), ("events", _snapshots.ReadEvents));
 
     private void ReadSigns(SampleTable sample, in Terms terms)
     {
@@ -135,6 +137,8 @@ internal sealed class BreakJudge(BreakRules rules)
         if (rules.GivesEvidence)
         {
             _snapshots.Learn(History, sample.Window.Events, index);
+            var maker = new EvidenceMaker(_log, _snapshots, rules.ShowsEvents ? sample : null, rules.HasOffsets);
+            _snapshots.LearnEvents(History, index, maker.FirstEvents);
         }
 
         foreach (FieldHistory field in History.Fields)

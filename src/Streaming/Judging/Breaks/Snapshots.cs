@@ -12,6 +12,9 @@ internal sealed class Snapshots
 
     private Dictionary<string, FieldSnapshot> _byPath = [];
 
+    /// <summary>A few events of a recent window in which every field was normal.</summary>
+    public ShownEvent[] Events { get; private set; } = [];
+
     public FieldSnapshot? this[string path] => _byPath.GetValueOrDefault(path);
 
     public static FieldSnapshot Of(FieldHistory field, long events)
@@ -46,7 +49,19 @@ internal sealed class Snapshots
         }
     }
 
-    public void Forget(Predicate<string> paths) => _byPath = _byPath.Where(field => !paths(field.Key)).ToDictionary();
+    public void LearnEvents(StreamHistory history, long index, Func<ShownEvent[]> events)
+    {
+        if ((index % Every == 0 || Events.Length == 0) && !history.Fields.Exists(field => field.Book.IsOff))
+        {
+            Events = events();
+        }
+    }
+
+    public void Forget(Predicate<string> paths) => (_byPath, Events) = (_byPath.Where(field => !paths(field.Key)).ToDictionary(), []);
+
+    public void WriteEvents(BinaryWriter writer) => writer.Write(JsonSerializer.Serialize(Events, PublicJson.Options));
+
+    public void ReadEvents(BinaryReader reader) => Events = JsonSerializer.Deserialize<ShownEvent[]>(reader.ReadString(), PublicJson.Options) ?? [];
 
     public void Write(BinaryWriter writer) => writer.Write(JsonSerializer.Serialize(_byPath, PublicJson.Options));
 
