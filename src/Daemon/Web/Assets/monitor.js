@@ -1,7 +1,7 @@
 function monitorHeader(monitor, isLive) {
   const facts = [monitor.source, `windows of ${monitor.window}`, `${count(monitor.events)} events read`,
     monitor.rejected > 0 && `${count(monitor.rejected)} skipped`, monitor.rate != null && rate(monitor), monitor.lag != null && `lag ${count(monitor.lag)}`,
-    monitor.catching_up != null && `catching up, ${Math.floor(100 * monitor.catching_up)}% read`];
+    catchingUp(monitor)];
   const choices = [[], ...fieldsOf(monitor).map(field => [field.path])];
   return html('div', { class: 'title' },
     html('div', {},
@@ -43,7 +43,7 @@ function waitingCard(monitor) {
   if (monitor.state !== 'learning') return notice('', 'The reference is ready', `The first verdict comes when a window of ${monitor.window} is full.`);
   if (monitor.events > 0) {
     return card('Learning what is normal', percent(monitor.learnt), learningBar(monitor),
-      html('p', { class: 'hint' }, 'Drift is measured once the reference is complete; only blatant breaks page before that. To start sooner, shorten reference.learn or give reference.file.'));
+      html('p', { class: 'hint' }, 'Drift is measured once the reference is complete. To start sooner, shorten reference.learn or give reference.file.'));
   }
   if (monitor.rejected > 0) return notice('problem', 'No event could be read', 'The daemon’s log says why each was skipped.');
   return notice('', 'No events yet', monitor.source === 'http'

@@ -1,4 +1,4 @@
-const URGENCY = ['problem', 'firing', 'pending', 'ok', 'learning', 'worker'];
+const URGENCY = ['problem', 'firing', 'pending', 'behind', 'ok', 'learning', 'worker'];
 
 function sparkline(scores) {
   if (scores.length === 0) return html('div');
@@ -12,6 +12,7 @@ function sparkline(scores) {
 function statusLine(monitor) {
   if (monitor.problem) return monitor.problem;
   if (monitor.role === 'worker') return 'summarises events for the evaluator';
+  if (stateOf(monitor) === 'behind') return catchingUp(monitor);
   if (monitor.state !== 'learning') return sentence(monitor.summary) || 'waiting for the first window';
   return monitor.events === 0 ? 'waiting for the first event' : `learning what is normal: ${percent(monitor.learnt)}`;
 }

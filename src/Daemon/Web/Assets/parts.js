@@ -42,7 +42,10 @@ const showAll = items => cut(items).length < items.length
 
 const rows = (items, row) => [html('ul', { class: 'rows' }, cut(items).map(row)), showAll(items)];
 
-const stateOf = monitor => monitor.problem ? 'problem' : monitor.role === 'worker' ? 'worker' : monitor.state;
+const stateOf = monitor => monitor.problem ? 'problem' : monitor.role === 'worker' ? 'worker'
+  : monitor.catching_up != null && monitor.state !== 'firing' ? 'behind' : monitor.state;
+
+const catchingUp = monitor => monitor.catching_up != null && `catching up, ${Math.floor(100 * monitor.catching_up)}% read`;
 
 const stateBadge = monitor => badge(stateOf(monitor));
 
