@@ -26,16 +26,20 @@ internal sealed record AnswerBody(IReadOnlyList<string>? Fields = null, string? 
             : length == 0 ? new AnswerBody()
             : Parse(bytes.AsSpan(0, length));
         return body.Comment?.Length > LongestComment ? throw Bad($"a comment has at most {LongestComment} characters")
-            : body.Fields?.Count > MostFields || body.Fields?.Any(string.IsNullOrEmpty) == true ? throw Bad($"fields is a list of up to {MostFields} names")
+            : body.Fields?.Count > MostFields || body.Fields?.Any(string.IsNullOrEmpty) == true
+                ? throw Bad($"fields is a list of up to {MostFields} names")
             : body;
     }
 
     public DateTimeOffset MuteEnd(DateTimeOffset now)
     {
         DateTimeOffset end = Until is null ? throw Bad("a mute needs 'until': a duration such as 4h, or a time such as 2030-01-31T08:00:00Z")
-            : Until.Contains('-') && DateTimeOffset.TryParse(Until, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time) ? time
+            : Until.Contains('-')
+                && DateTimeOffset.TryParse(Until, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time) ? time
             : now.AddDays(Math.Min(Duration(Until).TotalDays, LongestMuteDays + 1));
-        return end > now && end <= now.AddDays(LongestMuteDays) ? end.ToUniversalTime() : throw Bad("until: a mute ends in the future, within ten years");
+        return end > now && end <= now.AddDays(LongestMuteDays)
+            ? end.ToUniversalTime()
+            : throw Bad("until: a mute ends in the future, within ten years");
     }
 
     private static TimeSpan Duration(string text)

@@ -16,8 +16,10 @@ internal sealed class AnswerRoutes(MonitorFleet fleet, IncidentRoutes incidents,
 
     public void Map(WebApplication web)
     {
-        web.MapPost("/api/v1/incidents/{incident}/accept", (string incident, HttpRequest request) => EndAsync(incident, AnswerKind.Accept, request));
-        web.MapPost("/api/v1/incidents/{incident}/no-fault", (string incident, HttpRequest request) => EndAsync(incident, AnswerKind.NoFault, request));
+        web.MapPost("/api/v1/incidents/{incident}/accept", (string incident, HttpRequest request) =>
+            EndAsync(incident, AnswerKind.Accept, request));
+        web.MapPost("/api/v1/incidents/{incident}/no-fault", (string incident, HttpRequest request) =>
+            EndAsync(incident, AnswerKind.NoFault, request));
         web.MapPost("/api/v1/monitors/{name}/mute", MuteAsync);
         web.MapPost("/api/v1/monitors/{name}/relearn", RelearnAsync);
         web.MapGet("/api/v1/answers", (string? monitor) => Replies.Json((monitor is null ? fleet.Monitors : [fleet.Monitor(monitor)])
@@ -66,13 +68,15 @@ internal sealed class AnswerRoutes(MonitorFleet fleet, IncidentRoutes incidents,
         ];
         bool IsKnown(string pattern) => known.Length == 0 || pattern.Contains('*') || known.Any(field => SchemaRules.Covers(pattern, field));
         CheckNames(body.Fields ?? [], IsKnown, known, $"monitor '{name}'");
-        return await HeededAsync(monitor, Record(monitor, new Answer(AnswerKind.Mute, body.Fields ?? [], Now) { Until = body.MuteEnd(Now) }, body));
+        return await HeededAsync(
+            monitor, Record(monitor, new Answer(AnswerKind.Mute, body.Fields ?? [], Now) { Until = body.MuteEnd(Now) }, body));
     }
 
     private async Task<IResult> RelearnAsync(string name, HttpRequest request)
     {
         (MonitorRunner monitor, AnswerBody body) = (fleet.Monitor(name), await AnswerBody.ReadAsync(request));
-        return body.Fields?.Count > 0 ? throw new Refusal(StatusCodes.Status400BadRequest, "a monitor relearns as a whole; for some fields, accept their incident")
+        return body.Fields?.Count > 0
+            ? throw new Refusal(StatusCodes.Status400BadRequest, "a monitor relearns as a whole; for some fields, accept their incident")
             : await monitor.AskAsync(Request.Relearn, request.HttpContext.RequestAborted) is { } refusal ? throw Conflict(refusal)
             : Replies.Json(Record(monitor, new Answer(AnswerKind.Relearn, [], Now), body));
     }
@@ -94,7 +98,8 @@ internal sealed class AnswerRoutes(MonitorFleet fleet, IncidentRoutes incidents,
 
     private Answer Record(MonitorRunner monitor, Answer answer, AnswerBody body)
     {
-        answer = monitor.Status.Answers.Add(monitor.Name, answer with { Comment = string.IsNullOrWhiteSpace(body.Comment) ? null : body.Comment });
+        answer = monitor.Status.Answers.Add(
+            monitor.Name, answer with { Comment = string.IsNullOrWhiteSpace(body.Comment) ? null : body.Comment });
         services.Log.Info(monitor.Name, $"answer {answer.Id}: {IncidentText.Of(answer)}");
         return answer;
     }

@@ -38,7 +38,8 @@ internal sealed class IncidentRoutes(MonitorFleet fleet, DaemonServices services
         Alert[] all = [.. monitors.SelectMany(Remembered).Concat(stored).DistinctBy(alert => alert.Incident.Id)];
         IEnumerable<Alert> open = all.Where(alert => alert.IsOpen && status != "closed")
             .OrderBy(alert => (alert.Incident.Severity, alert.Incident.MutedBy is not null)).ThenByDescending(alert => alert.StartsAt);
-        IEnumerable<Alert> closed = all.Where(alert => !alert.IsOpen && status != "open").OrderByDescending(alert => (alert.EndsAt, alert.Number));
+        IEnumerable<Alert> closed = all.Where(alert => !alert.IsOpen && status != "open")
+            .OrderByDescending(alert => (alert.EndsAt, alert.Number));
         return Replies.Json(open.Concat(closed.Take(count)).Select(View));
     }
 
@@ -49,7 +50,9 @@ internal sealed class IncidentRoutes(MonitorFleet fleet, DaemonServices services
             View(alert),
             alert.Verdict,
             alert.Evidence,
-            monitor.Config.Source.Topic is { } topic ? new TopicView(services.Secrets.Scrub(topic.Brokers), services.Secrets.Scrub(topic.Topic)) : null,
+            monitor.Config.Source.Topic is { } topic
+                ? new TopicView(services.Secrets.Scrub(topic.Brokers), services.Secrets.Scrub(topic.Topic))
+                : null,
             monitor.Status.Answers.All.FindAll(answer => answer.Incident == alert.Incident.Id || answer.Id == alert.Incident.MutedBy)));
     }
 

@@ -42,7 +42,8 @@ internal sealed class DaemonClient(string url, Terminal terminal, CancellationTo
                     ? $"the daemon needs its token; put it in {ConfigReader.TokenVariable}"
                     : $"{(await response.Content.ReadFromJsonAsync<ErrorBody>(Verdict.Json, stop))?.Error}");
         }
-        catch (Exception error) when (error is HttpRequestException or JsonException or FormatException or NotSupportedException or TaskCanceledException)
+        catch (Exception error)
+            when (error is HttpRequestException or JsonException or FormatException or NotSupportedException or TaskCanceledException)
         {
             throw new InputException($"no driftd answers at {url} ({error.Message}); give its address with --url", error);
         }

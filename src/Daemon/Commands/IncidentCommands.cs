@@ -52,7 +52,8 @@ internal sealed class IncidentCommands(Terminal terminal)
     private Command Mute()
     {
         var target = new Argument<string>("NAME") { Description = "A monitor, or an incident for its fields" };
-        var until = new Option<string>("--until", "--for") { Description = "A duration, or a time in UTC", HelpName = "4h|2030-01-31T08:00", Required = true };
+        var until =
+            new Option<string>("--until", "--for") { Description = "A duration, or a time in UTC", HelpName = "4h|2030-01-31T08:00", Required = true };
         async Task<Answer> MuteAsync(ParseResult parsed, DaemonClient daemon)
         {
             (string name, AnswerBody body) = (parsed.GetRequiredValue(target), Body(parsed) with { Until = parsed.GetValue(until) });
@@ -66,7 +67,10 @@ internal sealed class IncidentCommands(Terminal terminal)
             return await daemon.PostAsync<Answer>($"monitors/{Uri.EscapeDataString(name)}/mute", body);
         }
 
-        return Calling(new Command("mute", "Keep fields, or a whole monitor, from every sink until a time") { target, _fields, until, _comment }, MuteAsync, _printer.Confirm);
+        return Calling(
+            new Command("mute", "Keep fields, or a whole monitor, from every sink until a time") { target, _fields, until, _comment },
+            MuteAsync,
+            _printer.Confirm);
     }
 
     private Command Answers() => Calling(

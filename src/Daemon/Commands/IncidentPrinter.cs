@@ -64,7 +64,9 @@ internal sealed class IncidentPrinter(Terminal terminal)
     }
 
     public void Confirm(Answer answer) => terminal.Print(
-        answer.Undone is null && answer.Kind != AnswerKind.Relearn ? $"{Line(answer)}. To take it back: driftd incidents undo {answer.Id}" : Line(answer));
+        answer.Undone is null && answer.Kind != AnswerKind.Relearn
+            ? $"{Line(answer)}. To take it back: driftd incidents undo {answer.Id}"
+            : Line(answer));
 
     private static string Kcat(TopicView topic, ShownEvent shown) =>
         $"kcat -C -b {Quoted(topic.Brokers)} -t {Quoted(topic.Name)} -p {shown.Partition} -o {shown.Offset} -c 1";

@@ -45,7 +45,8 @@ internal sealed class AlertRouter(DeliveryLog? deliveries, DaemonLog log, TimePr
     /// <summary>Changes to these sinks. If one cannot be made, the old ones stay.</summary>
     public async Task UseAsync(IReadOnlyList<SinkConfig> sinks)
     {
-        (SinkConfig Config, IAlertSink Sink)[] made = [.. sinks.Select(sink => (sink, sink.Create(clock, message => log.Warn(null, $"{sink.Id}: {message}", sink.Id))))];
+        (SinkConfig Config, IAlertSink Sink)[] made =
+            [.. sinks.Select(sink => (sink, sink.Create(clock, message => log.Warn(null, $"{sink.Id}: {message}", sink.Id))))];
         await CloseWorkersAsync();
         lock (_latest)
         {

@@ -61,7 +61,8 @@ internal sealed class AlertmanagerSink(JsonEndpoint endpoint, TimeSpan resend, T
         return new Dictionary<string, object>
         {
             ["labels"] = Labels(message),
-            ["annotations"] = annotations.Where(one => one.Value is { Length: > 0 }).ToDictionary(one => one.Key, one => SafeText.OneLine(one.Value!)),
+            ["annotations"] = annotations.Where(one => one.Value is { Length: > 0 })
+                .ToDictionary(one => one.Key, one => SafeText.OneLine(one.Value!)),
             ["startsAt"] = message.Alert.StartsAt,
             ["endsAt"] = message.EndsAt ?? clock.GetUtcNow() + (message.IsActive ? PeriodsValid * resend : TimeSpan.Zero),
             ["generatorURL"] = message.Link,

@@ -19,7 +19,8 @@ internal sealed record SinkTls(string? Authorities = null, (string Certificate, 
         var options = new SslClientAuthenticationOptions();
         if (Authorities is not null)
         {
-            options.CertificateChainPolicy = new() { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck };
+            options.CertificateChainPolicy =
+                new() { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck };
             options.CertificateChainPolicy.CustomTrustStore.AddRange(Certificates(Authorities));
         }
 

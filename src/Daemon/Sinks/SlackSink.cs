@@ -46,7 +46,8 @@ internal sealed class SlackSink(JsonEndpoint endpoint) : IAlertSink, IDisposable
 
     private static object Section(string text) => new { Type = "section", Text = new { Type = "plain_text", Text = text, Emoji = false } };
 
-    private static string Cut(string text) => SafeText.OneLine(text) is var line && line.Length > LongestText ? $"{line[..LongestText]}…" : line;
+    private static string Cut(string text) =>
+        SafeText.OneLine(text) is var line && line.Length > LongestText ? $"{line[..LongestText]}…" : line;
 
     private static string Escape(string text) => text
         .Replace("&", "&amp;", StringComparison.Ordinal)
