@@ -25,6 +25,24 @@ internal static class ToyProblems
         return points;
     }
 
+    /// <summary>
+    /// The tilted Blob that the published code of Liu et al. and of Kübler draws, and that their figures come from. It
+    /// multiplies by the Cholesky factor L from the wrong side, so a blob's covariance is LᵀL where the papers state LLᵀ.
+    /// </summary>
+    public static Matrix PublishedBlobs(int rows, SeededRandom random)
+    {
+        var points = new Matrix(rows, 2);
+        for (int i = 0; i < rows; i++)
+        {
+            int blob = random.Next(9);
+            double correlation = BlobCovariances[blob] / 0.03, a = random.NextGaussian(), b = random.NextGaussian();
+            points[i, 0] = (float)((blob / 3) + (Math.Sqrt(0.03) * (a + (correlation * b))));
+            points[i, 1] = (float)((blob % 3) + (Math.Sqrt(0.03 * (1 - (correlation * correlation))) * b));
+        }
+
+        return points;
+    }
+
     /// <summary>HDGM of Liu et al.: two Gaussians, in which the first two coordinates are independent or oppositely correlated.</summary>
     public static Matrix Mixture(int rows, int dimensions, double correlation, SeededRandom random)
     {
