@@ -1,5 +1,4 @@
 using Driftd.Core.Numerics;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace Driftd.Core.Conditional;
 
@@ -18,10 +17,10 @@ internal sealed class LinearRegression : IRegressor
 
         // The second term keeps the matrix positive definite in spite of single-precision rounding.
         double trace = Enumerable.Range(0, x.Columns).Sum(j => (double)gram[j, j]), ridge = (penalty * trace / x.Columns / x.Rows) + (1e-5 * trace) + 1e-9;
-        Matrix<double> slopes = CreateMatrix.Dense<double>(x.Columns, x.Columns, (i, j) => gram[i, j] + (i == j ? ridge : 0))
-            .Cholesky().Solve(CreateMatrix.Dense<double>(x.Columns, y.Columns, (j, c) => moments[j, c]));
-        _slopes = Matrix.Create(x.Columns, y.Columns, (j, c) => slopes[j, c]);
-        _intercepts = [.. mean.Select((value, c) => value - centre.Select((at, j) => at * slopes[j, c]).Sum())];
+        var factor = new Cholesky(x.Columns, (i, j) => gram[i, j] + (i == j ? ridge : 0));
+        double[][] slopes = [.. mean.Select((_, c) => factor.Solve([.. centre.Select((_, j) => (double)moments[j, c])]))];
+        _slopes = Matrix.Create(x.Columns, y.Columns, (j, c) => slopes[c][j]);
+        _intercepts = [.. mean.Select((value, c) => value - centre.Select((at, j) => at * slopes[c][j]).Sum())];
     }
 
     public Matrix Predict(Matrix x)

@@ -32,7 +32,7 @@ internal static class HashingSketch
             var among = new WeightedDraws([.. shares.Select(share => (float)Math.Pow(share, gamma))]);
             foreach (int bucket in among.Draw((size + table) / Tables, random))
             {
-                rows.Add(buckets[bucket][inside[bucket].Draw(1, random)[0]]);
+                rows.Add(buckets[bucket][inside[bucket].Next(random)]);
                 weights.Add((float)(total * Math.Pow(shares[bucket], 1 - gamma) * among.Total / size));
             }
         }

@@ -74,7 +74,7 @@ internal sealed class NfsicStatistic(Matrix x, Matrix y, int locations, double r
             covariance[a, a] += regulariser + (RelativeRidge * covariance[a, a]);
         }
 
-        Vector<double> beta = covariance.Cholesky().Solve(u);
+        Vector<double> beta = CreateVector.Dense(new Cholesky(locations, covariance.At).Solve(u.AsArray()));
         return (n * (u * beta), beta, covariance);
     }
 }

@@ -71,23 +71,18 @@ public abstract class ExponentialFamily
             return -4 * x / 9;
         }
 
-        /// <summary>Integrates the score over a grid, and inverts the distribution function.</summary>
+        /// <summary>Integrates the score over a grid, and draws cells by their density.</summary>
         internal override double[] Sample(float[] eta, int count, SeededRandom random)
         {
-            var (logs, cumulative, slopes) = (new double[Cells], new double[Cells], new float[functions]);
+            var (logs, slopes) = (new double[Cells], new float[functions]);
             for (int c = 1; c < Cells; c++)
             {
                 logs[c] = logs[c - 1] + (Cell * (Slopes((c * Cell) - Reach, slopes) + TensorPrimitives.Dot(eta, slopes)));
             }
 
-            double highest = logs.Max(), total = 0;
-            for (int c = 0; c < Cells; c++)
-            {
-                cumulative[c] = total += Math.Exp(logs[c] - highest);
-            }
-
-            return [.. Enumerable.Range(0, count).Select(_ => Array.BinarySearch(cumulative, total * random.NextDouble()))
-                .Select(found => (((found < 0 ? ~found : found) + random.NextDouble()) * Cell) - Reach)];
+            double highest = logs.Max();
+            var cells = new WeightedDraws([.. logs.Select(log => (float)Math.Exp(log - highest))]);
+            return [.. Enumerable.Range(0, count).Select(_ => ((cells.Next(random) + random.NextDouble()) * Cell) - Reach)];
         }
     }
 }

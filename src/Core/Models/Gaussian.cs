@@ -1,6 +1,5 @@
 using System.Numerics.Tensors;
 using Driftd.Core.Numerics;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace Driftd.Core.Models;
 
@@ -22,12 +21,14 @@ public sealed class Gaussian : IDensityModel, ISamplingModel
             throw new ArgumentException("The covariance needs a row and a column for each entry of the mean.", nameof(covariance));
         }
 
-        Matrix<double> root = CreateMatrix.Dense<double>(d, d, (i, j) => covariance[i, j]).Cholesky().Factor, inverse = root.Inverse();
+        var root = new Cholesky(d, (i, j) => covariance[i, j], smallestPivot: 0);
+        Arguments.Require(root.IsPositiveDefinite, "The covariance must be positive definite.", nameof(covariance));
+        double[][] inverse = [.. Enumerable.Range(0, d).Select(root.InverseColumn)];
         _mean = mean.ToArray();
         _colour = new PackedMatrix(Matrix.Create(d, d, (i, j) => root[j, i]));
-        _whiten = new PackedMatrix(Matrix.Create(d, d, (i, j) => inverse[j, i]));
-        _score = new PackedMatrix(Matrix.Create(d, d, (i, j) => -inverse[i, j]));
-        LogVolume = root.Diagonal().Sum(Math.Log);
+        _whiten = new PackedMatrix(Matrix.Create(d, d, (i, j) => inverse[i][j]));
+        _score = new PackedMatrix(Matrix.Create(d, d, (i, j) => -inverse[j][i]));
+        LogVolume = Enumerable.Range(0, d).Sum(i => Math.Log(root[i, i]));
     }
 
     /// <inheritdoc/>

@@ -67,15 +67,10 @@ public sealed class GaussianMixture : IDensityModel, ISamplingModel
     {
         Matrix noise = random.Gaussians(rows, Dimensions), sample = new(rows, Dimensions);
         Matrix[] coloured = [.. Components.Select(component => component.Colour(noise))];
+        var components = new WeightedDraws([.. Weights.Select(weight => (float)weight)]);
         for (int i = 0; i < rows; i++)
         {
-            int k = 0;
-            for (double left = random.NextDouble() - Weights[0]; left > 0 && k + 1 < Weights.Count; left -= Weights[k])
-            {
-                k++;
-            }
-
-            coloured[k].Row(i).CopyTo(sample.Row(i));
+            coloured[components.Next(random)].Row(i).CopyTo(sample.Row(i));
         }
 
         return sample;

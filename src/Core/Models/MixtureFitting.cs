@@ -101,10 +101,11 @@ internal sealed class MixtureFitting
         columns.SquaredDistances(_points.Row(random.Next(n)), 0, nearest);
         for (int k = 1; k < size; k++)
         {
+            var far = new WeightedDraws(nearest);
             float[] closer = Enumerable.Range(0, SeedCandidates).Select(_ =>
             {
                 var distances = new float[n];
-                columns.SquaredDistances(_points.Row(DrawInProportion(nearest, random)), 0, distances);
+                columns.SquaredDistances(_points.Row(far.Next(random)), 0, distances);
                 TensorPrimitives.Min(distances, nearest, distances);
                 return distances;
             }).MinBy(distances => (double)TensorPrimitives.Sum(distances))!;
@@ -117,17 +118,5 @@ internal sealed class MixtureFitting
         }
 
         return Matrix.Create(size, n, (k, i) => owner[i] == k ? 1 : 0);
-    }
-
-    private static int DrawInProportion(float[] weights, SeededRandom random)
-    {
-        double left = random.NextDouble() * TensorPrimitives.Sum(weights);
-        int i = 0;
-        while (i + 1 < weights.Length && (left -= weights[i]) > 0)
-        {
-            i++;
-        }
-
-        return i;
     }
 }

@@ -116,7 +116,7 @@ internal sealed class TwoSamplePapersReport : IReport
         static double Wald(double[][] terms)
         {
             double[] sums = [.. terms.Select(h => h.Sum())];
-            double[] solved = PositiveDefinite.Solve([.. terms.SelectMany(a => terms.Select(b => a.Zip(b, (u, v) => u * v).Sum()))], sums);
+            double[] solved = new Cholesky(sums.Length, (a, b) => terms[a].Zip(terms[b], (u, v) => u * v).Sum()).Solve(sums);
             return 1 - ChiSquared.CDF(solved.Count(weight => weight != 0), sums.Zip(solved, (a, b) => a * b).Sum());
         }
 

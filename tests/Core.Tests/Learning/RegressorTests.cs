@@ -12,12 +12,12 @@ public class RegressorTests
         Matrix<double> root = Matrix<double>.Build.Random(40, 30, 1), a = root.TransposeThisAndMultiply(root);
         Vector<double> b = Vector<double>.Build.Random(30, 2);
 
-        Assert.Equal(a.Solve(b).ToArray(), PositiveDefinite.Solve(a.ToRowMajorArray(), b.ToArray()), (u, v) => Math.Abs(u - v) < 1e-9);
+        Assert.Equal(a.Solve(b).ToArray(), new Cholesky(30, a.At).Solve(b.ToArray()), (u, v) => Math.Abs(u - v) < 1e-9);
     }
 
     [Fact]
     public void Cholesky_drops_a_repeated_or_empty_column() =>
-        Assert.Equal([2, 0, 0], PositiveDefinite.Solve([4, 4, 0, 4, 4, 0, 0, 0, 0], [8, 8, 0]));
+        Assert.Equal([2, 0, 0], new Cholesky(3, (i, _) => i < 2 ? 4 : 0).Solve([8, 8, 0]));
 
     [Fact]
     public void Boosted_trees_learn_an_interaction()

@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using Driftd.Core.Learning;
 using Driftd.Core.Numerics;
 
 namespace Driftd.Core.TwoSample.Locations;
@@ -40,7 +39,7 @@ internal sealed class FeatureGap
             Scores[j] = gap[j] / Math.Sqrt(covariance[(j * count) + j] * SizeFactor);
         }
 
-        _direction = PositiveDefinite.Solve(covariance, gap);
+        _direction = new Cholesky(gap.Length, (a, b) => covariance[(a * gap.Length) + b]).Solve(gap);
         Statistic = Math.Max(0, TensorPrimitives.Dot<double>(gap, _direction) / SizeFactor);
     }
 

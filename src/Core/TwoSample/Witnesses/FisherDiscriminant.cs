@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using Driftd.Core.Learning;
 using Driftd.Core.Numerics;
 
 namespace Driftd.Core.TwoSample.Witnesses;
@@ -33,7 +32,8 @@ internal static class FisherDiscriminant
             system[(j * count) + j] += lambda * 1.001;
         }
 
-        return Along(PositiveDefinite.Solve(system, [.. meanY.Zip(meanX, (b, a) => b - a)]), meanX, meanY, featuresOf);
+        var factor = new Cholesky(count, (j, l) => system[(j * count) + l]);
+        return Along(factor.Solve([.. meanY.Zip(meanX, (b, a) => b - a)]), meanX, meanY, featuresOf);
     }
 
     /// <summary>On the coordinates themselves. For long vectors the covariance is too costly, and is taken to be round.</summary>

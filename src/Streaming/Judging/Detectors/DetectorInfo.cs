@@ -16,6 +16,9 @@ internal sealed record DetectorInfo(string Name, string Summary, string Paper, F
     /// </summary>
     public Func<Sample, DetectorSettings, SeededRandom, SummaryFactory>? PlanSummary { get; init; }
 
+    /// <summary>Whether a monitor runs it on the sums of its panes, view by view, rather than fitting it to a sample.</summary>
+    public bool ReadsPaneSums { get; init; }
+
     /// <summary>Whether it can judge windows against a declared model, ignoring the reference that it is fitted to.</summary>
     public bool AcceptsModel { get; init; }
 

@@ -12,6 +12,9 @@ internal sealed record DetectorSettings(DetectorInfo Info)
     /// <summary>True in a monitor, where neighbouring rows may be alike and every window must be cheap.</summary>
     public bool Streaming { get; init; }
 
+    /// <summary>True in a monitor where no backtest stands behind the p-value, which has to reach alpha by itself.</summary>
+    public bool DecidesAlone { get; init; }
+
     /// <summary>The field that the others predict.</summary>
     public string? Target { get; init; }
 

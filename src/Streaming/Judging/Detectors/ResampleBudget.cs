@@ -1,26 +1,38 @@
 namespace Driftd.Streaming.Judging.Detectors;
 
-/// <summary>Spends resamples where they can change the verdict.</summary>
+/// <summary>Chooses how many resamples every detector draws, and spends them where they can change the verdict.</summary>
 internal static class ResampleBudget
 {
     private const int FirstLook = 127;
 
-    // Counts that, with the observed column, fill whole panels of the matrix product.
-    private const int Fewest = 511;
-    private const int FewestAlone = 2047;
-    private const int Most = 10239;
+    // Counts with the observed column. In a monitor they fill whole panels of the matrix product.
+    private const int InMonitor = 512, Alone = 2048, Once = 1000, Most = 20_000, Limit = 100_000;
 
-    public static DetectorOption Option { get; } = new("resamples", "0", "the resamples for the p-value; 0 chooses them from alpha") { Range = (0, 100_000) };
+    public static DetectorOption Option { get; } =
+        new("resamples", "0", "the most resamples; 0 is 999, more if alpha needs it, or 511 in a monitor")
+        {
+            Range = (0, Limit),
+        };
 
-    /// <summary>Enough resamples to reach alpha, where that is affordable.</summary>
+    /// <summary>The user's count, or else enough to reach alpha. In a monitor, backtests speak for smaller p-values.</summary>
     /// <param name="tests">How many tests share the level.</param>
-    /// <param name="decidesAlone">Whether no backtest stands behind the p-value, so that its smallest value must be rare.</param>
-    public static int For(DetectorSettings settings, int tests = 1, bool decidesAlone = false)
+    public static int For(DetectorSettings settings, int tests = 1)
     {
-        int fewest = decidesAlone ? ((FewestAlone + 1) * tests) - 1 : Fewest;
-        return settings.Integer(Option.Name) is > 0 and var chosen ? chosen
-            : (int)Math.Clamp(2 * tests / settings.Alpha, fewest, Math.Max(fewest, settings.Streaming && !decidesAlone ? FewestAlone : Most));
+        if (settings.Integer(Option.Name) is > 0 and var chosen)
+        {
+            return chosen;
+        }
+
+        double reach = tests / settings.Alpha;
+        double columns = !settings.Streaming ? Math.Clamp(5 * reach, Once, Most)
+            : settings.DecidesAlone ? Math.Max(Alone * tests, Math.Min(2 * reach, Most))
+            : Math.Min(InMonitor * tests, Alone);
+        return (int)Math.Round(columns) - 1;
     }
+
+    /// <summary>For a test that says only yes or no, and could never say yes at a level out of its reach.</summary>
+    public static int ReachingAlpha(DetectorSettings settings) =>
+        Math.Max(For(settings), (int)Math.Min(Limit, Math.Ceiling(1 / settings.Alpha)));
 
     /// <summary>
     /// Runs a test with few resamples, and again with all of them only if the p-value is small. The result is still
@@ -28,7 +40,7 @@ internal static class ResampleBudget
     /// </summary>
     public static Detection Spend(int resamples, double alpha, Func<int, Detection> test)
     {
-        Detection? first = resamples >= Fewest ? test(FirstLook) : null;
+        Detection? first = resamples >= InMonitor - 1 ? test(FirstLook) : null;
         return (first?.PValue > Math.Max(0.1, 2 * alpha) ? first : test(resamples)) with { Resolution = 1.0 / (resamples + 1) };
     }
 }

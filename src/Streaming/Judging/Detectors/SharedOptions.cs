@@ -14,9 +14,6 @@ internal static class SharedOptions
     public static DetectorOption Rows { get; } =
         new("rows", "0", "the most rows of a side to use; 0 is 2,000, or 500 in a monitor") { Range = (0, 50_000) };
 
-    public static DetectorOption Resamples { get; } =
-        new("resamples", "0", "the most resamples; 0 is 999, more if alpha needs it, or 499 in a monitor") { Range = (0, 100_000) };
-
     public static DetectorOption Bandwidth { get; } =
         new("bandwidth", "0", "the Gaussian kernel's bandwidth, in robust standard deviations; 0 is the median distance") { Range = (0, 1e6) };
 
@@ -41,8 +38,7 @@ internal static class SharedOptions
 
     public static ResamplingPlan Plan(this DetectorSettings settings) => new()
     {
-        Resamples = settings.Integer("resamples") is > 0 and var chosen ? chosen
-            : settings.Streaming ? 499 : (int)Math.Clamp(Math.Round(5 / settings.Alpha) - 1, 999, 19_999),
+        Resamples = ResampleBudget.For(settings),
         Alpha = settings.Alpha,
         Pooling = settings.Has("pooling") ? settings.Choice<Pooling>("pooling") : Core.Resampling.Pooling.Aggregate,
     };

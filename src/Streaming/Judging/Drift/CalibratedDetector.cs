@@ -12,7 +12,6 @@ namespace Driftd.Streaming.Judging.Drift;
 internal sealed class CalibratedDetector
 {
     private const int Folds = 4;
-    private const string Resamples = "resamples";
 
     // Where the detector's own p-value guards the level, the floor need only clear the backtests by this factor.
     private const double IndependentMargin = 1.5;
@@ -27,13 +26,8 @@ internal sealed class CalibratedDetector
     /// <exception cref="InputException">The detector cannot run on this reference.</exception>
     public CalibratedDetector(DetectorSettings settings, Sample reference, IReadOnlyList<Pane> windows, bool independent, CalibrationRules rules, SeededRandom random)
     {
-        Settings = settings = settings with { Alpha = _level = rules.Level };
-        if (windows.Count == 0 && rules.FiresAtOnce && settings.Info.Options.Any(option => option.Name == Resamples) && !settings.Options.ContainsKey(Resamples))
-        {
-            // Nothing stands behind the p-value here, so it has to reach the level by itself.
-            Settings = settings = settings.With(Resamples, $"{Math.Clamp(Math.Ceiling(1 / _level), 500, 20_000)}");
-        }
-
+        _level = rules.Level;
+        Settings = settings = settings with { Alpha = _level, DecidesAlone = windows.Count == 0 && rules.FiresAtOnce };
         _detector = settings.Info.Fit(reference, settings, random);
         if (windows.Count > 0)
         {

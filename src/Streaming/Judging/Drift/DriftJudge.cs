@@ -14,9 +14,6 @@ namespace Driftd.Streaming.Judging.Drift;
 /// <summary>Judges windows against one reference. The detectors, views and segments share one false-alarm level.</summary>
 internal sealed class DriftJudge
 {
-    /// <summary>The detector that a monitor runs on the sums of its panes, view by view, rather than on a sample.</summary>
-    public const string SketchDetector = "fast-mmd";
-
     private const int MostSeenWindows = 128;
 
     private readonly Pane _pooled;
@@ -45,10 +42,10 @@ internal sealed class DriftJudge
         _seen = windows.Length < CalibrationRules.LeastWindows ? null : new SeenWindows([.. windows.Where((_, i) => i % (1 + (windows.Length / MostSeenWindows)) == 0).Select(window => window.WholeEvent())]);
 
         // Beside the sketches, which see every event, a sample has little power to add and keeps its cautious floor.
-        bool independent = _views.LooksIndependent && detectors.All(detector => detector.Name != SketchDetector);
+        bool independent = _views.LooksIndependent && detectors.All(detector => !detector.Info.ReadsPaneSums);
         bool isShort = reference.Kept.Count < CalibrationRules.LeastWindows;
         IReadOnlyList<Pane> heldOut = !isShort ? reference.Kept : _views.Views.Any(view => view.ShowsDependence) ? ViewSet.BlocksOf(_pooled) : [];
-        foreach ((int number, DetectorSettings detector) in detectors.Index().Where(detector => detector.Item.Name != SketchDetector))
+        foreach ((int number, DetectorSettings detector) in detectors.Index().Where(detector => !detector.Item.Info.ReadsPaneSums))
         {
             try
             {
@@ -158,7 +155,7 @@ internal sealed class DriftJudge
 
     private (DetectorVerdict Verdict, Detection? Detection) Run(DetectorSettings settings, Sample rows, ViewScore[] views, long index)
     {
-        if (settings.Name == SketchDetector)
+        if (settings.Info.ReadsPaneSums)
         {
             ViewScore top = views.MaxBy(view => view.Score);
             return (new DetectorVerdict(settings.Name, top.Score >= 1, views.Min(view => view.PValue), top.Distance, top.Score, []), null);

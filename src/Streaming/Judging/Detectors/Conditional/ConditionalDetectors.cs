@@ -17,7 +17,7 @@ internal static class ConditionalDetectors
         "Holmes, Gray and Isbell, \"Fast kernel conditional density estimation: A dual-tree Monte Carlo approach\"",
         (reference, settings, random) => new RelationDetector(reference, settings, random, wholeDistribution: true))
     {
-        Options = [.. SumOptions.All, .. MeanModel.Options, ResidualShape.BandwidthOption, RelationDetector.ResamplesOption],
+        Options = [.. SumOptions.All, .. MeanModel.Options, ResidualShape.BandwidthOption, ResampleBudget.Option],
     };
 
     public static DetectorInfo Regression { get; } = new(
@@ -26,7 +26,7 @@ internal static class ConditionalDetectors
         "Stender, \"Fast Kernel Regression\"",
         (reference, settings, random) => new RelationDetector(reference, settings, random, wholeDistribution: false))
     {
-        Options = [.. SumOptions.All, .. MeanModel.Options, RelationDetector.ResamplesOption],
+        Options = [.. SumOptions.All, .. MeanModel.Options, ResampleBudget.Option],
     };
 
     public static IReadOnlyList<DetectorInfo> All { get; } = [Novelty, Conditional, Regression];

@@ -48,8 +48,6 @@ internal sealed class RelationDetector : IDetector
         _heldOut = Score(heldOut);
     }
 
-    public static DetectorOption ResamplesOption { get; } = new("resamples", "1999", "the number of sign flips behind the p-value") { Range = (19, 100_000) };
-
     private int MostRows => _settings.Streaming ? 2000 : Math.Clamp(1_000_000 / _view.InputColumns.Length, 2000, 10_000);
 
     public double Distance(Sample window, SeededRandom random) => Compare(Score(window, random)).Distance;
@@ -58,7 +56,7 @@ internal sealed class RelationDetector : IDetector
     {
         ScoredRows current = Score(window, random);
         MatchedComparison comparison = Compare(current);
-        int resamples = _settings.Integer(ResamplesOption.Name);
+        int resamples = ResampleBudget.For(_settings);
         double pValue = comparison.PValue(resamples, random), resolution = 1.0 / (resamples + 1);
         bool changed = pValue <= Math.Max(_settings.Alpha, resolution);
         var story = new RelationStory(_view, _heldOut, current, comparison, changed, _shape is not null);

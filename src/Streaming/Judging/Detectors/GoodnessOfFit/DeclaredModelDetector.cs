@@ -26,7 +26,7 @@ internal sealed class DeclaredModelDetector : IDetector
     public Detection Test(Sample window, SeededRandom random)
     {
         CannotRunException.RequireRows(window, WindowRows.Fewest);
-        int resamples = ResampleBudget.For(_settings, _declared.Length, decidesAlone: _settings.Streaming);
+        int resamples = ResampleBudget.For(_settings with { DecidesAlone = true }, _declared.Length);
         var (results, notes) = (new List<Detection>(), new List<string>());
         foreach ((int field, DeclaredDistribution model) in _declared)
         {

@@ -12,7 +12,7 @@ internal sealed class PrivateHsicDetector(DependenceQuestions questions, Detecto
     public Detection Test(Sample window, SeededRandom random)
     {
         IReadOnlyList<DependenceQuestion> asked = questions.About(window, rows, random);
-        int count = asked.Count, resamples = ResampleBudget.For(settings, count);
+        int count = asked.Count, resamples = ResampleBudget.For(settings with { DecidesAlone = true }, count);
         double level = Math.Clamp(settings.Alpha / count, 1.0 / (resamples + 1), 0.999);
         SeededRandom? noise = PrivacyOptions.Noise(settings, random);
 

@@ -38,7 +38,7 @@ internal sealed class CoresetDetector : IDetector
             new("bins", "32", "the bins of a pane") { Range = (24, 128) },
             new("bin-size", "0", "the points of a bin; 0 is 64, or down to 8 for wide events") { Range = (0, 256) },
             SharedOptions.Bandwidth,
-            SharedOptions.Resamples,
+            ResampleBudget.Option,
         ],
     };
 

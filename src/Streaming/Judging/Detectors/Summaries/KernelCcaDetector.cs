@@ -44,7 +44,7 @@ internal sealed class KernelCcaDetector : IDetector
             new("method", "cca", "what the functions of the groups maximise: correlation, covariance, or each its own variance") { Choices = ["cca", "svd", "pca"] },
             new("components", "3", "the pairs of functions") { Range = (1, 16) },
             new("steps", "160", "the learning steps") { Range = (0, 100_000) },
-            SharedOptions.Resamples,
+            ResampleBudget.Option,
         ],
     };
 

@@ -40,7 +40,7 @@ internal sealed class KernelPcaDetector : IDetector
             new("frequencies", "128", "the number of random frequencies") { Range = (16, 2048) },
             SharedOptions.Bandwidth,
             SharedOptions.Rows,
-            SharedOptions.Resamples,
+            ResampleBudget.Option,
         ],
     };
 

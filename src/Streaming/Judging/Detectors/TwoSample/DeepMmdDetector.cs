@@ -24,7 +24,7 @@ internal sealed class DeepMmdDetector(Matrix reference, DetectorSettings setting
         [
             new("statistic", "mmd", "MMD with the deep kernel, or a classifier's mean logit or its accuracy") { Choices = ["mmd", "c2st-logit", "c2st-sign"] },
             .. SharedOptions.Learning,
-            SharedOptions.Resamples,
+            ResampleBudget.Option,
         ],
     };
 

@@ -34,6 +34,7 @@ internal sealed class FastMmdDetector : IDetector
         "Zhao and Meng, \"FastMMD: Ensemble of Circular Discrepancy for Efficient Two-Sample Test\"",
         (reference, settings, random) => new FastMmdDetector(reference, settings, random))
     {
+        ReadsPaneSums = true,
         Options =
         [
             new("frequencies", "512", "the number of frequencies for each bandwidth") { Range = (1, 4096) },
@@ -41,7 +42,7 @@ internal sealed class FastMmdDetector : IDetector
             new("features", "auto", "how frequencies are drawn; auto is orthogonal, or fastfood for long vectors") { Choices = ["auto", "fourier", "orthogonal", "fastfood"] },
             new("kernel", "gaussian", "the kernel; matern has smoothness 3/2") { Choices = ["gaussian", "matern"] },
             new("estimate", "unbiased", "the estimate of MMD behind the distance") { Choices = ["unbiased", "biased"] },
-            SharedOptions.Resamples,
+            ResampleBudget.Option,
         ],
     };
 

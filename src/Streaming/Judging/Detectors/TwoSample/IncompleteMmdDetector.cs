@@ -53,7 +53,7 @@ internal sealed class IncompleteMmdDetector : IDetector
                 size,
                 SharedOptions.Bandwidths(bandwidths, "the number of Gaussian kernels, and of Laplace kernels; 1 is the median distance"),
                 SharedOptions.Pooling("aggregate"),
-                SharedOptions.Resamples,
+                ResampleBudget.Option,
             ],
         };
 

@@ -21,15 +21,13 @@ internal sealed class PrivateMmdDetector(Matrix reference, double bandwidth, Det
             .. PrivacyOptions.All,
             SharedOptions.FixedBandwidth,
             SharedOptions.Rows,
-            SharedOptions.Resamples,
+            ResampleBudget.Option,
         ],
     };
 
     public Detection Test(Sample window, SeededRandom random)
     {
-        // A level that the resamples cannot reach would never be met, so there are always enough of them.
-        ResamplingPlan plan = settings.Plan();
-        plan = plan with { Resamples = Math.Max(plan.Resamples, (int)Math.Min(100_000, Math.Ceiling(1 / plan.Alpha))) };
+        ResamplingPlan plan = settings.Plan() with { Resamples = ResampleBudget.ReachingAlpha(settings) };
         SeededRandom? noise = PrivacyOptions.Noise(settings, random);
         bool drift = GuardedMmdTest.PrivatelyRejects(
             reference, settings.DrawRows(window, LeastRows, random), bandwidth, settings.Number("epsilon"), settings.Number("delta"), plan, random, noise);

@@ -47,7 +47,7 @@ internal sealed class QuadraticMmdDetector : IDetector
     private static DetectorInfo Describe(string name, string summary, DetectorOption[] options) =>
         new(name, summary, Papers.UnifiedView, (reference, settings, random) => new QuadraticMmdDetector(reference, settings, random))
         {
-            Options = [.. options, SharedOptions.Rows, SharedOptions.Resamples],
+            Options = [.. options, SharedOptions.Rows, ResampleBudget.Option],
         };
 
     private static DetectorOption[] ManyKernels(string pooling) =>

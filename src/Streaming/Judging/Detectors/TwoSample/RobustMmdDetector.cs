@@ -30,7 +30,7 @@ internal sealed class RobustMmdDetector : IDetector
             new("corrupted", "5", "the number of rows that may hold anything at all") { Range = (0, 10_000) },
             SharedOptions.FixedBandwidth,
             SharedOptions.Rows,
-            SharedOptions.Resamples,
+            ResampleBudget.Option,
         ],
     };
 

@@ -51,7 +51,7 @@ internal sealed class WitnessDetector : IDetector
                 model,
                 new("centres", "0", "the Nyström centres or selected features of a kernel model; 0 is 128, or 32 in a monitor") { Range = (0, 2000) },
                 .. SharedOptions.Learning,
-                SharedOptions.Resamples,
+                ResampleBudget.Option,
             ],
         };
 

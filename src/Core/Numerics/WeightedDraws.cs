@@ -1,6 +1,4 @@
-using Driftd.Core.Numerics;
-
-namespace Driftd.Core.KernelSums;
+namespace Driftd.Core.Numerics;
 
 /// <summary>Draws indices with replacement, in proportion to their weights.</summary>
 internal sealed class WeightedDraws
@@ -17,7 +15,9 @@ internal sealed class WeightedDraws
 
     public double Total => _cumulative[^1];
 
-    public int[] Draw(int count, SeededRandom random) => [.. Enumerable.Range(0, count).Select(_ => _even ? random.Next(_cumulative.Length) : Find(random.NextDouble() * Total))];
+    public int Next(SeededRandom random) => _even ? random.Next(_cumulative.Length) : Find(random.NextDouble() * Total);
+
+    public int[] Draw(int count, SeededRandom random) => [.. Enumerable.Range(0, count).Select(_ => Next(random))];
 
     private int Find(double mass)
     {
