@@ -17,6 +17,14 @@ internal static class Timing
         return best;
     }
 
+    /// <summary>The least processor time of several runs, in seconds, which other processes disturb less than the clock's.</summary>
+    public static double LeastCpu(Action work, int runs) => Enumerable.Range(0, runs).Min(_ =>
+    {
+        TimeSpan before = Environment.CpuUsage.TotalTime;
+        work();
+        return (Environment.CpuUsage.TotalTime - before).TotalSeconds;
+    });
+
     public static double Once(Action work)
     {
         long start = Stopwatch.GetTimestamp();

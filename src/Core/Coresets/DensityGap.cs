@@ -1,6 +1,5 @@
 using System.Numerics.Tensors;
 using Driftd.Core.Kernels;
-using Driftd.Core.KernelSums;
 using Driftd.Core.Numerics;
 
 namespace Driftd.Core.Coresets;

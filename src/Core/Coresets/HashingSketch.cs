@@ -21,11 +21,12 @@ internal static class HashingSketch
     {
         var family = EuclideanHashes.For(SmoothingKernel.Gaussian(bandwidth), all.Points.Columns, floor);
         var (rows, weights) = (new List<int>(), new List<float>());
+        var batch = new PointBatch(all.Points, [.. Enumerable.Range(0, all.Count)]);
         double total = all.TotalWeight;
         for (int table = 0; table < Tables; table++)
         {
-            LocalityHash hash = family.Draw(random);
-            int[][] buckets = [.. Enumerable.Range(0, all.Count).GroupBy(i => hash(all.Points.Row(i))).Select(bucket => bucket.ToArray())];
+            int[] keys = batch.Keys(family.Draw(random));
+            int[][] buckets = [.. Enumerable.Range(0, all.Count).GroupBy(i => keys[i]).Select(bucket => bucket.ToArray())];
             WeightedDraws[] inside = [.. buckets.Select(bucket => new WeightedDraws([.. bucket.Select(i => all.Weights[i])]))];
             double[] shares = [.. inside.Select(bucket => bucket.Total / total)];
             double gamma = Exponent(shares, floor);

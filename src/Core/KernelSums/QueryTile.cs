@@ -117,6 +117,17 @@ internal sealed class QueryTile
         }
     }
 
+    /// <summary>
+    /// Replaces the gaps by exp(−u²/2) times each of at most <see cref="Size"/> monomials of u, where u is a query's
+    /// offset from a centre in bandwidths.
+    /// </summary>
+    public void Expand(ReadOnlySpan<float> centre, double bandwidth, ReadOnlySpan<Monomial> terms) =>
+        TileLoops.Expand(Columns, centre, (float)(1 / bandwidth), terms, Block(terms.Length));
+
+    /// <summary>Adds the terms last expanded, each times its coefficient, to one of the sums.</summary>
+    public void WeighTerms(ReadOnlySpan<float> coefficients, int into) =>
+        TileLoops.WeighValues(Block(coefficients.Length), coefficients, Sums(into));
+
     /// <summary>Writes the sums of query i at first + i, or at the index that <paramref name="order"/> has there.</summary>
     public void CopyTo(double[][] sums, int first, int[]? order = null)
     {

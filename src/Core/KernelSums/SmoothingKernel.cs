@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 using MathNet.Numerics;
 
@@ -32,7 +33,9 @@ internal readonly record struct SmoothingKernel(KernelProfile Profile, double Ba
     /// <summary>The value at a gap, with the same floor of e^-40 as the SIMD loops.</summary>
     public double At(double gap) => Profile == KernelProfile.Epanechnikov ? Math.Max(0, 1 - (Rate * gap)) : Math.Exp(Math.Max(-40, -Rate * gap));
 
-    public double Between(ReadOnlySpan<float> a, ReadOnlySpan<float> b) => At(Manhattan ? Distance(a, b, true) : Math.Pow(Distance(a, b, false), 2));
+    public double AtDistance(double distance) => At(Manhattan ? distance : distance * distance);
+
+    public double Between(ReadOnlySpan<float> a, ReadOnlySpan<float> b) => AtDistance(Distance(a, b, Manhattan));
 
     public static double Distance(ReadOnlySpan<float> a, ReadOnlySpan<float> b, bool manhattan)
     {
@@ -41,8 +44,15 @@ internal readonly record struct SmoothingKernel(KernelProfile Profile, double Ba
             return TensorPrimitives.Distance(a, b);
         }
 
-        double sum = 0;
-        for (int j = 0; j < a.Length; j++)
+        Vector<float> sizes = default;
+        int j = 0;
+        for (; j <= a.Length - Vector<float>.Count; j += Vector<float>.Count)
+        {
+            sizes += Vector.Abs(new Vector<float>(a[j..]) - new Vector<float>(b[j..]));
+        }
+
+        double sum = Vector.Sum(sizes);
+        for (; j < a.Length; j++)
         {
             sum += Math.Abs(a[j] - b[j]);
         }

@@ -31,14 +31,14 @@ internal sealed record SumEngine(string Name, Guarantee Guarantee, Func<SumProbl
         {
             TrialCost = (problem, tolerance, _) => SampledSum.DrawsFor(0.5, tolerance.Relative) > problem.Count / 4 ? double.PositiveInfinity : problem.Count * (2000 + (32 * problem.PairCost)),
         },
+        new("hashing", Guarantee.Probable, (problem, tolerance, seed) => new HashedSum(problem, tolerance, seed))
+        {
+            TrialCost = (problem, tolerance, _) => HashedSum.SetupCost(problem, tolerance),
+        },
         Tree("ball-tree", TreeKind.Ball),
         new("kdeformer", Guarantee.WholeOutput, (problem, tolerance, seed) => new AttentionSum(problem, tolerance, seed))
         {
             TrialCost = (problem, _, _) => problem.Count * (40_000 + (500 * problem.PairCost)),
-        },
-        new("hashing", Guarantee.Probable, (problem, tolerance, seed) => new HashedSum(problem, tolerance, seed))
-        {
-            TrialCost = (problem, tolerance, queries) => HashedSum.LeastCost(problem, tolerance, queries.Rows),
         },
         Askit,
         AskitFmm,

@@ -45,6 +45,49 @@ internal static class TileLoops
     /// <summary>sums += Σ weight · value.</summary>
     public static void WeighValues(Span<float> block, ReadOnlySpan<float> weights, Span<double> sums) => Weigh<Unchanged>(0, block, weights, sums, false);
 
+    public static void Expand(
+        ReadOnlySpan<float> columns, ReadOnlySpan<float> centre, float scale, ReadOnlySpan<Monomial> terms, Span<float> block)
+    {
+        if (LaneMath.Wide)
+        {
+            Expand<Lanes512>(columns, centre, scale, terms, block);
+        }
+        else
+        {
+            Expand<NativeLanes>(columns, centre, scale, terms, block);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Expand<T>(
+        ReadOnlySpan<float> columns, ReadOnlySpan<float> centre, float scale, ReadOnlySpan<Monomial> terms, Span<float> block)
+        where T : struct, ILanes<T>
+    {
+        Span<float> offsets = stackalloc float[columns.Length];
+        for (int lane = 0; lane < Size; lane += T.Count)
+        {
+            T squares = default;
+            for (int j = 0; j < centre.Length; j++)
+            {
+                T offset = (T.Load(in columns[j * Size], lane) - T.Of(centre[j])) * T.Of(scale);
+                offset.Store(ref offsets[j * Size], lane);
+                squares = T.MultiplyAdd(offset, offset, squares);
+            }
+
+            LaneMath.Exp(squares * T.Of(-0.5f)).Store(ref block[0], lane);
+        }
+
+        for (int t = 1; t < terms.Length; t++)
+        {
+            ref float parent = ref block[terms[t].Parent * Size], axis = ref offsets[terms[t].Axis * Size];
+            ref float term = ref block[t * Size];
+            for (int lane = 0; lane < Size; lane += T.Count)
+            {
+                (T.Load(in parent, lane) * T.Load(in axis, lane)).Store(ref term, lane);
+            }
+        }
+    }
+
     private static void Weigh<TStep>(float slope, Span<float> block, ReadOnlySpan<float> weights, Span<double> sums, bool keep)
         where TStep : struct, IStep
     {

@@ -24,7 +24,8 @@ internal sealed class DualTreeReport : IReport
         {
             var problem = SumProblem.Of(points, Best(points, profile));
             double[] exact = null, rough = null;
-            double direct = Timing.Best(() => exact = new DirectSum(problem).Sum(points)[0], 1), tree = Timing.Best(() => rough = new DualTreeSum(problem, tolerance, TreeKind.Kd).Sum(points)[0]);
+            double direct = Timing.LeastCpu(() => exact = new DirectSum(problem).Sum(points)[0], 3);
+            double tree = Timing.LeastCpu(() => rough = new DualTreeSum(problem, tolerance, TreeKind.Kd).Sum(points)[0], 10);
             Table.Row(name, profile, $"{problem.Kernel.Bandwidth:0.000}", $"{1000 * direct:0}", $"{1000 * tree:0}", $"{direct / tree:0.0}", $"{exact.Zip(rough, (a, b) => Math.Abs(a - b) / a).Max():0.00%}");
         }
 

@@ -1,4 +1,5 @@
 using Driftd.Core.KernelSums;
+using Driftd.Core.KernelSums.Trees;
 using Driftd.Core.Numerics;
 
 namespace Driftd.Core.Tests.KernelSums;
@@ -44,6 +45,29 @@ public class GuaranteeTests
         double[][] sums = SumEngine.Named("kd-tree").Build(problem, new Tolerance(error), 1).Sum(points);
 
         Assert.Equal(0, Misses(problem, sums, new DirectSum(problem).Sum(points), new Tolerance(error)));
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(4)]
+    public void A_gaussian_series_errs_no_more_than_its_bound_which_is_far_below_that_of_the_boxes(int dimensions)
+    {
+        var random = new SeededRandom(dimensions);
+        Matrix points = Matrix.Create(64, dimensions, (_, _) => 7 + (0.3 * random.NextDouble()));
+        var queries = new PointTree(Matrix.Create(64, dimensions, (_, _) => 8 + (0.3 * random.NextDouble())), TreeKind.Kd);
+        var problem = SumProblem.Of(points, SmoothingKernel.Gaussian(1), Matrix.Create(64, 1, (i, _) => Math.Sin(i)));
+        var sources = new SourceTree(problem, TreeKind.Kd);
+        (double near, double far) = queries.Root.Gaps(sources.Tree.Root, manhattan: false);
+        var tile = new QueryTile(dimensions, 2);
+        tile.Load(queries.Points, 0, 64);
+
+        double bound = sources.Series.Error(queries.Root, sources.Tree.Root, problem.Kernel.At(near));
+        sources.Series.AddTo(tile, sources.Tree.Root);
+
+        double[][] exact = SumCases.Plain(problem, queries.Points);
+        Assert.All([0, 1], c => Assert.Equal(exact[c], tile.Sums(c).ToArray(), (a, b) => Math.Abs(a - b) <= bound + 1e-4));
+        Assert.InRange(bound, 0, 64 * (problem.Kernel.At(near) - problem.Kernel.At(far)) / 100);
     }
 
     [Theory]

@@ -10,26 +10,57 @@ public class HashingTests
     public void Points_collide_as_often_as_their_family_says()
     {
         var random = new SeededRandom(1);
-        float[] a = [0.1f, -2, 5], b = [0.7f, -2, 5.8f];
+        Matrix pair = new(2, 3, [0.1f, -2, 5, 0.7f, -2, 5.8f]), box = new(2, 3, [0, -3, 4, 0.5f, 0, 7]);
+        var batch = new PointBatch(pair, [0, 1]);
 
-        Assert.Equal(0.3687, new EuclideanHashes(3, 1, 1).CollisionProbability(a, b), 1e-4);
-        Assert.Equal(Math.Exp(-0.7), new BinningHashes(3, 2).CollisionProbability(a, b), 1e-6);
-        foreach (IHashFamily family in (IHashFamily[])[new EuclideanHashes(3, 3, 4), new BinningHashes(3, 2)])
+        // The second point lies 0.2 outside the box of the threshold hashes.
+        foreach ((IHashFamily family, double distance, double expected) in new (IHashFamily, double, double)[]
         {
-            double rate = Enumerable.Range(0, 20_000).Select(_ => family.Draw(random)).Average(hash => hash(a) == hash(b) ? 1.0 : 0);
-            Assert.Equal(family.CollisionProbability(a, b), rate, 0.012);
+            (new EuclideanHashes(3, 1), 1, Math.Pow(0.36875, 6)), (new EuclideanHashes(3, 8), 1, 0.5323),
+            (new BinningHashes(3, 2), 1.4, Math.Exp(-0.7)), (new ThresholdHashes(box, 2), 1.4, Math.Exp(-0.6)),
+        })
+        {
+            double rate = Enumerable.Range(0, 20_000).Select(_ => batch.Keys(family.Draw(random)))
+                .Average(keys => keys[0] == keys[1] ? 1.0 : 0);
+            Assert.Equal(expected, family.CollisionProbability(distance - family.Overhang(pair.Row(1))), 1e-3);
+            Assert.Equal(expected, rate, 0.012);
         }
     }
 
     [Fact]
-    public void A_table_puts_each_row_in_the_one_bucket_that_it_hashes_to()
+    public void A_bucket_counts_the_rows_that_hash_to_it_and_keeps_the_first()
     {
         var random = new SeededRandom(1);
         Matrix points = random.Gaussians(300, 2);
-        var table = new BucketTable(new BinningHashes(2, 0.5).Draw(random), points, Enumerable.Range(0, 300));
+        int[] rows = [.. Enumerable.Range(0, 300)];
+        var table = new BucketTable(new BinningHashes(2, 0.5).Draw(random), points, rows);
+        int[] keys = new PointBatch(points, rows).Keys(table.Hash);
 
-        Assert.Equal(Enumerable.Range(0, 300), table.Buckets.SelectMany(bucket => bucket.ToArray()).Order());
-        Assert.All(Enumerable.Range(0, 300), row => Assert.Contains(row, table.BucketOf(points.Row(row)).ToArray()));
+        Assert.All(rows.GroupBy(row => keys[row]), bucket =>
+            Assert.Equal(new BucketTable.Bucket(bucket.Key, bucket.First(), bucket.Count()), table[bucket.Key]));
+    }
+
+    [Theory]
+    [InlineData(0.5, typeof(BinningHashes))]
+    [InlineData(8, typeof(ThresholdHashes))]
+    public void A_wide_laplacian_kernel_takes_the_threshold_hash(double bandwidth, Type family)
+    {
+        var problem = SumProblem.Of(new SeededRandom(1).Gaussians(1000, 10), new(KernelProfile.Laplacian, bandwidth));
+
+        Assert.IsType(family, HashedSum.FamilyFor(problem, new Tolerance(0.1)));
+    }
+
+    [Fact]
+    public void The_planner_picks_hashing_on_its_papers_structured_instance_and_the_sums_are_close()
+    {
+        var random = new SeededRandom(1);
+        Matrix points = PointClouds.Structured(100_000, 20, 50, r => Math.Exp(-r * r), Math.Sqrt(Math.Log(1000)), random);
+        Matrix queries = Matrix.Create(20_000, 20, (_, _) => 0.05 * random.NextGaussian()), some = queries.Slice(0, 64);
+        var problem = SumProblem.Of(points, SmoothingKernel.Gaussian(Math.Sqrt(0.5)));
+        var tolerance = new Tolerance(0.15, Guarantee.Probable);
+
+        Assert.Equal("hashing", new SumPlanner(problem, tolerance, 1).Choose(queries).Engine.Name);
+        Assert.InRange(SumErrors.OfWhole(new HashedSum(problem, tolerance, 1).Sum(some), new DirectSum(problem).Sum(some)), 1e-3, 0.15);
     }
 
     [Fact]

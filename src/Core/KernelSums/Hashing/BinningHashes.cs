@@ -1,3 +1,4 @@
+using System.Numerics;
 using Driftd.Core.Numerics;
 
 namespace Driftd.Core.KernelSums.Hashing;
@@ -5,23 +6,29 @@ namespace Driftd.Core.KernelSums.Hashing;
 /// <summary>A randomly shifted grid with sides drawn from Gamma(2, scale). Points collide with probability exp(−‖x − y‖₁ / scale).</summary>
 internal sealed class BinningHashes(int dimensions, double scale) : IHashFamily
 {
-    public double Cost => 200.0 * dimensions;
+    public double Cost => 20.0 * dimensions;
 
     public LocalityHash Draw(SeededRandom random)
     {
-        double[] cellsPerUnit = [.. Enumerable.Range(0, dimensions).Select(_ => -1 / (scale * Math.Log((1 - random.NextDouble()) * (1 - random.NextDouble()))))];
-        double[] offsets = Array.ConvertAll(cellsPerUnit, _ => random.NextDouble());
-        return point =>
+        double Side() => -scale * Math.Log((1 - random.NextDouble()) * (1 - random.NextDouble()));
+        float[] cellsPerUnit = [.. Enumerable.Range(0, dimensions).Select(_ => (float)(1 / Side()))];
+        float[] offsets = Array.ConvertAll(cellsPerUnit, _ => (float)random.NextDouble());
+        int[] factors = Array.ConvertAll(cellsPerUnit, _ => (int)random.NextBits() | 1);
+        return (points, keys) =>
         {
-            ulong key = 0;
-            for (int j = 0; j < offsets.Length; j++)
+            for (int group = 0; group < points.Groups; group++)
             {
-                key = HashKeys.Join(key, (long)Math.Floor((point[j] * cellsPerUnit[j]) + offsets[j]));
-            }
+                ReadOnlySpan<Vector<float>> x = points[group];
+                Vector<int> key = default;
+                for (int j = 0; j < x.Length; j++)
+                {
+                    key += PointBatch.Cell((x[j] * cellsPerUnit[j]) + new Vector<float>(offsets[j])) * factors[j];
+                }
 
-            return key;
+                key.CopyTo(keys[(group * Vector<int>.Count)..]);
+            }
         };
     }
 
-    public double CollisionProbability(ReadOnlySpan<float> a, ReadOnlySpan<float> b) => Math.Exp(-SmoothingKernel.Distance(a, b, manhattan: true) / scale);
+    public double CollisionProbability(double distance) => Math.Exp(-distance / scale);
 }

@@ -1,31 +1,42 @@
+using System.Numerics;
 using Driftd.Core.Numerics;
 
 namespace Driftd.Core.KernelSums.Hashing;
 
-/// <summary>Some rows of a matrix, grouped by the key that one hash function gives them.</summary>
+/// <summary>
+/// Independent random rows of a matrix, grouped by the key that one hash function gives them. The first row to reach a
+/// bucket is a uniform draw from it, so that row and a count are all that is kept.
+/// </summary>
 internal sealed class BucketTable
 {
-    private readonly LocalityHash _hash;
-    private readonly int[] _rows;
-    private readonly Dictionary<ulong, Range> _buckets = [];
+    private readonly Bucket[] _slots;
 
-    public BucketTable(LocalityHash hash, Matrix points, IEnumerable<int> rows)
+    public BucketTable(LocalityHash hash, Matrix points, int[] rows)
     {
-        (_hash, _rows) = (hash, [.. rows]);
-        ulong[] keys = Array.ConvertAll(_rows, row => hash(points.Row(row)));
-        Array.Sort(keys, _rows);
-        for (int first = 0, end = 1; end <= keys.Length; end++)
+        (Hash, _slots) = (hash, new Bucket[BitOperations.RoundUpToPowerOf2(2 * (uint)rows.Length)]);
+        int[] keys = new PointBatch(points, rows).Keys(hash);
+        for (int i = 0; i < rows.Length; i++)
         {
-            if (end == keys.Length || keys[end] != keys[first])
-            {
-                _buckets[keys[first]] = first..end;
-                first = end;
-            }
+            ref Bucket bucket = ref Slot(keys[i]);
+            bucket = new Bucket(keys[i], bucket.Count == 0 ? rows[i] : bucket.Row, bucket.Count + 1);
         }
     }
 
-    public IEnumerable<ReadOnlyMemory<int>> Buckets => _buckets.Values.Select(range => (ReadOnlyMemory<int>)_rows.AsMemory(range));
+    public LocalityHash Hash { get; }
 
-    /// <summary>The rows that collide with a point.</summary>
-    public ReadOnlySpan<int> BucketOf(ReadOnlySpan<float> point) => _buckets.TryGetValue(_hash(point), out Range range) ? _rows.AsSpan(range) : [];
+    /// <summary>The bucket of a key, whose count is 0 if no row has it.</summary>
+    public Bucket this[int key] => Slot(key);
+
+    private ref Bucket Slot(int key)
+    {
+        int slot = (int)(((uint)key * 0x9E3779B1) >> 16) & (_slots.Length - 1);
+        while (_slots[slot].Count > 0 && _slots[slot].Key != key)
+        {
+            slot = (slot + 1) & (_slots.Length - 1);
+        }
+
+        return ref _slots[slot];
+    }
+
+    public readonly record struct Bucket(int Key, int Row, int Count);
 }

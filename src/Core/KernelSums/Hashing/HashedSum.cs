@@ -10,111 +10,148 @@ namespace Driftd.Core.KernelSums.Hashing;
 /// </summary>
 internal sealed class HashedSum : IKernelSum
 {
-    private const int MostTables = 8192;
+    private const int MostTables = 8192, FewestDraws = 32, BatchQueries = 512, TrialQueries = 32;
     private const double LeastDesignFloor = 1e-3, MostDesignFloor = 0.25;
 
-    // A draw's relative variance is about 1/√μ. The papers' proven constants would need a million tables.
-    private const double Safety = 2;
+    // A draw's relative variance is at most about 1/√μ; the papers' proven constants would need a million tables.
+    // A query takes this share of the draws that implies, and up to Reserve times more until their own scatter agrees.
+    private const double Safety = 0.5, Reserve = 4;
 
     private readonly SumProblem _problem;
     private readonly Tolerance _tolerance;
     private readonly IHashFamily _family;
-    private readonly Lazy<BucketTable[]> _tables;
-    private readonly double _total;
+    private readonly WeightedDraws _draws;
+    private readonly Lazy<BucketTable>[] _tables;
 
     public HashedSum(SumProblem problem, Tolerance tolerance, long seed)
     {
-        (_problem, _tolerance, _total, _family) = (problem, tolerance, problem.TotalWeight, FamilyFor(problem, tolerance));
-        _tables = new Lazy<BucketTable[]>(() =>
+        (_problem, _tolerance) = (problem, tolerance);
+        (_family, _draws) = (FamilyFor(problem, tolerance), new WeightedDraws(problem.Weights));
+        _tables = [.. Enumerable.Range(0, TableCount(tolerance)).Select(table => new Lazy<BucketTable>(() =>
         {
-            var draws = new WeightedDraws(problem.Weights);
-            var tables = new BucketTable[TableCount(tolerance)];
-            Cores.For(tables.Length, true, t =>
-            {
-                SeededRandom random = SeededRandom.For(seed, t);
-                tables[t] = new BucketTable(_family.Draw(random), problem.Sources, draws.Draw(TableRows(tolerance), random));
-            });
-            return tables;
-        });
+            SeededRandom random = SeededRandom.For(seed, table);
+            return new BucketTable(_family.Draw(random), problem.Sources, _draws.Draw(TableRows(tolerance), random));
+        }))];
     }
 
-    /// <summary>How many hashes the index stores, whatever the number of sources.</summary>
-    public long StoredHashes => (long)TableCount(_tolerance) * TableRows(_tolerance);
+    /// <summary>The most hashes that the index stores, whatever the number of sources.</summary>
+    public long StoredHashes => (long)_tables.Length * TableRows(_tolerance);
 
-    public static IHashFamily FamilyFor(SumProblem problem, Tolerance tolerance) => problem.Kernel.Manhattan
-        ? new BinningHashes(problem.Dimensions, 2 * problem.Kernel.Bandwidth)
-        : EuclideanHashes.For(problem.Kernel, problem.Dimensions, DesignFloor(tolerance));
+    /// <summary>Under a Laplacian kernel both families collide with probability √K, and the cheaper is taken.</summary>
+    public static IHashFamily FamilyFor(SumProblem problem, Tolerance tolerance)
+    {
+        double scale = 2 * problem.Kernel.Bandwidth;
+        return !problem.Kernel.Manhattan ? EuclideanHashes.For(problem.Kernel, problem.Dimensions, DesignFloor(tolerance))
+            : new IHashFamily[] { new BinningHashes(problem.Dimensions, scale), new ThresholdHashes(problem.Sources, scale) }
+                .MinBy(family => family.Cost)!;
+    }
 
-    /// <summary>The work of building the tables and of the fewest draws that a query can need.</summary>
-    public static double LeastCost(SumProblem problem, Tolerance tolerance, int queries) => TableCount(tolerance) == 0 ? double.PositiveInfinity
-        : DrawCost(problem, tolerance) * (((double)TableCount(tolerance) * TableRows(tolerance)) + (queries * DrawsFor(0.5, tolerance)));
+    /// <summary>The work of building every table, which a trial may have to.</summary>
+    public static double SetupCost(SumProblem problem, Tolerance tolerance) => TableCount(tolerance) == 0
+        ? double.PositiveInfinity
+        : (double)TableCount(tolerance) * TableRows(tolerance) * (8000 + (200 * problem.Dimensions));
 
     public double[][] Sum(Matrix queries)
     {
         double[][] sums = _problem.NewSums(queries.Rows);
-        var settled = new bool[queries.Rows];
-        BucketTable[] tables = _tables.Value;
-        Cores.For(queries.Rows, true, query => settled[query] = TryEstimate(tables, queries.Row(query), sums, query));
-        new DirectSum(_problem).Redo(queries, [.. Enumerable.Range(0, queries.Rows).Where(query => !settled[query])], sums);
+        int[][] batches = [.. Enumerable.Range(0, queries.Rows).Chunk(BatchQueries)];
+        Cores.For(batches.Length, true, batch => batches[batch] = Estimate(queries, batches[batch], sums).Unsettled);
+        new DirectSum(_problem).Redo(queries, [.. batches.SelectMany(unsettled => unsettled)], sums);
         return sums;
     }
 
-    /// <summary>By the diagnostic, which needs no tables. Where sampling has the lower variance, hashing cannot win.</summary>
+    /// <summary>The diagnostic, which needs no tables, goes first: where sampling has the lower variance, hashing cannot win.</summary>
     public double Forecast(Matrix queries)
     {
-        (double sampling, double hashing) = HashingDiagnostic.RelativeVariances(_problem, _family, queries, _tolerance with { Floor = DesignFloor(_tolerance) }, new SeededRandom(0));
-        double draws = Safety * hashing / (_tolerance.Relative * _tolerance.Relative);
-        return hashing < sampling && draws < MostTables ? LeastCost(_problem, _tolerance, 0) + (queries.Rows * draws * DrawCost(_problem, _tolerance)) : double.PositiveInfinity;
+        var random = new SeededRandom(0);
+        Tolerance designed = _tolerance with { Floor = DesignFloor(_tolerance) };
+        (double sampling, double hashing) = HashingDiagnostic.RelativeVariances(_problem, _family, queries, designed, random);
+        if (hashing >= sampling)
+        {
+            return double.PositiveInfinity;
+        }
+
+        Matrix some = queries.Draw(TrialQueries, random);
+        (int[] unsettled, double draws) = Estimate(some, [.. Enumerable.Range(0, some.Rows)], _problem.NewSums(some.Rows));
+        double drawCost = _family.Cost + 1500 + (4 * _problem.PairCost);
+        return ((draws * drawCost) + ((double)unsettled.Length * _problem.Count * _problem.PairCost)) * queries.Rows / some.Rows;
     }
 
     private static double DesignFloor(Tolerance tolerance) => Math.Clamp(tolerance.Floor, LeastDesignFloor, MostDesignFloor);
 
-    private static double DrawsFor(double mean, Tolerance tolerance) => Math.Ceiling(Safety / (tolerance.Relative * tolerance.Relative * Math.Sqrt(mean)));
+    private static double DrawsFor(double mean, Tolerance tolerance) =>
+        Math.Max(FewestDraws, Math.Ceiling(Safety / (tolerance.Relative * tolerance.Relative * Math.Sqrt(mean))));
 
-    private static int TableCount(Tolerance tolerance) => DrawsFor(0.5, tolerance) > MostTables ? 0 : (int)Math.Min(MostTables, DrawsFor(DesignFloor(tolerance) / 2, tolerance));
+    private static int TableCount(Tolerance tolerance) => Reserve * DrawsFor(0.5, tolerance) > MostTables ? 0
+        : (int)Math.Min(MostTables, Reserve * DrawsFor(DesignFloor(tolerance) / 2, tolerance));
 
     private static int TableRows(Tolerance tolerance) => (int)(4 / Math.Sqrt(DesignFloor(tolerance)));
 
-    private static double DrawCost(SumProblem problem, Tolerance tolerance) => FamilyFor(problem, tolerance).Cost + 20_000;
-
-    private bool TryEstimate(BucketTable[] tables, ReadOnlySpan<float> point, double[][] sums, int query)
+    /// <summary>
+    /// Takes some queries through the tables together, so that each table is fetched once for them all. A query's
+    /// estimate does not depend on the others.
+    /// </summary>
+    private (int[] Unsettled, double Draws) Estimate(Matrix queries, int[] rows, double[][] sums)
     {
-        // Seeding by the point gives it the same estimate in any batch.
-        var random = new SeededRandom((long)HashKeys.Of(point));
-        double[] totals = new double[sums.Length];
-        double squares = 0, rows = TableRows(_tolerance);
-        int used = 0;
-        for (double guess = 0.5; DrawsFor(guess, _tolerance) <= tables.Length; guess /= 2)
+        Query[] open = [.. rows.Select(row => new Query(row, _family.Overhang(queries.Row(row)), new double[sums.Length]))];
+        double draws = 0;
+        for (int used = 0; open.Length > 0 && used < _tables.Length;)
         {
-            for (int needed = (int)DrawsFor(guess, _tolerance); used < needed; used++)
+            var batch = new PointBatch(queries, [.. open.Select(query => query.Row)]);
+            int[] keys = batch.NewKeys();
+            int until = (int)Math.Min(_tables.Length, Math.Max(DrawsFor(1, _tolerance), 1.3 * used));
+            for (draws += (double)open.Length * (until - used); used < until; used++)
             {
-                ReadOnlySpan<int> bucket = tables[used].BucketOf(point);
-                if (!bucket.IsEmpty)
+                BucketTable table = _tables[used].Value;
+                table.Hash(batch, keys);
+                for (int i = 0; i < open.Length; i++)
                 {
-                    int row = bucket[random.Next(bucket.Length)];
-                    Span<float> source = _problem.Sources.Row(row);
-                    double draw = _problem.Kernel.Between(point, source) / Math.Max(1e-12, _family.CollisionProbability(point, source)) * bucket.Length / rows;
-                    squares += draw * draw;
-                    for (int c = 0; c < totals.Length; c++)
+                    if (table[keys[i]] is { Count: > 0 } bucket)
                     {
-                        totals[c] += draw * _problem.Channels[c][row] / _problem.Weights[row];
+                        AddDraw(open[i], queries.Row(open[i].Row), bucket);
                     }
                 }
             }
 
-            // Since the constant is not a proven one, the draws' own scatter must agree before they are trusted.
-            double mean = totals[0] / used, error = Math.Sqrt(Math.Max(0, (squares / used) - (mean * mean)) / used);
-            if ((mean >= guess || guess <= _tolerance.Floor) && 1.5 * error <= _tolerance.Relative * Math.Max(mean, _tolerance.Floor))
-            {
-                for (int c = 0; c < totals.Length; c++)
-                {
-                    sums[c][query] = _total * totals[c] / used;
-                }
-
-                return true;
-            }
+            open = [.. open.Where(query => !TrySettle(query, until, sums))];
         }
 
-        return false;
+        return ([.. open.Select(query => query.Row)], draws);
+    }
+
+    private void AddDraw(Query query, ReadOnlySpan<float> point, BucketTable.Bucket bucket)
+    {
+        double distance = SmoothingKernel.Distance(point, _problem.Sources.Row(bucket.Row), _problem.Kernel.Manhattan);
+        double chance = double.MaxNative(1e-12, _family.CollisionProbability(distance - query.Overhang));
+        double draw = _problem.Kernel.AtDistance(distance) * bucket.Count / chance;
+        query.Squares += draw * draw;
+        query.Totals[0] += draw;
+        for (int c = 1; c < query.Totals.Length; c++)
+        {
+            query.Totals[c] += draw * _problem.Channels[c][bucket.Row] / _problem.Weights[bucket.Row];
+        }
+    }
+
+    private bool TrySettle(Query query, int used, double[][] sums)
+    {
+        double rows = TableRows(_tolerance), mean = query.Totals[0] / used / rows, size = Math.Max(mean, _tolerance.Floor);
+        double error = Math.Sqrt(Math.Max(0, (query.Squares / used / (rows * rows)) - (mean * mean)) / used);
+        if (!(used >= DrawsFor(size, _tolerance) && 1.5 * error <= _tolerance.Relative * size))
+        {
+            return false;
+        }
+
+        for (int c = 0; c < sums.Length; c++)
+        {
+            sums[c][query.Row] = _draws.Total * query.Totals[c] / used / rows;
+        }
+
+        return true;
+    }
+
+    /// <param name="Totals">The sum of its draws in each channel.</param>
+    private sealed record Query(int Row, double Overhang, double[] Totals)
+    {
+        public double Squares { get; set; }
     }
 }

@@ -28,11 +28,12 @@ internal static class HashingDiagnostic
     private static Term[] Sample(SumProblem problem, IHashFamily family, float[] query, int[] draws, Tolerance tolerance)
     {
         var terms = new List<Term>();
-        double sum = 0;
+        double sum = 0, overhang = family.Overhang(query);
         while (terms.Count < draws.Length && (terms.Count < 64 || terms.Count < SampledSum.DrawsFor(Math.Max(sum / terms.Count, tolerance.Floor), 0.5)))
         {
-            Span<float> source = problem.Sources.Row(draws[terms.Count]);
-            terms.Add(new Term(problem.Kernel.Between(query, source), Math.Max(1e-12, family.CollisionProbability(query, source))));
+            double distance = SmoothingKernel.Distance(query, problem.Sources.Row(draws[terms.Count]), problem.Kernel.Manhattan);
+            double collision = Math.Max(1e-12, family.CollisionProbability(distance - overhang));
+            terms.Add(new Term(problem.Kernel.AtDistance(distance), collision));
             sum += terms[^1].Value;
         }
 

@@ -51,10 +51,13 @@ internal sealed class DualTreeSum(SumProblem problem, Tolerance tolerance, TreeK
     /// </summary>
     private sealed class Worker(SourceTree sources, Tolerance tolerance)
     {
+        // Series may use half of the error allowed, and each one this share of what is left of that.
+        private const double SeriesShare = 1.0 / 8;
+
         private readonly SumProblem _problem = sources.Problem;
         private readonly QueryTile _tile = new(sources.Problem.Dimensions, sources.Problem.Channels.Length);
         private readonly PriorityQueue<(TreeNode Node, double Low, double High), double> _open = new();
-        private double _low, _slack;
+        private double _low, _slack, _spent;
 
         public double Work { get; private set; }
 
@@ -62,7 +65,7 @@ internal sealed class DualTreeSum(SumProblem problem, Tolerance tolerance, TreeK
         {
             _tile.Load(queries, leaf.First, leaf.Count);
             _open.Clear();
-            _low = _slack = 0;
+            _low = _slack = _spent = 0;
             foreach (TreeNode node in frontier)
             {
                 Bound(leaf, node);
@@ -71,7 +74,13 @@ internal sealed class DualTreeSum(SumProblem problem, Tolerance tolerance, TreeK
             while (_open.Count > 0 && !(IsCloseEnough() && IsCloseEnoughOnRecount()))
             {
                 (TreeNode node, double low, double high) = _open.Dequeue();
+                bool expanded = TryExpand(leaf, node, high);
                 Count(node, -low, -high);
+                if (expanded)
+                {
+                    continue;
+                }
+
                 foreach (TreeNode child in node.Children)
                 {
                     Bound(leaf, child);
@@ -98,8 +107,28 @@ internal sealed class DualTreeSum(SumProblem problem, Tolerance tolerance, TreeK
             return _tile;
         }
 
-        private bool IsCloseEnough() =>
-            _slack <= 2 * tolerance.Relative * Math.Max(_low + _tile.Least(0), tolerance.Floor * sources.Total(sources.Tree.Root));
+        private double AllowedError() =>
+            tolerance.Relative * Math.Max(_low + _tile.Least(0) - _spent, tolerance.Floor * sources.Total(sources.Tree.Root));
+
+        private bool IsCloseEnough() => (_slack / 2) + _spent <= AllowedError();
+
+        private bool TryExpand(TreeNode leaf, TreeNode node, double high)
+        {
+            if (sources.Series is not { } series || tolerance.Relative == 0)
+            {
+                return false;
+            }
+
+            double error = series.Error(leaf, node, high);
+            if (double.IsInfinity(error) || error > SeriesShare * ((AllowedError() / 2) - _spent))
+            {
+                return false;
+            }
+
+            series.AddTo(_tile, node);
+            (_spent, Work) = (_spent + error, Work + series.Cost);
+            return true;
+        }
 
         // The running totals have lost digits to subtraction, which matters to a query far from every source.
         private bool IsCloseEnoughOnRecount()

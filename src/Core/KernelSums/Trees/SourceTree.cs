@@ -23,9 +23,13 @@ internal sealed class SourceTree
                 AddMoments(Tree.Nodes[id]);
             }
         }
+
+        Series = GaussianSeries.For(this);
     }
 
     public PointTree Tree { get; }
+
+    public GaussianSeries? Series { get; }
 
     /// <summary>The problem, in the order of the leaves.</summary>
     public SumProblem Problem { get; }
