@@ -1,6 +1,4 @@
 using System.Numerics.Tensors;
-using Driftd.Core.Kernels;
-using Driftd.Core.Learning;
 using Driftd.Core.Models;
 using Driftd.Core.Numerics;
 using Driftd.Core.Resampling;
@@ -38,37 +36,43 @@ public sealed record FssdResult(TestResult Result, Matrix Locations, Matrix Witn
 /// </summary>
 public static class FssdTest
 {
-    private const float Rate = 0.1f;
-
-    /// <summary>Tunes the locations and the bandwidth on some rows, and tests the others.</summary>
+    /// <summary>Tunes two sets of locations on some rows, tests the others at both, and reports the more telling set.</summary>
     public static FssdResult Run(Matrix sample, IScoreModel model, SeededRandom random, FssdOptions? options = null)
     {
         options ??= new();
         options.Null.Check(sample, model, leastRows: 4);
         ArgumentOutOfRangeException.ThrowIfLessThan(options.Locations, 1);
         SteinNull basis = options.Null;
-        float[] parameters;
+        float[][] sets;
         if (options.Steps > 0)
         {
-            (Matrix train, float[] contrast, sample, basis) = basis.SplitForTuning(sample, options.TrainingShare, options.MostTrainingRows, random);
-            parameters = Tune(new SteinFeatures(train, model), contrast, Start(train, options.Locations, random), options.Steps);
+            (Matrix train, float[] contrast, sample, basis) =
+                basis.SplitForTuning(sample, options.TrainingShare, options.MostTrainingRows, random);
+            var features = new SteinFeatures(train, model);
+            float[] drawn = FssdTuning.Draw(train, options.Locations, random), centre = train.Centroid();
+            sets = [.. FssdTuning.All.Select(tuning => tuning.Tune(features, contrast, drawn, centre, options.Steps))];
         }
         else
         {
-            parameters = Start(basis.NeutralRows(sample, model, random), options.Locations, random);
+            sets = [FssdTuning.Draw(basis.NeutralRows(sample, model, random), options.Locations, random)];
         }
 
-        Matrix Features(Matrix rows) => new SteinFeatures(rows, model).At(parameters);
-        Matrix tau = Features(sample);
-        double[] statistics = basis is { HeldOut: null, Bootstrap: Bootstrap.Wild, RunLength: <= Multipliers.IndependentRun }
-            ? Spectral(tau, basis.Resamples, random)
-            : basis.Table(sample, model, (rows, weights) => [Means(Features(rows), weights)], random)[0];
+        Matrix[] Features(Matrix rows) => Array.ConvertAll(sets, new SteinFeatures(rows, model).At);
+        Matrix[] taus = Features(sample);
+        double[][] table = basis is { HeldOut: null, Bootstrap: Bootstrap.Wild, RunLength: <= Multipliers.IndependentRun }
+            ? [.. taus.Select(tau => Spectral(tau, basis.Resamples, random))]
+            : basis.Table(sample, model, (rows, weights) => [.. Features(rows).Select(tau => Means(tau, weights))], random);
+        int best = Enumerable.Range(0, sets.Length).MinBy(set => PValues.Of(table[set]));
 
         int d = sample.Columns;
-        double[] mean = tau.ColumnMeans(), misfit = basis.HeldOut is null ? new double[mean.Length] : Features(basis.HeldOut).ColumnMeans();
+        double[] mean = taus[best].ColumnMeans();
+        double[] misfit = basis.HeldOut is null ? new double[mean.Length] : Features(basis.HeldOut)[best].ColumnMeans();
         Matrix witness = Matrix.Create(options.Locations, d, (j, c) => mean[(j * d) + c] - misfit[(j * d) + c]);
         int[] order = [.. Enumerable.Range(0, witness.Rows).OrderByDescending(j => TensorPrimitives.SumOfSquares(witness.Row(j)))];
-        return new FssdResult(KsdTest.Result(statistics[0], PValues.Of(statistics)), new Matrix(witness.Rows, d, parameters[..^1]).SelectRows(order), witness.SelectRows(order));
+        return new FssdResult(
+            KsdTest.Result(table[best][0], PValues.Aggregate(table)),
+            new Matrix(witness.Rows, d, sets[best][..^1]).SelectRows(order),
+            witness.SelectRows(order));
     }
 
     /// <summary>For each column of weights, the mean over i ≠ j of w_i w_j τ_i·τ_j.</summary>
@@ -96,19 +100,6 @@ public static class FssdTest
         }
 
         return means;
-    }
-
-    /// <summary>Draws of a Gaussian fitted to the rows, and the median bandwidth.</summary>
-    private static float[] Start(Matrix rows, int locations, SeededRandom random) =>
-        [.. Gaussian.Fit(rows).Sample(locations, random).Values, (float)Math.Log(DistanceQuantiles.Euclidean(rows, random).Median)];
-
-    /// <summary>A grid over the bandwidth, then gradient ascent over everything.</summary>
-    private static float[] Tune(SteinFeatures features, float[] contrast, float[] start, int steps)
-    {
-        float[] gradient = new float[start.Length];
-        float[] best = Enumerable.Range(-3, 5).Select(power => (float[])[.. start[..^1], start[^1] + (power * 0.5f)])
-            .MaxBy(candidate => features.Power(candidate, contrast, gradient))!;
-        return Ascent.Climb(best, steps, Rate, (parameters, slope) => features.Power(parameters, contrast, slope));
     }
 
     /// <summary>The observed statistic, then draws of Σ ν_a (Z_a² − 1) / n, with ν the eigenvalues of τ's covariance.</summary>

@@ -15,19 +15,23 @@ internal sealed record MinimumDistanceFit(float[] Eta, IPairTerms Terms, float[]
     private const int BlockRows = 24;
     private const double Ridge = 1e-4;
 
+    // The paper's w = (1 + x²)^(−1/2) leaves w times the score near 1 far out, which rejects once σ is fitted too.
+    // With this width w is much the same within two deviations, and an outlier's pull fades as 1/x.
+    private const float TiltWidthSquared = 3;
+
     /// <summary>Minimum KSD, in closed form: η = −Λ⁻¹v.</summary>
-    /// <param name="tilted">Whether the kernel is w(x) k(x, y) w(y) with w = (1 + x²)^(−1/2), which bounds an outlier's pull.</param>
+    /// <param name="tilted">Whether the kernel is w(x) k(x, y) w(y) with w = 1 / (1 + x²/3), which resists outliers.</param>
     public static MinimumDistanceFit ByKsd(float[] x, ExponentialFamily family, bool tilted)
     {
         // Tilting weighs each row by w and adds (log w)′ to the score.
         int n = x.Length, p = family.Parameters;
-        float[] w = [.. x.Select(value => tilted ? 1 / MathF.Sqrt(1 + (value * value)) : 1)];
+        float[] w = [.. x.Select(value => tilted ? 1 / (1 + (value * value / TiltWidthSquared)) : 1)];
         float precision = MathF.Pow(family.Bandwidth, -2);
         var columns = new Matrix(n, p + 3);
         for (int i = 0; i < n; i++)
         {
             Span<float> row = columns.Row(i);
-            row[p] = family.Slopes(x[i], row) - (tilted ? x[i] * w[i] * w[i] : 0);
+            row[p] = family.Slopes(x[i], row) - (tilted ? 2 * x[i] * w[i] / TiltWidthSquared : 0);
             (row[p + 1], row[p + 2]) = (1, x[i]);
             TensorPrimitives.Multiply(row, w[i], row);
         }

@@ -10,8 +10,6 @@ namespace Driftd.Core.GoodnessOfFit;
 /// </summary>
 internal sealed class SteinFeatures
 {
-    private const double Regulariser = 1e-3;
-
     private readonly Matrix _points, _scores;
 
     public SteinFeatures(Matrix points, IScoreModel model)
@@ -24,7 +22,7 @@ internal sealed class SteinFeatures
 
     /// <summary>The proxy for power, FSSD² / (its deviation + γ), and its gradient in the parameters.</summary>
     /// <param name="contrast">The weight of each row, as <see cref="SteinNull.Contrast"/> gives it.</param>
-    public double Power(float[] parameters, float[] contrast, Span<float> gradient)
+    public double Power(float[] parameters, float[] contrast, double regulariser, Span<float> gradient)
     {
         (Matrix tau, Matrix kernel) = Evaluate(parameters);
         int n = tau.Rows, width = tau.Columns, own = contrast.Count(weight => weight > 0);
@@ -51,8 +49,8 @@ internal sealed class SteinFeatures
         }
 
         squared += TensorPrimitives.SumOfSquares(mean);
-        double deviation = Math.Sqrt(variance + 1e-20), power = squared / (deviation + Regulariser);
-        float bySquared = (float)(2 / (deviation + Regulariser)), byVariance = (float)(-4.0 * n * power / (deviation + Regulariser) / deviation);
+        double deviation = Math.Sqrt(variance + 1e-20), power = squared / (deviation + regulariser);
+        float bySquared = (float)(2 / (deviation + regulariser)), byVariance = (float)(-4.0 * n * power / (deviation + regulariser) / deviation);
         float[] byTau = new float[width];
         gradient.Clear();
         for (int i = 0; i < n; i++)

@@ -9,7 +9,7 @@ internal sealed class DeclaredModelReport : IReport
 
     public string Name => "declared-model";
 
-    public string Summary => "how often ksd-agg rejects a declared model on right and wrong streams whose neighbours are alike";
+    public string Summary => "how often ksd-agg rejects a declared model on right and wrong streams whose neighbours are alike: [CORRELATION]...";
 
     public void Run(string[] arguments)
     {
@@ -19,8 +19,8 @@ internal sealed class DeclaredModelReport : IReport
             Alpha = Alpha,
             Model = new Dictionary<string, string> { ["c1"] = "lognormal(3, 0.5)" },
         };
-        Table.Header("correlation of neighbours", "right, of 1,000 windows", "25% higher, of 50", "twice as high, of 50");
-        foreach (double correlation in (double[])[0, 0.5, 0.9, 0.99])
+        Table.Header("correlation of neighbours", "right, of 1,000 windows", "25% higher, of 50", "twice as high, of 50", "ten times as high, of 50");
+        foreach (double correlation in arguments.Length > 0 ? arguments.Select(double.Parse) : [0, 0.5, 0.9, 0.95, 0.99, 0.999])
         {
             double PValue(SeededRandom random, double factor)
             {
@@ -31,7 +31,7 @@ internal sealed class DeclaredModelReport : IReport
             }
 
             double Rejected(int windows, double factor) => Math.Round(windows * Rejections.Rate(windows, random => PValue(random, factor), Alpha));
-            Table.Row(correlation, Rejected(1000, 1), Rejected(50, 1.25), Rejected(50, 2));
+            Table.Row(correlation, Rejected(1000, 1), Rejected(50, 1.25), Rejected(50, 2), Rejected(50, 10));
         }
     }
 }

@@ -49,18 +49,18 @@ internal sealed class SteinPapersReport : IReport
     private static void LaplaceData()
     {
         Table.Header("d", "FSSD, optimised", "FSSD, random locations", "KSD", "linear KSD", "FSSD on Gaussian data");
-        foreach (int d in (int[])[1, 5, 15])
+        foreach (int d in (int[])[1, 5, 10, 15])
         {
             Gaussian model = Gaussian.Standard(d);
             Matrix Data(SeededRandom random) => Matrix.Create(1000, d, (_, _) => Laplace.Sample(random, 0, Math.Sqrt(0.5)));
             var ksd = new KsdOptions { Kernel = SteinKernel.Gaussian, Null = Wild };
             Table.Row(
                 d,
-                Rate(100, random => FssdTest.Run(Data(random), model, random, new() { Null = Wild }).Result.PValue),
+                Rate(400, random => FssdTest.Run(Data(random), model, random, new() { Null = Wild }).Result.PValue),
                 Rate(100, random => FssdTest.Run(Data(random), model, random, new() { Steps = 0, Null = Wild }).Result.PValue),
                 Rate(100, random => KsdTest.Run(Data(random), model, random, ksd).PValue),
                 Rate(100, random => KsdTest.Run(Data(random), model, random, ksd with { Design = Core.Resampling.PairDesign.Linear }).PValue),
-                Rate(100, random => FssdTest.Run(model.Sample(1000, random), model, random, new() { Null = Wild }).Result.PValue));
+                Rate(400, random => FssdTest.Run(model.Sample(1000, random), model, random, new() { Null = Wild }).Result.PValue));
         }
     }
 
@@ -91,10 +91,10 @@ internal sealed class SteinPapersReport : IReport
         foreach ((string label, int rows, Func<SeededRandom, double> draw) in new (string, int, Func<SeededRandom, double>)[]
         {
             ("normal", 200, Corrupted(0)), ("Student's t, 2 degrees", 50, Student), ("Student's t, 2 degrees", 200, Student), ("Student's t, 2 degrees", 600, Student),
-            ("normal, 2% at 10", 200, Corrupted(0.02)), ("normal, 6% at 10", 200, Corrupted(0.06)),
+            ("normal, 2% at 10", 200, Corrupted(0.02)), ("normal, 6% at 10", 200, Corrupted(0.06)), ("normal, 10% at 10", 200, Corrupted(0.1)),
         })
         {
-            Table.Row([label, rows, .. tests.Select(test => Rate(label == "normal" ? 1000 : rows > 200 ? 50 : 200, random => CompositeTest.Run(
+            Table.Row([label, rows, .. tests.Select(test => Rate(label == "normal" || (test == tests[^1] && rows == 200) ? 1000 : rows > 200 ? 50 : 200, random => CompositeTest.Run(
                 [.. Enumerable.Range(0, rows).Select(_ => draw(random))], random, new() { Discrepancy = test.Item1, Null = new() { Bootstrap = test.Item2, Resamples = 59 } }).PValue))]);
         }
     }

@@ -1,4 +1,3 @@
-using Driftd.Core.Learning;
 using Driftd.Core.Numerics;
 using Driftd.Core.Resampling;
 using Driftd.Core.TwoSample;
@@ -6,6 +5,7 @@ using Driftd.Core.TwoSample.DeepKernels;
 using Driftd.Core.TwoSample.Locations;
 using Driftd.Core.TwoSample.Witnesses;
 using MathNet.Numerics.Distributions;
+using MathNet.Numerics.Statistics;
 
 namespace Driftd.Benchmarks.TwoSample;
 
@@ -15,6 +15,13 @@ internal sealed class TwoSamplePapersReport : IReport
     private static readonly ResamplingPlan Plan = new() { Resamples = 199, Alpha = 0.05 };
     private static readonly LearningPlan Learning = new();
 
+    private static readonly (string Name, Func<int, SeededRandom, Matrix> Window)[] Blobs =
+    [
+        ("as the published code draws it", ToyProblems.PublishedBlobs),
+        ("as the paper states it", (rows, random) => ToyProblems.Blobs(rows, true, random)),
+        ("no change", Round),
+    ];
+
     private static readonly Dictionary<string, Action> Parts = new()
     {
         ["level"] = Level,
@@ -23,6 +30,7 @@ internal sealed class TwoSamplePapersReport : IReport
         ["deep"] = DeepKernelOnBlobs,
         ["ost"] = OneSided,
         ["witness"] = WitnessesOnBlobs,
+        ["automl"] = AutoMlOnBlobs,
     };
 
     public string Name => "two-sample-papers";
@@ -97,18 +105,40 @@ internal sealed class TwoSamplePapersReport : IReport
 
     private static void DeepKernelOnBlobs()
     {
-        foreach (int steps in (int[])[100, 1000])
+        const int Trainings = 40, Tests = 25;
+        foreach ((string name, Func<int, SeededRandom, Matrix> window) in Blobs)
         {
-            DeepKernel[] kernels = [.. Enumerable.Range(0, 10).Select(training =>
+            double[] powers = [.. Enumerable.Range(0, Trainings).Select(training =>
             {
-                var random = SeededRandom.For(2, training);
-                return DeepMmdTest.Train(ToyProblems.Blobs(360, false, random), ToyProblems.Blobs(360, true, random), new LearningBudget(steps, TimeSpan.MaxValue).Start(), random);
+                var source = SeededRandom.For(2, training);
+                DeepKernel kernel = DeepMmdTest.Train(Round(360, source), window(360, source), Learning.Budget.Start(), source);
+                return Rejections.Rate(
+                    Tests, random => DeepMmdTest.Test(Round(360, random), window(360, random), kernel, Plan, random).PValue, seed: 3 + training);
             })];
-            int trial = 0;
-            Report($"ten trainings of {steps} steps", 1000, random =>
-                DeepMmdTest.Test(ToyProblems.Blobs(360, false, random), ToyProblems.Blobs(360, true, random), kernels[trial++ % kernels.Length], Plan, random).PValue);
+            Table.Row(name, $"{Trainings} × {Tests}", $"{powers.Average():0.000} ± {powers.StandardDeviation() / Math.Sqrt(Trainings):0.000}");
         }
     }
+
+    private static void AutoMlOnBlobs()
+    {
+        var all = WitnessModels.AnyOf([WitnessModels.Linear, WitnessModels.Trees, WitnessModels.Fisher(128), WitnessModels.Network]);
+        void Run(string name, int rows, int trials, Func<int, SeededRandom, Matrix> window, WitnessModels models) =>
+            Report($"{name}, {rows} rows", trials, random =>
+                WitnessTest.Run(Round(rows, random), window(rows, random), models, Learning, Plan, random).Test.PValue);
+
+        foreach ((string name, Func<int, SeededRandom, Matrix> window) in Blobs)
+        {
+            Run(name, 180, 500, window, all);
+            if (window != Blobs[^1].Window)
+            {
+                Run(name, 360, 300, window, all);
+            }
+        }
+
+        Run($"{Blobs[0].Name}, thresholded", 180, 300, Blobs[0].Window, all.Thresholded());
+    }
+
+    private static Matrix Round(int rows, SeededRandom random) => ToyProblems.Blobs(rows, false, random);
 
     private static void OneSided()
     {
@@ -130,7 +160,7 @@ internal sealed class TwoSamplePapersReport : IReport
 
     private static void WitnessesOnBlobs()
     {
-        WitnessModels fisher = WitnessModels.Fisher(128), all = WitnessModels.AnyOf([WitnessModels.Linear, WitnessModels.Trees, fisher, WitnessModels.Network]);
+        WitnessModels fisher = WitnessModels.Fisher(128);
         void OnBlobs(string name, int rows, WitnessModels models) => Report($"{name}, {rows} rows", 100, random =>
             WitnessTest.Run(ToyProblems.Blobs(rows, false, random), ToyProblems.Blobs(rows, true, random), models, Learning, Plan, random).Test.PValue);
 
@@ -138,8 +168,5 @@ internal sealed class TwoSamplePapersReport : IReport
         OnBlobs("Fisher witness", 180, fisher);
         OnBlobs("MMD witness", 180, WitnessModels.Mmd);
         OnBlobs("selected features", 180, WitnessModels.SelectedFeatures(64));
-        OnBlobs("AutoML", 180, all);
-        OnBlobs("AutoML, thresholded", 180, all.Thresholded());
-        OnBlobs("AutoML", 360, all);
     }
 }

@@ -81,10 +81,10 @@ public class CompositeTests
     public void The_tilted_kernel_shrugs_off_outliers_that_plain_KSD_rejects_for()
     {
         var options = new CompositeOptions { Null = new() { Bootstrap = Bootstrap.Parametric, Resamples = 19 } };
-        static double Corrupted(SeededRandom random) => random.NextGaussian() + (random.Next(50) == 0 ? 10 : 0);
+        static double Corrupted(SeededRandom random) => random.NextGaussian() + (random.NextDouble() < 0.06 ? 10 : 0);
 
         Assert.InRange(Rate(30, 200, Corrupted, options), Rejections.Ceiling(30), 1);
-        Assert.InRange(Rate(30, 200, Corrupted, options with { Discrepancy = Discrepancy.TiltedKsd }), 0, Rejections.Ceiling(30));
+        Assert.InRange(Rate(200, 200, Corrupted, options with { Discrepancy = Discrepancy.TiltedKsd }), 0, Rejections.Ceiling(200));
     }
 
     private static double Rate(int trials, int rows, Func<SeededRandom, double> draw, CompositeOptions options) =>

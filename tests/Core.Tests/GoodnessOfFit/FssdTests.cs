@@ -2,6 +2,7 @@ using Driftd.Core.GoodnessOfFit;
 using Driftd.Core.Models;
 using Driftd.Core.Numerics;
 using Driftd.Core.Resampling;
+using MathNet.Numerics.Distributions;
 
 namespace Driftd.Core.Tests.GoodnessOfFit;
 
@@ -31,11 +32,11 @@ public class FssdTests
         var features = new SteinFeatures(Matrix.Create(100, 2, (i, _) => (i < 60 ? 0.8 : 0) + random.NextGaussian()), Model);
         float[] contrast = SteinNull.Contrast(100 - heldOut, heldOut), gradient = new float[5];
 
-        features.Power(Parameters, contrast, gradient);
+        features.Power(Parameters, contrast, 1e-3, gradient);
 
         for (int a = 0; a < 5; a++)
         {
-            double Moved(float by) => features.Power([.. Parameters.Select((value, b) => value + (a == b ? by : 0))], contrast, new float[5]);
+            double Moved(float by) => features.Power([.. Parameters.Select((value, b) => value + (a == b ? by : 0))], contrast, 1e-3, new float[5]);
             Assert.Equal((Moved(0.01f) - Moved(-0.01f)) / 0.02, gradient[a], 2e-4);
         }
     }
@@ -43,6 +44,17 @@ public class FssdTests
     [Fact]
     public void Holds_its_level() => Assert.InRange(
         Rejections.Rate(150, random => FssdTest.Run(random.Gaussians(200, 2), Model, random, new() { Steps = 10, Null = new() { Resamples = 99 } }).Result.PValue), 0.005, Rejections.Ceiling(150));
+
+    [Fact]
+    public void Finds_a_sharper_peak_in_fifteen_dimensions()
+    {
+        static Matrix Peaked(SeededRandom random) => Matrix.Create(1000, 15, (_, _) => Laplace.Sample(random, 0, Math.Sqrt(0.5)));
+        var options = new FssdOptions { Null = new() { Resamples = 99 } };
+
+        double power = Rejections.Rate(30, random => FssdTest.Run(Peaked(random), Gaussian.Standard(15), random, options).Result.PValue);
+
+        Assert.InRange(power, 0.45, 1);
+    }
 
     [Fact]
     public void Its_witness_names_the_coordinate_that_is_wrong()

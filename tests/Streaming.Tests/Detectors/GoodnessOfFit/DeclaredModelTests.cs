@@ -103,6 +103,21 @@ public class DeclaredModelTests
     }
 
     [Fact]
+    public void A_series_that_wanders_slowly_keeps_the_level_and_still_shows_a_gross_change()
+    {
+        DetectorSettings settings = Declared("ksd", "normal(0, 1)").With("resamples", "127") with { Alpha = 0.05 };
+        double PValue(double shift, SeededRandom random)
+        {
+            double z = random.NextGaussian(), step = Math.Sqrt(1 - (0.99 * 0.99));
+            double[][] window = [.. Enumerable.Range(0, 200).Select(_ => new[] { shift + (z = (0.99 * z) + (step * random.NextGaussian())) })];
+            return DetectorTrial.Run(settings, window[..1], window, random.Next()).PValue;
+        }
+
+        Assert.InRange(Rejections.Rate(100, random => PValue(0, random)), 0, Rejections.Ceiling(100));
+        Assert.InRange(Rejections.Rate(20, random => PValue(4, random)), 0.8, 1);
+    }
+
+    [Fact]
     public void Normal_scores_show_the_wrong_weights_of_a_declared_mixture() =>
         Assert.InRange(Run(Declared("ksd-perturbed", "0.5 * normal(0, 1) + 0.5 * normal(20, 1)"), 200, z => [z], new SeededRandom(4)).PValue, 0, 1e-3);
 

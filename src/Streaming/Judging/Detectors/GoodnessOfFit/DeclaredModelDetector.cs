@@ -57,6 +57,10 @@ internal sealed class DeclaredModelDetector : IDetector
         Matrix scores = Matrix.Create(rows.Count, 1, (i, _) => model.NormalScore(rows.Value(i, field)));
         SteinNull basis = SteinOptions.ExactNull(_settings, SteinOptions.BootstrapOf(_settings) ?? Bootstrap.Wild, scores);
         Detection found = ResampleBudget.Spend(resamples, _settings.Alpha, count => _method.Test(new SteinInput(rows, scores, basis with { Resamples = count }, _ => field), random));
+        if (_settings.Streaming && SlowSeries.PValue(scores.Values) is { } least)
+        {
+            found = found with { PValue = Math.Max(found.PValue, least) };
+        }
 
         // One value that the model calls impossible refutes it.
         string name = present.Schema.Fields[field].Name;
