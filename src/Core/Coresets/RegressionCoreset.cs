@@ -9,6 +9,9 @@ namespace Driftd.Core.Coresets;
 /// </summary>
 internal sealed record RegressionCoreset(Matrix X, Matrix Y, float[] Weights)
 {
+    // Each older region is this many times as long, and its cells as wide. The newest is a sixteenth of the rows.
+    private const double Growth = 1.5, NewestShare = 1.0 / 16;
+
     /// <summary>G-Aggregate: the mean x, the mean y and the count of each occupied cell of a grid.</summary>
     public static RegressionCoreset Grid(Matrix x, Matrix y, double side) => Aggregate(x, y, Enumerable.Range(0, x.Rows).GroupBy(i => GridCell.Of(x.Row(i), side)));
 
@@ -45,14 +48,28 @@ internal sealed record RegressionCoreset(Matrix X, Matrix Y, float[] Weights)
         return Aggregate(x, y, Enumerable.Range(0, x.Rows).OrderBy(i => curve.Key(x.Row(i))).Chunk((x.Rows + size - 1) / size));
     }
 
+    /// <summary>
+    /// Progressive G-Aggregate, for rows in the order they came: the grid is fine for the newest, and coarser with age.
+    /// </summary>
+    public static RegressionCoreset Progressive(Matrix x, Matrix y, int size)
+    {
+        double Region(int row) => Math.Floor(Math.Log(1 + ((Growth - 1) * (x.Rows - 1 - row) / (NewestShare * x.Rows)), Growth));
+        double[] widths = [.. Enumerable.Range(0, x.Rows).Select(row => Math.Pow(Growth, Region(row)))];
+        (double, ulong) Cell(int row, double side) => (widths[row], GridCell.Of(x.Row(row), side * widths[row]));
+        double finest = SideFor(x, size, Cell);
+        return Aggregate(x, y, Enumerable.Range(0, x.Rows).GroupBy(row => Cell(row, finest)));
+    }
+
     /// <summary>About the finest grid that has at most <paramref name="size"/> occupied cells.</summary>
-    public static double SideFor(Matrix x, int size)
+    public static double SideFor(Matrix x, int size) => SideFor(x, size, (row, side) => GridCell.Of(x.Row(row), side));
+
+    private static double SideFor<T>(Matrix x, int size, Func<int, double, T> cell)
     {
         double fits = Math.Max(1e-30, 4.0 * x.Values.Max(Math.Abs)), tooFine = fits / 1e7;
         for (int step = 0; step < 9; step++)
         {
             double side = Math.Sqrt(fits * tooFine);
-            bool small = Enumerable.Range(0, x.Rows).Select(i => GridCell.Of(x.Row(i), side)).Distinct().Take(size + 1).Count() <= size;
+            bool small = Enumerable.Range(0, x.Rows).Select(i => cell(i, side)).Distinct().Take(size + 1).Count() <= size;
             (fits, tooFine) = small ? (side, tooFine) : (fits, side);
         }
 

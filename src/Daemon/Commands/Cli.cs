@@ -17,6 +17,8 @@ internal static class Cli
         CompareCommand.Create(terminal),
         ReplayCommand.Create(terminal),
         ScoreCommand.Create(terminal),
+        EstimateCommand.Create(terminal),
+        OverlapCommand.Create(terminal),
         InitCommand.Create(terminal),
         CheckConfigCommand.Create(terminal),
         SchemaCommand.Create(terminal),

@@ -42,6 +42,9 @@ internal sealed class CommonOptions
         Array.ForEach(options, command.Options.Add);
     }
 
+    /// <summary>Adds only those that say how files are read.</summary>
+    public void AddReadingTo(Command command) => Array.ForEach<Option>([_ignore, _dateOrder, _seed], command.Options.Add);
+
     public long? Seed(ParseResult parsed) => parsed.GetValue(_seed);
 
     public SchemaRules Schema(ParseResult parsed, SchemaRules rules) => rules with

@@ -32,6 +32,8 @@ internal sealed class HelpExamples(HelpAction help) : SynchronousCommandLineActi
         "incidents undo orders-a3",
         "incidents relearn orders",
         "score may.csv june.csv > novelty.csv",
+        "estimate orders.csv --target price --window 1000",
+        "overlap may.csv june.csv --shots 1000",
         "init orders.csv > driftd.yaml",
         "check-config driftd.yaml",
         "schema > driftd.schema.json",

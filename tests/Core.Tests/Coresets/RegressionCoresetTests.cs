@@ -25,6 +25,23 @@ public class RegressionCoresetTests
     }
 
     [Fact]
+    public void A_progressive_grid_errs_less_on_the_newest_rows_than_an_even_one_of_its_size_and_more_on_the_oldest()
+    {
+        var random = new SeededRandom(1);
+        double walk = 10;
+        Matrix x = Matrix.Create(50_000, 1, (i, _) => i), y = Matrix.Create(50_000, 1, (_, _) => walk += random.NextGaussian());
+        RegressionCoreset progressive = RegressionCoreset.Progressive(x, y, 1000);
+        RegressionCoreset even = RegressionCoreset.Grid(x, y, RegressionCoreset.SideFor(x, 1000));
+        double Error(RegressionCoreset coreset, int from) =>
+            WorstError(x, y, coreset, Matrix.Create(300, 1, (i, _) => from + (10 * i)), 50);
+
+        Assert.InRange(progressive.X.Rows, 950, 1000);
+        Assert.Equal(50_000, progressive.Weights.Sum());
+        Assert.InRange(Error(progressive, 47_000), 0, Error(even, 47_000) / 4);
+        Assert.True(Error(progressive, 0) > Error(even, 0));
+    }
+
+    [Fact]
     public void Neighbouring_cells_help_at_the_edge_of_the_data()
     {
         var random = new SeededRandom(1);

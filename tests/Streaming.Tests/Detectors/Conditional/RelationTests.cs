@@ -68,11 +68,15 @@ public class RelationTests
         Assert.InRange(Run(settings, Usual, Raised, 1500).PValue, 0, 0.005);
     }
 
-    [Fact]
-    public void A_large_reference_goes_through_a_coreset_and_still_tells_the_two_apart()
+    [Theory]
+    [InlineData("auto")]
+    [InlineData("progressive")]
+    public void A_large_reference_goes_through_a_coreset_and_still_tells_the_two_apart(string coreset)
     {
-        Assert.InRange(Run(DetectorRegistry.Choose("regression"), Usual, Usual with { Shift = 1 }, 20_000).PValue, 0.01, 1);
-        Assert.InRange(Run(DetectorRegistry.Choose("regression"), Usual, Usual with { Change = _ => 0.05 }, 20_000).PValue, 0, 0.005);
+        DetectorSettings settings = DetectorRegistry.Choose("regression").With("coreset", coreset);
+
+        Assert.InRange(Run(settings, Usual, Usual with { Shift = 1 }, 20_000).PValue, 0.01, 1);
+        Assert.InRange(Run(settings, Usual, Usual with { Change = _ => 0.05 }, 20_000).PValue, 0, 0.005);
     }
 
     [Theory]

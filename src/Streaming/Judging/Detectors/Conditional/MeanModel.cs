@@ -21,11 +21,12 @@ internal sealed class MeanModel : IRegressor
 
     private static readonly DetectorOption CoresetOption = new("coreset", "auto", "how 'regressor: kernel' thins its rows; auto is a grid for a large reference with few inputs")
     {
-        Choices = ["auto", "none", "grid", "grid-neighbours", "z-order"],
+        Choices = ["auto", "none", "grid", "grid-neighbours", "progressive", "z-order"],
     };
 
     private readonly IRegressor[] _stages;
 
+    /// <param name="x">In the order that the rows came, if <see cref="NeedsOrder"/>.</param>
     public MeanModel(Matrix x, Matrix y, DetectorSettings settings, SeededRandom random)
     {
         string regressor = settings.Text(RegressorOption.Name);
@@ -41,6 +42,8 @@ internal sealed class MeanModel : IRegressor
     }
 
     public static IReadOnlyList<DetectorOption> Options { get; } = [RegressorOption, CoresetOption];
+
+    public static bool NeedsOrder(DetectorSettings settings) => settings.Text(CoresetOption.Name) == "progressive";
 
     public static Matrix Residuals(Matrix y, Matrix predictions)
     {
@@ -60,6 +63,7 @@ internal sealed class MeanModel : IRegressor
             "auto" or "grid" => RegressionCoreset.Grid(x, y, RegressionCoreset.SideFor(x, size)),
             "grid-neighbours" when x.Columns > CoresetColumns => throw new CannotRunException($"takes 'coreset: grid-neighbours' for at most {CoresetColumns} input columns, and has {x.Columns}"),
             "grid-neighbours" => RegressionCoreset.GridWithNeighbours(x, y, RegressionCoreset.SideFor(x, size), kernel),
+            "progressive" => RegressionCoreset.Progressive(x, y, size),
             "z-order" => RegressionCoreset.ZOrder(x, y, size),
             _ => null,
         };

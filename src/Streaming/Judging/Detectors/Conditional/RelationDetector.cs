@@ -30,6 +30,12 @@ internal sealed class RelationDetector : IDetector
         int columns = _view.InputColumns.Length;
         (Sample training, Sample heldOut) = ReferenceSplit.Of(
             _view.Labelled(reference, LeastReferenceRows), columns <= MeanModel.CoresetColumns ? 50_000 : MostRows, MostRows, settings.Streaming, random);
+        if (MeanModel.NeedsOrder(settings))
+        {
+            IReadOnlyList<long> positions = training.Positions;
+            training = training.Select([.. Enumerable.Range(0, training.Count).OrderBy(row => positions[row])]);
+        }
+
         Matrix x = _view.X(training), y = _view.Y(training);
         _mean = new MeanModel(x, y, settings, random);
         _projection = columns > MostPlaceColumns ? Matrix.Create(columns, MostPlaceColumns, (_, _) => random.NextGaussian() / Math.Sqrt(MostPlaceColumns)) : null;

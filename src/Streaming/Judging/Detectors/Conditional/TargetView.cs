@@ -62,5 +62,8 @@ internal sealed class TargetView
     public string? CategoryOf(int column) =>
         !Field.Redacted && column < Field.Categories.Count && Field.Categories.Count < Encoder.CategoryColumns ? Field.Categories[column] : null;
 
+    /// <summary>A number's y in the field's own units.</summary>
+    public double Unscaled(double y) => _encoding.Centres[0] + (y * Unit);
+
     private double Scaled(double value) => (value - _encoding.Centres[0]) / _encoding.Scales[0];
 }
