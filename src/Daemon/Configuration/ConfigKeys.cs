@@ -88,7 +88,7 @@ internal static class ConfigKeys
         new("fields", Map, "A kind for a field, where the inferred one is wrong: `number`, `category`, `boolean`, `text`, `time`, `ignored`, `vector`, or a vector's distance, `cosine` or `euclidean`."),
         new("by", List | Text, "Fields whose values part the stream into segments that are judged on their own."),
         new("max_segments", Number, "The most segments; the rest are judged as one. Default: 20."),
-        new("detectors", List | Text | Sections, "Names, or mappings with `name` and options. Default: `fast-mmd`, `mmd-agg` and `ksd-agg`."),
+        new("detectors", List | Text | Sections, "Names, or mappings with `name` and options. Default: `fast-mmd`, `mmd-agg` and `ksd-agg`, which `cluster-scan` joins for embeddings."),
         new("target", Text, "The field that the others predict, for `conditional`, `regression` and `residuals`."),
         new("prediction", Text, "The field with a model's prediction of the target, for `residuals`."),
         new("model", Map, "A declared distribution for a field, such as `latency: lognormal(3, 0.5)`. With no `reference`, nothing is learnt."),

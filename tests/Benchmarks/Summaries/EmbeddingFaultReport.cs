@@ -29,9 +29,9 @@ internal sealed class EmbeddingFaultReport : IReport
 
         foreach ((int window, int learn) in new[] { (500, 3500), (750, 3000) })
         {
-            Row("digits, each removed in turn", window, learn,
-                [.. Enumerable.Range(0, 10).SelectMany(seed => Watch(window, learn, Digits(learn, null, seed)).Verdicts.Select(verdict => verdict.Drift))],
-                [.. Enumerable.Range(0, 10).Select(digit => Watch(window, learn, Digits(learn, digit, digit)).FiredSoonAfter(learn + 1) is not null)]);
+            Row("digits, each removed in three orders", window, learn,
+                [.. Enumerable.Range(0, 3 * 10).SelectMany(seed => Watch(window, learn, Digits(learn, null, seed)).Verdicts.Select(verdict => verdict.Drift))],
+                [.. Enumerable.Range(0, 3 * 10).Select(seed => Watch(window, learn, Digits(learn, seed % 10, seed)).FiredSoonAfter(learn + 1) is not null)]);
         }
     }
 

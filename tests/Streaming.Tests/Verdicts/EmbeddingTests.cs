@@ -61,7 +61,7 @@ public sealed class EmbeddingTests
 
     [SkippableTheory]
     [InlineData(0)]
-    [InlineData(3)]
+    [InlineData(8)]
     [InlineData(null)]
     public async Task Digits_fire_when_one_is_removed_and_not_otherwise(int? removed)
     {

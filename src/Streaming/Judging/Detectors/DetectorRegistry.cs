@@ -1,4 +1,5 @@
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Judging.Detectors;
 
@@ -18,6 +19,13 @@ internal static class DetectorRegistry
         .. Independence.IndependenceDetectors.All,
         .. Conditional.ConditionalDetectors.All,
     ];
+
+    /// <summary>The stock detectors are joined by a scan where there are embeddings, whose topics may come and go.</summary>
+    public static IReadOnlyList<DetectorSettings> For(Schema schema, IReadOnlyList<DetectorSettings> chosen) =>
+        chosen.Select(detector => detector.Name).SequenceEqual(Stock)
+            && schema.Fields.Any(field => field.Kind == FieldKind.Vector && !Encoder.IsScalar(field))
+            ? [.. chosen, new DetectorSettings(TwoSample.ClusterScanDetector.Info) { Streaming = true }]
+            : chosen;
 
     public static DetectorSettings Choose(string name) => new(
         All.FirstOrDefault(info => info.Name.Equals(name, StringComparison.OrdinalIgnoreCase))

@@ -31,6 +31,7 @@ internal sealed class DriftJudge
     /// <param name="hasReference">False where the reference only stands in for a declared model.</param>
     public DriftJudge(Reference reference, IReadOnlyList<DetectorSettings> detectors, CalibrationRules rules, bool byTime, bool showsExamples, bool hasReference = true)
     {
+        detectors = DetectorRegistry.For(reference.Pooled.Plan.Schema, detectors);
         (_pooled, _rows, _settings, _showsExamples, _hasReference) = (reference.Pooled, reference.Pooled.ToSample(), detectors, showsExamples, hasReference);
         WindowMeans[] windows = [.. reference.Profiles.Where(window => window.Events >= WindowMeans.LeastEvents)];
         _lastOfReference = reference.Kept.Count > 0 ? reference.Kept[^1] : null;

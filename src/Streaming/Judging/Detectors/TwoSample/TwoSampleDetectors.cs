@@ -12,6 +12,7 @@ internal static class TwoSampleDetectors
         IncompleteMmdDetector.Band,
         FastMmdDetector.Info,
         LocationDetector.MeanEmbedding,
+        ClusterScanDetector.Info,
         LocationDetector.SmoothCharacteristic,
         DeepMmdDetector.Info,
         OneSidedDetector.Info,
