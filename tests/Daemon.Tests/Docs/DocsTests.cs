@@ -8,7 +8,7 @@ namespace Driftd.Daemon.Tests.Docs;
 /// <summary>The manual is held against the product.</summary>
 public class DocsTests
 {
-    private static readonly string[] Pages = [Repository.PathOf("README.md"), .. Directory.GetFiles(Repository.PathOf("docs"), "*.md").Order()];
+    private static readonly string[] Pages = [Repository.PathOf("README.md"), .. Directory.GetFiles(Repository.PathOf("docs"), "*.md", SearchOption.AllDirectories).Order()];
 
     [Fact]
     public void Every_config_is_valid()
