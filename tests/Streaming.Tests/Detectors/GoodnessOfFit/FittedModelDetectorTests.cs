@@ -100,7 +100,7 @@ public class FittedModelDetectorTests
         Detection Run(Func<double, double> change) => DetectorTrial.Run(
             Choose(variant + " resamples=99"), Normal(300, 2, random), [.. Normal(300, 2, random).Select(row => new[] { row[0], change(row[1]) })], 1);
 
-        Assert.InRange(Enumerable.Range(0, 5).Count(_ => Run(value => 100 + (7 * value)).PValue <= 0.05), 0, 1);
+        Assert.InRange(Rejections.Rate(20, _ => Run(value => 100 + (7 * value)).PValue), 0, Rejections.Ceiling(20));
         Assert.Equal([1], Run(value => Math.Pow(value, 3)).Fields.Take(1));
     }
 
