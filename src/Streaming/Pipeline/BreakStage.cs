@@ -64,6 +64,11 @@ internal sealed class BreakStage
         (Profile? profile, _gathered) = (_gathered, null);
         long tile = (window.Span.Index + 1) / _window.Panes;
         (_shift, _inherited) = (_inherited && !_window.ByTime ? _last + 1 - tile : _shift, false);
+        if (_last == long.MinValue && !_window.ByTime)
+        {
+            // Windows by count are numbered from the end of the reference, and a history has no window before 0.
+            _shift = Math.Max(0, -tile);
+        }
 
         // Panes of format 1 have no profile, and a monitor that learns anew may read again what its history knows.
         if ((profile?.Events ?? 0) != window.Count || tile + _shift <= _last)

@@ -37,6 +37,17 @@ public sealed class ReplayTests : IDisposable
     }
 
     [Fact]
+    public async Task With_windows_by_count_a_break_pages_while_the_reference_is_learnt()
+    {
+        string file = _scratch.Write("orders.ndjson", [.. Orders.Windows(20, 1), .. Orders.Windows(4, 2, factor: 100)]);
+
+        Command result = await Command.RunAsync("replay", file, "--learn", "5000", "--window", "100", "--json");
+
+        JsonNode first = result.Lines[0];
+        Assert.Equal((1, 2200, 2001), (result.Code, (int)first["last_row"], (int)first["incidents"][0]["began_row"]));
+    }
+
+    [Fact]
     public async Task Notices_alone_do_not_make_it_exit_with_one()
     {
         string file = _scratch.Write("orders.ndjson", [.. Orders.Windows(20, 1), .. Orders.Windows(4, 2, factor: 100)]);
