@@ -13,7 +13,8 @@ internal static class InitCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var source = new Argument<string>("SOURCE") { Description = "A file, - for standard input, or kafka://broker:9092/topic" };
+        var source =
+            new Argument<string>("SOURCE") { Description = "A file, - for standard input, or kafka://broker:9092/topic" };
         var command = new Command("init", "Print a commented config, made from the first events of a source") { source };
         (var kafka, var range) = (new KafkaOptions(), new RangeOptions());
         kafka.AddTo(command);
@@ -29,7 +30,8 @@ internal static class InitCommand
                 input.Topic?.Settings is { } topic ? (topic.Topic, $"{{ kafka: {{ {string.Join(", ", Keys(topic, kafka, parsed))} }} }}")
                 : address == InputFile.StandardInput ? ("stdin", "stdin")
                 : (Path.GetFileNameWithoutExtension(address), $"{{ file: {StarterConfig.Quote(Path.GetFullPath(address))} }}");
-            terminal.Output.Write(StarterConfig.Write(MonitorReader.NameFrom(name), written, survey, input.Topic is null ? EventFiles.CountEvents(address) : null));
+            long? total = input.Topic is null ? EventFiles.CountEvents(address) : null;
+            terminal.Output.Write(StarterConfig.Write(MonitorReader.NameFrom(name), written, survey, total));
         });
         return command;
     }
@@ -37,7 +39,8 @@ internal static class InitCommand
     private static IEnumerable<string> Keys(KafkaSettings topic, KafkaOptions kafka, ParseResult parsed)
     {
         // A secret is left to the environment.
-        static string Value(string key, string value) => ClientProperties.IsSecret(key) || value.Contains('@') && value.Contains("://")
+        static string Value(string key, string value) =>
+            ClientProperties.IsSecret(key) || (value.Contains('@') && value.Contains("://"))
             ? $"\"${{{string.Concat(key.Select(letter => char.IsAsciiLetterOrDigit(letter) ? char.ToUpperInvariant(letter) : '_'))}}}\""
             : StarterConfig.Quote(value);
         yield return $"brokers: {StarterConfig.Quote(topic.Brokers)}, topic: {StarterConfig.Quote(topic.Topic)}";

@@ -11,11 +11,14 @@ internal sealed class KafkaOptions
 {
     private const string Scheme = "kafka://";
 
-    private readonly Option<string[]> _property = new("-X") { Description = "A Kafka client property; may be repeated", HelpName = "KEY=VALUE" };
+    private readonly Option<string[]> _property =
+        new("-X") { Description = "A Kafka client property; may be repeated", HelpName = "KEY=VALUE" };
 
-    public Option<string> File { get; } = new("-F") { Description = "A file of Kafka client properties, for kcat or Java", HelpName = "FILE" };
+    public Option<string> File { get; } =
+        new("-F") { Description = "A file of Kafka client properties, for kcat or Java", HelpName = "FILE" };
 
-    public Option<string> Registry { get; } = new("--schema-registry") { Description = "The Schema Registry's URLs", HelpName = "URL" };
+    public Option<string> Registry { get; } =
+        new("--schema-registry") { Description = "The Schema Registry's URLs", HelpName = "URL" };
 
     public static bool IsAddress(string text) => text.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase);
 
@@ -65,7 +68,8 @@ internal sealed class KafkaOptions
             throw new InputException($"expected {Scheme}broker:9092/topic; credentials go in -X or -F");
         }
 
-        var settings = new KafkaSettings(brokers, parts is [_, { Length: > 0 } topics] ? topics : "*") { Properties = properties };
+        var settings =
+            new KafkaSettings(brokers, parts is [_, { Length: > 0 } topics] ? topics : "*") { Properties = properties };
         return (configured ?? new TopicInput(settings)) with
         {
             Settings = settings,

@@ -51,7 +51,8 @@ internal sealed class Lookout : IAsyncDisposable
             _secondsBehind = status.CatchingUp is null ? 0 : _secondsBehind + 1;
             if (_secondsBehind % SecondsBetweenReports == FirstReport)
             {
-                _services.Log.Info(name, $"catching up: {(int)(100 * status.CatchingUp!)}% read, {_context.Source.Lag} messages to go");
+                _services.Log.Info(
+                    name, $"catching up: {(int)(100 * status.CatchingUp!)}% read, {_context.Source.Lag} messages to go");
             }
         }
     }

@@ -36,8 +36,11 @@ internal sealed class MonitorFleet(DaemonConfig config, Func<DaemonConfig>? rere
         await _changing.WaitAsync();
         try
         {
-            DaemonConfig next = !IsServing ? throw new InputException("the daemon is starting or stopping") : reread?.Invoke() ?? throw new InputException("this daemon was not started from a config file");
-            if (!next.Server.Listen.Equals(Config.Server.Listen) || next.Server.Tls != Config.Server.Tls || next.StateDirectory != Config.StateDirectory || next.Role != Config.Role)
+            DaemonConfig next = !IsServing
+                ? throw new InputException("the daemon is starting or stopping")
+                : reread?.Invoke() ?? throw new InputException("this daemon was not started from a config file");
+            if (!next.Server.Listen.Equals(Config.Server.Listen) || next.Server.Tls != Config.Server.Tls
+                || next.StateDirectory != Config.StateDirectory || next.Role != Config.Role)
             {
                 throw new InputException("a change of role, listen, tls or state takes a restart");
             }
@@ -70,7 +73,8 @@ internal sealed class MonitorFleet(DaemonConfig config, Func<DaemonConfig>? rere
         _changing.Release();
     }
 
-    private static Task StopAsync(IEnumerable<IAsyncDisposable> monitors) => Task.WhenAll(monitors.Select(monitor => monitor.DisposeAsync().AsTask()));
+    private static Task StopAsync(IEnumerable<IAsyncDisposable> monitors) =>
+        Task.WhenAll(monitors.Select(monitor => monitor.DisposeAsync().AsTask()));
 
     private void List()
     {
@@ -95,7 +99,8 @@ internal sealed class MonitorFleet(DaemonConfig config, Func<DaemonConfig>? rere
             .Concat(_sets.Except(stayingSets).SelectMany(set => set.Monitors, (set, old) => (old, set.Template)));
         foreach ((MonitorRunner old, MonitorConfig entry) in leaving)
         {
-            if (old.Store is null || !next.Monitors.Any(monitor => monitor.Name == entry.Name && monitor.Fingerprint == entry.Fingerprint))
+            if (old.Store is null
+                || !next.Monitors.Any(monitor => monitor.Name == entry.Name && monitor.Fingerprint == entry.Fingerprint))
             {
                 services.Alerts.Withdraw(old.Name);
             }
@@ -105,13 +110,17 @@ internal sealed class MonitorFleet(DaemonConfig config, Func<DaemonConfig>? rere
         _named = [.. next.Monitors.Where(monitor => monitor.Source.Topics is null).Select(monitor =>
             Array.Find(staying, old => old.Name == monitor.Name) ?? new MonitorRunner(monitor, next.Retention, services))];
         _sets = [.. next.Monitors.Where(monitor => monitor.Source.Topics is not null).Select(monitor =>
-            Array.Find(stayingSets, old => old.Template.Name == monitor.Name) ?? new TopicDiscovery(monitor, () => Config, services, List))];
+            Array.Find(stayingSets, old => old.Template.Name == monitor.Name)
+                ?? new TopicDiscovery(monitor, () => Config, services, List))];
         List();
         _named.Except(staying).ToList().ForEach(monitor => monitor.Start());
         _sets.Except(stayingSets).ToList().ForEach(set => set.Start());
         if (services.Database is { } database)
         {
-            MonitorStore.ForgetUnused(database, [.. next.Monitors.Select(monitor => (monitor.Name, monitor.Fingerprint))], services.Clock.GetUtcNow() - next.Retention);
+            MonitorStore.ForgetUnused(
+                database,
+                [.. next.Monitors.Select(monitor => (monitor.Name, monitor.Fingerprint))],
+                services.Clock.GetUtcNow() - next.Retention);
         }
     }
 }

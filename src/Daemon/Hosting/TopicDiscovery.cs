@@ -50,7 +50,8 @@ internal sealed class TopicDiscovery : IAsyncDisposable
     {
         await _stop.CancelAsync();
         await _running;
-        await Task.WhenAll(_topics.Values.Select(topic => topic.Runner).Append(_standIn).Select(one => one.DisposeAsync().AsTask()));
+        await Task.WhenAll(
+            _topics.Values.Select(topic => topic.Runner).Append(_standIn).Select(one => one.DisposeAsync().AsTask()));
         _maker.Dispose();
         _stop.Dispose();
     }
@@ -67,13 +68,13 @@ internal sealed class TopicDiscovery : IAsyncDisposable
                 (Fetcher? before, held) = (held, _maker.Fetchers.Hold());
                 Release(before);
                 await ScanAsync(held.Admin, stop);
-                Report(_topics.IsEmpty ? $"no topic at {Template.Source.Topic!.Brokers} matches '{Template.Source.Topic.Topic}'; "
-                    + "check the pattern, and that the user may describe the topics" : null);
+                string none = $"no topic at {Template.Source.Topic!.Brokers} matches '{Template.Source.Topic.Topic}'";
+                Report(_topics.IsEmpty ? $"{none}; check the pattern, and that the user may describe the topics" : null);
             }
             catch (Exception error) when (!stop.IsCancellationRequested)
             {
                 Report(error is KafkaException refusal
-                    ? KafkaTrouble.Explain(refusal.Error.IsLocalError ? held?.LastError ?? refusal.Error : refusal.Error, Template.Source.Topic!)
+                    ? KafkaTrouble.Explain(held?.CauseOf(refusal.Error) ?? refusal.Error, Template.Source.Topic!)
                     : Failures.Describe(error));
                 wait = Retry;
             }

@@ -28,7 +28,8 @@ internal sealed record BacklogAlerts(IReadOnlyDictionary<long, bool>? Known, IRe
     /// <summary>Begins to withhold, if it has not, all but these incidents.</summary>
     public BacklogAlerts Passing(IEnumerable<Alert> alerts) => this with
     {
-        Known = alerts.Where(alert => !Bygone.Contains(alert.Number)).Select(alert => KeyValuePair.Create(alert.Number, alert.Firing))
+        Known = alerts.Where(alert => !Bygone.Contains(alert.Number))
+            .Select(alert => KeyValuePair.Create(alert.Number, alert.Firing))
             .Concat(Known ?? new Dictionary<long, bool>())
             .GroupBy(known => known.Key).ToDictionary(known => known.Key, known => known.Any(one => one.Value)),
     };

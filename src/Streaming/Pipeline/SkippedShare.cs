@@ -40,5 +40,6 @@ internal sealed class SkippedShare(MonitorStatus status)
             : $"{Math.Round(100 * share)}% of the latest events were skipped: {status.LastRejection(Reasons.MaxBy(reason => _skipped[(int)reason]))?.Detail}";
     }
 
-    private static bool IsOfTime(RejectionReason reason) => reason is RejectionReason.Late or RejectionReason.Future or RejectionReason.NoTime;
+    private static bool IsOfTime(RejectionReason reason) =>
+        reason is RejectionReason.Late or RejectionReason.Future or RejectionReason.NoTime;
 }

@@ -21,7 +21,10 @@ public sealed class BlindnessTests() : TopicTests(mock: true)
             Monitor("'*'", name: "cluster", brokers: away.Address),
             Monitor("'pay*'", name: "unmatched"),
             Monitor("orders", name: "tls", kafka: "properties: { security.protocol: ssl }"),
-            Monitor("orders", name: "sasl", kafka: "properties: { security.protocol: sasl_plaintext, sasl.mechanism: PLAIN, sasl.username: a, sasl.password: b }"));
+            Monitor(
+                "orders",
+                name: "sasl",
+                kafka: "properties: { security.protocol: sasl_plaintext, sasl.mechanism: PLAIN, sasl.username: a, sasl.password: b }"));
 
         Assert.EndsWith("did you mean 'orders'?", await ProblemAsync(daemon, "misspelt"));
         Assert.Contains("ACLs", await ProblemAsync(daemon, "forbidden"));
@@ -51,7 +54,8 @@ public sealed class BlindnessTests() : TopicTests(mock: true)
         ];
         Broker.Send(cases.SelectMany(one => sales.Select(sale => sale.To(one.Name, value: one.Write(sale)))));
 
-        await using TestDaemon daemon = await StartAsync([.. cases.Select(one => Monitor(one.Name, name: one.Name, kafka: one.Kafka))]);
+        await using TestDaemon daemon =
+            await StartAsync([.. cases.Select(one => Monitor(one.Name, name: one.Name, kafka: one.Kafka))]);
 
         foreach ((string name, _, _, string advice) in cases)
         {
@@ -64,8 +68,10 @@ public sealed class BlindnessTests() : TopicTests(mock: true)
     {
         await Broker.CreateAsync(1, "sales");
         Sale[] sales = Sale.Stream(9000, apart: 1000);
-        Broker.Send(sales[..3000].Select((sale, i) => (i > 1000 && i % 2 == 0 ? sale with { Time = Sale.Start } : sale).To("sales")));
-        await using TestDaemon daemon = await StartAsync(Monitor("sales", "window: 1m, reference: { learn: 15m }, detectors: [fast-mmd]"));
+        Broker.Send(
+            sales[..3000].Select((sale, i) => (i > 1000 && i % 2 == 0 ? sale with { Time = Sale.Start } : sale).To("sales")));
+        await using TestDaemon daemon =
+            await StartAsync(Monitor("sales", "window: 1m, reference: { learn: 15m }, detectors: [fast-mmd]"));
 
         Assert.Matches("^[2-5].% of the latest events were skipped.*raise lateness", await ProblemAsync(daemon));
         Broker.Send(sales[3000..].Select(sale => sale.To("sales")));
@@ -86,7 +92,9 @@ public sealed class BlindnessTests() : TopicTests(mock: true)
     [InlineData("schema.registry.url: 'http://127.0.0.1', schema.registry.basic.auth.user.inf: x", "did you mean")]
     public async Task A_misspelt_property_is_refused_by_check_config(string property, string complaint)
     {
-        Command result = await Command.RunAsync("check-config", Folder.Write("driftd.yaml", $"monitors: [{Monitor("orders", kafka: $"properties: {{ {property} }}")}]"));
+        Command result = await Command.RunAsync(
+            "check-config",
+            Folder.Write("driftd.yaml", $"monitors: [{Monitor("orders", kafka: $"properties: {{ {property} }}")}]"));
 
         Assert.Equal(2, result.Code);
         Assert.Contains("line 1: monitors[0].source.kafka", result.Error);

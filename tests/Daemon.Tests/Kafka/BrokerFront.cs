@@ -140,7 +140,8 @@ internal sealed class BrokerFront : IDisposable
     private object[] Search(Wire request)
     {
         (_, _, _, string topic) = (request.Int32(), request.Take(1), request.Int32(), request.Text());
-        (int Partition, long Time)[] asked = [.. Enumerable.Range(0, request.Int32()).Select(_ => (request.Int32(), request.Int64()))];
+        (int Partition, long Time)[] asked =
+            [.. Enumerable.Range(0, request.Int32()).Select(_ => (request.Int32(), request.Int64()))];
         return asked[0].Time < 0 ? null
             : [0, 1, topic, asked.Length, .. asked.SelectMany(one => (object[])[one.Partition, (short)0, -1L, OffsetAt(one.Partition, one.Time)])];
     }

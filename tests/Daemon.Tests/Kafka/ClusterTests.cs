@@ -15,7 +15,9 @@ public sealed class ClusterTests() : TopicTests(mock: true)
     {
         Send("shop.fast", 3000, apart: 100);
         Send("shop.slow", 3000, apart: Sale.Minute);
-        Array.ForEach(["shop.own", "shop.alerts", "shop.dead", "shop.test", "shop.counts-changelog", "other"], topic => Send(topic, 1, apart: 1));
+        Array.ForEach(
+            ["shop.own", "shop.alerts", "shop.dead", "shop.test", "shop.counts-changelog", "other"],
+            topic => Send(topic, 1, apart: 1));
         Broker.Produce("shop.xml", ["<sale/>"]);
         await Broker.CreateAsync(1, "shop.empty");
         string output = $"brokers: '{Broker.Address}', topic";
@@ -26,8 +28,10 @@ public sealed class ClusterTests() : TopicTests(mock: true)
               - {{Monitor("shop.own", name: "own")}}
             sinks: [{ kafka: { {{output}}: shop.alerts } }]
             """;
-        static string Windows(TestDaemon daemon) => string.Join(", ", daemon.Host.Fleet.Monitors.Select(one => $"{one.Name} {one.Config.Settings.Window.Size}"));
-        Task HasAsync(TestDaemon daemon, string windows) => UntilAsync(daemon, () => Windows(daemon) == windows, $"the monitors are {windows}");
+        static string Windows(TestDaemon daemon) =>
+            string.Join(", ", daemon.Host.Fleet.Monitors.Select(one => $"{one.Name} {one.Config.Settings.Window.Size}"));
+        Task HasAsync(TestDaemon daemon, string windows) =>
+            UntilAsync(daemon, () => Windows(daemon) == windows, $"the monitors are {windows}");
         await using (TestDaemon first = await TestDaemon.StartAsync(Folder, config))
         {
             await HasAsync(first, "own 100 events, all.shop.empty 1h, all.shop.fast 1m, all.shop.slow 6h, all.shop.xml 1h");
@@ -68,7 +72,10 @@ public sealed class ClusterTests() : TopicTests(mock: true)
         TopicSet all = TopicSet.Of(["*"]);
         string[] names = [.. ((string[])["a", "b"]).Select(end => all.MonitorOf(new string('x', 80) + end))];
 
-        Assert.Equal(["orders"], all.Choose(["orders", "__consumer_offsets", "_schemas", "connect-offsets", "app-x-repartition", "driftd-orders-panes"]));
+        Assert.Equal(
+            ["orders"],
+            all.Choose(
+                ["orders", "__consumer_offsets", "_schemas", "connect-offsets", "app-x-repartition", "driftd-orders-panes"]));
         Assert.Equal((64, true), (names[0].Length, names[0] != names[1]));
     }
 
@@ -100,7 +107,12 @@ public sealed class WholeClusterTests() : TopicTests(mock: true)
         foreach (int[] topics in Enumerable.Range(0, Topics).Chunk(50))
         {
             Broker.Send(topics.SelectMany(topic => Sale
-                .Stream(Count(topic), Sale.Minute / InAMinute, i => topic == Broken && i >= Count(topic) - (4 * InAMinute), end - (Count(topic) / InAMinute * Sale.Minute), seed: topic)
+                .Stream(
+                    Count(topic),
+                    Sale.Minute / InAMinute,
+                    i => topic == Broken && i >= Count(topic) - (4 * InAMinute),
+                    end - (Count(topic) / InAMinute * Sale.Minute),
+                    seed: topic)
                 .Select(sale => sale.To($"sales-{topic}", 4, (topic % 3) switch
                 {
                     0 => sale.Json,
@@ -109,12 +121,15 @@ public sealed class WholeClusterTests() : TopicTests(mock: true)
                 }))));
         }
 
-        using var watch = new Tool(Tool.Driftd, ["watch", $"kafka://{Broker.Address}", "--schema-registry", registry.Url, "--listen", "127.0.0.1:0"]);
+        using var watch = new Tool(
+            Tool.Driftd,
+            ["watch", $"kafka://{Broker.Address}", "--schema-registry", registry.Url, "--listen", "127.0.0.1:0"]);
 
         using var http = new HttpClient { BaseAddress = new Uri(await watch.UrlAsync()) };
         JsonArray monitors = null;
         bool IsDone(JsonNode monitor) => int.TryParse(((string)monitor["name"])["sales-".Length..], out int topic)
-            && (long)monitor["events"] == Count(topic) && (topic >= judged || monitor["scores"].AsArray().Count >= Minutes - 56 - 2);
+            && (long)monitor["events"] == Count(topic)
+            && (topic >= judged || monitor["scores"].AsArray().Count >= Minutes - 56 - 2);
         for (int done = 0; done < Topics;)
         {
             await Eventually.TrueAsync(
@@ -129,9 +144,17 @@ public sealed class WholeClusterTests() : TopicTests(mock: true)
         }
 
         string metrics = null;
-        await Eventually.TrueAsync(async () => (metrics = await http.GetStringAsync("/metrics")).Contains($"driftd_alert_firing{{monitor=\"sales-{Broken}\"}} 1"), "it pages");
-        Assert.All(monitors, monitor => Assert.Equal(("1m", 0, null), ((string)monitor["window"], (int)monitor["rejected"], (string)monitor["problem"])));
-        JsonNode page = Assert.Single(JsonNode.Parse(await http.GetStringAsync("/api/v1/incidents")).AsArray(), incident => (string)incident["severity"] == "page");
+        await Eventually.TrueAsync(
+            async () => (metrics = await http.GetStringAsync("/metrics"))
+                .Contains($"driftd_alert_firing{{monitor=\"sales-{Broken}\"}} 1"),
+            "it pages");
+        Assert.All(
+            monitors,
+            monitor => Assert.Equal(
+                ("1m", 0, null), ((string)monitor["window"], (int)monitor["rejected"], (string)monitor["problem"])));
+        JsonNode page = Assert.Single(
+            JsonNode.Parse(await http.GetStringAsync("/api/v1/incidents")).AsArray(),
+            incident => (string)incident["severity"] == "page");
         Assert.Equal(($"sales-{Broken}", "price"), ((string)page["monitor"], (string)page["fields"][0]));
         watch.Process.Refresh();
         Assert.InRange(watch.Process.Threads.Count, 1, Topics / 2);

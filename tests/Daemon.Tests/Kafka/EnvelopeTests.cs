@@ -10,7 +10,8 @@ public sealed class EnvelopeTests : TopicTests
 {
     private const int Change = 12_000;
 
-    private static readonly Sale[] Sales = [.. Sale.Stream(14_000, apart: 1000).Select(sale => sale with { Store = sale.Store % 4 })];
+    private static readonly Sale[] Sales =
+        [.. Sale.Stream(14_000, apart: 1000).Select(sale => sale with { Store = sale.Store % 4 })];
 
     [Theory]
     [InlineData("@partition", "@partition=2")]
@@ -19,7 +20,8 @@ public sealed class EnvelopeTests : TopicTests
     public async Task It_can_part_the_stream_into_segments(string by, string segment)
     {
         Command replay = await ReplayAsync(
-            (sale, changed, topic) => (changed && sale.Store == 2 ? sale with { Price = sale.Price + 400 } : sale).To(topic, 4, headers: Header("till", $"t{sale.Store}")),
+            (sale, changed, topic) => (changed && sale.Store == 2 ? sale with { Price = sale.Price + 400 } : sale)
+                .To(topic, 4, headers: Header("till", $"t{sale.Store}")),
             "--by",
             by,
             "--learn",
@@ -34,7 +36,8 @@ public sealed class EnvelopeTests : TopicTests
     [InlineData("x-auth-token", null)]
     public async Task A_header_that_stops_coming_pages_unless_it_is_a_credential(string name, string field)
     {
-        Command replay = await ReplayAsync((sale, changed, topic) => sale.To(topic, 4, headers: changed ? null : Header(name, "web")));
+        Command replay =
+            await ReplayAsync((sale, changed, topic) => sale.To(topic, 4, headers: changed ? null : Header(name, "web")));
 
         Assert.Equal(field, (string)Pages(replay).SingleOrDefault()?["fields"][0]);
     }
@@ -61,11 +64,15 @@ public sealed class EnvelopeTests : TopicTests
         int[] ids = [registry.Register("sales-value", Sale.AvroSchema), registry.Register("sales-value", Sale.AvroSchema)];
 
         Command replay = await ReplayAsync(
-            (sale, changed, topic) => sale.To(topic, 4, [.. TestRegistry.Tag(ids[changed ? 1 : 0]), .. (sale with { Price = sale.Price * (changed ? factor : 1) }).Avro]),
+            (sale, changed, topic) => sale.To(
+                topic,
+                4,
+                [.. TestRegistry.Tag(ids[changed ? 1 : 0]), .. (sale with { Price = sale.Price * (changed ? factor : 1) }).Avro]),
             "--schema-registry",
             registry.Url);
 
-        Assert.Equal(factor == 1 ? [] : [true], Pages(replay).Select(page => ((string)page["summary"]).Contains("sales-value v2")));
+        Assert.Equal(
+            factor == 1 ? [] : [true], Pages(replay).Select(page => ((string)page["summary"]).Contains("sales-value v2")));
     }
 
     private static Headers Header(string name, string value) => new() { { name, Encoding.UTF8.GetBytes(value) } };
@@ -73,11 +80,13 @@ public sealed class EnvelopeTests : TopicTests
     private static IEnumerable<JsonNode> Pages(Command replay) => replay.Lines.SelectMany(line => line["incidents"].AsArray())
         .Where(incident => (string)incident["severity"] == "page").DistinctBy(incident => (string)incident["id"]);
 
-    private async Task<Command> ReplayAsync(Func<Sale, bool, string, (string, int, Message<byte[], byte[]>)> write, params string[] options)
+    private async Task<Command> ReplayAsync(
+        Func<Sale, bool, string, (string, int, Message<byte[], byte[]>)> write, params string[] options)
     {
         string topic = await Broker.CreateAsync(4);
         Broker.Send(Sales.Select((sale, i) => write(sale, i >= Change, topic)));
-        Command replay = await Command.RunAsync(["replay", $"kafka://{Broker.Address}/{topic}", "--window", "250", "--detector", "fast-mmd", "--json", .. options]);
+        Command replay = await Command.RunAsync(
+            ["replay", $"kafka://{Broker.Address}/{topic}", "--window", "250", "--detector", "fast-mmd", "--json", .. options]);
         Assert.True(replay.Code < 2, replay.Error);
         return replay;
     }

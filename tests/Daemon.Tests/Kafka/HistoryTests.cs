@@ -37,9 +37,12 @@ public sealed class HistoryTests : TopicTests
         string topic = await Broker.CreateAsync(12);
         Broker.Send(Sale.Stream(96_000, apart: 900).Select(sale => sale.To(topic, 12)));
 
-        MonitorRun run = await WatchAsync(topic, new MonitorSettings("m", new WindowSpec(MonitorReader.DefaultWindow)), verdicts: 40);
+        MonitorRun run =
+            await WatchAsync(topic, new MonitorSettings("m", new WindowSpec(MonitorReader.DefaultWindow)), verdicts: 40);
 
-        Assert.Equal(Enumerable.Range(56, 40).Select(window => Sale.Start + (window * 900_000L)), run.Verdicts.Select(verdict => verdict.WindowStart.Value.ToUnixTimeMilliseconds()));
+        Assert.Equal(
+            Enumerable.Range(56, 40).Select(window => Sale.Start + (window * 900_000L)),
+            run.Verdicts.Select(verdict => verdict.WindowStart.Value.ToUnixTimeMilliseconds()));
         Assert.Empty(run.Pages);
     }
 
@@ -68,7 +71,8 @@ public sealed class HistoryTests : TopicTests
         Task<TestDaemon> InRoleAsync(string role) => TestDaemon.StartAsync(
             () => ConfigReader.Load(Folder.Write($"{role}.yaml", $"role: {role}\nmonitors: [{monitor}]"), new Secrets(_ => null)).InRole());
 
-        await using TestDaemon evaluator = await InRoleAsync("evaluator"), first = await InRoleAsync("worker"), second = await InRoleAsync("worker");
+        await using TestDaemon evaluator = await InRoleAsync("evaluator"), first = await InRoleAsync("worker"),
+        second = await InRoleAsync("worker");
 
         MonitorStatus status = evaluator.Host.Fleet.Find("m").Status;
         await UntilAsync(evaluator, () => status.History is [.., { Id: >= Windows - 63 }], "the backlog is judged");
@@ -96,10 +100,13 @@ public sealed class HistoryTests : TopicTests
 
         await UntilAsync(daemon, () => !receiver.Bodies.IsEmpty, "someone is paged");
         MonitorStatus status = daemon.Host.Fleet.Find("m").Status;
-        Assert.Equal([30, 60], status.Closed.Where(alert => alert.Paged).Select(alert => (alert.Incident.BeganRow.Value + 50) / 100).Distinct());
+        Assert.Equal(
+            [30, 60],
+            status.Closed.Where(alert => alert.Paged).Select(alert => (alert.Incident.BeganRow.Value + 50) / 100).Distinct());
         Assert.Equal(
             status.Open.Where(alert => alert.Firing).Select(alert => (alert.Incident.Id, "firing")).Take(1),
-            receiver.Bodies.Select(body => JsonNode.Parse(body)).Select(body => ((string)body["incident"]["id"], (string)body["status"])).Take(1));
+            receiver.Bodies.Select(body => JsonNode.Parse(body))
+                .Select(body => ((string)body["incident"]["id"], (string)body["status"])).Take(1));
         Assert.Contains("driftd_alert_firing{monitor=\"m\"} 1\n", await daemon.Http.GetStringAsync("/metrics"));
     }
 

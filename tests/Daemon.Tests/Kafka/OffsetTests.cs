@@ -55,7 +55,8 @@ public sealed class OffsetTests : TopicTests
         await Broker.CreateAsync(1, topic);
         Send(topic, 2000);
 
-        await UntilAsync(daemon, () => daemon.Host.Fleet.Find("m").Status is { Events: >= 3600, Problem: null }, "the new topic is read");
+        await UntilAsync(
+            daemon, () => daemon.Host.Fleet.Find("m").Status is { Events: >= 3600, Problem: null }, "the new topic is read");
     }
 
     [Fact]
@@ -67,7 +68,8 @@ public sealed class OffsetTests : TopicTests
         using var other = new TestBroker(mock: true);
         Sale[] mirrored = Sale.Stream(2000, apart: 1000, start: Sale.Start + 1_000_000);
         other.Send(mirrored.Select(sale => sale.To(topic)));
-        using var front = new BrokerFront(other) { OffsetAt = (partition, time) => partition == 0 ? Array.FindIndex(mirrored, sale => sale.Time >= time) : -1 };
+        using var front =
+     new BrokerFront(other) { OffsetAt = (partition, time) => partition == 0 ? Array.FindIndex(mirrored, sale => sale.Time >= time) : -1 };
 
         await using TestDaemon daemon = await StartAsync(Monitor(topic, brokers: front.Address));
 
@@ -90,7 +92,8 @@ public sealed class OffsetTests : TopicTests
             await ReadsAsync(first, 6000);
         }
 
-        await using TestDaemon daemon = await StartAsync(Monitor(topic, "window: 6h, reference: { learn: 7d }, detectors: [fast-mmd]", brokers: front.Address));
+        await using TestDaemon daemon = await StartAsync(
+            Monitor(topic, "window: 6h, reference: { learn: 7d }, detectors: [fast-mmd]", brokers: front.Address));
 
         // A week and two windows.
         await ReadsAsync(daemon, (7 * 288) + (2 * 72));
@@ -120,7 +123,8 @@ public sealed class OffsetTests : TopicTests
         using var stop = new CancellationTokenSource();
         var queue = new BatchQueue();
         Task running = source.RunAsync(queue, new Dictionary<int, long>(), stop.Token);
-        await Eventually.TrueAsync(() => source.Lag == 20_000 - (5 * 1024) || (queue.Reader.Count == 4 && source.Progress > 0), "the queue is full");
+        await Eventually.TrueAsync(
+            () => source.Lag == 20_000 - (5 * 1024) || (queue.Reader.Count == 4 && source.Progress > 0), "the queue is full");
 
         Send(topic, 100_000);
 

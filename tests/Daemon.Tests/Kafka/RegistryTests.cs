@@ -14,10 +14,12 @@ public sealed class RegistryTests : TopicTests
     {
         await using TestRegistry registry = await TestRegistry.StartAsync();
         registry.Register("Sale", Sale.AvroSchema);
-        registry.Register("Refund", """{"type":"record","name":"Refund","fields":[{"name":"of","type":"Sale"}]}""", "AVRO", "Sale");
+        registry.Register(
+            "Refund", """{"type":"record","name":"Refund","fields":[{"name":"of","type":"Sale"}]}""", "AVRO", "Sale");
         int id = registry.Register("orders-value", """["Sale","Refund"]""", "AVRO", "Sale", "Refund");
 
-        string[] fields = await FieldsAsync(registry.Url, (sale, i) => ([.. TestRegistry.Tag(id), (byte)(i % 2 * 2), .. sale.Avro], null));
+        string[] fields =
+            await FieldsAsync(registry.Url, (sale, i) => ([.. TestRegistry.Tag(id), (byte)(i % 2 * 2), .. sale.Avro], null));
 
         Assert.Equal(["of.price", "of.store", "price", "store"], fields);
     }
@@ -52,7 +54,8 @@ public sealed class RegistryTests : TopicTests
     public async Task The_schemas_id_may_be_in_a_header(string type, bool asGuid)
     {
         await using TestRegistry registry = await TestRegistry.StartAsync();
-        int id = registry.Register("orders-value", type switch { "AVRO" => Sale.AvroSchema, "JSON" => "{}", _ => Sale.ProtoSchema }, type);
+        int id = registry.Register(
+            "orders-value", type switch { "AVRO" => Sale.AvroSchema, "JSON" => "{}", _ => Sale.ProtoSchema }, type);
         byte[] tag = [.. asGuid ? [1, .. TestRegistry.GuidOf(id).ToByteArray(bigEndian: true)] : TestRegistry.Tag(id), .. type == "PROTOBUF" ? (byte[])[0] : []];
 
         string[] fields = await FieldsAsync(registry.Url, (sale, _) =>
@@ -82,7 +85,8 @@ public sealed class RegistryTests : TopicTests
         await using TestRegistry broken = await TestRegistry.StartAsync(), registry = await TestRegistry.StartAsync();
         broken.Refusal = _ => 503;
 
-        await using TestDaemon daemon = await StartAsync(Monitor(await SendAvroAsync(registry), kafka: $"schema_registry: ['{broken.Url}', '{registry.Url}']"));
+        await using TestDaemon daemon = await StartAsync(
+            Monitor(await SendAvroAsync(registry), kafka: $"schema_registry: ['{broken.Url}', '{registry.Url}']"));
 
         await ReadsAsync(daemon, 100);
     }
@@ -97,8 +101,14 @@ public sealed class RegistryTests : TopicTests
 
         await using TestDaemon daemon = await StartAsync(
             Monitor(topic, name: "address", kafka: url.Replace("//", "//ada:p%40ss@")),
-            Monitor(topic, name: "basic", kafka: $"{url}, properties: {{ basic.auth.credentials.source: USER_INFO, basic.auth.user.info: 'ada:p@ss' }}"),
-            Monitor(topic, name: "oauth", kafka: $"{url}, properties: {{ {oauth}, bearer.auth.client.secret: {TestRegistry.Secret} }}"),
+            Monitor(
+                topic,
+                name: "basic",
+                kafka: $"{url}, properties: {{ basic.auth.credentials.source: USER_INFO, basic.auth.user.info: 'ada:p@ss' }}"),
+            Monitor(
+                topic,
+                name: "oauth",
+                kafka: $"{url}, properties: {{ {oauth}, bearer.auth.client.secret: {TestRegistry.Secret} }}"),
             Monitor(topic, name: "refused", kafka: $"{url}, properties: {{ {oauth}, bearer.auth.client.secret: mistaken }}"),
             Monitor(topic, name: "anonymous", kafka: url));
 
@@ -125,7 +135,8 @@ public sealed class RegistryTests : TopicTests
             Monitor(topic, name: name, kafka: $"schema_registry: '{from.Url}', properties: {{ {properties} }}");
 
         await using TestDaemon daemon = await StartAsync(
-            Reading("mutual", registry, $"{trust}, {own}"), Reading("nameless", registry, trust), Reading("untrusted", registry, own), Reading("misnamed", misnamed, $"{trust}, {own}"));
+            Reading("mutual", registry, $"{trust}, {own}"), Reading("nameless", registry, trust),
+            Reading("untrusted", registry, own), Reading("misnamed", misnamed, $"{trust}, {own}"));
 
         await ReadsAsync(daemon, 100, "mutual");
         foreach (string name in (string[])["nameless", "untrusted", "misnamed"])
@@ -145,9 +156,11 @@ public sealed class RegistryTests : TopicTests
     private async Task<string[]> FieldsAsync(string registry, Func<Sale, int, (byte[] Value, Headers Headers)> write)
     {
         string topic = await Broker.CreateAsync(1);
-        Broker.Send(Sales.Select((sale, i) => write(sale, i) is var (value, headers) ? sale.To(topic, 1, value, headers) : default));
+        Broker.Send(
+            Sales.Select((sale, i) => write(sale, i) is var (value, headers) ? sale.To(topic, 1, value, headers) : default));
         Command built = await Command.RunAsync(
-            "reference", "build", $"kafka://{Broker.Address}/{topic}", "--schema-registry", registry, "--window", "10", "--detector", "fast-mmd", "-o", Folder.PathOf("built"), "--json");
+            "reference", "build", $"kafka://{Broker.Address}/{topic}", "--schema-registry", registry, "--window", "10",
+            "--detector", "fast-mmd", "-o", Folder.PathOf("built"), "--json");
         Assert.True(built.Code == 0 && (int)built.Json["events"] == Sales.Length, built.Error);
         return [.. built.Json["schema"].AsArray().Select(field => (string)field["name"]).Order(StringComparer.Ordinal)];
     }

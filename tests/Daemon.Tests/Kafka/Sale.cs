@@ -12,7 +12,8 @@ internal sealed record Sale(long Time, int Store, double Price)
     /// <summary>Midnight, 2 March 2026.</summary>
     public const long Start = 1_772_409_600_000;
 
-    public const string AvroSchema = """{"type":"record","name":"Sale","fields":[{"name":"store","type":"string"},{"name":"price","type":"double"}]}""";
+    public const string AvroSchema =
+        """{"type":"record","name":"Sale","fields":[{"name":"store","type":"string"},{"name":"price","type":"double"}]}""";
     public const string ProtoSchema = "syntax = \"proto3\"; message Sale { string store = 1; double price = 2; }";
 
     public byte[] Json => Encoding.UTF8.GetBytes($"{{\"store\":\"{Name}\",\"price\":{Price}}}");
@@ -29,13 +30,19 @@ internal sealed record Sale(long Time, int Store, double Price)
     {
         var random = new SeededRandom(seed);
         return [.. Enumerable.Range(0, count).Select(i => random.Next(12) is var store
-            ? new Sale(start + (i * apart), store, Math.Round((broken?.Invoke(i) == true ? 100 : 1) * (20 + store + random.NextGaussian()), 2))
+            ? new Sale(
+                start + (i * apart),
+                store,
+                Math.Round((broken?.Invoke(i) == true ? 100 : 1) * (20 + store + random.NextGaussian()), 2))
             : null)];
     }
 
     /// <summary>The message, keyed by store.</summary>
-    public (string, int, Message<byte[], byte[]>) To(string topic, int partitions = 1, byte[] value = null, Headers headers = null) => (
+    public (string, int, Message<byte[], byte[]>) To(
+        string topic, int partitions = 1, byte[] value = null, Headers headers = null) => (
         topic,
         Store % partitions,
-        new() { Key = [(byte)Name], Value = value ?? Json, Timestamp = new Timestamp(Time, TimestampType.CreateTime), Headers = headers });
+        new(
+            )
+        { Key = [(byte)Name], Value = value ?? Json, Timestamp = new Timestamp(Time, TimestampType.CreateTime), Headers = headers });
 }

@@ -68,8 +68,12 @@ public sealed class SignInTests : TopicTests
         await using TestRegistry issuer = await TestRegistry.StartAsync();
         using BrokerFront front = Front(new SaslServer { AcceptsToken = TestRegistry.Token.Equals });
         Folder.Write("token", TestRegistry.Token + "\n");
-        File.WriteAllBytes(Folder.PathOf("trust.p12"), X509CertificateLoader.LoadCertificate(_authority.RawData).Export(X509ContentType.Pkcs12, "changeit"));
-        string file = Folder.Write("client.properties", $"bootstrap.servers={front.Address}\n{properties.Replace("FOLDER", Folder.Folder).Replace("ISSUER", issuer.Url)}");
+        File.WriteAllBytes(
+            Folder.PathOf("trust.p12"),
+            X509CertificateLoader.LoadCertificate(_authority.RawData).Export(X509ContentType.Pkcs12, "changeit"));
+        string file = Folder.Write(
+            "client.properties",
+            $"bootstrap.servers={front.Address}\n{properties.Replace("FOLDER", Folder.Folder).Replace("ISSUER", issuer.Url)}");
 
         Command result = await Command.RunAsync("init", "kafka:///orders", "-F", file);
 
@@ -95,25 +99,33 @@ public sealed class SignInTests : TopicTests
     public async Task Watch_signs_in_with_the_properties_of_a_config()
     {
         using BrokerFront front = Front(new SaslServer());
-        string config = Folder.Write("driftd.yaml", $"monitors: [{Monitor("other", kafka: $"properties: {{ {Scram}, {Trust}, sasl.password: '{SaslServer.Password}' }}")}]");
+        string config = Folder.Write(
+            "driftd.yaml",
+            $"monitors: [{Monitor("other", kafka: $"properties: {{ {Scram}, {Trust}, sasl.password: '{SaslServer.Password}' }}")}]");
 
-        using var watch = new Tool(Tool.Driftd, ["watch", $"kafka://{front.Address}/orders", "--config", config, "--listen", "127.0.0.1:0"]);
+        using var watch = new Tool(
+            Tool.Driftd, ["watch", $"kafka://{front.Address}/orders", "--config", config, "--listen", "127.0.0.1:0"]);
 
         using var http = new HttpClient { BaseAddress = new Uri(await watch.UrlAsync()) };
-        await Eventually.TrueAsync(async () => (await http.GetStringAsync("/metrics")).Contains("driftd_events_total{monitor=\"m\"} 300"), "the topic is read");
+        await Eventually.TrueAsync(
+            async () => (await http.GetStringAsync("/metrics")).Contains("driftd_events_total{monitor=\"m\"} 300"),
+            "the topic is read");
     }
 
     [Fact]
     public async Task A_failure_to_sign_in_says_what_to_try()
     {
         using BrokerFront front = Front(new SaslServer());
-        string Signing(string name, string properties) => Monitor("orders", name: name, brokers: front.Address, kafka: $"properties: {{ {properties} }}");
+        string Signing(string name, string properties) =>
+            Monitor("orders", name: name, brokers: front.Address, kafka: $"properties: {{ {properties} }}");
 
         await using TestDaemon daemon = await StartAsync(
             Signing("password", $"{Scram}, {Trust}, sasl.password: mistaken"),
             Signing("mechanism", $"{Scram.Replace("512", "256")}, {Trust}, sasl.password: mistaken"),
             Signing("untrusted", $"{Scram}, sasl.password: mistaken"),
-            Signing("command", $"security.protocol: sasl_ssl, sasl.mechanism: OAUTHBEARER, {Trust}, sasl.oauthbearer.token.command: 'echo no profile >&2; exit 3'"),
+            Signing(
+                "command",
+                $"security.protocol: sasl_ssl, sasl.mechanism: OAUTHBEARER, {Trust}, sasl.oauthbearer.token.command: 'echo no profile >&2; exit 3'"),
             Signing("plain", "client.id: plain"));
 
         Assert.Contains("check the credentials", await ProblemAsync(daemon, "password"));
@@ -130,13 +142,22 @@ public sealed class SignInTests : TopicTests
         using BrokerFront front = Front(sasl: null);
         front.Tls.ClientCertificateRequired = true;
         front.Tls.RemoteCertificateValidationCallback = (_, shown, _, _) => shown?.GetCertHashString() == _client.Thumbprint;
-        File.WriteAllBytes(Folder.PathOf("client.p12"), _client.ExportPkcs12(Pkcs12ExportPbeParameters.Pbes2Aes256Sha256, "changeit"));
+        File.WriteAllBytes(
+            Folder.PathOf("client.p12"), _client.ExportPkcs12(Pkcs12ExportPbeParameters.Pbes2Aes256Sha256, "changeit"));
         string Signing(string name, string properties) =>
-            Monitor("orders", name: name, brokers: front.Address, kafka: $"properties: {{ security.protocol: ssl, {Trust}, {properties} }}");
+            Monitor(
+                "orders",
+                name: name,
+                brokers: front.Address,
+                kafka: $"properties: {{ security.protocol: ssl, {Trust}, {properties} }}");
 
         await using TestDaemon daemon = await StartAsync(
-            Signing("pem", $"ssl.certificate.location: '{Folder.PathOf("client.pem")}', ssl.key.location: '{Folder.PathOf("client.key")}'"),
-            Signing("store", $"ssl.keystore.type: PKCS12, ssl.keystore.location: '{Folder.PathOf("client.p12")}', ssl.keystore.password: changeit"),
+            Signing(
+                "pem",
+                $"ssl.certificate.location: '{Folder.PathOf("client.pem")}', ssl.key.location: '{Folder.PathOf("client.key")}'"),
+            Signing(
+                "store",
+                $"ssl.keystore.type: PKCS12, ssl.keystore.location: '{Folder.PathOf("client.p12")}', ssl.keystore.password: changeit"),
             Signing("none", ""));
 
         await ReadsAsync(daemon, 300, "pem");
@@ -150,19 +171,22 @@ public sealed class SignInTests : TopicTests
         using BrokerFront front = Front(new SaslServer { AcceptsToken = _ => true, SessionLifetime = 1000 });
         string file = Folder.Write("token", """{"access_token":"first","expires_in":3}""");
         await using TestDaemon daemon = await StartAsync(Monitor(
-            "orders", brokers: front.Address, kafka: $"properties: {{ security.protocol: sasl_ssl, sasl.mechanism: OAUTHBEARER, {Trust}, sasl.oauthbearer.token.file: '{file}' }}"));
+            "orders", brokers: front.Address,
+            kafka: $"properties: {{ security.protocol: sasl_ssl, sasl.mechanism: OAUTHBEARER, {Trust}, sasl.oauthbearer.token.file: '{file}' }}"));
         await ReadsAsync(daemon, 300);
 
         File.Move(Folder.Write("next", "second"), file, overwrite: true);
 
-        await UntilAsync(daemon, () => front.Sasl.Bearers.Any(bearer => bearer.Contains("Bearer second")), "the new token is used");
+        await UntilAsync(
+            daemon, () => front.Sasl.Bearers.Any(bearer => bearer.Contains("Bearer second")), "the new token is used");
     }
 
     [Fact]
     public void A_token_lives_as_long_as_it_says()
     {
         DateTimeOffset now = DateTimeOffset.FromUnixTimeMilliseconds(Sale.Start);
-        string signed = Base64Url.EncodeToString(Encoding.UTF8.GetBytes("https://kafka.example/?Action=kafka-cluster%3AConnect&X-Amz-Date=20260302T000100Z&X-Amz-Expires=900"));
+        string signed = Base64Url.EncodeToString(
+            Encoding.UTF8.GetBytes("https://kafka.example/?Action=kafka-cluster%3AConnect&X-Amz-Date=20260302T000100Z&X-Amz-Expires=900"));
 
         Assert.Equal(now.AddSeconds(960), OAuthTokens.Parse(signed, now).Expiry);
         Assert.Equal(now.AddSeconds(77), OAuthTokens.Parse(TestRegistry.Jwt(now.ToUnixTimeSeconds() + 77), now).Expiry);
@@ -171,7 +195,10 @@ public sealed class SignInTests : TopicTests
 
     [Fact]
     public void A_file_never_lends_its_applications_group() =>
-        Assert.Equal(["sasl.username"], ClientProperties.FromFile(Folder.Write("app.properties", "group.id=billing\nauto.offset.reset=latest\nsasl.username:ada")).Keys);
+        Assert.Equal(
+            ["sasl.username"],
+            ClientProperties.FromFile(
+                Folder.Write("app.properties", "group.id=billing\nauto.offset.reset=latest\nsasl.username:ada")).Keys);
 
     [Theory]
     [InlineData("sasl.mechanism=AWS_MSK_IAM", "add sasl.oauthbearer.token.command")]
@@ -184,12 +211,15 @@ public sealed class SignInTests : TopicTests
         File.WriteAllBytes(Folder.PathOf("trust.jks"), [0xFE, 0xED, 0xFE, 0xED]);
         string file = Folder.Write("client.properties", line.Replace("FOLDER", Folder.Folder));
 
-        string message = Assert.Throws<InputException>(() => ClientProperties.Merge(new Secrets(_ => null), ClientProperties.FromFile(file))).Message;
+        string message = Assert.Throws<InputException>(
+            () => ClientProperties.Merge(new Secrets(_ => null), ClientProperties.FromFile(file))).Message;
 
         Assert.Contains(complaint, message);
         Assert.DoesNotContain("hidden", message);
     }
 
     private BrokerFront Front(SaslServer sasl) =>
-        new(Broker) { Sasl = sasl, Tls = new SslServerAuthenticationOptions { ServerCertificate = Folder.Issue("server", _authority) } };
+        new(
+            Broker)
+        { Sasl = sasl, Tls = new SslServerAuthenticationOptions { ServerCertificate = Folder.Issue("server", _authority) } };
 }

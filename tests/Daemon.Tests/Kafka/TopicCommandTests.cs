@@ -26,13 +26,18 @@ public sealed class TopicCommandTests : TopicTests, IAsyncLifetime
     [Fact]
     public async Task Replay_gives_a_topic_the_verdicts_of_its_export_and_commits_nothing()
     {
-        string[] events = [.. Sales.Select(sale => $"{{\"at\":{sale.Time},{System.Text.Encoding.UTF8.GetString(sale.Json)[1..]}")];
+        string[] events =
+            [.. Sales.Select(sale => $"{{\"at\":{sale.Time},{System.Text.Encoding.UTF8.GetString(sale.Json)[1..]}")];
         string timed = await Broker.CreateAsync(4);
 
         // They were all sent at one moment, so only their own time puts them in order.
-        Broker.Send(Sales.Select((sale, i) => (sale with { Time = Sales[^1].Time }).To(timed, 4, System.Text.Encoding.UTF8.GetBytes(events[i]))));
-        string config = Folder.Write("driftd.yaml", $"monitors: [{Monitor(timed, "time: at, window: 1h, reference: { learn: 1d }, detectors: [fast-mmd]", $"group: {timed}")}]");
-        static IEnumerable<string> Outline(Command run) => run.Lines.Select(line => $"{line["window_start"]} {line["events"]} {line["score"]} {line["state"]}");
+        Broker.Send(
+            Sales.Select((sale, i) => (sale with { Time = Sales[^1].Time }).To(timed, 4, System.Text.Encoding.UTF8.GetBytes(events[i]))));
+        string config = Folder.Write(
+            "driftd.yaml",
+            $"monitors: [{Monitor(timed, "time: at, window: 1h, reference: { learn: 1d }, detectors: [fast-mmd]", $"group: {timed}")}]");
+        static IEnumerable<string> Outline(Command run) =>
+            run.Lines.Select(line => $"{line["window_start"]} {line["events"]} {line["score"]} {line["state"]}");
 
         Command topic = await Command.RunAsync("replay", $"kafka://{Broker.Address}/{timed}", "--config", config, "--json");
         Command file = await Command.RunAsync("replay", Folder.Write("sales.ndjson", events), "--config", config, "--json");
@@ -49,7 +54,18 @@ public sealed class TopicCommandTests : TopicTests, IAsyncLifetime
     [Fact]
     public async Task Replay_sizes_its_windows_by_the_range_and_goes_by_the_messages_timestamps()
     {
-        Command calm = await Command.RunAsync("replay", Address, "--from", "2026-03-02T06:00:00Z", "--to", Break, "--window", "30m", "--detector", "fast-mmd", "--json");
+        Command calm = await Command.RunAsync(
+            "replay",
+            Address,
+            "--from",
+            "2026-03-02T06:00:00Z",
+            "--to",
+            Break,
+            "--window",
+            "30m",
+            "--detector",
+            "fast-mmd",
+            "--json");
         Command whole = await Command.RunAsync("replay", Address, "--detector", "fast-mmd");
 
         Assert.True((calm.Code, whole.Code) == (0, 1), calm.Error + whole.Error);
@@ -60,22 +76,58 @@ public sealed class TopicCommandTests : TopicTests, IAsyncLifetime
     [Fact]
     public async Task Compare_takes_two_stretches_of_a_topic()
     {
-        Command broken = await Command.RunAsync("compare", Address, Address, "--reference-to", "2026-03-02T04:00:00Z", "--from", Break, "--to", "2026-03-03T19:00:00Z", "--json");
+        Command broken = await Command.RunAsync(
+            "compare",
+            Address,
+            Address,
+            "--reference-to",
+            "2026-03-02T04:00:00Z",
+            "--from",
+            Break,
+            "--to",
+            "2026-03-03T19:00:00Z",
+            "--json");
 
         Assert.True(broken.Code == 1, broken.Error);
-        Assert.Equal((480, 360, "price"), ((int)broken.Json["reference_rows"], (int)broken.Json["current_rows"], (string)broken.Json["fields"][0]["name"]));
+        Assert.Equal(
+            (480, 360, "price"),
+            ((int)broken.Json["reference_rows"], (int)broken.Json["current_rows"], (string)broken.Json["fields"][0]["name"]));
     }
 
     [Fact]
     public async Task A_reference_is_built_from_a_stretch_and_judges_the_rest()
     {
         string built = Folder.PathOf("first.reference");
-        Command build = await Command.RunAsync("reference", "build", Address, "--to", SecondDay, "--window", "1h", "--detector", "fast-mmd", "-o", built, "--json");
-        Command replay = await Command.RunAsync("replay", Address, "--from", SecondDay, "--window", "1h", "--detector", "fast-mmd", "--reference", built, "--json");
+        Command build = await Command.RunAsync(
+            "reference",
+            "build",
+            Address,
+            "--to",
+            SecondDay,
+            "--window",
+            "1h",
+            "--detector",
+            "fast-mmd",
+            "-o",
+            built,
+            "--json");
+        Command replay = await Command.RunAsync(
+            "replay",
+            Address,
+            "--from",
+            SecondDay,
+            "--window",
+            "1h",
+            "--detector",
+            "fast-mmd",
+            "--reference",
+            built,
+            "--json");
 
         Assert.Equal(24 * 120, (int)build.Json["events"]);
         JsonNode first = replay.Lines.First(line => (string)line["state"] == "firing");
-        Assert.InRange((DateTimeOffset)first["window_start"] - DateTimeOffset.Parse(Break, null), TimeSpan.Zero, TimeSpan.FromHours(1));
+        Assert.InRange(
+            (DateTimeOffset)first["window_start"] - DateTimeOffset.Parse(Break, null), TimeSpan.Zero, TimeSpan.FromHours(1));
     }
 
     [Fact]

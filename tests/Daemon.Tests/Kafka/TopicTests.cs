@@ -23,11 +23,13 @@ public abstract class TopicTests(bool mock = false) : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    private protected static Task<JsonNode> ViewAsync(TestDaemon daemon, string monitor = "m") => daemon.GetAsync($"/api/v1/monitors/{monitor}");
+    private protected static Task<JsonNode> ViewAsync(TestDaemon daemon, string monitor = "m") =>
+        daemon.GetAsync($"/api/v1/monitors/{monitor}");
 
     private protected static async Task ReadsAsync(TestDaemon daemon, long events, string monitor = "m")
     {
-        await UntilAsync(daemon, () => daemon.Host.Fleet.Find(monitor)?.Status.Events >= events, $"{monitor} has read {events} events");
+        await UntilAsync(
+            daemon, () => daemon.Host.Fleet.Find(monitor)?.Status.Events >= events, $"{monitor} has read {events} events");
         Assert.Equal(events, daemon.Host.Fleet.Find(monitor).Status.Events);
     }
 
@@ -52,7 +54,8 @@ public abstract class TopicTests(bool mock = false) : IDisposable
     }
 
     /// <summary>A monitor's entry in a config.</summary>
-    private protected string Monitor(string topic, string settings = Small, string kafka = "", string name = "m", string brokers = null) =>
+    private protected string Monitor(
+        string topic, string settings = Small, string kafka = "", string name = "m", string brokers = null) =>
         $"{{ name: {name}, source: {{ kafka: {{ brokers: '{brokers ?? Broker.Address}', topic: {topic}, {kafka} }} }}, {settings} }}";
 
     private protected Task<TestDaemon> StartAsync(params string[] monitors) =>
@@ -63,7 +66,8 @@ public abstract class TopicTests(bool mock = false) : IDisposable
     {
         var run = new MonitorRun();
         using var stop = new CancellationTokenSource();
-        using KafkaSource source = new TopicInput(new KafkaSettings(Broker.Address, topic)).Open(settings.TopicReading(), run.OnWarning);
+        using KafkaSource source =
+            new TopicInput(new KafkaSettings(Broker.Address, topic)).Open(settings.TopicReading(), run.OnWarning);
         Task running = new MonitorPipeline(new MonitorContext(settings, source, run, TimeProvider.System) { Status = run.Status }).RunAsync(stop.Token);
         long Judged() => run.Status.History is [.., Verdict last] ? last.Id : 0;
         for (long before = 0; before < verdicts && !running.IsCompleted; before = Judged())

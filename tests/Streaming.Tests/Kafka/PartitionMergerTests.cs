@@ -18,7 +18,8 @@ public sealed class PartitionMergerTests
         var topic = new Subscription(new KafkaSettings("", "orders"), _ => { }, _ => { });
         foreach (int partition in (int[])[0, 1])
         {
-            _merger.Cursors[partition] = new PartitionCursor(new PartitionBuffer(topic, partition, 0), new EventTimes(JsonFormat.Instance, new TopicReading()));
+            _merger.Cursors[partition] = new PartitionCursor(
+                new PartitionBuffer(topic, partition, 0), new EventTimes(JsonFormat.Instance, new TopicReading()));
         }
     }
 

@@ -16,7 +16,8 @@ internal static class ClientProperties
 
     private static readonly string[] Secret = ["password", "secret", "key.pem", "user.info", "auth.token", "jaas"];
 
-    public static bool IsSecret(string key) => Array.Exists(Secret, key.Contains) && !key.Contains(".endpoint.", StringComparison.Ordinal);
+    public static bool IsSecret(string key) =>
+        Array.Exists(Secret, key.Contains) && !key.Contains(".endpoint.", StringComparison.Ordinal);
 
     /// <summary>The entries of a file, less those that belong to the application that it was written for.</summary>
     public static Dictionary<string, string> FromFile(string path) => PropertiesFile.Read(path)

@@ -84,7 +84,8 @@ internal static class JavaProperties
         if (properties.Remove(prefix + "ssl.truststore.location", out string? trusted))
         {
             _ = IsPem(trusted) ? properties.TryAdd(prefix + "ssl.ca.location", trusted)
-                : properties.TryAdd(prefix + "ssl.ca.pem", AsPem(trusted, properties.GetValueOrDefault(prefix + "ssl.truststore.password")));
+                : properties.TryAdd(
+                    prefix + "ssl.ca.pem", AsPem(trusted, properties.GetValueOrDefault(prefix + "ssl.truststore.password")));
         }
 
         // Only Java's own spelling is looked into, so that a config can be checked where its files are not.

@@ -23,14 +23,16 @@ internal static class TopicReader
             StartAtEnd = node["start"]?.OneOf("earliest", "latest") == "latest",
             PaneTopic = node["panes"]?.Text() ?? $"driftd-{monitor}-panes",
         };
-        SchemaRegistry? registry = (node["schema_registry"] ?? node).At(() => SchemaRegistry.From(settings.Properties, TimeProvider.System));
+        SchemaRegistry? registry =
+            (node["schema_registry"] ?? node).At(() => SchemaRegistry.From(settings.Properties, TimeProvider.System));
         var input = new TopicInput(settings) { Plain = Plain(node, registry is not null), Registry = registry };
         return SourceReader.Kafka(input) with { Topics = set is null ? null : set with { Prefix = $"{monitor}." } };
     }
 
     private static KafkaSettings Settings(ConfigNode node, string topic, ConfigNode? registry)
     {
-        Dictionary<string, string> file = node["properties_file"] is { } path ? path.At(() => ClientProperties.FromFile(path.FilePath())) : [];
+        Dictionary<string, string> file =
+            node["properties_file"] is { } path ? path.At(() => ClientProperties.FromFile(path.FilePath())) : [];
         file.Remove(ClientProperties.Brokers, out string? itsBrokers);
         Dictionary<string, string> own = node["properties"]?.Map() ?? [];
         if (registry is not null)
@@ -38,7 +40,9 @@ internal static class TopicReader
             own[RegistryClient.Url] = string.Join(',', registry.Texts());
         }
 
-        string brokers = node["brokers"] is null && itsBrokers is not null ? itsBrokers : string.Join(',', node.Required("brokers").Texts());
+        string brokers = node["brokers"] is null && itsBrokers is not null
+            ? itsBrokers
+            : string.Join(',', node.Required("brokers").Texts());
         ConfigNode place = node["properties"] ?? node["properties_file"] ?? node;
         return new KafkaSettings(brokers, topic) { Properties = place.At(() => ClientProperties.Merge(node.Secrets, file, own)) };
     }

@@ -23,7 +23,8 @@ internal static class PaneRuns
     {
         RowBuffer rows = batch.Rows;
         PartitionClock? clock = clockOf(batch.Place(batch.EventOf(first)))!;
-        long time = rows.Times[first], index = time == TimeText.None ? 0 : Math.Max(open.IndexOf(time), earliest ?? long.MinValue);
+        long time = rows.Times[first];
+        long index = time == TimeText.None ? 0 : Math.Max(open.IndexOf(time), earliest ?? long.MinValue);
         if (rules.Objection(open, clock, time, index, now) is { } rejection)
         {
             batch.Rejections.Add((batch.EventOf(first), rejection));

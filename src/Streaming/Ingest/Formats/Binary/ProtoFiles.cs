@@ -64,7 +64,8 @@ internal static class ProtoFiles
     }
 
     /// <summary>Lists a file after those that it imports.</summary>
-    private static void Order(string name, Dictionary<string, FileDescriptorProto> files, HashSet<string> seen, List<ByteString> ordered)
+    private static void Order(
+        string name, Dictionary<string, FileDescriptorProto> files, HashSet<string> seen, List<ByteString> ordered)
     {
         if (!seen.Add(name))
         {

@@ -117,7 +117,8 @@ internal sealed class RegistryClient : RestService
         string? file = properties.GetValueOrDefault(Prefix + "ssl.ca.location");
         if ((file is null ? properties.GetValueOrDefault(Authorities) : File.ReadAllText(file)) is { } trusted)
         {
-            tls.CertificateChainPolicy = new() { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck };
+            tls.CertificateChainPolicy =
+                new() { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck };
             tls.CertificateChainPolicy.CustomTrustStore.ImportFromPem(trusted);
         }
 
@@ -130,7 +131,8 @@ internal sealed class RegistryClient : RestService
         }
         else if (properties.GetValueOrDefault(Prefix + "ssl.keystore.location") is { } store)
         {
-            chain = X509CertificateLoader.LoadPkcs12CollectionFromFile(store, properties.GetValueOrDefault(Prefix + "ssl.keystore.password"));
+            chain = X509CertificateLoader.LoadPkcs12CollectionFromFile(
+                store, properties.GetValueOrDefault(Prefix + "ssl.keystore.password"));
             own = chain.FirstOrDefault(one => one.HasPrivateKey) ?? throw new InputException($"{store} holds no private key");
         }
 

@@ -60,7 +60,8 @@ internal sealed class SchemaRegistry(RegistryClient client, TimeProvider clock)
         }
         catch (Exception error) when (!stop.IsCancellationRequested && IsOutage(error))
         {
-            throw new InputException($"the schema registry at {client.Address} does not give schema {id}: {Explain(error)}", error);
+            throw new InputException(
+                $"the schema registry at {client.Address} does not give schema {id}: {Explain(error)}", error);
         }
     }
 

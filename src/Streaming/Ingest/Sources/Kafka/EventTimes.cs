@@ -22,7 +22,8 @@ internal sealed class EventTimes(IEventFormat format, TopicReading reading) : Fi
     public long Of(in Message message, int partition)
     {
         Restart();
-        if (AreNeeded && reading.TimeField is not null && message is { IsTombstone: false, Head.ValueLength: <= Limits.EventBytes }
+        if (AreNeeded && reading.TimeField is not null
+            && message is { IsTombstone: false, Head.ValueLength: <= Limits.EventBytes }
             && (_decoder ??= format.CreateDecoder(this)).Decode(message.Value, new Envelope(partition, message.Envelope)) is null
             && _time != TimeText.None)
         {
@@ -47,7 +48,9 @@ internal sealed class EventTimes(IEventFormat format, TopicReading reading) : Fi
     {
         if (field != Unwanted)
         {
-            _time = NumberText.TryParse(text, out double epoch) ? TimeText.FromEpoch(epoch) : TimeText.Parse(text, reading.DateOrder);
+            _time = NumberText.TryParse(text, out double epoch)
+                ? TimeText.FromEpoch(epoch)
+                : TimeText.Parse(text, reading.DateOrder);
         }
     }
 

@@ -20,7 +20,7 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
     private TopicSupervisor? _supervisor;
     private PartitionMerger? _merger;
     private ImmutableArray<(PartitionBuffer Buffer, long Position)> _positions = [];
-    private (IReadOnlyDictionary<int, long>? Resume, IReadOnlyDictionary<int, bool>? Backlog, Dictionary<int, long>? Heads, bool? CatchingUp) _sent;
+    private Standing? _sent;
     private string? _stalled;
     private bool _rewound;
 
@@ -50,12 +50,14 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
     public int Partitions => _supervisor?.Partitions ?? 0;
 
     /// <summary>The client's own lag counts from the committed offset, so it would include the open pane.</summary>
-    public long? Lag => _positions is { IsEmpty: false } positions ? positions.Sum(one => Math.Max(0, one.Buffer.End - one.Position)) : null;
+    public long? Lag =>
+        _positions is { IsEmpty: false } positions ? positions.Sum(one => Math.Max(0, one.Buffer.End - one.Position)) : null;
 
     public double? Progress => _catchUp.Share;
 
     public string? Problem => _supervisor?.Problem ?? _topic.GroupProblem ?? _schemas.Problem
-        ?? _topic.Buffers.Values.FirstOrDefault(buffer => buffer.Problem is not null && buffer.Fetched < buffer.End)?.Problem ?? _stalled;
+        ?? _topic.Buffers.Values.FirstOrDefault(
+            buffer => buffer.Problem is not null && buffer.Fetched < buffer.End)?.Problem ?? _stalled;
 
     /// <summary>Whether the problem is that the topic does not exist.</summary>
     public bool IsMissing => _supervisor?.IsMissing == true;
@@ -119,10 +121,11 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
         }
     }
 
-    private static bool Same<T>(IReadOnlyDictionary<int, T>? one, IReadOnlyDictionary<int, T> other) =>
-        one?.Count == other.Count && other.All(entry => one.TryGetValue(entry.Key, out T? value) && value!.Equals(entry.Value));
+    private static bool Same<T>(IReadOnlyDictionary<int, T> one, IReadOnlyDictionary<int, T> other) =>
+        one.Count == other.Count && other.All(entry => one.TryGetValue(entry.Key, out T? value) && value!.Equals(entry.Value));
 
-    private async Task ReadAsync(BatchQueue queue, PartitionMerger merger, TopicSupervisor supervisor, SavedPlace saved, CancellationToken stop)
+    private async Task ReadAsync(
+        BatchQueue queue, PartitionMerger merger, TopicSupervisor supervisor, SavedPlace saved, CancellationToken stop)
     {
         var times = new EventTimes(_format, Reading);
         EventBatch batch = queue.Rent(_format);
@@ -233,15 +236,21 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
         _positions = [.. cursors.Values.Select(cursor => (cursor.Buffer, cursor.Position))];
         batch.Resume = (place with { Offsets = cursors.ToDictionary(one => one.Key, one => one.Value.Position) }).Write();
         batch.Backlog = buffers.Keys.ToDictionary(
-            partition => partition, partition => cursors.GetValueOrDefault(partition) is not { HasNext: false, ExpectsMore: false });
+            partition => partition,
+            partition => cursors.GetValueOrDefault(partition) is not { HasNext: false, ExpectsMore: false });
     }
 
     private bool HasNews(EventBatch batch)
     {
-        Dictionary<int, long> heads = batch.Heads.ToDictionary(head => head.Key, head => head.Value.Next);
-        bool news = batch.Count + batch.Tombstones + batch.Starts.Count > 0 || batch.CatchingUp != _sent.CatchingUp
-            || !Same(_sent.Resume, batch.Resume!) || !Same(_sent.Backlog, batch.Backlog!) || !Same(_sent.Heads, heads);
-        _sent = (batch.Resume, batch.Backlog, heads, batch.CatchingUp);
-        return news;
+        var now = new Standing(
+            batch.Resume!, batch.Backlog!, batch.Heads.ToDictionary(head => head.Key, head => head.Value.Next), batch.CatchingUp);
+        (Standing? before, _sent) = (_sent, now);
+        return batch.Count + batch.Tombstones + batch.Starts.Count > 0 || before is null || now.CatchingUp != before.CatchingUp
+            || !Same(before.Resume, now.Resume) || !Same(before.Backlog, now.Backlog) || !Same(before.Heads, now.Heads);
     }
+
+    /// <summary>What a batch says beside its events.</summary>
+    private sealed record Standing(
+        IReadOnlyDictionary<int, long> Resume, IReadOnlyDictionary<int, bool> Backlog, Dictionary<int, long> Heads,
+        bool? CatchingUp);
 }

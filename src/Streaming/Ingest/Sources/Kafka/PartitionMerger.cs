@@ -1,4 +1,5 @@
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Sources.Kafka.Fetching;
 
 namespace Driftd.Streaming.Ingest.Sources.Kafka;
 
@@ -105,7 +106,7 @@ internal sealed class PartitionMerger(TopicReading reading)
 
     private void Pass(PartitionCursor cursor, EventBatch batch, long turn)
     {
-        ref readonly Fetching.Message message = ref cursor.Next;
+        ref readonly Message message = ref cursor.Next;
         LastTimestamp = message.Head.Timestamp;
         if (reading.Range?.Has(cursor.NextTime) != false)
         {
@@ -115,7 +116,12 @@ internal sealed class PartitionMerger(TopicReading reading)
             }
             else
             {
-                batch.Add(message.Value, message.Envelope, new EventPlace(cursor.Partition, message.Head.Offset), message.Head.Timestamp, turn);
+                batch.Add(
+                    message.Value,
+                    message.Envelope,
+                    new EventPlace(cursor.Partition, message.Head.Offset),
+                    message.Head.Timestamp,
+                    turn);
             }
         }
 

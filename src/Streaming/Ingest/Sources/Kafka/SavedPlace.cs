@@ -17,7 +17,8 @@ internal sealed record SavedPlace(IReadOnlyDictionary<int, long> Offsets, long? 
     public static SavedPlace Read(IReadOnlyDictionary<int, long> resume)
     {
         long? Under(int key) => resume.TryGetValue(key, out long value) ? value : null;
-        return new SavedPlace(resume.Where(entry => entry.Key >= 0).ToDictionary(), Under(TopicKey), Under(ClusterKey), Under(TimestampKey));
+        return new SavedPlace(
+            resume.Where(entry => entry.Key >= 0).ToDictionary(), Under(TopicKey), Under(ClusterKey), Under(TimestampKey));
     }
 
     public Dictionary<int, long> Write()

@@ -39,7 +39,8 @@ internal sealed class SchemaPrefetch(SchemaRegistry? registry)
         {
             Message message = chunk.At(position);
             position = message.After;
-            if (!message.IsTombstone && SchemaTag.TryRead(message.Value, new Envelope(0, message.Envelope), out SchemaTag tag) && tag.Id != last)
+            if (!message.IsTombstone
+                && SchemaTag.TryRead(message.Value, new Envelope(0, message.Envelope), out SchemaTag tag) && tag.Id != last)
             {
                 last = tag.Id;
                 if (registry!.Lacks(tag.Id))

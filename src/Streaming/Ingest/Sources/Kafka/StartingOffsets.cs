@@ -22,7 +22,8 @@ internal sealed class StartingOffsets(TopicAdmin admin, Subscription topic, IRea
         return reading.Learn switch
         {
             null => await NoEarlierThanOldestAsync(partition => committed.GetValueOrDefault(partition)),
-            { IsTime: true } learn => await SinceAsync(now - learn.Amount - (reading.Window.ByTime ? 2 * reading.Window.Size.Amount : 0)),
+            { IsTime: true } learn =>
+                await SinceAsync(now - learn.Amount - (reading.Window.ByTime ? 2 * reading.Window.Size.Amount : 0)),
             { } learn => await BackAsync(learn.Amount, committed),
         };
     }
@@ -49,8 +50,11 @@ internal sealed class StartingOffsets(TopicAdmin admin, Subscription topic, IRea
     /// <summary>The first message at or after a time; null if no partition has one.</summary>
     public async Task<Dictionary<int, long>?> AtAsync(long time)
     {
-        Dictionary<int, long> found = Whole(await admin.OffsetsAsync(topic.Topic, ends.Keys, OffsetSpec.ForTimestamp(Math.Max(0, time))));
-        return found.Values.All(offset => offset < 0) ? null : found.ToDictionary(one => one.Key, one => one.Value < 0 ? ends[one.Key] : one.Value);
+        Dictionary<int, long> found =
+            Whole(await admin.OffsetsAsync(topic.Topic, ends.Keys, OffsetSpec.ForTimestamp(Math.Max(0, time))));
+        return found.Values.All(offset => offset < 0)
+            ? null
+            : found.ToDictionary(one => one.Key, one => one.Value < 0 ? ends[one.Key] : one.Value);
     }
 
     /// <summary>If the brokers find nothing that recent, all is read: the topic is old, or they cannot search by time.</summary>
@@ -71,7 +75,8 @@ internal sealed class StartingOffsets(TopicAdmin admin, Subscription topic, IRea
         try
         {
             return topic.Settings.Group is { } group
-                ? await admin.CommittedAsync(topic.Settings.Properties.GetValueOrDefault("group.id", group), topic.Topic, ends.Keys)
+                ? await admin.CommittedAsync(
+                    topic.Settings.Properties.GetValueOrDefault("group.id", group), topic.Topic, ends.Keys)
                 : [];
         }
         catch (KafkaException error) when (error.Error.Code == ErrorCode.GroupAuthorizationFailed)

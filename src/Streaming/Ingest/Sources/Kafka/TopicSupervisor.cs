@@ -144,17 +144,22 @@ internal sealed class TopicSupervisor(Fetcher fetcher, Subscription topic, Topic
     private async Task<Dictionary<int, long>> BoundAsync(TopicRange range, StartingOffsets offsets, TopicState state)
     {
         // A message is sent after its event, so its timestamp tells where a range of event time starts, but not where it ends.
-        Stops = (range.To is { } to && reading.TimeField is null ? await offsets.AtAsync(to + (long)reading.Window.Idle.TotalMilliseconds) : null)
-            ?? state.Ends;
-        return await (range.Last is { } last ? offsets.LastAsync(last) : range.From is { } from ? offsets.FromAsync(from) : offsets.OldestAsync());
+        long? last = reading.TimeField is null ? range.To + (long)reading.Window.Idle.TotalMilliseconds : null;
+        Stops = (last is null ? null : await offsets.AtAsync(last.Value)) ?? state.Ends;
+        return range.Last is { } count ? await offsets.LastAsync(count)
+            : range.From is { } from ? await offsets.FromAsync(from)
+            : await offsets.OldestAsync();
     }
 
-    private async Task<Dictionary<int, long>> ResumeAsync(SavedPlace saved, SavedPlace place, StartingOffsets offsets, TopicState state)
+    private async Task<Dictionary<int, long>> ResumeAsync(
+        SavedPlace saved, SavedPlace place, StartingOffsets offsets, TopicState state)
     {
         if (Differ(saved.Cluster, place.Cluster))
         {
-            topic.Warn($"{topic.Settings.Brokers} is another cluster than the saved offsets are of; reading goes on from "
-                + (TimeText.ToInstant(saved.Timestamp ?? TimeText.None) is { } last ? $"the time of the last message, {last:u}" : "the start"));
+            string from = TimeText.ToInstant(saved.Timestamp ?? TimeText.None) is { } last
+                ? $"the time of the last message, {last:u}"
+                : "the start";
+            topic.Warn($"{topic.Settings.Brokers} is another cluster than the saved offsets are of; reading goes on from {from}");
             return await (saved.Timestamp is { } time ? offsets.FromAsync(time + 1) : offsets.OldestAsync());
         }
 
@@ -167,10 +172,12 @@ internal sealed class TopicSupervisor(Fetcher fetcher, Subscription topic, Topic
 
         if (shorter)
         {
-            topic.Warn($"{topic.Topic} was cut short before the saved offsets, as after an unclean election; reading goes on from its end");
+            topic.Warn(
+                $"{topic.Topic} was cut short before the saved offsets, as after an unclean election; reading goes on from its end");
         }
 
-        return await offsets.ResumeAsync(saved.Offsets.ToDictionary(one => one.Key, one => Math.Min(one.Value, state.Ends.GetValueOrDefault(one.Key))));
+        return await offsets.ResumeAsync(
+            saved.Offsets.ToDictionary(one => one.Key, one => Math.Min(one.Value, state.Ends.GetValueOrDefault(one.Key))));
     }
 
     private async Task FailAsync(Error error, CancellationToken stop)
@@ -185,7 +192,7 @@ internal sealed class TopicSupervisor(Fetcher fetcher, Subscription topic, Topic
         if (++_failures > 1 || !error.IsLocalError || (Place is null && fetcher.LastError is not null))
         {
             Problem = error.Code == ErrorCode.LeaderNotAvailable ? $"a partition of {topic.Topic} has no leader; check the brokers' health"
-                : KafkaTrouble.Explain(error.IsLocalError ? fetcher.LastError ?? error : error, topic.Settings)
+                : KafkaTrouble.Explain(fetcher.CauseOf(error), topic.Settings)
                     + (error.Code == ErrorCode.UnknownTopicOrPart ? _hint : "");
         }
     }

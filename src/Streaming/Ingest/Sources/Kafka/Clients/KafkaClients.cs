@@ -71,7 +71,8 @@ internal static class KafkaClients
 
     private static Dictionary<string, string> Configure(KafkaSettings settings, ClientConfig defaults)
     {
-        var config = new Dictionary<string, string>(defaults) { ["bootstrap.servers"] = settings.Brokers, ["client.id"] = "driftd" };
+        var config =
+            new Dictionary<string, string>(defaults) { ["bootstrap.servers"] = settings.Brokers, ["client.id"] = "driftd" };
         foreach ((string key, string value) in Native(settings.Properties))
         {
             config[key] = value;

@@ -14,7 +14,8 @@ internal static partial class KafkaTrouble
         return error.Code switch
         {
             ErrorCode.Local_AllBrokersDown => reason,
-            ErrorCode.UnknownTopicOrPart or ErrorCode.Local_UnknownTopic => $"there is no topic '{settings.Topic}' at {settings.Brokers}",
+            ErrorCode.UnknownTopicOrPart or ErrorCode.Local_UnknownTopic =>
+                $"there is no topic '{settings.Topic}' at {settings.Brokers}",
             ErrorCode.TopicAuthorizationFailed =>
                 $"not allowed to use the topic '{settings.Topic}'; check its name, and the user's ACLs on it (Read, for a source)",
             ErrorCode.GroupAuthorizationFailed =>

@@ -72,15 +72,19 @@ internal sealed class OAuthTokens(Func<string> read, Dictionary<string, string> 
 
         var query = HttpUtility.ParseQueryString(Decoded(token).Split('?')[^1]);
         return DateTimeOffset.TryParseExact(
-            query["X-Amz-Date"], "yyyyMMdd'T'HHmmss'Z'", CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset signed)
+            query["X-Amz-Date"], "yyyyMMdd'T'HHmmss'Z'", CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal,
+            out DateTimeOffset signed)
             ? After(signed, query["X-Amz-Expires"])
             : null;
     }
 
     private static DateTimeOffset? After(DateTimeOffset start, string? seconds) =>
-        double.TryParse(seconds, CultureInfo.InvariantCulture, out double value) && value is > 0 and < 1e11 ? start.AddSeconds(value) : null;
+        double.TryParse(seconds, CultureInfo.InvariantCulture, out double value) && value is > 0 and < 1e11
+            ? start.AddSeconds(value)
+            : null;
 
-    private static string Decoded(string text) => Base64Url.IsValid(text) ? Encoding.UTF8.GetString(Base64Url.DecodeFromChars(text)) : "";
+    private static string Decoded(string text) =>
+        Base64Url.IsValid(text) ? Encoding.UTF8.GetString(Base64Url.DecodeFromChars(text)) : "";
 
     private static string? Member(JsonElement? json, string name) =>
         json is { } known && known.TryGetProperty(name, out JsonElement value) ? value.ToString() : null;
@@ -111,6 +115,7 @@ internal sealed class OAuthTokens(Func<string> read, Dictionary<string, string> 
         }
 
         return process.ExitCode == 0 ? output.Result
-            : throw new InputException($"the token command exited with {process.ExitCode}: {complaint.Result.Trim().Split('\n')[^1]}");
+            : throw new InputException(
+                $"the token command exited with {process.ExitCode}: {complaint.Result.Trim().Split('\n')[^1]}");
     }
 }

@@ -74,15 +74,18 @@ internal sealed class TopicAdmin(Handle consumer, bool manyTopics) : IDisposable
 
     public async Task<Dictionary<int, long>> CommittedAsync(string group, string topic, IEnumerable<int> partitions)
     {
-        var asked = new ConsumerGroupTopicPartitions(group, [.. partitions.Select(partition => new TopicPartition(topic, partition))]);
+        var asked = new ConsumerGroupTopicPartitions(
+            group, [.. partitions.Select(partition => new TopicPartition(topic, partition))]);
         try
         {
             return (await _admin.ListConsumerGroupOffsetsAsync([asked], new() { RequestTimeout = Patience }))[0].Partitions
-                .Where(answer => answer.Offset.Value >= 0).ToDictionary(answer => answer.Partition.Value, answer => answer.Offset.Value);
+                .Where(answer => answer.Offset.Value >= 0)
+                .ToDictionary(answer => answer.Partition.Value, answer => answer.Offset.Value);
         }
         catch (ListConsumerGroupOffsetsException error)
         {
-            throw new KafkaException(error.Results.Select(result => result.Error).FirstOrDefault(one => one.IsError) ?? error.Error);
+            throw new KafkaException(
+                error.Results.Select(result => result.Error).FirstOrDefault(one => one.IsError) ?? error.Error);
         }
     }
 
@@ -92,8 +95,10 @@ internal sealed class TopicAdmin(Handle consumer, bool manyTopics) : IDisposable
         try
         {
             List<DescribeConfigsResult> configs =
-                await _admin.DescribeConfigsAsync([new ConfigResource { Type = ResourceType.Topic, Name = topic }], new() { RequestTimeout = Patience });
-            return configs[0].Entries.GetValueOrDefault("cleanup.policy")?.Value?.Contains("compact", StringComparison.Ordinal) == true;
+                await _admin.DescribeConfigsAsync(
+                    [new ConfigResource { Type = ResourceType.Topic, Name = topic }], new() { RequestTimeout = Patience });
+            string? policy = configs[0].Entries.GetValueOrDefault("cleanup.policy")?.Value;
+            return policy?.Contains("compact", StringComparison.Ordinal) == true;
         }
         catch (KafkaException)
         {
@@ -123,7 +128,8 @@ internal sealed class TopicAdmin(Handle consumer, bool manyTopics) : IDisposable
             (Task<Metadata>? answer, long asked) = _metadata.GetValueOrDefault(topic);
             if (answer is null || (answer.IsCompleted && (!manyTopics || Environment.TickCount64 - asked > SharedMilliseconds)))
             {
-                answer = Task.Factory.StartNew(() => AskMetadata(topic), default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+                answer = Task.Factory.StartNew(
+                    () => AskMetadata(topic), default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
                 _metadata[topic] = (answer, Environment.TickCount64);
             }
 

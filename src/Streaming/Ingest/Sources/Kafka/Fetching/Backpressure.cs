@@ -50,7 +50,8 @@ internal sealed class Backpressure(IConsumer<bool, bool> consumer)
     {
         if (_paused.Count > 0)
         {
-            _paused.Where(buffer => buffer.Bytes <= Share / 2 || (buffer.IsShort && buffer.Chunks.IsEmpty)).ToList().ForEach(Resume);
+            _paused.Where(buffer => buffer.Bytes <= Share / 2 || (buffer.IsShort && buffer.Chunks.IsEmpty)).ToList()
+                .ForEach(Resume);
         }
     }
 

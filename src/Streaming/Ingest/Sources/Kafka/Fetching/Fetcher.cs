@@ -71,8 +71,8 @@ internal sealed class Fetcher : IDisposable
 
     public bool HasManyTopics { get; }
 
-    /// <summary>The client's latest complaint, which says more than that a request timed out.</summary>
-    public Error? LastError { get; set; }
+    /// <summary>The client's latest complaint.</summary>
+    public Error? LastError { get; private set; }
 
     /// <summary>What ended the thread.</summary>
     public Exception? Failure { get; private set; }
@@ -96,7 +96,8 @@ internal sealed class Fetcher : IDisposable
             try
             {
                 Unassign(topic, [.. starts.Keys.Where(topic.Buffers.ContainsKey)]);
-                _consumer.IncrementalAssign(starts.Select(start => new TopicPartitionOffset(topic.Topic, start.Key, start.Value)));
+                _consumer.IncrementalAssign(
+                    starts.Select(start => new TopicPartitionOffset(topic.Topic, start.Key, start.Value)));
                 starts.ToList().ForEach(start => Begin(topic, start.Key, start.Value));
                 done.SetResult();
             }
@@ -136,6 +137,9 @@ internal sealed class Fetcher : IDisposable
             Unassign(topic, [.. topic.Buffers.Keys]);
         }
     });
+
+    /// <summary>Why a request failed. The client's latest complaint says more than that it timed out.</summary>
+    public Error CauseOf(Error error) => error.IsLocalError ? LastError ?? error : error;
 
     /// <summary>Commits what was stored, and leaves the group.</summary>
     public void Dispose()
@@ -194,7 +198,8 @@ internal sealed class Fetcher : IDisposable
                 break;
             }
 
-            if (_filling is null || result.Partition != _filling.Partition || (result.Topic ?? _filling.Owner.Topic) != _filling.Owner.Topic)
+            if (_filling is null || result.Partition != _filling.Partition
+                || (result.Topic ?? _filling.Owner.Topic) != _filling.Owner.Topic)
             {
                 filled = Flush();
                 _filling = BufferOf(result.Topic, result.Partition);
@@ -338,7 +343,8 @@ internal sealed class Fetcher : IDisposable
     private List<TopicPartitionOffset> Dealt(List<TopicPartition> partitions)
     {
         Subscription topic = _topics[_settings.Topic];
-        List<TopicPartitionOffset> starts = [.. partitions.Select(partition => new TopicPartitionOffset(partition, Offset.Unset))];
+        List<TopicPartitionOffset> starts =
+            [.. partitions.Select(partition => new TopicPartitionOffset(partition, Offset.Unset))];
         Offset first = _settings.StartsAtEnd ? Offset.End : Offset.Beginning;
         Try(() => starts = partitions.Count == 0 ? [] : [.. _consumer.Committed(partitions, TimeSpan.FromSeconds(5))
             .Select(one => new TopicPartitionOffset(one.TopicPartition, one.Offset.IsSpecial ? first : one.Offset))]);

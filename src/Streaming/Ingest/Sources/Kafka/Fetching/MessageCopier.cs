@@ -39,7 +39,9 @@ internal sealed class MessageCopier : IDeserializer<bool>
             Envelope.Write(_envelope, message.Headers[i].GetValueBytes());
         }
 
-        long sent = message.Timestamp is { Type: not TimestampType.NotAvailable, UnixTimestampMs: >= 0 and long time } ? time : TimeText.None;
+        long sent = message.Timestamp is { Type: not TimestampType.NotAvailable, UnixTimestampMs: >= 0 and long time }
+            ? time
+            : TimeText.None;
         var head = new MessageHead(offset, sent, message.Value ? _value.WrittenCount : -1, _envelope.WrittenCount);
         chunk.Write(MemoryMarshal.AsBytes(new ReadOnlySpan<MessageHead>(in head)));
         chunk.Write(_value.WrittenSpan);
