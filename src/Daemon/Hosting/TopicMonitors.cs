@@ -10,6 +10,8 @@ namespace Driftd.Daemon.Hosting;
 /// <summary>Makes the monitor of each topic of a set. They share one consumer, one registry and one place for dead letters.</summary>
 internal sealed class TopicMonitors(MonitorConfig template, DaemonServices services) : IDisposable
 {
+    private static readonly TimeSpan SurveyPatience = TimeSpan.FromSeconds(30);
+
     private readonly Lazy<IDeadLetters?> _letters = new(
         () => template.OpenDeadLetters?.Invoke(services.Clock, message => services.Log.Warn(template.Name, message)));
 
@@ -53,14 +55,17 @@ internal sealed class TopicMonitors(MonitorConfig template, DaemonServices servi
         }
 
         long now = services.Clock.GetUtcNow().ToUnixTimeMilliseconds();
+        using var patience = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        patience.CancelAfter(SurveyPatience);
         try
         {
-            TopicPace pace = await TopicSurvey.PaceAsync(usual.Source.Kafka!, usual.Settings.TopicReading(), now, stop);
+            TopicPace pace = await TopicSurvey.PaceAsync(usual.Source.Kafka!, usual.Settings.TopicReading(), now, patience.Token);
+            patience.Token.ThrowIfCancellationRequested();
             return (Of(topic, pace.Window), pace);
         }
-        catch (InputException)
+        catch (Exception error) when (error is InputException or OperationCanceledException && !stop.IsCancellationRequested)
         {
-            // The monitor will say why the topic cannot be read.
+            // The monitor will say why the topic cannot be read, and the other topics must not wait.
             return (usual, TopicPace.Unknown);
         }
     }
