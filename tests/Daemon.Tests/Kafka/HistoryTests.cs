@@ -29,6 +29,9 @@ public sealed class HistoryTests : TopicTests
         Assert.Equal(0, runs[0].Status.RejectedInAll);
         Assert.All(runs[0].Verdicts, verdict => Assert.Equal(20, verdict.Events));
         Assert.Equal(Outline(runs[1]).Take(Compared), Outline(runs[0]).Take(Compared));
+
+        // Sums of floats depend a little on where batches end.
+        Assert.All(runs[0].Verdicts.Zip(runs[1].Verdicts), pair => Assert.Equal(pair.Second.Score.Value, pair.First.Score.Value, 1e-4));
     }
 
     [Fact]
@@ -110,6 +113,6 @@ public sealed class HistoryTests : TopicTests
         Assert.Contains("driftd_alert_firing{monitor=\"m\"} 1\n", await daemon.Http.GetStringAsync("/metrics"));
     }
 
-    private static IEnumerable<(DateTimeOffset?, long, double?, AlertState)> Outline(MonitorRun run) =>
-        run.Verdicts.Select(verdict => (verdict.WindowStart, verdict.Events, verdict.Score, verdict.State));
+    private static IEnumerable<(DateTimeOffset?, long, AlertState)> Outline(MonitorRun run) =>
+        run.Verdicts.Select(verdict => (verdict.WindowStart, verdict.Events, verdict.State));
 }

@@ -146,6 +146,9 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
                 merger.Wait(supervisor.Problem is null ? waited : 0);
                 bool whole = await ReceiveAsync(buffers, times, batch, stop);
                 bool wasBehind = FollowBacklog(whole);
+
+                // A batch that had no news is used again, and its heads may be of cursors that are gone.
+                batch.Heads.Clear();
                 _topic.IsStarved = !whole || merger.Fill(batch, Clock.GetUtcNow().ToUnixTimeMilliseconds());
                 (batch.OrderedBy, batch.CatchingUp) = (times.Field, wasBehind);
                 Stamp(batch, place with { Timestamp = merger.LastTimestamp ?? saved.Timestamp }, buffers);

@@ -49,7 +49,6 @@ internal sealed class PartitionMerger(TopicReading reading)
         long latest = reading.Range is null ? now + MostClockSkew : long.MaxValue;
         bool starved = false;
         _ready.Clear();
-        batch.Heads.Clear();
         foreach (PartitionCursor cursor in Cursors.Values)
         {
             starved |= !Enter(cursor, batch, latest);
