@@ -16,8 +16,10 @@ internal static class Arguments
 
     /// <summary>One NaN makes every comparison false, so that a test would report no difference.</summary>
     public static void RequireFinite(Matrix points, string parameter) =>
-        Require(points.Values.Length == 0 || TensorPrimitives.IsFiniteAll<float>(points.Values), "Every value must be finite.", parameter);
+        Require(points.Values.Length == 0
+            || TensorPrimitives.IsFiniteAll<float>(points.Values), "Every value must be finite.", parameter);
 
     public static void RequireBandwidths(IReadOnlyList<double> bandwidths, string parameter) =>
-        Require(bandwidths.Count > 0 && bandwidths.All(bandwidth => bandwidth > 0), "There must be a bandwidth, and all must be positive.", parameter);
+        Require(bandwidths.Count > 0 && bandwidths.All(bandwidth => bandwidth > 0),
+            "There must be a bandwidth, and all must be positive.", parameter);
 }

@@ -27,7 +27,8 @@ internal sealed class BacktestTail
         _degrees = positive.Length - 1;
         if (positive.Length >= LeastPositive)
         {
-            // Estimates are clipped at zero, which says only that they are low: the line of a normal plot is drawn through the rest.
+            // Estimates are clipped at zero, which says only that they are low: the line of a normal plot is drawn
+            // through the rest.
             (double score, double scoreDeviation) = positive.Select(point => point.Score).MeanStandardDeviation();
             (double root, double rootDeviation) = positive.Select(point => point.Root).MeanStandardDeviation();
             _centre = root - (score * rootDeviation / scoreDeviation);
@@ -39,12 +40,16 @@ internal sealed class BacktestTail
     public bool Varies => _spread > 1e-9;
 
     public double PValue(double distance) =>
-        Varies ? StudentT.CDF(0, 1, _degrees, (_centre - Math.Pow(distance, _power)) / _spread) : distance > _largest + 1e-6 ? 0 : 1;
+        Varies ? StudentT.CDF(0, 1, _degrees, (_centre - Math.Pow(distance, _power)) / _spread)
+            : distance > _largest + 1e-6 ? 0 : 1;
 
     /// <summary>The distance that a normal window passes with chance <paramref name="level"/>.</summary>
-    public double Bound(double level) => Varies ? Math.Max(Zero, Math.Pow(Math.Max(0, _centre + (_spread * UpperQuantile(level))), 1 / _power)) : _largest;
+    public double Bound(double level) => Varies
+        ? Math.Max(Zero, Math.Pow(Math.Max(0, _centre + (_spread * UpperQuantile(level))), 1 / _power)) : _largest;
 
-    /// <summary>By bisection on a log scale, since the library's inverse gives up on far tails with few degrees of freedom.</summary>
+    /// <summary>
+    /// By bisection on a log scale, since the library's inverse gives up on far tails with few degrees of freedom.
+    /// </summary>
     private double UpperQuantile(double level)
     {
         (double low, double high) = (1e-3, 1e12);

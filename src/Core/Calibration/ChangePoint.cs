@@ -28,6 +28,7 @@ internal readonly record struct ChangePoint(int Index, double Between, double Wi
         }
 
         double total = sequence.Sum(vector => Math.Pow(TensorPrimitives.Distance(vector, mean), 2));
-        return new ChangePoint(index, Math.Sqrt(explained * count / index / Math.Max(1, count - index)), Math.Sqrt(Math.Max(0, total - explained) / count));
+        return new ChangePoint(index, Math.Sqrt(explained * count / index / Math.Max(1, count - index)),
+            Math.Sqrt(Math.Max(0, total - explained) / count));
     }
 }

@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace Driftd.Core.Calibration;
 
-/// <summary>The distance from a point to the convex hull of others (Wolfe, "Finding the Nearest Point in a Polytope").</summary>
+/// <summary>
+/// The distance from a point to the convex hull of others (Wolfe, "Finding the Nearest Point in a Polytope").
+/// </summary>
 internal static class NearestMixture
 {
     // More corners than this only fit noise, and each costs a larger system.

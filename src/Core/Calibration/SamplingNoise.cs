@@ -46,7 +46,8 @@ internal sealed class SamplingNoise
         }
 
         // The covariance and the Gram matrix have the same traces. In a sample's Gram matrix the diagonal is bias.
-        Matrix square = counts is null ? MatrixProduct.MultiplyTransposed(centred, centred) : MatrixProduct.Multiply(centred.Transpose(), centred);
+        Matrix square = counts is null ? MatrixProduct.MultiplyTransposed(centred, centred)
+            : MatrixProduct.Multiply(centred.Transpose(), centred);
         double trace = 0;
         for (int i = 0; i < square.Rows; i++)
         {
@@ -56,7 +57,8 @@ internal sealed class SamplingNoise
 
         return square.Rows == 0
             ? new SamplingNoise(0, 0, 0)
-            : new SamplingNoise(trace, TensorPrimitives.SumOfSquares(square.Values), TensorPrimitives.Dot(MatrixProduct.Multiply(square, square).Values, square.Values));
+            : new SamplingNoise(trace, TensorPrimitives.SumOfSquares(square.Values),
+                TensorPrimitives.Dot(MatrixProduct.Multiply(square, square).Values, square.Values));
     }
 
     /// <summary>The chance of at least this distance between samples of the two sizes.</summary>

@@ -26,7 +26,8 @@ internal readonly record struct ConditionalBandwidths(double X, double Y)
 
     public static ConditionalBandwidths Choose(Matrix x, Matrix y, ConditionalBandwidthMethod method, SeededRandom random)
     {
-        int[] rows = random.Choose(x.Rows, method == ConditionalBandwidthMethod.LeastSquares ? LeastSquaresRows : LikelihoodRows);
+        int[] rows = random.Choose(x.Rows, method == ConditionalBandwidthMethod.LeastSquares ? LeastSquaresRows
+            : LikelihoodRows);
         Matrix someX = x.SelectRows(rows), someY = y.SelectRows(rows);
         (double scott, int dimensions) = DensityBandwidth.Scott(someX);
         double least = DensityBandwidth.NeighbourDistance(someX) / 4;
@@ -40,7 +41,8 @@ internal readonly record struct ConditionalBandwidths(double X, double Y)
         ConditionalBandwidths best = method switch
         {
             ConditionalBandwidthMethod.DualTree => grid.MaxBy(pair => JointLikelihood.Deterministic(someX, someY, pair, 0.1)),
-            ConditionalBandwidthMethod.MonteCarlo => grid.MaxBy(pair => JointLikelihood.MonteCarlo(someX, someY, pair, 0.1, random)),
+            ConditionalBandwidthMethod.MonteCarlo =>
+                grid.MaxBy(pair => JointLikelihood.MonteCarlo(someX, someY, pair, 0.1, random)),
             ConditionalBandwidthMethod.LeastSquares => grid.MinBy(pair => pair.SquaredError(someX, someY)),
             _ => rule,
         };
@@ -52,7 +54,8 @@ internal readonly record struct ConditionalBandwidths(double X, double Y)
     public Matrix Join(Matrix x, Matrix y)
     {
         (double width, double height) = this;
-        return Matrix.Create(x.Rows, x.Columns + y.Columns, (i, j) => j < x.Columns ? x[i, j] / width : y[i, j - x.Columns] / height);
+        return Matrix.Create(x.Rows, x.Columns + y.Columns, (i, j) =>
+            j < x.Columns ? x[i, j] / width : y[i, j - x.Columns] / height);
     }
 
     /// <summary>mean_i [∫p₋ᵢ(y | x_i)² dy − 2 p₋ᵢ(y_i | x_i)], at cubic cost.</summary>
@@ -67,6 +70,7 @@ internal readonly record struct ConditionalBandwidths(double X, double Y)
 
         Matrix convolved = MatrixProduct.Multiply(weights, KernelValues.Gaussian(y, y, Math.Sqrt(2) * Y));
         double squares = TensorPrimitives.Dot(convolved.Values, weights.Values) / Math.Pow(2, y.Columns / 2.0);
-        return (squares - (2 * TensorPrimitives.Dot(plain.Values, weights.Values))) / x.Rows / Math.Exp(SmoothingKernel.Gaussian(Y).LogVolume(y.Columns));
+        return (squares - (2 * TensorPrimitives.Dot(plain.Values, weights.Values))) / x.Rows / Math.Exp(
+            SmoothingKernel.Gaussian(Y).LogVolume(y.Columns));
     }
 }

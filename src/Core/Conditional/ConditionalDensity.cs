@@ -19,7 +19,10 @@ internal sealed class ConditionalDensity(Matrix x, Matrix y, ConditionalBandwidt
     private readonly int[] _dimensions = [x.Columns + y.Columns, x.Columns];
     private readonly double[] _tolerances = [tolerance / (2 + tolerance), tolerance / (3 + tolerance)];
 
-    /// <summary>Σ K(x)K(y) and Σ K(x) at each query. Their ratio is within the tolerance, and is p(y | x) times the volume of y's kernel.</summary>
+    /// <summary>
+    /// Σ K(x)K(y) and Σ K(x) at each query. Their ratio is within the tolerance, and is p(y | x) times the volume of
+    /// y's kernel.
+    /// </summary>
     public (double[] Joint, double[] Marginal) Sums(Matrix queryX, Matrix queryY)
     {
         double[][] sums = [new double[queryX.Rows], new double[queryX.Rows]];
@@ -43,24 +46,29 @@ internal sealed class ConditionalDensity(Matrix x, Matrix y, ConditionalBandwidt
         return (sums[Numerator], sums[Denominator]);
     }
 
-    /// <summary>−log p(y | x) up to a constant. One imagined neighbour keeps it finite, and ordinary where x has no neighbours.</summary>
+    /// <summary>
+    /// −log p(y | x) up to a constant. One imagined neighbour keeps it finite, and ordinary where x has no neighbours.
+    /// </summary>
     public double[] Surprises(Matrix queryX, Matrix queryY)
     {
         (double[] joint, double[] marginal) = Sums(queryX, queryY);
         return [.. joint.Select((sum, i) => Math.Log((marginal[i] + 1) / (sum + 0.1)))];
     }
 
-    private void VisitNearestFirst(QueryTile tile, TreeNode leaf, IEnumerable<TreeNode> nodes, (bool Numerator, bool Denominator) open, (double Low, double Middle)[] pruned)
+    private void VisitNearestFirst(QueryTile tile, TreeNode leaf, IEnumerable<TreeNode> nodes,
+        (bool Numerator, bool Denominator) open, (double Low, double Middle)[] pruned)
     {
         foreach (TreeNode node in nodes.OrderBy(node => leaf.Gaps(node, false).Near))
         {
             bool Remains(int part)
             {
                 (double near, double far) = leaf.BoxGaps(node, false, _dimensions[part]);
-                double low = Unit.At(far), high = Unit.At(near), least = pruned[part].Low + tile.Least(part) + (node.Count * low);
+                double low = Unit.At(far), high = Unit.At(near),
+                    least = pruned[part].Low + tile.Least(part) + (node.Count * low);
                 if (high - low <= 2 * _tolerances[part] * least / _sources.Problem.Count)
                 {
-                    pruned[part] = (pruned[part].Low + (node.Count * low), pruned[part].Middle + (node.Count * (low + high) / 2));
+                    pruned[part] = (pruned[part].Low + (node.Count * low),
+                        pruned[part].Middle + (node.Count * (low + high) / 2));
                     return false;
                 }
 

@@ -5,7 +5,10 @@ namespace Driftd.Core.Conditional;
 /// <summary>Solves Ax = b for a matrix that is known only by its products, and need not be symmetric.</summary>
 internal static class Gmres
 {
-    /// <summary>Stops when the residual is <paramref name="tolerance"/> times ‖b‖, or with the best answer of <paramref name="mostSteps"/> products.</summary>
+    /// <summary>
+    /// Stops when the residual is <paramref name="tolerance"/> times ‖b‖, or with the best answer of
+    /// <paramref name="mostSteps"/> products.
+    /// </summary>
     public static double[] Solve(Func<double[], double[]> times, double[] b, double tolerance, int mostSteps)
     {
         double size = TensorPrimitives.Norm<double>(b);
@@ -29,7 +32,8 @@ internal static class Gmres
             for (int i = 0; i < rotations.Count; i++)
             {
                 (double cos, double sin) = rotations[i];
-                (column[i], column[i + 1]) = ((cos * column[i]) + (sin * column[i + 1]), (cos * column[i + 1]) - (sin * column[i]));
+                (column[i], column[i + 1]) =
+                    ((cos * column[i]) + (sin * column[i + 1]), (cos * column[i + 1]) - (sin * column[i]));
             }
 
             length = TensorPrimitives.Norm<double>(next);

@@ -33,16 +33,19 @@ internal sealed class JointLikelihood
     }
 
     /// <summary>Within <paramref name="error"/> of the exact mean log-likelihood.</summary>
-    public static double Deterministic(Matrix x, Matrix y, ConditionalBandwidths bandwidths, double error) => Of(x, y, bandwidths, error, null);
+    public static double Deterministic(Matrix x, Matrix y, ConditionalBandwidths bandwidths, double error) =>
+        Of(x, y, bandwidths, error, null);
 
     /// <summary>Also prunes where a sample of pairs varies little. It has no bound, and gives a whole node one value.</summary>
-    public static double MonteCarlo(Matrix x, Matrix y, ConditionalBandwidths bandwidths, double error, SeededRandom random) => Of(x, y, bandwidths, error, random);
+    public static double MonteCarlo(Matrix x, Matrix y, ConditionalBandwidths bandwidths, double error,
+        SeededRandom random) => Of(x, y, bandwidths, error, random);
 
     private static double Of(Matrix x, Matrix y, ConditionalBandwidths bandwidths, double error, SeededRandom? random)
     {
         var walk = new JointLikelihood(bandwidths.Join(x, y), error, random);
         walk.Visit(walk._tree.Root, walk._tree.Root);
-        double logVolume = SmoothingKernel.Gaussian(bandwidths.X).LogVolume(x.Columns) + SmoothingKernel.Gaussian(bandwidths.Y).LogVolume(y.Columns);
+        double logVolume = SmoothingKernel.Gaussian(bandwidths.X)
+            .LogVolume(x.Columns) + SmoothingKernel.Gaussian(bandwidths.Y).LogVolume(y.Columns);
         return walk._sums.Average(sum => Math.Log(Math.Max(LeastSum, sum))) - Math.Log(x.Rows - 1) - logVolume;
     }
 

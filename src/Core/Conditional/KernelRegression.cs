@@ -27,7 +27,8 @@ internal sealed class KernelRegression(SumProblem problem, IKernelSum sum) : IRe
         double best = DensityBandwidth.Grid(least, Math.Max(4 * scott, 4 * least), Candidates).MinBy(bandwidth =>
         {
             var problem = SumProblem.Of(restX, SmoothingKernel.Gaussian(bandwidth), restY);
-            return new KernelRegression(problem, new DirectSum(problem)).Predict(heldX).Values.Zip(heldY.Values, (a, b) => (double)(a - b) * (a - b)).Sum();
+            return new KernelRegression(problem, new DirectSum(problem))
+                .Predict(heldX).Values.Zip(heldY.Values, (a, b) => (double)(a - b) * (a - b)).Sum();
         });
         return SmoothingKernel.Gaussian(best * Math.Pow((double)restX.Rows / x.Rows, 1.0 / (dimensions + 4)));
     }
@@ -35,8 +36,10 @@ internal sealed class KernelRegression(SumProblem problem, IKernelSum sum) : IRe
     public Matrix Predict(Matrix x)
     {
         double[][] sums = sum.Sum(x);
-        return Matrix.Create(x.Rows, _means.Length, (i, c) => (sums[c + 1][i] + (PriorWeight * _means[c])) / (Math.Max(0, sums[0][i]) + PriorWeight));
+        return Matrix.Create(x.Rows, _means.Length, (i, c) =>
+            (sums[c + 1][i] + (PriorWeight * _means[c])) / (Math.Max(0, sums[0][i]) + PriorWeight));
     }
 
-    private static double[] Means(SumProblem problem) => [.. problem.Channels.Skip(1).Select(channel => channel.Sum(value => (double)value) / problem.TotalWeight)];
+    private static double[] Means(SumProblem problem) =>
+        [.. problem.Channels.Skip(1).Select(channel => channel.Sum(value => (double)value) / problem.TotalWeight)];
 }

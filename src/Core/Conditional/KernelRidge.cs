@@ -17,21 +17,24 @@ internal sealed class KernelRidge : IRegressor
     private readonly Func<Matrix, float[][], double[][]> _sum;
     private readonly float[][] _weights;
 
-    public KernelRidge(Matrix x, Matrix y, SmoothingKernel kernel, double penalty, SumEngine engine, Tolerance tolerance, long seed)
+    public KernelRidge(
+        Matrix x, Matrix y, SmoothingKernel kernel, double penalty, SumEngine engine, Tolerance tolerance, long seed)
     {
         var problem = SumProblem.Of(x, kernel);
         _sum = engine.Guarantee == Guarantee.Estimated && engine.Build(problem, tolerance, seed) is SkeletonSum skeletons
             ? skeletons.Sum
             : (queries, channels) => new DirectSum(problem with { Channels = channels }).Sum(queries);
         double[] Times(double[] w) => [.. _sum(x, [Narrow(w)])[0].Select((sum, i) => sum + (penalty * w[i]))];
-        _weights = [.. Enumerable.Range(0, y.Columns).Select(c => Narrow(Gmres.Solve(Times, [.. Enumerable.Range(0, y.Rows).Select(i => (double)y[i, c])], SolverTolerance, MostSteps)))];
+        _weights = [.. Enumerable.Range(0, y.Columns)
+            .Select(c => Narrow(Gmres.Solve(Times, [.. Enumerable.Range(0, y.Rows).Select(i => (double)y[i, c])], SolverTolerance, MostSteps)))];
     }
 
     /// <summary>With half the median distance as the bandwidth, and a penalty of 1, on the first rows.</summary>
     public static KernelRidge Fit(Matrix x, Matrix y, SumEngine engine, Tolerance tolerance, SeededRandom random)
     {
         int rows = Math.Min(MostRows, x.Rows);
-        return new KernelRidge(x.Slice(0, rows), y.Slice(0, rows), SmoothingKernel.Gaussian(DistanceQuantiles.Euclidean(x, random).Median / 2), 1, engine, tolerance, random.NextInt64());
+        return new KernelRidge(x.Slice(0, rows), y.Slice(0, rows), SmoothingKernel.Gaussian(
+            DistanceQuantiles.Euclidean(x, random).Median / 2), 1, engine, tolerance, random.NextInt64());
     }
 
     public Matrix Predict(Matrix x)

@@ -28,19 +28,24 @@ internal sealed class MatchedComparison : IPairTerms
 
     /// <param name="places">Where each row lies; the first sample's rows come first.</param>
     /// <param name="logOdds">From <see cref="Propensity.LogOdds"/>.</param>
-    /// <param name="outcomes">Any functions of a row that were not fitted to these rows, best with mean zero at every place.</param>
+    /// <param name="outcomes">
+    /// Any functions of a row that were not fitted to these rows, best with mean zero at every place.
+    /// </param>
     public MatchedComparison(Matrix places, float[] logOdds, Matrix outcomes, int firstCount)
     {
         // The tree breaks ties by row number, which would part the two samples wherever inputs are equal.
         int[] shuffled = new SeededRandom(0).Permutation(places.Rows);
         var tree = new PointTree(places.SelectRows(shuffled), TreeKind.Kd, leafSize: CellRows);
         int[] order = Array.ConvertAll(tree.Order, i => shuffled[i]);
-        int[][] cells = [.. tree.Leaves.Select(leaf => order[leaf.First..(leaf.First + leaf.Count)]).Where(cell => cell.Min() < firstCount && cell.Max() >= firstCount)];
+        int[][] cells = [.. tree.Leaves.Select(leaf => order[leaf.First..(leaf.First + leaf.Count)])
+            .Where(cell => cell.Min() < firstCount && cell.Max() >= firstCount)];
         Contrasts = new double[places.Rows];
         Array.ForEach(cells, cell => SetContrasts(cell, logOdds, firstCount));
 
-        int[][] groups = [.. cells.Chunk(1 + (cells.Length / MostGroups)).Select(chunk => chunk.SelectMany(cell => cell).ToArray())];
-        Matrix sums = Matrix.Create(groups.Length, outcomes.Columns, (g, c) => groups[g].Sum(i => Contrasts[i] * outcomes[i, c]));
+        int[][] groups =
+            [.. cells.Chunk(1 + (cells.Length / MostGroups)).Select(chunk => chunk.SelectMany(cell => cell).ToArray())];
+        Matrix sums = Matrix.Create(groups.Length, outcomes.Columns, (g, c) =>
+            groups[g].Sum(i => Contrasts[i] * outcomes[i, c]));
         Matrix centres = Matrix.Create(groups.Length, places.Columns, (g, j) => groups[g].Average(i => places[i, j]));
         float[] information = [.. groups.Select(group => (float)group.Where(i => i >= firstCount).Sum(i => Contrasts[i]))];
         double median = DistanceQuantiles.Euclidean(centres, new SeededRandom(0)).Median;
@@ -55,10 +60,15 @@ internal sealed class MatchedComparison : IPairTerms
     /// <summary>For each row; zero in a cell that holds only one of the samples.</summary>
     public double[] Contrasts { get; }
 
-    /// <summary>How much of the comparison is left after the inputs' move: about 1 with none, and 0 if the samples lie apart.</summary>
+    /// <summary>
+    /// How much of the comparison is left after the inputs' move: about 1 with none, and 0 if the samples lie apart.
+    /// </summary>
     public double Overlap { get; }
 
-    /// <summary>The root-mean-square difference in the outcomes, times <see cref="Overlap"/> so that little evidence cannot make it large.</summary>
+    /// <summary>
+    /// The root-mean-square difference in the outcomes, times <see cref="Overlap"/> so that little evidence cannot make
+    /// it large.
+    /// </summary>
     public double Distance { get; }
 
     public int Size => _products.Rows;
@@ -72,13 +82,15 @@ internal sealed class MatchedComparison : IPairTerms
     {
         for (int k = 0; k < Kernels; k++)
         {
-            TensorPrimitives.Multiply(_kernels[k].Row(row).Slice(first, count), _products.Row(row).Slice(first, count), terms[(k * QuadraticForms.PieceLength)..]);
+            TensorPrimitives.Multiply(_kernels[k].Row(row).Slice(first, count), _products.Row(row).Slice(first, count),
+                terms[(k * QuadraticForms.PieceLength)..]);
         }
     }
 
     private double MeanSquare(Matrix kernel, float[] information)
     {
-        double weight = Enumerable.Range(0, Size).Sum(g => (double)information[g] * TensorPrimitives.Dot(kernel.Row(g), information));
+        double weight = Enumerable.Range(0, Size)
+            .Sum(g => (double)information[g] * TensorPrimitives.Dot(kernel.Row(g), information));
         return Math.Max(0, TensorPrimitives.Dot(kernel.Values, _products.Values)) / weight;
     }
 

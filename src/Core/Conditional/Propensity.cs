@@ -12,7 +12,10 @@ internal static class Propensity
     private const int MostSteps = 12;
     private const double Ridge = 0.5;
 
-    /// <summary>The log odds of each row, by logistic regression on the columns and their squares, or all products if they are few.</summary>
+    /// <summary>
+    /// The log odds of each row, by logistic regression on the columns and their squares, or all products if they are
+    /// few.
+    /// </summary>
     /// <param name="firstCount">The rows of the first sample, which come first.</param>
     public static float[] LogOdds(Matrix points, int firstCount)
     {
@@ -33,8 +36,10 @@ internal static class Propensity
             }
 
             Matrix hessian = MatrixProduct.Multiply(weighted, design);
-            Vector<double> gradient = CreateVector.Dense(terms.Rows, j => TensorPrimitives.Dot(terms.Row(j), misses) - (Ridge * coefficients[j]));
-            Vector<double> move = CreateMatrix.Dense<double>(terms.Rows, terms.Rows, (a, b) => hessian[a, b] + (a == b ? Ridge : 0)).Solve(gradient);
+            Vector<double> gradient = CreateVector.Dense(terms.Rows, j =>
+                TensorPrimitives.Dot(terms.Row(j), misses) - (Ridge * coefficients[j]));
+            Vector<double> move = CreateMatrix.Dense<double>(terms.Rows, terms.Rows, (a, b) =>
+                hessian[a, b] + (a == b ? Ridge : 0)).Solve(gradient);
 
             // A full Newton step can overshoot when the samples hardly overlap.
             float[] change = new float[odds.Length];
@@ -44,7 +49,8 @@ internal static class Propensity
             }
 
             float length = 1;
-            for (double before = Loss(odds, change, 0, firstCount, coefficients); length > 0.01 && Loss(odds, change, length, firstCount, coefficients + (length * move)) > before;)
+            for (double before = Loss(odds, change, 0, firstCount, coefficients); length > 0.01
+                && Loss(odds, change, length, firstCount, coefficients + (length * move)) > before;)
             {
                 length /= 2;
             }
@@ -60,7 +66,10 @@ internal static class Propensity
         return odds;
     }
 
-    /// <summary>The chance that each row of a cell is of the second sample, given that exactly <paramref name="count"/> of them are.</summary>
+    /// <summary>
+    /// The chance that each row of a cell is of the second sample, given that exactly <paramref name="count"/> of them
+    /// are.
+    /// </summary>
     public static void GivenCount(ReadOnlySpan<double> logOdds, int count, Span<double> chances)
     {
         Span<double> odds = stackalloc double[logOdds.Length], symmetric = stackalloc double[count];
@@ -105,8 +114,11 @@ internal static class Propensity
     {
         int columns = points.Columns;
         double[] means = points.ColumnMeans();
-        double[] scales = [.. means.Select((mean, j) => 1e-6 + Math.Sqrt(Enumerable.Range(0, points.Rows).Average(i => (points[i, j] - mean) * (points[i, j] - mean))))];
-        (int A, int B)[] products = [.. from a in Enumerable.Range(0, columns) from b in Enumerable.Range(a, columns <= MostColumnsWithProducts ? columns - a : 1) select (a, b)];
+        double[] scales =
+            [.. means.Select((mean, j) => 1e-6 + Math.Sqrt(Enumerable.Range(0, points.Rows).Average(i => (points[i, j] - mean) * (points[i, j] - mean))))];
+        (int A, int B)[] products =
+            [.. from a in Enumerable.Range(0, columns) from b in Enumerable.Range(
+                a, columns <= MostColumnsWithProducts ? columns - a : 1) select (a, b)];
         var design = new Matrix(points.Rows, 1 + columns + products.Length);
         for (int i = 0; i < points.Rows; i++)
         {

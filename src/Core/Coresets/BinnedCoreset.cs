@@ -61,8 +61,12 @@ internal sealed class BinnedCoreset(CoresetPlan plan, long seed)
     {
         int loose = _filled / plan.Dimensions;
         double each = (Count - loose) / Math.Max(1, plan.BinSize * _bins.Sum(bin => Math.ScaleB(1, bin.Level)));
-        float[] weights = [.. _bins.SelectMany(bin => Enumerable.Repeat((float)Math.ScaleB(each, bin.Level), plan.BinSize)), .. Enumerable.Repeat(1f, loose)];
-        return new WeightedPoints(new Matrix(weights.Length, plan.Dimensions, [.. _bins.SelectMany(bin => bin.Points), .. _open.AsSpan(0, _filled)]), weights);
+        float[] weights =
+            [.. _bins.SelectMany(bin => Enumerable.Repeat((float)Math.ScaleB(each, bin.Level), plan.BinSize)),
+                .. Enumerable.Repeat(1f, loose)];
+        return new WeightedPoints(
+            new Matrix(weights.Length, plan.Dimensions,
+                [.. _bins.SelectMany(bin => bin.Points), .. _open.AsSpan(0, _filled)]), weights);
     }
 
     /// <summary>The number of bins that <see cref="BinsAt"/> gives.</summary>
@@ -74,7 +78,8 @@ internal sealed class BinnedCoreset(CoresetPlan plan, long seed)
         List<float[]> bins = [];
         for (int reached = 0; reached <= level; reached++)
         {
-            bins = [.. _bins.Where(bin => bin.Level == reached).Select(bin => bin.Points), .. Halving.InPairs(plan, bins, random)];
+            bins = [.. _bins.Where(bin => bin.Level == reached).Select(bin => bin.Points),
+                .. Halving.InPairs(plan, bins, random)];
         }
 
         return bins;
@@ -98,8 +103,11 @@ internal sealed class BinnedCoreset(CoresetPlan plan, long seed)
         _bins = [.. levels.Select((level, i) => new Bin(level, keys[i], reader.ReadArray<float>(plan.BinLength)))];
         _open = reader.ReadArray<float>();
         _filled = _open.Length;
-        BinaryArrays.Require(_threshold is > 0 and <= 1 && _filled < plan.BinLength && _filled % plan.Dimensions == 0 && _open.All(float.IsFinite));
-        BinaryArrays.Require(_bins.All(bin => bin.Level is >= 0 and <= MostLevels && bin.Key >= 0 && bin.Key < _threshold && TensorPrimitives.IsFiniteAll<float>(bin.Points)));
+        BinaryArrays.Require(_threshold is > 0 and <= 1 && _filled < plan.BinLength && _filled % plan.Dimensions == 0
+            && _open.All(float.IsFinite));
+        BinaryArrays.Require(
+            _bins.All(bin => bin.Level is >= 0 and <= MostLevels && bin.Key >= 0 && bin.Key < _threshold
+                && TensorPrimitives.IsFiniteAll<float>(bin.Points)));
         double held = (_filled / plan.Dimensions) + (plan.BinSize * levels.Sum(level => Math.ScaleB(1, level)));
         BinaryArrays.Require(_threshold < 1 ? Count >= held && levels.Length > 0 : Count == held);
     }

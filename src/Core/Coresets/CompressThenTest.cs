@@ -26,7 +26,8 @@ internal static class CompressThenTest
     public static double PValue(Side x, Side y, ResamplingPlan resampling, SeededRandom random)
     {
         CoresetPlan plan = x.Coreset.Plan;
-        (List<float[]> first, List<float[]> second) = CommonLevel(x, y) is { } level ? (x.BinsAt(level, random), y.BinsAt(level, random)) : RawRows(x, y, random);
+        (List<float[]> first, List<float[]> second) = CommonLevel(x, y) is { } level
+            ? (x.BinsAt(level, random), y.BinsAt(level, random)) : RawRows(x, y, random);
         Matrix[] products = InnerProducts([.. first, .. second], plan);
         float[] sides = [.. first.Select(_ => 1f / first.Count), .. second.Select(_ => -1f / second.Count)];
         double[][] Draw(int count)
@@ -35,14 +36,17 @@ internal static class CompressThenTest
             return Array.ConvertAll(products, product =>
             {
                 Matrix weighted = MatrixProduct.Multiply(weights, product);
-                return Enumerable.Range(0, weights.Rows).Select(b => (double)TensorPrimitives.Dot(weighted.Row(b), weights.Row(b))).ToArray();
+                return Enumerable.Range(0, weights.Rows)
+                    .Select(b => (double)TensorPrimitives.Dot(weighted.Row(b), weights.Row(b))).ToArray();
             });
         }
 
         return resampling.Run(Draw, PValues.Aggregate).PValue;
     }
 
-    /// <summary>The level with the least noise among those at which both sides have enough bins. It depends on counts alone.</summary>
+    /// <summary>
+    /// The level with the least noise among those at which both sides have enough bins. It depends on counts alone.
+    /// </summary>
     internal static int? CommonLevel(Side x, Side y) => Enumerable.Range(0, 48)
         .Where(level => Math.Min(x.CountAt(level), y.CountAt(level)) >= LeastBins)
         .OrderBy(level => (Math.ScaleB(1, -level) + HalvingVariance) * ((1.0 / x.CountAt(level)) + (1.0 / y.CountAt(level))))
@@ -58,7 +62,10 @@ internal static class CompressThenTest
     private static List<float[]> Deal(Matrix rows, int size, long most, SeededRandom random) =>
         [.. rows.Draw(size * (int)Math.Min(most, rows.Rows / size), random).Values.Chunk(size * rows.Columns)];
 
-    /// <summary>For each bandwidth, the inner products of the bins' kernel means: centred, and with no diagonal, as in the unbiased MMD.</summary>
+    /// <summary>
+    /// For each bandwidth, the inner products of the bins' kernel means: centred, and with no diagonal, as in the
+    /// unbiased MMD.
+    /// </summary>
     private static Matrix[] InnerProducts(List<float[]> bins, CoresetPlan plan)
     {
         int size = bins[0].Length / plan.Dimensions, count = bins.Count;
@@ -83,7 +90,8 @@ internal static class CompressThenTest
             {
                 for (int b = 0; b < a; b++)
                 {
-                    sums[k][(a * count) + b] = sums[k][(b * count) + a] = TensorPrimitives.Sum(totals.AsSpan(((k * a) + b) * size, size)) / ((double)size * size);
+                    sums[k][(a * count) + b] = sums[k][(b * count) + a] =
+                        TensorPrimitives.Sum(totals.AsSpan(((k * a) + b) * size, size)) / ((double)size * size);
                 }
             }
         });
@@ -96,15 +104,20 @@ internal static class CompressThenTest
         });
     }
 
-    /// <summary>The coreset of some events, and a uniform sample of at least two of them for the levels that it has passed.</summary>
+    /// <summary>
+    /// The coreset of some events, and a uniform sample of at least two of them for the levels that it has passed.
+    /// </summary>
     public sealed record Side(BinnedCoreset Coreset, Matrix Rows)
     {
         public int CountAt(int level) => Math.Max(Coreset.CountAt(level), CountFromRows(level));
 
         public List<float[]> BinsAt(int level, SeededRandom random) => Coreset.CountAt(level) >= CountFromRows(level)
             ? Coreset.BinsAt(level, random)
-            : Enumerable.Range(0, level).Aggregate(Deal(Rows, Coreset.Plan.BinSize, (long)CountFromRows(level) << level, random), (bins, _) => Halving.InPairs(Coreset.Plan, bins, random));
+            : Enumerable.Range(0, level)
+                .Aggregate(Deal(Rows, Coreset.Plan.BinSize, (long)CountFromRows(level) << level, random), (bins, _) =>
+                    Halving.InPairs(Coreset.Plan, bins, random));
 
-        private int CountFromRows(int level) => (int)Math.Min(Coreset.Plan.Bins, (long)(Rows.Rows / Coreset.Plan.BinSize) >> level);
+        private int CountFromRows(int level) =>
+            (int)Math.Min(Coreset.Plan.Bins, (long)(Rows.Rows / Coreset.Plan.BinSize) >> level);
     }
 }

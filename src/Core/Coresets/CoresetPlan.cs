@@ -17,7 +17,8 @@ internal enum HalvingMethod
 /// <param name="Bandwidth">Of the Gaussian kernel whose means are kept.</param>
 /// <param name="BinSize">The points of one bin.</param>
 /// <param name="Bins">The bins that a stream is kept in.</param>
-internal sealed record CoresetPlan(int Dimensions, double Bandwidth, int BinSize = 64, int Bins = 32, HalvingMethod Method = HalvingMethod.Kernel)
+internal sealed record CoresetPlan(
+    int Dimensions, double Bandwidth, int BinSize = 64, int Bins = 32, HalvingMethod Method = HalvingMethod.Kernel)
 {
     /// <summary>The most bins of a merger.</summary>
     public int MostBins => 4 * Bins;

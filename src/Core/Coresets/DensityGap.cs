@@ -20,7 +20,8 @@ internal sealed class DensityGap(WeightedPoints points, double bandwidth, Matrix
     public static Matrix Candidates(WeightedPoints points, double bandwidth, SeededRandom random, int count = 500)
     {
         int dimensions = points.Points.Columns;
-        var (columns, nearness, candidates) = (new PointColumns(points.Points), new float[points.Count], new Matrix(count, dimensions));
+        var (columns, nearness, candidates) =
+            (new PointColumns(points.Points), new float[points.Count], new Matrix(count, dimensions));
         for (int c = 0; c < count; c++)
         {
             int first = random.Next(points.Count), neighbours = (int)(-MeanGroupSize * Math.Log(1 - random.NextDouble()));
@@ -40,7 +41,8 @@ internal sealed class DensityGap(WeightedPoints points, double bandwidth, Matrix
             {
                 float[] direction = random.Gaussians(1, dimensions).Values;
                 double radius = bandwidth * Math.Pow(random.NextDouble(), 1.0 / dimensions);
-                TensorPrimitives.MultiplyAdd(direction, (float)(radius / Math.Max(1e-20, TensorPrimitives.Norm(direction))), centre, centre);
+                TensorPrimitives.MultiplyAdd(
+                    direction, (float)(radius / Math.Max(1e-20, TensorPrimitives.Norm(direction))), centre, centre);
             }
         }
 
@@ -56,7 +58,9 @@ internal sealed class DensityGap(WeightedPoints points, double bandwidth, Matrix
         return new Peak(candidates.Row(worst).ToArray(), _density[worst], scale * density[worst]);
     }
 
-    /// <summary>The bandwidth, from this one to ten times it, at which a coreset errs least. Never worse than this one.</summary>
+    /// <summary>
+    /// The bandwidth, from this one to ten times it, at which a coreset errs least. Never worse than this one.
+    /// </summary>
     public double BestBandwidth(WeightedPoints coreset)
     {
         double Error(double candidate) => Largest(coreset, candidate).Size;

@@ -48,7 +48,10 @@ internal static class Halving
         }),
     ];
 
-    /// <summary>Matches near points, and keeps one of each pair (Zheng, "Algorithms and Coresets for Large-Scale Kernel Smoothing", chapter 2).</summary>
+    /// <summary>
+    /// Matches near points, and keeps one of each pair (Zheng, "Algorithms and Coresets for Large-Scale Kernel
+    /// Smoothing", chapter 2).
+    /// </summary>
     private static void SplitPairs(CoresetPlan plan, ReadOnlySpan<float> points, Span<float> signs, SeededRandom random)
     {
         Span<int> open = stackalloc int[signs.Length];

@@ -42,6 +42,7 @@ internal static class HashingSketch
     }
 
     /// <summary>γ: at 1 the sketch is a uniform sample, and at 0 every bucket is as likely as any other.</summary>
-    private static double Exponent(double[] shares, double floor) => shares.Length > Math.Pow(2, -1.0 / 6) / floor || shares.Max() <= floor ? 1
+    private static double Exponent(double[] shares, double floor) =>
+        shares.Length > Math.Pow(2, -1.0 / 6) / floor || shares.Max() <= floor ? 1
         : Math.Clamp(1 - (Math.Log(Slack) / Math.Log(shares.Max() / floor)), 0, 1);
 }

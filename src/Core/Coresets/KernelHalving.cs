@@ -38,7 +38,8 @@ internal static class KernelHalving
         for (int i = 0; i < count; i += 2)
         {
             // b² is the pair's squared distance in the kernel's space, and a is the threshold of the walk.
-            double b2 = Math.Max(1e-12, 2 - (2 * gram[(i * count) + i + 1])), a = Math.Max(Math.Sqrt(b2 * variance) * logTerm, b2);
+            double b2 = Math.Max(1e-12, 2 - (2 * gram[(i * count) + i + 1])),
+                a = Math.Max(Math.Sqrt(b2 * variance) * logTerm, b2);
             variance += b2 * Math.Max(0, 1 + ((b2 - (2 * a)) * variance / (a * a)));
             float sign = random.NextDouble() < (1 - ((psi[i] - psi[i + 1]) / a)) / 2 ? 1 : -1;
             (signs[i], signs[i + 1]) = (sign, -sign);

@@ -13,7 +13,8 @@ internal sealed record RegressionCoreset(Matrix X, Matrix Y, float[] Weights)
     private const double Growth = 1.5, NewestShare = 1.0 / 16;
 
     /// <summary>G-Aggregate: the mean x, the mean y and the count of each occupied cell of a grid.</summary>
-    public static RegressionCoreset Grid(Matrix x, Matrix y, double side) => Aggregate(x, y, Enumerable.Range(0, x.Rows).GroupBy(i => GridCell.Of(x.Row(i), side)));
+    public static RegressionCoreset Grid(Matrix x, Matrix y, double side) =>
+        Aggregate(x, y, Enumerable.Range(0, x.Rows).GroupBy(i => GridCell.Of(x.Row(i), side)));
 
     /// <summary>
     /// Aggregate-Neighbor: the grid, and the full data's regression at the centre of each empty cell that shares a
@@ -38,7 +39,8 @@ internal sealed record RegressionCoreset(Matrix X, Matrix Y, float[] Weights)
         double[][] sums = new SumPlanner(SumProblem.Of(x, kernel, y), new Tolerance(1e-3), 0).Sum(empty);
         double share = Math.Exp((x.Columns * Math.Log(side)) - kernel.LogVolume(x.Columns));
         Matrix values = Matrix.Create(empty.Rows, y.Columns, (i, c) => sums[0][i] > 0 ? sums[c + 1][i] / sums[0][i] : 0);
-        return new RegressionCoreset(Matrix.Stack(grid.X, empty), Matrix.Stack(grid.Y, values), [.. grid.Weights, .. sums[0].Select(sum => (float)(Math.Min(1, share) * Math.Min(1, sum)))]);
+        return new RegressionCoreset(Matrix.Stack(grid.X, empty), Matrix.Stack(grid.Y, values),
+            [.. grid.Weights, .. sums[0].Select(sum => (float)(Math.Min(1, share) * Math.Min(1, sum)))]);
     }
 
     /// <summary>Z-Aggregate: the means of equal runs along the Z-order curve. It is coarse where points are sparse.</summary>
@@ -53,7 +55,8 @@ internal sealed record RegressionCoreset(Matrix X, Matrix Y, float[] Weights)
     /// </summary>
     public static RegressionCoreset Progressive(Matrix x, Matrix y, int size)
     {
-        double Region(int row) => Math.Floor(Math.Log(1 + ((Growth - 1) * (x.Rows - 1 - row) / (NewestShare * x.Rows)), Growth));
+        double Region(int row) =>
+            Math.Floor(Math.Log(1 + ((Growth - 1) * (x.Rows - 1 - row) / (NewestShare * x.Rows)), Growth));
         double[] widths = [.. Enumerable.Range(0, x.Rows).Select(row => Math.Pow(Growth, Region(row)))];
         (double, ulong) Cell(int row, double side) => (widths[row], GridCell.Of(x.Row(row), side * widths[row]));
         double finest = SideFor(x, size, Cell);
@@ -79,7 +82,8 @@ internal sealed record RegressionCoreset(Matrix X, Matrix Y, float[] Weights)
     private static RegressionCoreset Aggregate(Matrix x, Matrix y, IEnumerable<IEnumerable<int>> groups)
     {
         int[][] cells = [.. groups.Select(group => group.ToArray())];
-        Matrix Means(Matrix values) => Matrix.Create(cells.Length, values.Columns, (cell, j) => cells[cell].Average(i => (double)values[i, j]));
+        Matrix Means(Matrix values) =>
+            Matrix.Create(cells.Length, values.Columns, (cell, j) => cells[cell].Average(i => (double)values[i, j]));
         return new RegressionCoreset(Means(x), Means(y), [.. cells.Select(cell => (float)cell.Length)]);
     }
 }

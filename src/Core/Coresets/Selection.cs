@@ -2,7 +2,10 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.Coresets;
 
-/// <summary>Coresets for kernel densities that come from sorting (Zheng, "Algorithms and Coresets for Large-Scale Kernel Smoothing", chapters 2 and 4).</summary>
+/// <summary>
+/// Coresets for kernel densities that come from sorting (Zheng, "Algorithms and Coresets for Large-Scale Kernel
+/// Smoothing", chapters 2 and 4).
+/// </summary>
 internal static class Selection
 {
     /// <summary>
@@ -15,7 +18,8 @@ internal static class Selection
         IEnumerable<int> rows = Enumerable.Range(0, all.Count);
         var kept = new List<int>(size);
         double step = all.TotalWeight / size, passed = 0;
-        foreach (int row in all.Points.Columns == 1 ? rows.OrderBy(i => all.Points[i, 0]) : rows.OrderBy(i => curve.Key(all.Points.Row(i))))
+        foreach (int row in all.Points.Columns == 1 ? rows.OrderBy(i => all.Points[i, 0])
+            : rows.OrderBy(i => curve.Key(all.Points.Row(i))))
         {
             for (passed += all.Weights[row]; (kept.Count + 0.5) * step <= passed;)
             {
@@ -26,7 +30,9 @@ internal static class Selection
         return new WeightedPoints(all.Points.SelectRows([.. kept]), [.. kept.Select(_ => (float)step)]);
     }
 
-    /// <summary>Grouping selection on a line: each run no longer than εσ becomes its mean, and the density errs by at most ε.</summary>
+    /// <summary>
+    /// Grouping selection on a line: each run no longer than εσ becomes its mean, and the density errs by at most ε.
+    /// </summary>
     public static WeightedPoints Grouped(WeightedPoints line, double runLength)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(line.Points.Columns, 1);
@@ -41,7 +47,8 @@ internal static class Selection
             runs[^1] = (runs[^1].Start, runs[^1].Sum + ((double)weight * value), runs[^1].Weight + weight);
         }
 
-        return new WeightedPoints(Matrix.Create(runs.Count, 1, (i, _) => runs[i].Sum / runs[i].Weight), [.. runs.Select(run => (float)run.Weight)]);
+        return new WeightedPoints(Matrix.Create(runs.Count, 1, (i, _) => runs[i].Sum / runs[i].Weight),
+            [.. runs.Select(run => (float)run.Weight)]);
     }
 
     /// <summary>

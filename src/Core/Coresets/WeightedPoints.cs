@@ -18,7 +18,9 @@ internal sealed record WeightedPoints(Matrix Points, float[] Weights)
     public double[] Density(Matrix queries, double bandwidth)
     {
         double total = TotalWeight;
-        return Array.ConvertAll(new DirectSum(SumProblem.Of(Points, SmoothingKernel.Gaussian(bandwidth), weights: Weights)).Sum(queries)[0], sum => sum / total);
+        return Array.ConvertAll(
+            new DirectSum(SumProblem.Of(Points, SmoothingKernel.Gaussian(bandwidth), weights: Weights)).Sum(queries)[0],
+            sum => sum / total);
     }
 
     /// <summary>The inner product of two kernel mean embeddings.</summary>

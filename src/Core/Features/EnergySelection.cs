@@ -15,7 +15,8 @@ public static class EnergySelection
     /// The <paramref name="keep"/> best of <paramref name="candidates"/> frequencies. They no longer approximate the
     /// kernel, and a test of them needs rows other than these.
     /// </summary>
-    public static FourierFeatures Select(Matrix points, ReadOnlySpan<float> targets, Spectrum spectrum, int candidates, int keep, SeededRandom random)
+    public static FourierFeatures Select(
+        Matrix points, ReadOnlySpan<float> targets, Spectrum spectrum, int candidates, int keep, SeededRandom random)
     {
         ArgumentOutOfRangeException.ThrowIfZero(points.Values.Length);
         ArgumentOutOfRangeException.ThrowIfNotEqual(targets.Length, points.Rows);
@@ -37,7 +38,8 @@ public static class EnergySelection
         }
 
         // A frequency's energy is that of its cosine and its sine together, which is its best phase.
-        int[] best = [.. Enumerable.Range(0, candidates).OrderByDescending(j => float.Hypot(scores[j], scores[candidates + j])).Take(keep)];
+        int[] best = [.. Enumerable.Range(0, candidates)
+            .OrderByDescending(j => float.Hypot(scores[j], scores[candidates + j])).Take(keep)];
         return new FourierFeatures(frequencies.SelectRows(best).Transpose());
     }
 }

@@ -37,7 +37,8 @@ public sealed class Fastfood : IFeatureMap
 
         // Every row of H·G·Π·H·B has length ‖G‖·√size; S gives each the length that the kernel calls for.
         double[] lengths = [.. _gaussians.Chunk(_size).Select(g => TensorPrimitives.Norm(g) * Math.Sqrt(_size))];
-        _halfTurnScales = [.. Enumerable.Range(0, frequencies).Select(j => (float)(spectrum.DrawLength(_size, random) / lengths[j / _size] / Math.PI))];
+        _halfTurnScales = [.. Enumerable.Range(0, frequencies)
+            .Select(j => (float)(spectrum.DrawLength(_size, random) / lengths[j / _size] / Math.PI))];
         _norm = 1 / MathF.Sqrt(frequencies);
     }
 
@@ -121,7 +122,8 @@ public sealed class Fastfood : IFeatureMap
         where T : struct, ILanes<T>
     {
         int length = _size * T.Count, rows = group.Length / Dimensions;
-        Span<float> input = scratch[..length], a = scratch.Slice(length, length), b = scratch.Slice(2 * length, length), live = scratch.Slice(3 * length, T.Count);
+        Span<float> input = scratch[..length], a = scratch.Slice(length, length), b = scratch.Slice(2 * length, length),
+            live = scratch.Slice(3 * length, T.Count);
         input.Clear();
         live.Clear();
         for (int r = 0; r < rows; r++)

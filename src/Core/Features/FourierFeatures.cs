@@ -19,7 +19,8 @@ public sealed class FourierFeatures : IFeatureMap
     public FourierFeatures(Matrix frequencies)
     {
         ArgumentOutOfRangeException.ThrowIfZero(frequencies.Values.Length);
-        _halfTurns = new PackedMatrix(Matrix.Create(frequencies.Rows, frequencies.Columns, (i, j) => frequencies[i, j] / Math.PI));
+        _halfTurns = new PackedMatrix(
+            Matrix.Create(frequencies.Rows, frequencies.Columns, (i, j) => frequencies[i, j] / Math.PI));
         _norm = 1 / MathF.Sqrt(frequencies.Columns);
     }
 
@@ -29,9 +30,13 @@ public sealed class FourierFeatures : IFeatureMap
     /// <inheritdoc/>
     public int Count => 2 * _halfTurns.Columns;
 
-    /// <summary>Features for the mean of Gaussian kernels, with <paramref name="frequencies"/> for each bandwidth in turn.</summary>
-    public static FourierFeatures Gaussian(int dimensions, int frequencies, IReadOnlyList<double> bandwidths, SeededRandom random) =>
-        new(Matrix.Create(dimensions, frequencies * bandwidths.Count, (_, j) => random.NextGaussian() / bandwidths[j / frequencies]));
+    /// <summary>
+    /// Features for the mean of Gaussian kernels, with <paramref name="frequencies"/> for each bandwidth in turn.
+    /// </summary>
+    public static FourierFeatures Gaussian(
+        int dimensions, int frequencies, IReadOnlyList<double> bandwidths, SeededRandom random) =>
+        new(Matrix.Create(dimensions, frequencies * bandwidths.Count, (_, j) =>
+            random.NextGaussian() / bandwidths[j / frequencies]));
 
     /// <inheritdoc/>
     public Matrix Transform(Matrix points)

@@ -14,6 +14,8 @@ public interface IFeatureMap
     /// <summary>The features of each row.</summary>
     Matrix Transform(Matrix points);
 
-    /// <summary>Adds z(x) of each of the row-major <paramref name="points"/> to <paramref name="sums"/>, with no allocation.</summary>
+    /// <summary>
+    /// Adds z(x) of each of the row-major <paramref name="points"/> to <paramref name="sums"/>, with no allocation.
+    /// </summary>
     void AddTo(Span<double> sums, ReadOnlySpan<float> points);
 }

@@ -19,7 +19,9 @@ public sealed class Spectrum
     /// <summary>The kernel exp(−r² / 2σ²).</summary>
     public static Spectrum Gaussian(double bandwidth) => new(bandwidth, double.PositiveInfinity);
 
-    /// <summary>The Matérn kernel of smoothness ν. At ν = ½ it is exp(−r / σ), and as ν grows it becomes the Gaussian.</summary>
+    /// <summary>
+    /// The Matérn kernel of smoothness ν. At ν = ½ it is exp(−r / σ), and as ν grows it becomes the Gaussian.
+    /// </summary>
     public static Spectrum Matern(double bandwidth, double smoothness) => new(bandwidth, smoothness);
 
     /// <summary>The length of a normal vector, or for Matérn of a Student's t vector with 2ν degrees of freedom.</summary>

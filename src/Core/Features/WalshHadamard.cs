@@ -21,7 +21,8 @@ internal static class WalshHadamard
         }
         else if (vectors.Length > 2 * T.Count)
         {
-            // Depth first, so that the quarters are finished while they are in cache; then two levels of butterflies in one pass.
+            // Depth first, so that the quarters are finished while they are in cache; then two levels of butterflies in
+            // one pass.
             int quarter = vectors.Length / 4;
             for (int start = 0; quarter > T.Count && start < vectors.Length; start += quarter)
             {
@@ -30,7 +31,8 @@ internal static class WalshHadamard
 
             for (int i = 0; i < quarter; i += T.Count)
             {
-                T a = T.Load(in v, i), b = T.Load(in v, i + quarter), c = T.Load(in v, i + (2 * quarter)), d = T.Load(in v, i + (3 * quarter));
+                T a = T.Load(in v, i), b = T.Load(in v, i + quarter), c = T.Load(in v, i + (2 * quarter)),
+                    d = T.Load(in v, i + (3 * quarter));
                 (a, b, c, d) = (a + b, a - b, c + d, c - d);
                 (a + c).Store(ref v, i);
                 (b + d).Store(ref v, i + quarter);

@@ -56,7 +56,8 @@ public static class CompositeTest
         MinimumDistanceFit fit = Fit(values, options);
         Matrix ones = Multipliers.Ones(n);
         double[] Refitted(Func<float[]> draw) =>
-            [fit.Statistics(ones)[0], .. Enumerable.Range(0, basis.Resamples).Select(_ => FitStandardised(draw(), options).Statistics(ones)[0])];
+            [fit.Statistics(ones)[0], .. Enumerable.Range(0, basis.Resamples)
+                .Select(_ => FitStandardised(draw(), options).Statistics(ones)[0])];
 
         // Only the normal family is closed under scaling; another's draws would leave it if they were standardised.
         float[] Draw() => options.Family.Sample(fit.Eta, n, random) is var draws && options.Family == ExponentialFamily.Normal
@@ -77,11 +78,13 @@ public static class CompositeTest
         return new TestResult(statistics[0], PValues.Of(statistics), fit.Distance());
     }
 
-    internal static MinimumDistanceFit Fit(IReadOnlyList<double> values, CompositeOptions options) => FitStandardised(Standardise(values), options);
+    internal static MinimumDistanceFit Fit(IReadOnlyList<double> values, CompositeOptions options) =>
+        FitStandardised(Standardise(values), options);
 
     private static MinimumDistanceFit FitStandardised(float[] x, CompositeOptions options) => options.Discrepancy switch
     {
-        Discrepancy.Mmd when options.Family != ExponentialFamily.Normal => throw new ArgumentException("MMD can fit the normal family only.", nameof(options)),
+        Discrepancy.Mmd when options.Family != ExponentialFamily.Normal =>
+            throw new ArgumentException("MMD can fit the normal family only.", nameof(options)),
         Discrepancy.Mmd => MinimumDistanceFit.ByMmd(x),
         _ => MinimumDistanceFit.ByKsd(x, options.Family, options.Discrepancy == Discrepancy.TiltedKsd),
     };
@@ -98,7 +101,8 @@ public static class CompositeTest
         Array.Sort(sorted);
         int n = sorted.Length;
         double Mean(int from, int to) => sorted[from..to].Sum(value => value / (to - from));
-        double centre = Mean(n / 4, n - (n / 4)), scale = ((Mean(n - (4 * n / 10), n - (n / 10)) / 2) - (Mean(n / 10, 4 * n / 10) / 2)) / ShoulderOfNormal;
+        double centre = Mean(n / 4, n - (n / 4)),
+            scale = ((Mean(n - (4 * n / 10), n - (n / 10)) / 2) - (Mean(n / 10, 4 * n / 10) / 2)) / ShoulderOfNormal;
         scale = scale is > 0 and < double.PositiveInfinity ? scale : 1;
         return [.. values.Select(value => (float)Math.Clamp((value - centre) / scale, -Farthest, Farthest))];
     }

@@ -68,7 +68,8 @@ public static class FssdTest
         double[] mean = taus[best].ColumnMeans();
         double[] misfit = basis.HeldOut is null ? new double[mean.Length] : Features(basis.HeldOut)[best].ColumnMeans();
         Matrix witness = Matrix.Create(options.Locations, d, (j, c) => mean[(j * d) + c] - misfit[(j * d) + c]);
-        int[] order = [.. Enumerable.Range(0, witness.Rows).OrderByDescending(j => TensorPrimitives.SumOfSquares(witness.Row(j)))];
+        int[] order = [.. Enumerable.Range(0, witness.Rows)
+            .OrderByDescending(j => TensorPrimitives.SumOfSquares(witness.Row(j)))];
         return new FssdResult(
             KsdTest.Result(table[best][0], PValues.Aggregate(table)),
             new Matrix(witness.Rows, d, sets[best][..^1]).SelectRows(order),
@@ -106,13 +107,17 @@ public static class FssdTest
     private static double[] Spectral(Matrix tau, int resamples, SeededRandom random)
     {
         double[] mean = tau.ColumnMeans();
-        Matrix centred = Matrix.Create(tau.Rows, tau.Columns, (i, a) => tau[i, a] - mean[a]), scatter = MatrixProduct.Multiply(centred.Transpose(), centred);
-        double[] spectrum = [.. CreateMatrix.Dense<double>(tau.Columns, tau.Columns, (a, b) => scatter[Math.Min(a, b), Math.Max(a, b)] / (tau.Rows - 1.0))
+        Matrix centred = Matrix.Create(tau.Rows, tau.Columns, (i, a) => tau[i, a] - mean[a]),
+            scatter = MatrixProduct.Multiply(centred.Transpose(), centred);
+        double[] spectrum =
+            [.. CreateMatrix.Dense<double>(tau.Columns, tau.Columns, (a, b) =>
+                scatter[Math.Min(a, b), Math.Max(a, b)] / (tau.Rows - 1.0))
             .Evd(Symmetricity.Symmetric).EigenValues.Select(value => value.Real)];
         return
         [
             Means(tau, Multipliers.Ones(tau.Rows))[0],
-            .. Enumerable.Range(0, resamples).Select(_ => spectrum.Sum(nu => nu * (Math.Pow(random.NextGaussian(), 2) - 1)) / tau.Rows),
+            .. Enumerable.Range(0, resamples)
+                .Select(_ => spectrum.Sum(nu => nu * (Math.Pow(random.NextGaussian(), 2) - 1)) / tau.Rows),
         ];
     }
 }

@@ -51,12 +51,15 @@ public static class KsdTest
             largest = Math.Max(largest, Math.Sqrt(TensorPrimitives.Max(distances)));
         }
 
-        return [.. Enumerable.Range(0, AggregatedBandwidths).Select(i => Math.Pow(largest, i / (AggregatedBandwidths - 1.0)) / rows.Columns)];
+        return [.. Enumerable.Range(0, AggregatedBandwidths)
+            .Select(i => Math.Pow(largest, i / (AggregatedBandwidths - 1.0)) / rows.Columns)];
     }
 
-    internal static TestResult Result(double statistic, double pValue) => new(statistic, pValue, Math.Sqrt(Math.Max(0, statistic)));
+    internal static TestResult Result(double statistic, double pValue) =>
+        new(statistic, pValue, Math.Sqrt(Math.Max(0, statistic)));
 
-    private static TestResult Run(Matrix sample, IScoreModel model, KsdOptions options, Func<Matrix, double[]> chooseBandwidths, SeededRandom random)
+    private static TestResult Run(Matrix sample, IScoreModel model, KsdOptions options,
+        Func<Matrix, double[]> chooseBandwidths, SeededRandom random)
     {
         options.Null.Check(sample, model);
 
@@ -67,7 +70,8 @@ public static class KsdTest
 
         // 2. The statistic of each bandwidth, as observed and under the null.
         SteinTerms Terms(Matrix rows) => new(rows, model, options.Kernel, bandwidths);
-        double[][] table = options.Null.Table(sample, model, (rows, weights) => options.Design.Means(Terms(rows), weights), random);
+        double[][] table =
+            options.Null.Table(sample, model, (rows, weights) => options.Design.Means(Terms(rows), weights), random);
 
         // 3. One p-value, corrected for the number of bandwidths on the same resamples.
         double[] scales = options.Pooling == Pooling.Aggregate ? [] : PairDesign.Complete.RootMeanSquares(Terms(neutral));

@@ -8,7 +8,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Driftd.Core.GoodnessOfFit;
 
-/// <summary>The member of a family that is nearest to standardised values: the discrepancy left is Σ w_i w_j h_ij / n².</summary>
+/// <summary>
+/// The member of a family that is nearest to standardised values: the discrepancy left is Σ w_i w_j h_ij / n².
+/// </summary>
 /// <param name="Eta">The member's natural parameters.</param>
 internal sealed record MinimumDistanceFit(float[] Eta, IPairTerms Terms, float[] Weights)
 {
@@ -51,9 +53,11 @@ internal sealed record MinimumDistanceFit(float[] Eta, IPairTerms Terms, float[]
             }
         }
 
-        float[] eta = [.. CreateMatrix.Dense<double>(p, p, (a, b) => lambda[a, b] + (a == b ? (Ridge * lambda[0, 0]) + 1e-9 : 0)).Solve(CreateVector.Dense(v)).Select(value => (float)value)];
+        float[] eta = [.. CreateMatrix.Dense<double>(p, p, (a, b) => lambda[a, b]
+            + (a == b ? (Ridge * lambda[0, 0]) + 1e-9 : 0)).Solve(CreateVector.Dense(v)).Select(value => (float)value)];
         Matrix scores = Matrix.Create(n, 1, (i, _) => (TensorPrimitives.Dot(eta, columns.Row(i)[..p]) + columns[i, p]) / w[i]);
-        return new MinimumDistanceFit(eta, new SteinTerms(new Matrix(n, 1, x), scores, SteinKernel.Gaussian, [family.Bandwidth]), w);
+        return new MinimumDistanceFit(
+            eta, new SteinTerms(new Matrix(n, 1, x), scores, SteinKernel.Gaussian, [family.Bandwidth]), w);
     }
 
     /// <summary>Minimum MMD to a normal distribution, whose kernel mean is known, so that nothing need be sampled.</summary>
@@ -78,7 +82,8 @@ internal sealed record MinimumDistanceFit(float[] Eta, IPairTerms Terms, float[]
         float[] best = Ascent.Climb([0, 0], 100, 0.05f, Closeness);
         Closeness(best, new float[2]);
         float precision = MathF.Exp(-2 * best[1]);
-        return new MinimumDistanceFit([best[0] * precision, -precision / 2], new CentredKernel(x, bandwidth, embedding, selfSimilarity), Multipliers.Ones(x.Length).Values);
+        return new MinimumDistanceFit([best[0] * precision, -precision / 2],
+            new CentredKernel(x, bandwidth, embedding, selfSimilarity), Multipliers.Ones(x.Length).Values);
     }
 
     /// <summary>n times the V-statistic, under each column of multipliers.</summary>
@@ -101,7 +106,8 @@ internal sealed record MinimumDistanceFit(float[] Eta, IPairTerms Terms, float[]
     }
 
     /// <summary>The discrepancy without the diagonal, which would make it shrink with the number of rows.</summary>
-    public double Distance() => Math.Sqrt(Math.Max(0, PairDesign.Complete.Means(Terms, new Matrix(Weights.Length, 1, Weights))[0][0]));
+    public double Distance() =>
+        Math.Sqrt(Math.Max(0, PairDesign.Complete.Means(Terms, new Matrix(Weights.Length, 1, Weights))[0][0]));
 
     private static Matrix KernelTimes(float[] x, float precision, Matrix columns)
     {

@@ -3,10 +3,15 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.GoodnessOfFit;
 
-/// <summary>A Metropolis chain that jumps between modes. It leaves the model unchanged, and distorts a sample with other weights.</summary>
+/// <summary>
+/// A Metropolis chain that jumps between modes. It leaves the model unchanged, and distorts a sample with other
+/// weights.
+/// </summary>
 internal sealed class ModeJumps(IDensityModel model, IReadOnlyList<Gaussian> modes, int steps)
 {
-    /// <summary>Each row after its own steps, with jumps <paramref name="theta"/> times as long as the gaps between the modes.</summary>
+    /// <summary>
+    /// Each row after its own steps, with jumps <paramref name="theta"/> times as long as the gaps between the modes.
+    /// </summary>
     public Matrix Perturb(Matrix start, double theta, SeededRandom random)
     {
         Matrix points = start.Slice(0, start.Rows);

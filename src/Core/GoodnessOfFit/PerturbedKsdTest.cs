@@ -30,7 +30,8 @@ public static class PerturbedKsdTest
 {
     /// <summary>Tests the sample and perturbed copies of it. With fewer than two modes this is the plain test.</summary>
     /// <param name="modes">A mixture's components, or what <see cref="Modes.Find"/> gives.</param>
-    public static TestResult Run(Matrix sample, IDensityModel model, IReadOnlyList<Gaussian> modes, SeededRandom random, PerturbedKsdOptions? options = null)
+    public static TestResult Run(Matrix sample, IDensityModel model, IReadOnlyList<Gaussian> modes, SeededRandom random,
+        PerturbedKsdOptions? options = null)
     {
         options ??= new();
         options.Null.Check(sample, model, leastRows: 4);
@@ -38,10 +39,12 @@ public static class PerturbedKsdTest
         SteinNull basis = options.Null;
         var jumps = new ModeJumps(model, modes, options.Steps);
         double[] bandwidth = [DistanceQuantiles.Euclidean(basis.NeutralRows(sample, model, random), random).Median];
-        double[] thetas = modes.Count < 2 ? [] : [.. Enumerable.Range(0, options.JumpScales).Select(i => 0.5 + (i / (options.JumpScales - 1.0)))];
+        double[] thetas = modes.Count < 2 ? []
+            : [.. Enumerable.Range(0, options.JumpScales).Select(i => 0.5 + (i / (options.JumpScales - 1.0)))];
 
         // The unperturbed rows always take part, so that nothing is lost which the plain test would see.
-        SummedTerms Terms(Matrix rows, double[] scales) => new([.. scales.Select(theta => jumps.Perturb(rows, theta, random)).Prepend(rows)
+        SummedTerms Terms(Matrix rows, double[] scales) =>
+            new([.. scales.Select(theta => jumps.Perturb(rows, theta, random)).Prepend(rows)
             .Select(copy => new SteinTerms(copy, model, SteinKernel.InverseMultiquadric, bandwidth))]);
 
         if (options.Optimise && thetas.Length > 0)
@@ -50,7 +53,8 @@ public static class PerturbedKsdTest
             thetas = [thetas.MaxBy(theta => Power(Terms(train, [theta]), contrast))];
         }
 
-        double[] statistics = basis.Table(sample, model, (rows, weights) => PairDesign.Complete.Means(Terms(rows, thetas), weights), random)[0];
+        double[] statistics = basis.Table(sample, model, (rows, weights) =>
+            PairDesign.Complete.Means(Terms(rows, thetas), weights), random)[0];
         return KsdTest.Result(statistics[0] / (thetas.Length + 1), PValues.Of(statistics));
     }
 
@@ -61,7 +65,8 @@ public static class PerturbedKsdTest
         PairDesign.Complete.Visit(terms, (row, first, count, piece) =>
         {
             sums[row] += TensorPrimitives.Dot(piece.AsSpan(0, count), weights.AsSpan(first, count));
-            TensorPrimitives.MultiplyAdd(piece.AsSpan(0, count), weights[row], sums.AsSpan(first, count), sums.AsSpan(first, count));
+            TensorPrimitives.MultiplyAdd(
+                piece.AsSpan(0, count), weights[row], sums.AsSpan(first, count), sums.AsSpan(first, count));
         });
         TensorPrimitives.Multiply(sums, weights, sums);
         return sums.Average() / (TensorPrimitives.StdDev<float>(sums) + 1e-8);

@@ -33,7 +33,8 @@ internal static class SlowSeries
 
         // Matching two moments gives the mean square too light a tail, which half the degrees of freedom make up for.
         double degrees = Math.Max(1, IndependentValues(n, correlation * correlation) / 2);
-        double spread = SpecialFunctions.GammaUpperRegularized(degrees / 2, degrees * TensorPrimitives.SumOfSquares(scores) / (2 * n));
+        double spread = SpecialFunctions.GammaUpperRegularized(
+            degrees / 2, degrees * TensorPrimitives.SumOfSquares(scores) / (2 * n));
         return Math.Min(1, 2 * Math.Min(level, spread));
     }
 

@@ -26,7 +26,8 @@ internal sealed class SteinFeatures
     {
         (Matrix tau, Matrix kernel) = Evaluate(parameters);
         int n = tau.Rows, width = tau.Columns, own = contrast.Count(weight => weight > 0);
-        float[] w = [.. contrast.Select(weight => weight / n)], mean = new float[width], pull = new float[width], spread = new float[n];
+        float[] w = [.. contrast.Select(weight => weight / n)], mean = new float[width], pull = new float[width],
+            spread = new float[n];
         double squared = 0, variance = 0;
         for (int i = 0; i < n; i++)
         {
@@ -50,14 +51,16 @@ internal sealed class SteinFeatures
 
         squared += TensorPrimitives.SumOfSquares(mean);
         double deviation = Math.Sqrt(variance + 1e-20), power = squared / (deviation + regulariser);
-        float bySquared = (float)(2 / (deviation + regulariser)), byVariance = (float)(-4.0 * n * power / (deviation + regulariser) / deviation);
+        float bySquared = (float)(2 / (deviation + regulariser)),
+            byVariance = (float)(-4.0 * n * power / (deviation + regulariser) / deviation);
         float[] byTau = new float[width];
         gradient.Clear();
         for (int i = 0; i < n; i++)
         {
             for (int a = 0; a < width; a++)
             {
-                byTau[a] = w[i] * ((bySquared * (mean[a] - (w[i] * tau[i, a]))) + (byVariance * ((w[i] * spread[i] * mean[a]) + pull[a])));
+                byTau[a] = w[i] * ((bySquared * (mean[a] - (w[i] * tau[i, a])))
+                    + (byVariance * ((w[i] * spread[i] * mean[a]) + pull[a])));
             }
 
             AddThroughFeatures(i, byTau, tau.Row(i), kernel.Row(i), parameters, gradient);
@@ -66,9 +69,11 @@ internal sealed class SteinFeatures
         return power;
     }
 
-    private static void Centre(Span<float> values) => TensorPrimitives.Subtract(values, TensorPrimitives.Sum(values) / Math.Max(1, values.Length), values);
+    private static void Centre(Span<float> values) =>
+        TensorPrimitives.Subtract(values, TensorPrimitives.Sum(values) / Math.Max(1, values.Length), values);
 
-    private void AddThroughFeatures(int row, float[] byTau, Span<float> tau, Span<float> kernel, float[] parameters, Span<float> gradient)
+    private void AddThroughFeatures(
+        int row, float[] byTau, Span<float> tau, Span<float> kernel, float[] parameters, Span<float> gradient)
     {
         int d = _points.Columns;
         float precision = MathF.Exp(-2 * parameters[^1]);
@@ -95,7 +100,8 @@ internal sealed class SteinFeatures
             {
                 Span<float> feature = tau.Row(i).Slice(j * d, d);
                 TensorPrimitives.Subtract(_points.Row(i), parameters.AsSpan(j * d, d), feature);
-                float k = kernel[i, j] = norm * MathF.Exp(Math.Max(-20, -0.5f * precision * TensorPrimitives.SumOfSquares(feature)));
+                float k = kernel[i, j] =
+                    norm * MathF.Exp(Math.Max(-20, -0.5f * precision * TensorPrimitives.SumOfSquares(feature)));
                 for (int c = 0; c < d; c++)
                 {
                     feature[c] = k * (_scores[i, c] - (precision * feature[c]));

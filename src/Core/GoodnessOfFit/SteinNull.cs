@@ -26,7 +26,10 @@ public sealed record SteinNull
     /// <summary>The bootstrap, where there are no <see cref="HeldOut"/> rows.</summary>
     public Bootstrap Bootstrap { get; init; }
 
-    /// <summary>The wild bootstrap's mean run of equal signs: 2 for independent rows, longer than their correlation for a series.</summary>
+    /// <summary>
+    /// The wild bootstrap's mean run of equal signs: 2 for independent rows, longer than their correlation for a
+    /// series.
+    /// </summary>
     public double RunLength { get; init; } = Multipliers.IndependentRun;
 
     /// <summary>
@@ -37,9 +40,12 @@ public sealed record SteinNull
 
     internal bool IsParametric => HeldOut is null && Bootstrap == Bootstrap.Parametric;
 
-    /// <summary>Weights under which the mean over pairs of the stacked rows estimates the squared gap between two embeddings.</summary>
+    /// <summary>
+    /// Weights under which the mean over pairs of the stacked rows estimates the squared gap between two embeddings.
+    /// </summary>
     internal static float[] Contrast(int rows, int heldOut) =>
-        [.. Enumerable.Repeat((float)(rows + heldOut) / rows, rows), .. Enumerable.Repeat(-(float)(rows + heldOut) / Math.Max(1, heldOut), heldOut)];
+        [.. Enumerable.Repeat((float)(rows + heldOut) / rows, rows),
+            .. Enumerable.Repeat(-(float)(rows + heldOut) / Math.Max(1, heldOut), heldOut)];
 
     internal void Check(Matrix sample, IScoreModel model, int leastRows = 2)
     {
@@ -57,7 +63,8 @@ public sealed record SteinNull
     internal Matrix NeutralRows(Matrix sample, IScoreModel model, SeededRandom random)
     {
         const int Enough = 400;
-        Matrix rows = HeldOut is not null ? Matrix.Stack(sample, HeldOut) : IsParametric ? ((ISamplingModel)model).Sample(Enough, random) : sample;
+        Matrix rows = HeldOut is not null ? Matrix.Stack(sample, HeldOut)
+            : IsParametric ? ((ISamplingModel)model).Sample(Enough, random) : sample;
         return rows.Draw(Enough, random);
     }
 
@@ -70,12 +77,14 @@ public sealed record SteinNull
         {
             Matrix ones = Multipliers.Ones(n);
             double[][][] draws = [.. Enumerable.Range(0, Resamples + 1)
-                .Select(b => means(b == 0 ? sample.SelectRows(random.Permutation(n)) : ((ISamplingModel)model).Sample(n, random), ones))];
+                .Select(b => means(b == 0 ? sample.SelectRows(random.Permutation(n))
+                    : ((ISamplingModel)model).Sample(n, random), ones))];
             return [.. draws[0].Select((_, k) => draws.Select(draw => draw[k][0]).ToArray())];
         }
 
         Matrix rows = HeldOut is null ? sample : Matrix.Stack(sample, HeldOut);
-        Matrix weights = HeldOut is null ? Weights(n, random) : Resampling.Resamples.Permutations(Contrast(n, HeldOut.Rows), Resamples, random);
+        Matrix weights = HeldOut is null ? Weights(n, random)
+            : Resampling.Resamples.Permutations(Contrast(n, HeldOut.Rows), Resamples, random);
 
         // An incomplete design pairs neighbours, which must be neither alike nor from one side.
         int[] order = random.Permutation(rows.Rows);
@@ -84,7 +93,8 @@ public sealed record SteinNull
 
     /// <summary>The multipliers of the wild or the multinomial bootstrap.</summary>
     internal Matrix Weights(int rows, SeededRandom random) =>
-        Bootstrap == Bootstrap.Multinomial ? Multipliers.CentredCounts(rows, Resamples, random) : Multipliers.SignChains(rows, Resamples, RunLength, random);
+        Bootstrap == Bootstrap.Multinomial ? Multipliers.CentredCounts(rows, Resamples, random)
+            : Multipliers.SignChains(rows, Resamples, RunLength, random);
 
     /// <summary>Sets a random share of the rows aside for tuning. Both parts keep their order.</summary>
     private static (Matrix Train, Matrix Test) Split(Matrix rows, double share, int most, SeededRandom random)
@@ -95,7 +105,8 @@ public sealed record SteinNull
     }
 
     /// <summary>The rows to tune on with their weights, and the rows and null that are left for the test.</summary>
-    internal (Matrix Train, float[] Weights, Matrix Test, SteinNull Null) SplitForTuning(Matrix sample, double share, int most, SeededRandom random)
+    internal (Matrix Train, float[] Weights, Matrix Test, SteinNull Null) SplitForTuning(
+        Matrix sample, double share, int most, SeededRandom random)
     {
         (Matrix train, Matrix test) = Split(sample, share, most, random);
         if (HeldOut is null)

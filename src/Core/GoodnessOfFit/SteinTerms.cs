@@ -47,7 +47,8 @@ internal sealed class SteinTerms : IPairTerms
     {
         if (scores.Rows != points.Rows || scores.Columns != points.Columns || !Array.TrueForAll(scores.Values, float.IsFinite))
         {
-            throw new ArgumentException("The model must give a finite score for every coordinate of every point.", nameof(points));
+            throw new ArgumentException(
+                "The model must give a finite score for every coordinate of every point.", nameof(points));
         }
     }
 
@@ -78,7 +79,8 @@ internal sealed class SteinTerms : IPairTerms
             ref float column = ref _columns[first + i];
             for (int j = 0; j < x.Length; j++)
             {
-                T gap = T.Of(x[j]) - T.Load(in column, 2 * j * stride), own = T.Of(s[j]), other = T.Load(in column, ((2 * j) + 1) * stride);
+                T gap = T.Of(x[j]) - T.Load(in column, 2 * j * stride), own = T.Of(s[j]),
+                    other = T.Load(in column, ((2 * j) + 1) * stride);
                 r2 = T.MultiplyAdd(gap, gap, r2);
                 product = T.MultiplyAdd(own, other, product);
                 c = T.MultiplyAdd(own - other, gap, c);

@@ -25,18 +25,22 @@ public static class ConditionalMomentTest
 {
     /// <summary>Tests the mean of ψ_i ψ_j k(x_i, x_j) over i ≠ j. The statistic is the largest over the bandwidths.</summary>
     /// <param name="residuals">ψ, one for each row of <paramref name="inputs"/>.</param>
-    public static TestResult Run(Matrix inputs, IReadOnlyList<float> residuals, SeededRandom random, ConditionalMomentOptions? options = null)
+    public static TestResult Run(
+        Matrix inputs, IReadOnlyList<float> residuals, SeededRandom random, ConditionalMomentOptions? options = null)
     {
         options ??= new();
         int n = inputs.Rows;
         HsicTest.Check(inputs, new Matrix(residuals.Count, 1, [.. residuals]), options.Resamples);
-        Matrix weights = options.Multinomial ? Multipliers.CentredCounts(n, options.Resamples, random) : Resamples.Signs(n, options.Resamples, random);
+        Matrix weights = options.Multinomial ? Multipliers.CentredCounts(n, options.Resamples, random)
+            : Resamples.Signs(n, options.Resamples, random);
         for (int i = 0; i < n; i++)
         {
             System.Numerics.Tensors.TensorPrimitives.Multiply(weights.Row(i), residuals[i], weights.Row(i));
         }
 
-        double[][] table = PairDesign.Complete.Means(new GaussianTerms(inputs, options.Bandwidths ?? [DistanceQuantiles.Euclidean(inputs, random).Median]), weights);
+        double[][] table =
+            PairDesign.Complete.Means(new GaussianTerms(
+                inputs, options.Bandwidths ?? [DistanceQuantiles.Euclidean(inputs, random).Median]), weights);
         double largest = table.Max(row => row[0]);
         return new TestResult(largest, PValues.Aggregate(table), Math.Sqrt(Math.Max(0, largest)));
     }

@@ -15,7 +15,8 @@ internal sealed class GaussianTerms : IPairTerms
     {
         Arguments.RequireBandwidths(bandwidths, nameof(bandwidths));
 
-        (_points, _columns, _rates) = (points, new PointColumns(points), [.. bandwidths.Select(bandwidth => (float)(0.5 / (bandwidth * bandwidth)))]);
+        (_points, _columns, _rates) = (points, new PointColumns(points),
+            [.. bandwidths.Select(bandwidth => (float)(0.5 / (bandwidth * bandwidth)))]);
     }
 
     public int Size => _points.Rows;

@@ -8,7 +8,8 @@ namespace Driftd.Core.Independence;
 /// HSIC as a U-statistic over couples of rows (i, i′ = i + N), for every pair of bandwidths:
 /// h_ij = ¼ (K_ij − K_ij′ − K_i′j + K_i′j′)(L_ij − L_ij′ − L_i′j + L_i′j′). A flipped sign exchanges y_i and y_i′.
 /// </summary>
-internal sealed class HsicTerms(Matrix x, Matrix y, IReadOnlyList<double> xBandwidths, IReadOnlyList<double> yBandwidths) : IPairTerms
+internal sealed class HsicTerms(
+    Matrix x, Matrix y, IReadOnlyList<double> xBandwidths, IReadOnlyList<double> yBandwidths) : IPairTerms
 {
     private const int Piece = QuadraticForms.PieceLength;
 
@@ -25,7 +26,8 @@ internal sealed class HsicTerms(Matrix x, Matrix y, IReadOnlyList<double> xBandw
         AddContrast(_y, row, first, count, right, terms);
         for (int k = 0; k < Kernels; k++)
         {
-            TensorPrimitives.Multiply(left.Slice(k / _y.Kernels * Piece, count), right.Slice(k % _y.Kernels * Piece, count), terms.Slice(k * Piece, count));
+            TensorPrimitives.Multiply(left.Slice(k / _y.Kernels * Piece, count),
+                right.Slice(k % _y.Kernels * Piece, count), terms.Slice(k * Piece, count));
         }
     }
 

@@ -26,7 +26,9 @@ public sealed record HsicOptions
 /// </summary>
 public static class HsicTest
 {
-    /// <summary>HSICAgg, over Gaussian kernels at ¼ to 4 median distances on each side. The statistic is the largest HSIC.</summary>
+    /// <summary>
+    /// HSICAgg, over Gaussian kernels at ¼ to 4 median distances on each side. The statistic is the largest HSIC.
+    /// </summary>
     public static TestResult Aggregated(Matrix x, Matrix y, SeededRandom random, HsicOptions? options = null)
     {
         options ??= new();
@@ -45,10 +47,14 @@ public static class HsicTest
         }
 
         double largest = table.Max(row => row[0]);
-        return new TestResult(largest, KernelPooling.PValue(table, options.Pooling, scales, x.Rows), Math.Sqrt(Math.Max(0, largest)));
+        return new TestResult(
+            largest, KernelPooling.PValue(table, options.Pooling, scales, x.Rows), Math.Sqrt(Math.Max(0, largest)));
     }
 
-    /// <summary>Holds its level even if up to <paramref name="corrupted"/> rows were replaced by anything. The kernels are fixed, for data of unit scale.</summary>
+    /// <summary>
+    /// Holds its level even if up to <paramref name="corrupted"/> rows were replaced by anything. The kernels are
+    /// fixed, for data of unit scale.
+    /// </summary>
     public static TestResult Robust(Matrix x, Matrix y, int corrupted, SeededRandom random, int resamples = 499)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(corrupted);
@@ -56,10 +62,16 @@ public static class HsicTest
         return new TestResult(roots[0], GuardedPValues.Robust(roots, Sensitivity(x.Rows), corrupted), roots[0]);
     }
 
-    /// <summary>Whether independence is rejected, (ε, δ)-differentially private in each row. The kernels are fixed, for data of unit scale.</summary>
+    /// <summary>
+    /// Whether independence is rejected, (ε, δ)-differentially private in each row. The kernels are fixed, for data of
+    /// unit scale.
+    /// </summary>
     /// <param name="random">Draws the permutations.</param>
-    /// <param name="noise">Null for the system's secure generator. Noise from a known seed protects nobody, and is for tests.</param>
-    public static bool Private(Matrix x, Matrix y, double alpha, double epsilon, double delta, SeededRandom random, int resamples = 499, SeededRandom? noise = null)
+    /// <param name="noise">
+    /// Null for the system's secure generator. Noise from a known seed protects nobody, and is for tests.
+    /// </param>
+    public static bool Private(Matrix x, Matrix y, double alpha, double epsilon, double delta, SeededRandom random,
+        int resamples = 499, SeededRandom? noise = null)
     {
         if (!(alpha is > 0 and < 1 && epsilon > 0 && delta is >= 0 and < 1))
         {
@@ -80,7 +92,8 @@ public static class HsicTest
     internal static double[] Bandwidths(Matrix points, SeededRandom random)
     {
         DistanceQuantiles distances = DistanceQuantiles.Euclidean(points, random);
-        return distances[0] == distances[1] ? [distances.Median / 4] : [.. Enumerable.Range(-2, 5).Select(power => Math.ScaleB(distances.Median, power))];
+        return distances[0] == distances[1] ? [distances.Median / 4]
+            : [.. Enumerable.Range(-2, 5).Select(power => Math.ScaleB(distances.Median, power))];
     }
 
     /// <summary>The most that one changed row moves √HSIC, for kernels in [0, 1].</summary>
@@ -90,7 +103,8 @@ public static class HsicTest
     internal static double[] Roots(Matrix x, Matrix y, int resamples, SeededRandom random)
     {
         Check(x, y, resamples);
-        return [.. PermutedHsic.Evaluate(x, y, [Math.Sqrt(x.Columns / 2.0)], [Math.Sqrt(y.Columns / 2.0)], resamples, random).Table[0].Select(v => Math.Sqrt(Math.Max(0, v)))];
+        return [.. PermutedHsic.Evaluate(x, y, [Math.Sqrt(x.Columns / 2.0)], [Math.Sqrt(y.Columns / 2.0)], resamples,
+            random).Table[0].Select(v => Math.Sqrt(Math.Max(0, v)))];
     }
 
     internal static void Check(Matrix x, Matrix y, int resamples)

@@ -14,8 +14,10 @@ internal sealed class LocationKernel
     public LocationKernel(Matrix points, PointColumns columns, ReadOnlySpan<float> parameters)
     {
         int count = (parameters.Length - 1) / points.Columns;
-        (_points, _locations, _precision) = (points, new Matrix(count, points.Columns, parameters[..^1].ToArray()), MathF.Exp(-2 * parameters[^1]));
-        (_distances, _values, Centred) = (new Matrix(count, points.Rows), new Matrix(count, points.Rows), new Matrix(count, points.Rows));
+        (_points, _locations, _precision) =
+            (points, new Matrix(count, points.Columns, parameters[..^1].ToArray()), MathF.Exp(-2 * parameters[^1]));
+        (_distances, _values, Centred) =
+            (new Matrix(count, points.Rows), new Matrix(count, points.Rows), new Matrix(count, points.Rows));
         for (int j = 0; j < count; j++)
         {
             columns.SquaredDistances(_locations.Row(j), 0, _distances.Row(j));
@@ -27,9 +29,12 @@ internal sealed class LocationKernel
     /// <summary>The kernel values, less their mean over the points.</summary>
     public Matrix Centred { get; }
 
-    public static void Centre(ReadOnlySpan<float> values, Span<float> centred) => TensorPrimitives.Subtract(values, TensorPrimitives.Sum(values) / values.Length, centred);
+    public static void Centre(ReadOnlySpan<float> values, Span<float> centred) =>
+        TensorPrimitives.Subtract(values, TensorPrimitives.Sum(values) / values.Length, centred);
 
-    /// <summary>Turns a gradient in the products of this side with <paramref name="other"/> into one in this side's parameters.</summary>
+    /// <summary>
+    /// Turns a gradient in the products of this side with <paramref name="other"/> into one in this side's parameters.
+    /// </summary>
     public void Backpropagate(Matrix byProduct, LocationKernel other, Span<float> gradient)
     {
         var pulls = new Matrix(_values.Rows, _values.Columns);
@@ -43,7 +48,8 @@ internal sealed class LocationKernel
         Matrix towards = MatrixProduct.Multiply(pulls, _points);
         for (int j = 0; j < pulls.Rows; j++)
         {
-            TensorPrimitives.MultiplyAdd(_locations.Row(j), -TensorPrimitives.Sum(pulls.Row(j)), towards.Row(j), gradient.Slice(j * _points.Columns, _points.Columns));
+            TensorPrimitives.MultiplyAdd(_locations.Row(j), -TensorPrimitives.Sum(pulls.Row(j)), towards.Row(j),
+                gradient.Slice(j * _points.Columns, _points.Columns));
         }
 
         gradient[^1] = TensorPrimitives.Dot(pulls.Values, _distances.Values);

@@ -16,7 +16,8 @@ internal sealed class NfsicStatistic(Matrix x, Matrix y, int locations, double r
     /// <summary>Where y's parameters begin, after x's locations and log bandwidth.</summary>
     public int Boundary { get; } = (locations * x.Columns) + 1;
 
-    public (LocationKernel X, LocationKernel Y) Kernels(float[] parameters) => (new(x, _x, parameters.AsSpan(0, Boundary)), new(y, _y, parameters.AsSpan(Boundary)));
+    public (LocationKernel X, LocationKernel Y) Kernels(float[] parameters) =>
+        (new(x, _x, parameters.AsSpan(0, Boundary)), new(y, _y, parameters.AsSpan(Boundary)));
 
     public double Lambda(Matrix left, Matrix right) => Solve(left, right, new Matrix(locations, x.Rows)).Lambda;
 
@@ -27,8 +28,10 @@ internal sealed class NfsicStatistic(Matrix x, Matrix y, int locations, double r
     public (double Lambda, double[] Strengths, double Degrees) Describe(Matrix left, Matrix right)
     {
         (double lambda, Vector<double> beta, Matrix<double> regularised) = Solve(left, right, new Matrix(locations, x.Rows));
-        Vector<double> diagonal = regularised.Diagonal(), added = (regulariser + (RelativeRidge * diagonal)) / (1 + RelativeRidge);
-        return (lambda, [.. (regularised * beta).PointwiseDivide(diagonal.PointwiseSqrt())], Math.Max(1, locations - (added * regularised.Inverse().Diagonal())));
+        Vector<double> diagonal = regularised.Diagonal(),
+            added = (regulariser + (RelativeRidge * diagonal)) / (1 + RelativeRidge);
+        return (lambda, [.. (regularised * beta).PointwiseDivide(diagonal.PointwiseSqrt())],
+            Math.Max(1, locations - (added * regularised.Inverse().Diagonal())));
     }
 
     /// <summary>λ, with its gradient in the parameters.</summary>

@@ -11,7 +11,9 @@ public sealed record NfsicOptions
     /// <summary>J, the number of test locations.</summary>
     public int Locations { get; init; } = 10;
 
-    /// <summary>Steps of gradient ascent on half of the rows. With none, the locations stay random and every row is tested.</summary>
+    /// <summary>
+    /// Steps of gradient ascent on half of the rows. With none, the locations stay random and every row is tested.
+    /// </summary>
     public int Steps { get; init; } = 40;
 
     /// <summary>A limit on those rows, since each step passes over all of them. The rest are tested.</summary>
@@ -52,7 +54,8 @@ public static class NfsicTest
         // Locations that will be tested on their own rows take x and y from different ones, which says nothing of dependence.
         int[] Rows() => [.. Enumerable.Range(0, count).Select(_ => train[random.Next(train.Length)])];
         int[] xRows = Rows(), yRows = options.Steps > 0 ? xRows : Rows();
-        float[] parameters = [.. x.SelectRows(xRows).Values, LogMedian(x, random), .. y.SelectRows(yRows).Values, LogMedian(y, random)];
+        float[] parameters =
+            [.. x.SelectRows(xRows).Values, LogMedian(x, random), .. y.SelectRows(yRows).Values, LogMedian(y, random)];
         if (options.Steps > 0)
         {
             var tuning = new NfsicStatistic(x.SelectRows(train), y.SelectRows(train), count, TuningRegulariser);
@@ -96,5 +99,6 @@ public static class NfsicTest
             [.. ranked.Select(j => strengths[j])]);
     }
 
-    internal static float LogMedian(Matrix points, SeededRandom random) => (float)Math.Log(DistanceQuantiles.Euclidean(points, random).Median);
+    internal static float LogMedian(Matrix points, SeededRandom random) =>
+        (float)Math.Log(DistanceQuantiles.Euclidean(points, random).Median);
 }

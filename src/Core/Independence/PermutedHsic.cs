@@ -9,10 +9,12 @@ internal static class PermutedHsic
 {
     /// <summary>The table, and for each of its rows a scale that no permutation changes.</summary>
     public static (double[][] Table, double[] Scales) Evaluate(
-        Matrix x, Matrix y, IReadOnlyList<double> xBandwidths, IReadOnlyList<double> yBandwidths, int resamples, SeededRandom random)
+        Matrix x, Matrix y, IReadOnlyList<double> xBandwidths, IReadOnlyList<double> yBandwidths, int resamples,
+        SeededRandom random)
     {
         int n = x.Rows;
-        Matrix[] left = [.. xBandwidths.Select(bandwidth => CentredGram(x, bandwidth))], right = [.. yBandwidths.Select(bandwidth => CentredGram(y, bandwidth))];
+        Matrix[] left = [.. xBandwidths.Select(bandwidth => CentredGram(x, bandwidth))],
+            right = [.. yBandwidths.Select(bandwidth => CentredGram(y, bandwidth))];
         double[][] table = [.. Enumerable.Range(0, left.Length * right.Length).Select(_ => new double[resamples + 1])];
         long seed = random.NextInt64();
         Cores.For(resamples + 1, (long)n * n * resamples > 1 << 24, b =>
@@ -33,7 +35,8 @@ internal static class PermutedHsic
                     gathered[i] /= 2;
                     for (int k = 0; k < left.Length; k++)
                     {
-                        sums[(k * right.Length) + l] += TensorPrimitives.Dot(left[k].Row(i)[..(i + 1)], gathered.AsSpan(0, i + 1));
+                        sums[(k * right.Length) + l] += TensorPrimitives.Dot(
+                            left[k].Row(i)[..(i + 1)], gathered.AsSpan(0, i + 1));
                     }
                 }
             }

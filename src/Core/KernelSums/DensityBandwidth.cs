@@ -25,7 +25,8 @@ internal static class DensityBandwidth
     // One isolated point would otherwise make the likelihood of every narrow kernel −∞.
     private const double LeastSum = 1e-6;
 
-    public static SmoothingKernel Choose(Matrix points, KernelProfile profile, DensityBandwidthMethod method, SeededRandom random)
+    public static SmoothingKernel Choose(
+        Matrix points, KernelProfile profile, DensityBandwidthMethod method, SeededRandom random)
     {
         // Duplicates would drive a cross-validated bandwidth to zero.
         Matrix sample = Distinct(points.Draw(MostRows, random));
@@ -57,7 +58,8 @@ internal static class DensityBandwidth
         }
 
         int dimensions = variances.Count(variance => variance > 1e-12);
-        return dimensions == 0 ? (1, 1) : (Math.Sqrt(variances.Sum() / dimensions) * Math.Pow(points.Rows, -1.0 / (dimensions + 4)), dimensions);
+        return dimensions == 0 ? (1, 1)
+            : (Math.Sqrt(variances.Sum() / dimensions) * Math.Pow(points.Rows, -1.0 / (dimensions + 4)), dimensions);
     }
 
     /// <summary>The median distance from a point to the nearest of the other half.</summary>
@@ -68,14 +70,16 @@ internal static class DensityBandwidth
         return half == 0 ? 0 : Math.Sqrt(others.NearestGaps(points.Slice(0, asked)).Order().ElementAt(asked / 2));
     }
 
-    public static double[] Grid(double low, double high, int count) => [.. Enumerable.Range(0, count).Select(i => low * Math.Pow(high / low, i / (count - 1.0)))];
+    public static double[] Grid(double low, double high, int count) =>
+        [.. Enumerable.Range(0, count).Select(i => low * Math.Pow(high / low, i / (count - 1.0)))];
 
     /// <summary>mean_i log p₋ᵢ(x_i) for each kernel.</summary>
     public static double[] LogLikelihoods(Matrix points, SmoothingKernel[] kernels, int dimensions)
     {
         Matrix sums = MultiBandwidthSum.LeaveOneOut(points, kernels, SumTolerance);
         return [.. kernels.Select((kernel, b) =>
-            Enumerable.Range(0, points.Rows).Average(i => Math.Log(Math.Max(LeastSum, sums[i, b]))) - Math.Log(points.Rows - 1) - kernel.LogVolume(dimensions))];
+            Enumerable.Range(0, points.Rows).Average(i => Math.Log(Math.Max(LeastSum, sums[i, b])))
+                - Math.Log(points.Rows - 1) - kernel.LogVolume(dimensions))];
     }
 
     /// <summary>∫p̂² − 2 mean_i p₋ᵢ(x_i) for each Gaussian bandwidth, in units of the first kernel's height.</summary>
@@ -83,7 +87,8 @@ internal static class DensityBandwidth
     {
         // The score is a small difference of two sums, so they need more digits than a likelihood does.
         double[] MeanSums(double factor) =>
-            MultiBandwidthSum.LeaveOneOut(points, [.. bandwidths.Select(h => SmoothingKernel.Gaussian(factor * h))], SumTolerance / 10).ColumnMeans();
+            MultiBandwidthSum.LeaveOneOut(points, [.. bandwidths.Select(h => SmoothingKernel.Gaussian(factor * h))],
+                SumTolerance / 10).ColumnMeans();
         double[] plain = MeanSums(1), convolved = MeanSums(Math.Sqrt(2));
         return [.. bandwidths.Select((h, b) => Math.Pow(bandwidths[0] / h, dimensions)
             * (((convolved[b] + 1) / points.Rows / Math.Pow(2, dimensions / 2.0)) - (2 * plain[b] / (points.Rows - 1))))];

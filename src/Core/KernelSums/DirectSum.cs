@@ -17,7 +17,8 @@ internal sealed class DirectSum(SumProblem problem) : IKernelSum
         return sums;
     }
 
-    public double Forecast(Matrix queries) => (double)LaneMath.Pad(queries.Rows, QueryTile.Size) * problem.Count * problem.PairCost;
+    public double Forecast(Matrix queries) =>
+        (double)LaneMath.Pad(queries.Rows, QueryTile.Size) * problem.Count * problem.PairCost;
 
     /// <summary>Replaces the sums of the chosen queries by exact ones.</summary>
     public void Redo(Matrix queries, int[] chosen, double[][] sums)

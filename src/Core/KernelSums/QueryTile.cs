@@ -35,7 +35,10 @@ internal sealed class QueryTile
 
     private Span<float> Columns => _buffer.AsSpan(_origin + (Size * Size), _dimensions * Size);
 
-    /// <summary>Loads each run of queries in turn, on all cores if it pays, and hands over the tile and the index of its first query.</summary>
+    /// <summary>
+    /// Loads each run of queries in turn, on all cores if it pays, and hands over the tile and the index of its first
+    /// query.
+    /// </summary>
     public static void ForEach(Matrix queries, int channels, double costOfQuery, Action<QueryTile, int> work)
     {
         int tiles = (queries.Rows + Size - 1) / Size;
@@ -87,11 +90,15 @@ internal sealed class QueryTile
         }
     }
 
-    /// <summary>Finds the gaps to at most <see cref="Size"/> sources, over their first <paramref name="dimensions"/> coordinates or all.</summary>
+    /// <summary>
+    /// Finds the gaps to at most <see cref="Size"/> sources, over their first <paramref name="dimensions"/> coordinates
+    /// or all.
+    /// </summary>
     public void Measure(Matrix sources, int first, int count, bool manhattan, int? dimensions = null)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(sources.Columns, _dimensions);
-        TileLoops.Measure(Columns[..((dimensions ?? _dimensions) * Size)], sources.Values.AsSpan(first * _dimensions, count * _dimensions), _dimensions, manhattan, Block(count));
+        TileLoops.Measure(Columns[..((dimensions ?? _dimensions) * Size)],
+            sources.Values.AsSpan(first * _dimensions, count * _dimensions), _dimensions, manhattan, Block(count));
     }
 
     /// <summary>When the sources last measured are the queries themselves, keeps each from counting for itself.</summary>
@@ -107,7 +114,10 @@ internal sealed class QueryTile
     public void Weigh(SmoothingKernel kernel, ReadOnlySpan<float> weights, int into) =>
         TileLoops.Weigh(kernel, Block(weights.Length), weights, Sums(into), keep: false);
 
-    /// <summary>Adds the sources last measured to the sums from <paramref name="into"/> on, one for each channel. The gaps are lost.</summary>
+    /// <summary>
+    /// Adds the sources last measured to the sums from <paramref name="into"/> on, one for each channel. The gaps are
+    /// lost.
+    /// </summary>
     public void Weigh(SmoothingKernel kernel, float[][] channels, int first, int count, int into)
     {
         TileLoops.Weigh(kernel, Block(count), channels[0].AsSpan(first, count), Sums(into), keep: channels.Length > 1);

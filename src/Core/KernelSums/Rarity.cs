@@ -2,7 +2,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.KernelSums;
 
-/// <summary>−log of the mean kernel value at a point: 0 on top of all the sources, and growing without bound away from them.</summary>
+/// <summary>
+/// −log of the mean kernel value at a point: 0 on top of all the sources, and growing without bound away from them.
+/// </summary>
 internal sealed class Rarity(SumProblem problem, SumEngine engine, Tolerance tolerance, long seed)
 {
     // Below e^-20 a sum nears the kernels' floor, or is zero, and the nearest source says more.

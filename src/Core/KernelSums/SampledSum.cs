@@ -20,10 +20,12 @@ internal sealed class SampledSum : IKernelSum
     public SampledSum(SumProblem problem, Tolerance tolerance, long seed)
     {
         (_problem, _tolerance, _total) = (problem, tolerance, problem.TotalWeight);
-        _draws = problem.Select(new WeightedDraws(problem.Weights).Draw(problem.Count / 4, new SeededRandom(seed)), i => 1 / problem.Weights[i]);
+        _draws = problem.Select(new WeightedDraws(problem.Weights).Draw(problem.Count / 4, new SeededRandom(seed)), i =>
+            1 / problem.Weights[i]);
     }
 
-    public static double DrawsFor(double mean, double relativeError) => Math.Ceiling(Safety / (relativeError * relativeError * mean));
+    public static double DrawsFor(double mean, double relativeError) =>
+        Math.Ceiling(Safety / (relativeError * relativeError * mean));
 
     public double[][] Sum(Matrix queries) => Run(queries, finish: true).Sums;
 

@@ -4,7 +4,10 @@ using MathNet.Numerics;
 
 namespace Driftd.Core.KernelSums;
 
-/// <summary>A kernel with K(x, x) = 1, as a function of the gap between two points: their L1 distance for the Laplacian, else their squared distance.</summary>
+/// <summary>
+/// A kernel with K(x, x) = 1, as a function of the gap between two points: their L1 distance for the Laplacian, else
+/// their squared distance.
+/// </summary>
 internal readonly record struct SmoothingKernel(KernelProfile Profile, double Bandwidth)
 {
     public bool Manhattan => Profile == KernelProfile.Laplacian;
@@ -23,15 +26,17 @@ internal readonly record struct SmoothingKernel(KernelProfile Profile, double Ba
     public static SmoothingKernel Gaussian(double bandwidth) => new(KernelProfile.Gaussian, bandwidth);
 
     /// <summary>The kernel that has the same variance as a Gaussian of bandwidth <paramref name="deviation"/>.</summary>
-    public static SmoothingKernel WithDeviation(KernelProfile profile, double deviation, int dimensions) => new(profile, deviation * profile switch
-    {
-        KernelProfile.Gaussian => 1,
-        KernelProfile.Epanechnikov => Math.Sqrt(dimensions + 4),
-        _ => Math.Sqrt(0.5),
-    });
+    public static SmoothingKernel WithDeviation(KernelProfile profile, double deviation, int dimensions) =>
+        new(profile, deviation * profile switch
+        {
+            KernelProfile.Gaussian => 1,
+            KernelProfile.Epanechnikov => Math.Sqrt(dimensions + 4),
+            _ => Math.Sqrt(0.5),
+        });
 
     /// <summary>The value at a gap, with the same floor of e^-40 as the SIMD loops.</summary>
-    public double At(double gap) => Profile == KernelProfile.Epanechnikov ? Math.Max(0, 1 - (Rate * gap)) : Math.Exp(Math.Max(-40, -Rate * gap));
+    public double At(double gap) =>
+        Profile == KernelProfile.Epanechnikov ? Math.Max(0, 1 - (Rate * gap)) : Math.Exp(Math.Max(-40, -Rate * gap));
 
     public double AtDistance(double distance) => At(Manhattan ? distance : distance * distance);
 

@@ -6,7 +6,10 @@ internal static class SumErrors
     /// <summary>‖rough − exact‖ / ‖exact‖ over all channels.</summary>
     public static double OfWhole(double[][] rough, double[][] exact) => Relative(rough, exact, _ => 1);
 
-    /// <summary>The same with each query's sums divided by its exact weight, as a regression does, so that faint queries count too.</summary>
+    /// <summary>
+    /// The same with each query's sums divided by its exact weight, as a regression does, so that faint queries count
+    /// too.
+    /// </summary>
     public static double OfRows(double[][] rough, double[][] exact) => Relative(rough, exact, query => 1e-30 + exact[0][query]);
 
     private static double Relative(double[][] rough, double[][] exact, Func<int, double> unit)

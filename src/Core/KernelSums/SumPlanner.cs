@@ -22,7 +22,8 @@ internal sealed class SumPlanner(SumProblem problem, Tolerance tolerance, long s
         (SumEngine Engine, double Work) best = (SumEngine.Direct, _allowed[SumEngine.Direct].Value.Forecast(queries));
         foreach (SumEngine engine in SumEngine.All.Where(engine => engine != SumEngine.Direct && _allowed.ContainsKey(engine)))
         {
-            if (engine.TrialCost(problem, tolerance, queries) < TrialShare * best.Work && _allowed[engine].Value.Forecast(queries) is var work && work < best.Work)
+            if (engine.TrialCost(problem, tolerance, queries) < TrialShare * best.Work
+                && _allowed[engine].Value.Forecast(queries) is var work && work < best.Work)
             {
                 best = (engine, work);
             }

@@ -17,7 +17,8 @@ internal static class TileLoops
             where T : struct, ILanes<T>;
     }
 
-    public static void Measure(ReadOnlySpan<float> columns, ReadOnlySpan<float> sources, int stride, bool manhattan, Span<float> block)
+    public static void Measure(
+        ReadOnlySpan<float> columns, ReadOnlySpan<float> sources, int stride, bool manhattan, Span<float> block)
     {
         if (LaneMath.Wide)
         {
@@ -30,7 +31,8 @@ internal static class TileLoops
     }
 
     /// <summary>sums += Σ weight · K(gap). With <paramref name="keep"/>, the kernel values replace the gaps.</summary>
-    public static void Weigh(SmoothingKernel kernel, Span<float> block, ReadOnlySpan<float> weights, Span<double> sums, bool keep)
+    public static void Weigh(
+        SmoothingKernel kernel, Span<float> block, ReadOnlySpan<float> weights, Span<double> sums, bool keep)
     {
         if (kernel.Profile == KernelProfile.Epanechnikov)
         {
@@ -43,7 +45,8 @@ internal static class TileLoops
     }
 
     /// <summary>sums += Σ weight · value.</summary>
-    public static void WeighValues(Span<float> block, ReadOnlySpan<float> weights, Span<double> sums) => Weigh<Unchanged>(0, block, weights, sums, false);
+    public static void WeighValues(Span<float> block, ReadOnlySpan<float> weights, Span<double> sums) =>
+        Weigh<Unchanged>(0, block, weights, sums, false);
 
     public static void Expand(
         ReadOnlySpan<float> columns, ReadOnlySpan<float> centre, float scale, ReadOnlySpan<Monomial> terms, Span<float> block)
@@ -102,7 +105,8 @@ internal static class TileLoops
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Measure<T>(ReadOnlySpan<float> columns, ReadOnlySpan<float> sources, int stride, bool manhattan, Span<float> block)
+    private static void Measure<T>(
+        ReadOnlySpan<float> columns, ReadOnlySpan<float> sources, int stride, bool manhattan, Span<float> block)
         where T : struct, ILanes<T>
     {
         nint dimensions = columns.Length / Size, count = block.Length / Size;
@@ -116,14 +120,16 @@ internal static class TileLoops
                 {
                     ref float column = ref Unsafe.Add(ref MemoryMarshal.GetReference(columns), (j * Size) + lane);
                     T x = T.Of(Unsafe.Add(ref source, j));
-                    T d0 = x - T.Load(in column), d1 = x - T.Load(in column, T.Count), d2 = x - T.Load(in column, 2 * T.Count), d3 = x - T.Load(in column, 3 * T.Count);
+                    T d0 = x - T.Load(in column), d1 = x - T.Load(in column, T.Count),
+                        d2 = x - T.Load(in column, 2 * T.Count), d3 = x - T.Load(in column, 3 * T.Count);
                     if (manhattan)
                     {
                         (s0, s1, s2, s3) = (s0 + T.Abs(d0), s1 + T.Abs(d1), s2 + T.Abs(d2), s3 + T.Abs(d3));
                     }
                     else
                     {
-                        (s0, s1, s2, s3) = (T.MultiplyAdd(d0, d0, s0), T.MultiplyAdd(d1, d1, s1), T.MultiplyAdd(d2, d2, s2), T.MultiplyAdd(d3, d3, s3));
+                        (s0, s1, s2, s3) = (T.MultiplyAdd(d0, d0, s0), T.MultiplyAdd(d1, d1, s1),
+                            T.MultiplyAdd(d2, d2, s2), T.MultiplyAdd(d3, d3, s3));
                     }
                 }
 
@@ -134,7 +140,8 @@ internal static class TileLoops
 
     [SkipLocalsInit]
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Weigh<TStep, T>(float slope, Span<float> block, ReadOnlySpan<float> weights, Span<double> sums, bool keep)
+    private static void Weigh<TStep, T>(
+        float slope, Span<float> block, ReadOnlySpan<float> weights, Span<double> sums, bool keep)
         where TStep : struct, IStep
         where T : struct, ILanes<T>
     {
@@ -149,7 +156,8 @@ internal static class TileLoops
                 T k0 = TStep.Of(T.Load(in row), factor), k1 = TStep.Of(T.Load(in row, T.Count), factor);
                 T k2 = TStep.Of(T.Load(in row, 2 * T.Count), factor), k3 = TStep.Of(T.Load(in row, 3 * T.Count), factor);
                 T weight = T.Of(weights[i]);
-                (s0, s1, s2, s3) = (T.MultiplyAdd(k0, weight, s0), T.MultiplyAdd(k1, weight, s1), T.MultiplyAdd(k2, weight, s2), T.MultiplyAdd(k3, weight, s3));
+                (s0, s1, s2, s3) = (T.MultiplyAdd(k0, weight, s0), T.MultiplyAdd(k1, weight, s1),
+                    T.MultiplyAdd(k2, weight, s2), T.MultiplyAdd(k3, weight, s3));
                 if (keep)
                 {
                     Store(ref row, k0, k1, k2, k3);

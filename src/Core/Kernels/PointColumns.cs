@@ -39,10 +39,12 @@ internal sealed class PointColumns
     public int Dimensions { get; }
 
     /// <summary>Squared Euclidean distances from the query to the points from <paramref name="first"/> on.</summary>
-    public void SquaredDistances(ReadOnlySpan<float> query, int first, Span<float> result) => Sum<Squared>(query, first, result);
+    public void SquaredDistances(ReadOnlySpan<float> query, int first, Span<float> result) =>
+        Sum<Squared>(query, first, result);
 
     /// <summary>L1 distances from the query to the points from <paramref name="first"/> on.</summary>
-    public void ManhattanDistances(ReadOnlySpan<float> query, int first, Span<float> result) => Sum<Absolute>(query, first, result);
+    public void ManhattanDistances(ReadOnlySpan<float> query, int first, Span<float> result) =>
+        Sum<Absolute>(query, first, result);
 
     /// <summary>Dot products of the query with the points from <paramref name="first"/> on.</summary>
     public void Dots(ReadOnlySpan<float> query, int first, Span<float> result) => Sum<Product>(query, first, result);

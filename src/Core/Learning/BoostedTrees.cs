@@ -21,7 +21,8 @@ internal sealed class BoostedTrees
         var grower = new Grower(points, [.. targets], weights);
         for (int step = 0; allowance.Permits(step); step++)
         {
-            _trees.Add(grower.Grow([.. Enumerable.Range(0, points.Rows)], random.Choose(points.Columns, MostColumnsOfATree), depth));
+            _trees.Add(grower.Grow(
+                [.. Enumerable.Range(0, points.Rows)], random.Choose(points.Columns, MostColumnsOfATree), depth));
         }
     }
 
@@ -60,7 +61,8 @@ internal sealed class BoostedTrees
             {
                 float[] values = columns.Row(c).ToArray(), sorted = [.. values];
                 Array.Sort(sorted);
-                float[] edges = _edges[c] = [.. Enumerable.Range(1, Bins - 1).Select(bin => sorted[bin * sorted.Length / Bins]).Distinct()];
+                float[] edges = _edges[c] =
+                    [.. Enumerable.Range(1, Bins - 1).Select(bin => sorted[bin * sorted.Length / Bins]).Distinct()];
                 _bins[c] = Array.ConvertAll(values, value => (byte)Sorted.CountBelow(edges, value));
             }
         }
@@ -95,7 +97,8 @@ internal sealed class BoostedTrees
                 }
             }
 
-            return new Node(_edges[column][bin], column, Grow(rows[..low], columns, depth - 1), Grow(rows[low..], columns, depth - 1));
+            return new Node(_edges[column][bin], column, Grow(rows[..low], columns, depth - 1),
+                Grow(rows[low..], columns, depth - 1));
         }
 
         private (int Column, int Bin)? BestSplit(ReadOnlySpan<int> rows, int[] columns, Totals all)
@@ -115,7 +118,8 @@ internal sealed class BoostedTrees
                 Totals low = default;
                 for (int bin = 0; bin < _edges[column].Length; bin++)
                 {
-                    low = new Totals(low.Sum + histogram[bin].Sum, low.Weight + histogram[bin].Weight, low.Rows + histogram[bin].Rows);
+                    low = new Totals(low.Sum + histogram[bin].Sum, low.Weight + histogram[bin].Weight,
+                        low.Rows + histogram[bin].Rows);
                     var high = new Totals(all.Sum - low.Sum, all.Weight - low.Weight, all.Rows - low.Rows);
                     if (Math.Min(low.Rows, high.Rows) >= LeastLeafRows && low.Gain + high.Gain is var gain && gain > bestGain)
                     {
@@ -132,6 +136,7 @@ internal sealed class BoostedTrees
     {
         public readonly double Gain => Sum * Sum / (Weight + LeafPenalty);
 
-        public void Add(float residual, float weight) => (Sum, Weight, Rows) = (Sum + (weight * residual), Weight + weight, Rows + 1);
+        public void Add(float residual, float weight) =>
+            (Sum, Weight, Rows) = (Sum + (weight * residual), Weight + weight, Rows + 1);
     }
 }

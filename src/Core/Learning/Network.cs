@@ -14,7 +14,8 @@ internal sealed class Network
     /// <param name="gain">Scales the random starting weights.</param>
     public Network(int[] widths, SeededRandom random, double gain = 1)
     {
-        _weights = [.. widths.Zip(widths[1..], (from, to) => Matrix.Create(from, to, (_, _) => gain * random.NextGaussian() * Math.Sqrt(2.0 / from)))];
+        _weights = [.. widths.Zip(widths[1..], (from, to) =>
+            Matrix.Create(from, to, (_, _) => gain * random.NextGaussian() * Math.Sqrt(2.0 / from)))];
         _biases = [.. widths[1..].Select((width, layer) => layer == 0 ? random.Gaussians(1, width).Values : new float[width])];
         Parameters = [.. _weights.Select(weights => weights.Values), .. _biases];
     }
@@ -45,7 +46,9 @@ internal sealed class Network
         return activations;
     }
 
-    /// <summary>The gradient for each of <see cref="Parameters"/>, from that for the output. It uses up the activations.</summary>
+    /// <summary>
+    /// The gradient for each of <see cref="Parameters"/>, from that for the output. It uses up the activations.
+    /// </summary>
     public float[][] Backward(Matrix[] activations, Matrix gradient)
     {
         var gradients = new float[Parameters.Count][];

@@ -15,19 +15,24 @@ public sealed class JustInTimeLearner
     private readonly double _noise;
 
     /// <summary>Starts from no examples, with a prior variance of 1 for each output.</summary>
-    /// <param name="typical">Embeddings like those to come. Their median distance is the width of the kernel between distributions.</param>
+    /// <param name="typical">
+    /// Embeddings like those to come. Their median distance is the width of the kernel between distributions.
+    /// </param>
     /// <param name="features">The number of random features of an embedding.</param>
     /// <param name="noise">The variance of the oracle's answers.</param>
-    public JustInTimeLearner(IReadOnlyList<double[]> typical, int outputs, SeededRandom random, int features = 500, double noise = 1e-4)
+    public JustInTimeLearner(
+        IReadOnlyList<double[]> typical, int outputs, SeededRandom random, int features = 500, double noise = 1e-4)
     {
         ArgumentNullException.ThrowIfNull(random);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(outputs);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(features);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(noise);
         double width = Math.Sqrt(MeanEmbedding.SquaredDistances(typical).Median);
-        _frequencies = [.. Enumerable.Range(0, features).Select(_ => Array.ConvertAll(typical[0], _ => random.NextGaussian() / width))];
+        _frequencies = [.. Enumerable.Range(0, features)
+            .Select(_ => Array.ConvertAll(typical[0], _ => random.NextGaussian() / width))];
         _phases = Array.ConvertAll(_frequencies, _ => 2 * Math.PI * random.NextDouble());
-        _covariance = [.. Enumerable.Range(0, features).Select(i => Enumerable.Range(0, features).Select(j => i == j ? 1.0 : 0).ToArray())];
+        _covariance = [.. Enumerable.Range(0, features)
+            .Select(i => Enumerable.Range(0, features).Select(j => i == j ? 1.0 : 0).ToArray())];
         _weights = [.. Enumerable.Range(0, outputs).Select(_ => new double[features])];
         _noise = noise;
     }
@@ -54,7 +59,8 @@ public sealed class JustInTimeLearner
         TensorPrimitives.Divide(gain, deviation, gain);
         for (int c = 0; c < _weights.Length; c++)
         {
-            TensorPrimitives.MultiplyAdd(gain, (answer[c] - TensorPrimitives.Dot(_weights[c], features)) / deviation, _weights[c], _weights[c]);
+            TensorPrimitives.MultiplyAdd(
+                gain, (answer[c] - TensorPrimitives.Dot(_weights[c], features)) / deviation, _weights[c], _weights[c]);
         }
 
         for (int i = 0; i < gain.Length; i++)
@@ -65,7 +71,10 @@ public sealed class JustInTimeLearner
         Examples++;
     }
 
-    /// <summary>The prediction if the logarithm of its variance is at most <paramref name="threshold"/>; else the oracle's answer, which is learnt.</summary>
+    /// <summary>
+    /// The prediction if the logarithm of its variance is at most <paramref name="threshold"/>; else the oracle's
+    /// answer, which is learnt.
+    /// </summary>
     public double[] Answer(double[] embedding, Func<double[]> oracle, double threshold = -8.5)
     {
         ArgumentNullException.ThrowIfNull(oracle);
@@ -80,12 +89,14 @@ public sealed class JustInTimeLearner
         return answer;
     }
 
-    private static double[] Times(double[][] rows, double[] vector) => Array.ConvertAll(rows, row => TensorPrimitives.Dot(row, vector));
+    private static double[] Times(double[][] rows, double[] vector) =>
+        Array.ConvertAll(rows, row => TensorPrimitives.Dot(row, vector));
 
     private double[] Features(double[] embedding)
     {
         ArgumentNullException.ThrowIfNull(embedding);
         ArgumentOutOfRangeException.ThrowIfNotEqual(embedding.Length, _frequencies[0].Length);
-        return [.. Times(_frequencies, embedding).Select((angle, j) => Math.Sqrt(2.0 / _phases.Length) * Math.Cos(angle + _phases[j]))];
+        return [.. Times(_frequencies, embedding)
+            .Select((angle, j) => Math.Sqrt(2.0 / _phases.Length) * Math.Cos(angle + _phases[j]))];
     }
 }

@@ -36,7 +36,8 @@ public static class MeanEmbedding
     {
         ArgumentNullException.ThrowIfNull(embeddings);
         ArgumentOutOfRangeException.ThrowIfZero(embeddings.Count);
-        if (embeddings.Any(embedding => embedding.Length == 0 || embedding.Length != embeddings[0].Length || !TensorPrimitives.IsFiniteAll<double>(embedding)))
+        if (embeddings.Any(embedding => embedding.Length == 0 || embedding.Length != embeddings[0].Length
+            || !TensorPrimitives.IsFiniteAll<double>(embedding)))
         {
             throw new ArgumentException("The embeddings must be finite and of one length.", nameof(embeddings));
         }

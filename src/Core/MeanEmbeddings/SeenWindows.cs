@@ -29,7 +29,9 @@ internal sealed class SeenWindows
             .Max(i => 1 / TensorPrimitives.SumOfSquares<double>(_likeness.InverseColumn(i)));
     }
 
-    /// <summary>The predictive variance as a share of the prior's: near 0 for a window seen often, and near 1 for one like none.</summary>
+    /// <summary>
+    /// The predictive variance as a share of the prior's: near 0 for a window seen often, and near 1 for one like none.
+    /// </summary>
     public double Uncertainty(ReadOnlySpan<double> embedding)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(embedding.Length, _windows[0].Length);

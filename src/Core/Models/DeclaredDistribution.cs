@@ -3,7 +3,8 @@ using MathNet.Numerics.Distributions;
 namespace Driftd.Core.Models;
 
 /// <summary>One term of a <see cref="DeclaredDistribution"/>, with the closed interval that it lives on.</summary>
-internal sealed record DistributionTerm(Func<double, double> Cdf, double Low = double.NegativeInfinity, double High = double.PositiveInfinity)
+internal sealed record DistributionTerm(
+    Func<double, double> Cdf, double Low = double.NegativeInfinity, double High = double.PositiveInfinity)
 {
     /// <summary>The exact normal score, for the families that are a normal distribution after a transform.</summary>
     public Func<double, double>? NormalScore { get; init; }

@@ -18,7 +18,10 @@ public abstract class ExponentialFamily
     /// <summary>The bandwidth of the test's kernel. It must resolve more detail than the family can fit.</summary>
     internal abstract float Bandwidth { get; }
 
-    /// <summary>A kernel exponential family, cut to the first <paramref name="functions"/> basis functions of the Gaussian kernel.</summary>
+    /// <summary>
+    /// A kernel exponential family, cut to the first <paramref name="functions"/> basis functions of the Gaussian
+    /// kernel.
+    /// </summary>
     public static ExponentialFamily Kernel(int functions)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(functions, 1);
@@ -45,7 +48,8 @@ public abstract class ExponentialFamily
             return 0;
         }
 
-        internal override double[] Sample(float[] eta, int count, SeededRandom random) => [.. Enumerable.Range(0, count).Select(_ => random.NextGaussian())];
+        internal override double[] Sample(float[] eta, int count, SeededRandom random) =>
+            [.. Enumerable.Range(0, count).Select(_ => random.NextGaussian())];
     }
 
     /// <summary>With u = 2x: the base N(0, 3²) and t_i = uⁱ exp(−u²/2) / √(i!).</summary>

@@ -18,7 +18,8 @@ public sealed class Gaussian : IDensityModel, ISamplingModel
         ArgumentOutOfRangeException.ThrowIfZero(d, nameof(mean));
         if (covariance.Rows != d || covariance.Columns != d)
         {
-            throw new ArgumentException("The covariance needs a row and a column for each entry of the mean.", nameof(covariance));
+            throw new ArgumentException(
+                "The covariance needs a row and a column for each entry of the mean.", nameof(covariance));
         }
 
         var root = new Cholesky(d, (i, j) => covariance[i, j], smallestPivot: 0);
@@ -41,11 +42,13 @@ public sealed class Gaussian : IDensityModel, ISamplingModel
     internal double LogVolume { get; }
 
     /// <summary>N(0, I).</summary>
-    public static Gaussian Standard(int dimensions) => new(new float[dimensions], Matrix.Create(dimensions, dimensions, (i, j) => i == j ? 1 : 0));
+    public static Gaussian Standard(int dimensions) =>
+        new(new float[dimensions], Matrix.Create(dimensions, dimensions, (i, j) => i == j ? 1 : 0));
 
     /// <summary>The mean and covariance of the rows.</summary>
     /// <param name="ridge">The share of each column's variance that is added to the diagonal.</param>
-    public static Gaussian Fit(Matrix points, double ridge = 0.01) => GaussianMixture.Fit(points, new SeededRandom(0), 1, ridge).Components[0];
+    public static Gaussian Fit(Matrix points, double ridge = 0.01) =>
+        GaussianMixture.Fit(points, new SeededRandom(0), 1, ridge).Components[0];
 
     /// <inheritdoc/>
     public Matrix Score(Matrix points) => ScoreOfWhitened(Whiten(points));

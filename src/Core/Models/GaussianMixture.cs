@@ -12,10 +12,12 @@ public sealed class GaussianMixture : IDensityModel, ISamplingModel
     /// <summary>Creates the mixture. The weights are positive, and are scaled to sum to 1.</summary>
     public GaussianMixture(IReadOnlyList<double> weights, IReadOnlyList<Gaussian> components)
     {
-        if (components.Count == 0 || weights.Count != components.Count || !weights.All(weight => weight > 0 && double.IsFinite(weight))
+        if (components.Count == 0 || weights.Count != components.Count
+            || !weights.All(weight => weight > 0 && double.IsFinite(weight))
             || components.Any(component => component.Dimensions != components[0].Dimensions))
         {
-            throw new ArgumentException("A mixture needs components of one dimension, each with a positive weight.", nameof(components));
+            throw new ArgumentException(
+                "A mixture needs components of one dimension, each with a positive weight.", nameof(components));
         }
 
         double total = weights.Sum();
@@ -32,7 +34,9 @@ public sealed class GaussianMixture : IDensityModel, ISamplingModel
     /// <inheritdoc/>
     public int Dimensions => Components[0].Dimensions;
 
-    /// <summary>Fits by expectation maximisation, adding components while the Bayesian information criterion improves.</summary>
+    /// <summary>
+    /// Fits by expectation maximisation, adding components while the Bayesian information criterion improves.
+    /// </summary>
     /// <param name="ridge">The share of each column's variance that is added to the diagonal of every covariance.</param>
     public static GaussianMixture Fit(Matrix points, SeededRandom random, int maxComponents = 8, double ridge = 0.01)
     {

@@ -78,7 +78,8 @@ public sealed class KernelExponentialModel : IDensityModel
     {
         int m = _centres.Rows, d = Dimensions;
         float precision = 1 / (_bandwidth * _bandwidth);
-        Matrix kernel = KernelValues.Gaussian(points, _centres, _bandwidth), baseScore = _base.Score(points), gradients = new(m, points.Rows * d);
+        Matrix kernel = KernelValues.Gaussian(points, _centres, _bandwidth), baseScore = _base.Score(points),
+            gradients = new(m, points.Rows * d);
         Vector<double> linear = CreateVector.Dense<double>(m);
         for (int a = 0; a < m; a++)
         {
@@ -94,6 +95,7 @@ public sealed class KernelExponentialModel : IDensityModel
 
         Matrix gram = MatrixProduct.MultiplyTransposed(gradients, gradients);
         double penalty = (ridge * Enumerable.Range(0, m).Average(a => gram[a, a])) + 1e-9;
-        return [.. CreateMatrix.Dense<double>(m, m, (a, b) => gram[a, b] + (a == b ? penalty : 0)).Solve(-linear).Select(value => (float)value)];
+        return [.. CreateMatrix.Dense<double>(m, m, (a, b) => gram[a, b] + (a == b ? penalty : 0)).Solve(-linear)
+            .Select(value => (float)value)];
     }
 }

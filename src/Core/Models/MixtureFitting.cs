@@ -18,14 +18,16 @@ internal sealed class MixtureFitting
     public MixtureFitting(Matrix points, double ridge)
     {
         (_points, _columns) = (points, points.Transpose());
-        _floor = [.. Enumerable.Range(0, points.Columns).Select(j => ridge * (TensorPrimitives.StdDev<float>(_columns.Row(j)) is > 0 and var sd ? (double)sd * sd : 1))];
+        _floor = [.. Enumerable.Range(0, points.Columns).Select(j =>
+            ridge * (TensorPrimitives.StdDev<float>(_columns.Row(j)) is > 0 and var sd ? (double)sd * sd : 1))];
     }
 
     public GaussianMixture Best(int maxComponents, SeededRandom random)
     {
         int n = _points.Rows, d = _points.Columns, perComponent = 1 + d + (d * (d + 1) / 2);
         (GaussianMixture Model, double Criterion, int Size) best = (null!, double.NaN, 0);
-        for (int size = 1; size <= Math.Min(maxComponents, best.Size + SizesWithoutGain) && (size == 1 || size * (d + 2) <= n); size++)
+        for (int size = 1; size <= Math.Min(maxComponents, best.Size + SizesWithoutGain)
+            && (size == 1 || size * (d + 2) <= n); size++)
         {
             (GaussianMixture model, double logLikelihood) = Climb(SeedClusters(size, random));
             double criterion = (model.Components.Count * perComponent * Math.Log(n)) - (2 * logLikelihood);

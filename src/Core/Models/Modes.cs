@@ -21,7 +21,8 @@ public static class Modes
         foreach (int i in Enumerable.Range(0, summits.Rows).OrderByDescending(i => heights[i]))
         {
             Matrix summit = summits.Slice(i, 1);
-            if (modes.All(mode => TensorPrimitives.SumOfSquares(mode.Whiten(summit).Values) > SameMode) && Laplace(model, summit) is { } found)
+            if (modes.All(mode => TensorPrimitives.SumOfSquares(mode.Whiten(summit).Values) > SameMode)
+                && Laplace(model, summit) is { } found)
             {
                 modes.Add(found);
             }
@@ -30,14 +31,17 @@ public static class Modes
         return modes;
     }
 
-    /// <summary>Gradient ascent of all rows at once, each with a step that grows while it gains and halves when it does not.</summary>
+    /// <summary>
+    /// Gradient ascent of all rows at once, each with a step that grows while it gains and halves when it does not.
+    /// </summary>
     private static (Matrix Summits, double[] Heights) Climb(IDensityModel model, Matrix starts)
     {
         Matrix points = starts.Slice(0, starts.Rows);
         double[] heights = model.LogDensity(points), rates = [.. heights.Select(_ => 0.1)];
         for (int step = 0; step < Steps; step++)
         {
-            Matrix score = model.Score(points), tried = Matrix.Create(points.Rows, points.Columns, (i, j) => points[i, j] + (rates[i] * score[i, j]));
+            Matrix score = model.Score(points),
+                tried = Matrix.Create(points.Rows, points.Columns, (i, j) => points[i, j] + (rates[i] * score[i, j]));
             double[] reached = model.LogDensity(tried);
             for (int i = 0; i < points.Rows; i++)
             {
@@ -59,7 +63,8 @@ public static class Modes
         int d = summit.Columns;
         Matrix Around(float nudge) => model.Score(Matrix.Create(d, d, (i, j) => summit[0, j] + (i == j ? nudge : 0)));
         Matrix above = Around(Nudge), below = Around(-Nudge);
-        Matrix<double> slope = CreateMatrix.Dense<double>(d, d, (i, j) => (below[i, j] - above[i, j]) / (2 * Nudge)), precision = (slope + slope.Transpose()) / 2;
+        Matrix<double> slope = CreateMatrix.Dense<double>(d, d, (i, j) => (below[i, j] - above[i, j]) / (2 * Nudge)),
+            precision = (slope + slope.Transpose()) / 2;
         double[] curvatures = [.. precision.Evd(Symmetricity.Symmetric).EigenValues.Select(value => value.Real)];
         if (!(curvatures.Min() > 1e-5 * Math.Abs(curvatures.Max())))
         {

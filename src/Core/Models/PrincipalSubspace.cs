@@ -27,11 +27,14 @@ internal sealed class PrincipalSubspace
 
     public Matrix Project(Matrix points)
     {
-        Matrix centred = points.RelativeTo(_mean), inside = MatrixProduct.Multiply(centred, _basis), result = new(points.Rows, inside.Columns + 1);
+        Matrix centred = points.RelativeTo(_mean), inside = MatrixProduct.Multiply(centred, _basis),
+            result = new(points.Rows, inside.Columns + 1);
         for (int i = 0; i < points.Rows; i++)
         {
             inside.Row(i).CopyTo(result.Row(i));
-            result[i, inside.Columns] = MathF.Sqrt(Math.Max(0, TensorPrimitives.SumOfSquares(centred.Row(i)) - TensorPrimitives.SumOfSquares(inside.Row(i))));
+            result[i, inside.Columns] =
+                MathF.Sqrt(Math.Max(
+                    0, TensorPrimitives.SumOfSquares(centred.Row(i)) - TensorPrimitives.SumOfSquares(inside.Row(i))));
         }
 
         return result;

@@ -24,8 +24,10 @@ internal sealed class Unbounding
     }
 
     /// <summary>The transformed value, within ±10¹⁸; a missing one stands at the median.</summary>
-    public double Apply(double value) => (Stretch(value) - _centre) / _scale is var z && double.IsNaN(z) ? 0 : Math.Clamp(z, -1e18, 1e18);
+    public double Apply(double value) =>
+        (Stretch(value) - _centre) / _scale is var z && double.IsNaN(z) ? 0 : Math.Clamp(z, -1e18, 1e18);
 
     private double Stretch(double x) =>
-        (_lowSoftness > 0 ? Math.Asinh(x / _lowSoftness) : _highSoftness > 0 ? 0 : x) - (_highSoftness > 0 ? Math.Asinh((1 - x) / _highSoftness) : 0);
+        (_lowSoftness > 0 ? Math.Asinh(x / _lowSoftness) : _highSoftness > 0 ? 0 : x)
+            - (_highSoftness > 0 ? Math.Asinh((1 - x) / _highSoftness) : 0);
 }

@@ -3,7 +3,10 @@ namespace Driftd.Core.Numerics;
 /// <summary>Spreads independent pieces of work over the cores.</summary>
 internal static class Cores
 {
-    /// <summary>Runs <paramref name="piece"/> for each index, on the calling thread alone unless <paramref name="worthThreads"/>.</summary>
+    /// <summary>
+    /// Runs <paramref name="piece"/> for each index, on the calling thread alone unless
+    /// <paramref name="worthThreads"/>.
+    /// </summary>
     public static void For(int count, bool worthThreads, Action<int> piece)
     {
         if (!worthThreads || count < 2)

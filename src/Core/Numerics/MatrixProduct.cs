@@ -27,7 +27,8 @@ internal static class MatrixProduct
         void Block(int block)
         {
             int first = block * BlockRows;
-            MultiplyAdd(a.Values.AsSpan(first * a.Columns), Math.Min(BlockRows, a.Rows - first), b, c.Values.AsSpan(first * c.Columns));
+            MultiplyAdd(a.Values.AsSpan(first * a.Columns), Math.Min(BlockRows, a.Rows - first), b,
+                c.Values.AsSpan(first * c.Columns));
         }
 
         Cores.For((a.Rows + BlockRows - 1) / BlockRows, (long)a.Rows * b.Rows * b.Columns >= WorkWorthThreads, Block);

@@ -28,10 +28,12 @@ internal readonly struct NativeLanes(Vector<float> value) : ILanes<NativeLanes>
     public static NativeLanes Of(float value) => new(Vector.Create(value));
 
     [MethodImpl(Inline)]
-    public static NativeLanes Load(ref readonly float source, int offset = 0) => new(Vector.LoadUnsafe(in source, (nuint)offset));
+    public static NativeLanes Load(ref readonly float source, int offset = 0) =>
+        new(Vector.LoadUnsafe(in source, (nuint)offset));
 
     [MethodImpl(Inline)]
-    public static NativeLanes MultiplyAdd(NativeLanes a, NativeLanes b, NativeLanes c) => new(Vector.MultiplyAddEstimate(a._value, b._value, c._value));
+    public static NativeLanes MultiplyAdd(NativeLanes a, NativeLanes b, NativeLanes c) =>
+        new(Vector.MultiplyAddEstimate(a._value, b._value, c._value));
 
     [MethodImpl(Inline)]
     public static NativeLanes Min(NativeLanes a, NativeLanes b) => new(Vector.MinNative(a._value, b._value));

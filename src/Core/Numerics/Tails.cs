@@ -10,5 +10,6 @@ internal static class Tails
 
     public static double OfNormal(double z) => Math.Max(Smallest, Normal.CDF(0, 1, -z));
 
-    public static double OfChiSquared(double value, double freedom) => Math.Max(Smallest, SpecialFunctions.GammaUpperRegularized(freedom / 2, value / 2));
+    public static double OfChiSquared(double value, double freedom) =>
+        Math.Max(Smallest, SpecialFunctions.GammaUpperRegularized(freedom / 2, value / 2));
 }

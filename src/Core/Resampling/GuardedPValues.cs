@@ -13,9 +13,14 @@ internal static class GuardedPValues
     public static double Robust(ReadOnlySpan<double> statistics, double sensitivity, int corrupted) =>
         PValues.Of([statistics[0] - (2 * corrupted * sensitivity), .. statistics[1..]]);
 
-    /// <summary>Whether this is at most alpha is (ε, δ)-differentially private. The value itself must not be published.</summary>
-    /// <param name="noise">Null for the system's secure generator. Noise from a known seed protects nobody, and is for tests.</param>
-    public static double Private(ReadOnlySpan<double> statistics, double sensitivity, double epsilon, double delta, SeededRandom? noise)
+    /// <summary>
+    /// Whether this is at most alpha is (ε, δ)-differentially private. The value itself must not be published.
+    /// </summary>
+    /// <param name="noise">
+    /// Null for the system's secure generator. Noise from a known seed protects nobody, and is for tests.
+    /// </param>
+    public static double Private(
+        ReadOnlySpan<double> statistics, double sensitivity, double epsilon, double delta, SeededRandom? noise)
     {
         double scale = 2 * sensitivity / (epsilon - Math.Log(1 - delta));
         ulong[] bits = new ulong[statistics.Length];
@@ -30,5 +35,6 @@ internal static class GuardedPValues
     }
 
     // The top 53 bits give an exponential draw, and the lowest its sign.
-    private static double Laplace(ulong bits) => Math.Log(((bits >> 11) + 1) * (1.0 / (1UL << 53))) * ((bits & 1) == 0 ? 1 : -1);
+    private static double Laplace(ulong bits) =>
+        Math.Log(((bits >> 11) + 1) * (1.0 / (1UL << 53))) * ((bits & 1) == 0 ? 1 : -1);
 }

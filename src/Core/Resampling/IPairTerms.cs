@@ -1,6 +1,8 @@
 namespace Driftd.Core.Resampling;
 
-/// <summary>Symmetric matrices h_k[i, j], one for each kernel k, produced a piece of a row at a time and never stored.</summary>
+/// <summary>
+/// Symmetric matrices h_k[i, j], one for each kernel k, produced a piece of a row at a time and never stored.
+/// </summary>
 internal interface IPairTerms
 {
     /// <summary>The number of rows, and of columns.</summary>
@@ -8,7 +10,9 @@ internal interface IPairTerms
 
     int Kernels { get; }
 
-    /// <summary>The column from which this row, and every earlier one, holds only zeros. A narrow band then takes linear time.</summary>
+    /// <summary>
+    /// The column from which this row, and every earlier one, holds only zeros. A narrow band then takes linear time.
+    /// </summary>
     int End(int row) => Size;
 
     /// <summary>

@@ -3,7 +3,9 @@ namespace Driftd.Core.Resampling;
 /// <summary>Reduces a table of statistics, a row for each kernel and a column for each resample, to one p-value.</summary>
 internal static class KernelPooling
 {
-    /// <param name="scales">What each kernel's statistics are divided by; it must not depend on the resample. Kernels with 0 are dropped.</param>
+    /// <param name="scales">
+    /// What each kernel's statistics are divided by; it must not depend on the resample. Kernels with 0 are dropped.
+    /// </param>
     /// <param name="rows">The size of the smaller sample, which sets how sharp the soft maximum is.</param>
     public static double PValue(IReadOnlyList<double[]> table, Pooling pooling, IReadOnlyList<double> scales, int rows)
     {
@@ -27,7 +29,8 @@ internal static class KernelPooling
             {
                 Pooling.Max => max,
                 Pooling.Mean => kernels.Average(k => table[k][b] / scales[k]),
-                _ => max + (Math.Log(kernels.Average(k => Math.Exp(sharpness * ((table[k][b] / scales[k]) - max)))) / sharpness),
+                _ => max + (Math.Log(
+                    kernels.Average(k => Math.Exp(sharpness * ((table[k][b] / scales[k]) - max)))) / sharpness),
             };
         }
 

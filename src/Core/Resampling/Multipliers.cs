@@ -16,7 +16,9 @@ internal static class Multipliers
     /// <summary>The observed data alone.</summary>
     public static Matrix Ones(int rows) => Matrix.Create(rows, 1, (_, _) => 1);
 
-    /// <summary>Signs that flip once in <paramref name="runLength"/> rows on average, so that neighbours keep their likeness.</summary>
+    /// <summary>
+    /// Signs that flip once in <paramref name="runLength"/> rows on average, so that neighbours keep their likeness.
+    /// </summary>
     public static Matrix SignChains(int rows, int resamples, double runLength, SeededRandom random)
     {
         if (runLength <= IndependentRun)
@@ -53,7 +55,9 @@ internal static class Multipliers
         return counts;
     }
 
-    /// <summary>A run length that outlasts the largest correlation between neighbouring rows of any column, or of its size.</summary>
+    /// <summary>
+    /// A run length that outlasts the largest correlation between neighbouring rows of any column, or of its size.
+    /// </summary>
     public static double RunLengthFor(Matrix series)
     {
         Matrix columns = series.Transpose();
@@ -73,6 +77,7 @@ internal static class Multipliers
     private static double CentreAndCorrelate(Span<float> values)
     {
         TensorPrimitives.Subtract(values, TensorPrimitives.Sum(values) / values.Length, values);
-        return TensorPrimitives.SumOfSquares(values) is > 0 and var squares ? TensorPrimitives.Dot(values[1..], values[..^1]) / squares : 0;
+        return TensorPrimitives.SumOfSquares(values) is > 0 and var squares
+            ? TensorPrimitives.Dot(values[1..], values[..^1]) / squares : 0;
     }
 }

@@ -43,7 +43,8 @@ internal static class PValues
         }
 
         double threshold = standardised[0] - (TieTolerance * Math.Abs(standardised[0]));
-        return (double)Enumerable.Range(0, columns).Count(b => rank[b] < rank[0] || (rank[b] == rank[0] && standardised[b] >= threshold)) / columns;
+        return (double)Enumerable.Range(0, columns)
+            .Count(b => rank[b] < rank[0] || (rank[b] == rank[0] && standardised[b] >= threshold)) / columns;
     }
 
     /// <summary>Holm's correction: adjusted p-values that bound the chance of any false rejection.</summary>

@@ -79,7 +79,8 @@ public sealed class PairDesign
         }
     }
 
-    private int Partners(int row, int size) => row % _step == 0 ? Math.Min(Math.Min(_band, size - row - 1), _block - (row % _block) - 1) : 0;
+    private int Partners(int row, int size) =>
+        row % _step == 0 ? Math.Min(Math.Min(_band, size - row - 1), _block - (row % _block) - 1) : 0;
 
     internal double Pairs(int size) => Math.Max(1, Enumerable.Range(0, size).Sum(row => (double)Partners(row, size)));
 
@@ -90,7 +91,8 @@ public sealed class PairDesign
         {
             for (int k = 0; k < table.Length; k++)
             {
-                table[k][0] += weights[row] * TensorPrimitives.Dot(piece.AsSpan(k * Piece, count), weights.AsSpan(first, count));
+                table[k][0] += weights[row] * TensorPrimitives.Dot(
+                    piece.AsSpan(k * Piece, count), weights.AsSpan(first, count));
             }
         });
         return table;

@@ -1,6 +1,9 @@
 namespace Driftd.Core.Resampling;
 
-/// <summary>How the statistics of several kernels become one test (Schrab, "A Unified View of Optimal Kernel Hypothesis Testing").</summary>
+/// <summary>
+/// How the statistics of several kernels become one test (Schrab, "A Unified View of Optimal Kernel Hypothesis
+/// Testing").
+/// </summary>
 public enum Pooling
 {
     /// <summary>The smallest p-value of any kernel, corrected on the same resamples.</summary>

@@ -76,7 +76,8 @@ internal static class QuadraticForms
             {
                 for (int k = 0; k < terms.Kernels; k++)
                 {
-                    Span<double> target = sums.AsSpan(((k * weights.Panels) + panel) * PackedMatrix.PanelWidth, PackedMatrix.PanelWidth);
+                    Span<double> target =
+                        sums.AsSpan(((k * weights.Panels) + panel) * PackedMatrix.PanelWidth, PackedMatrix.PanelWidth);
                     ReadOnlySpan<float> left = weights.Panel(panel, firstRow, rows), right = weights.Panel(panel, first, count);
                     if (LaneMath.Wide)
                     {
@@ -95,7 +96,8 @@ internal static class QuadraticForms
 
     [SkipLocalsInit]
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void AddPanel<T>(ReadOnlySpan<float> block, int stride, ReadOnlySpan<float> left, ReadOnlySpan<float> right, Span<double> sums)
+    private static void AddPanel<T>(
+        ReadOnlySpan<float> block, int stride, ReadOnlySpan<float> left, ReadOnlySpan<float> right, Span<double> sums)
         where T : struct, ILanes<T>
     {
         int width = 2 * T.Count, rows = left.Length / width;

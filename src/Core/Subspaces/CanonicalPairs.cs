@@ -30,7 +30,8 @@ internal sealed class CanonicalPairs
 
     public CanonicalPairs(Matrix x, Matrix y, PairingMethod method, DoublyStochastic solver, SeededRandom random)
     {
-        double bandwidthX = DistanceQuantiles.Euclidean(x, random).Median, bandwidthY = DistanceQuantiles.Euclidean(y, random).Median;
+        double bandwidthX = DistanceQuantiles.Euclidean(x, random).Median,
+            bandwidthY = DistanceQuantiles.Euclidean(y, random).Median;
         (_f, _g) = method == PairingMethod.Pca
             ? (solver.Pca(x, bandwidthX, random), solver.Pca(y, bandwidthY, random))
             : solver.Pairs(x, bandwidthX, y, bandwidthY, method == PairingMethod.Cca, random);
@@ -38,9 +39,12 @@ internal sealed class CanonicalPairs
     }
 
     /// <summary>The correlation of each pair in rows from <see cref="Terms"/>.</summary>
-    public static double[] Correlations(Matrix terms) => [.. terms.ColumnMeans().Chunk(Moments).Select(means => Correlation(means))];
+    public static double[] Correlations(Matrix terms) =>
+        [.. terms.ColumnMeans().Chunk(Moments).Select(means => Correlation(means))];
 
-    /// <summary>Permutes the rows of two sets of terms, neither of them learnt from, for a change in any pair's correlation.</summary>
+    /// <summary>
+    /// Permutes the rows of two sets of terms, neither of them learnt from, for a change in any pair's correlation.
+    /// </summary>
     public static double PValue(Matrix before, Matrix after, ResamplingPlan resampling, SeededRandom random)
     {
         Matrix both = Matrix.Stack(before, after);
@@ -61,7 +65,8 @@ internal sealed class CanonicalPairs
         double[][] Draw(int count)
         {
             Matrix sums = MatrixProduct.Multiply(columns, Resamples.Permutations(isAfter, count, random));
-            return [.. Enumerable.Range(0, both.Columns / Moments).Select(pair => Enumerable.Range(0, count + 1).Select(resample => Change(sums, resample, pair)).ToArray())];
+            return [.. Enumerable.Range(0, both.Columns / Moments).Select(pair =>
+                Enumerable.Range(0, count + 1).Select(resample => Change(sums, resample, pair)).ToArray())];
         }
 
         return resampling.Run(Draw, PValues.Aggregate).PValue;
@@ -82,6 +87,7 @@ internal sealed class CanonicalPairs
     private static double Correlation(ReadOnlySpan<double> means)
     {
         double varianceU = means[2] - (means[0] * means[0]), varianceV = means[3] - (means[1] * means[1]);
-        return Math.Min(varianceU, varianceV) < 1e-4 ? 0 : Math.Clamp((means[4] - (means[0] * means[1])) / Math.Sqrt(varianceU * varianceV), -MostCorrelation, MostCorrelation);
+        return Math.Min(varianceU, varianceV) < 1e-4 ? 0 : Math.Clamp(
+            (means[4] - (means[0] * means[1])) / Math.Sqrt(varianceU * varianceV), -MostCorrelation, MostCorrelation);
     }
 }

@@ -30,15 +30,20 @@ internal sealed record DoublyStochastic(int Rank, int Blocks = 8, int Steps = 16
         return f;
     }
 
-    /// <summary>Functions of two views of the same rows that have the largest correlation, or else the largest covariance.</summary>
-    public (KernelFunctions X, KernelFunctions Y) Pairs(Matrix x, double bandwidthX, Matrix y, double bandwidthY, bool correlation, SeededRandom random)
+    /// <summary>
+    /// Functions of two views of the same rows that have the largest correlation, or else the largest covariance.
+    /// </summary>
+    public (KernelFunctions X, KernelFunctions Y) Pairs(
+        Matrix x, double bandwidthX, Matrix y, double bandwidthY, bool correlation, SeededRandom random)
     {
         KernelFunctions f = new(x, bandwidthX, Rank, Blocks, random), g = new(y, bandwidthY, Rank, Blocks, random);
         Matrix[] phi = f.Features(x), psi = g.Features(y);
-        (Matrix alpha, Matrix beta) = correlation ? ExactComponents.Correlated(phi[0], psi[0], Rank, StartRidge) : ExactComponents.Covarying(phi[0], psi[0], Rank);
+        (Matrix alpha, Matrix beta) = correlation ? ExactComponents.Correlated(phi[0], psi[0], Rank, StartRidge)
+            : ExactComponents.Covarying(phi[0], psi[0], Rank);
         f.Start(alpha, Math.Sqrt(0.5));
         g.Start(beta, Math.Sqrt(0.5));
-        foreach ((int block, int[] batch, double eta) in Schedule(x.Rows, Math.Max(LargestEigenvalue(phi), LargestEigenvalue(psi)), random))
+        foreach ((int block, int[] batch, double eta) in Schedule(
+            x.Rows, Math.Max(LargestEigenvalue(phi), LargestEigenvalue(psi)), random))
         {
             Matrix u = f.Values(phi, batch), v = g.Values(psi, batch), cross = ExactComponents.Covariance(u, v);
             Matrix w = Matrix.Create(Rank, Rank, (i, j) => cross[i, j] + cross[j, i]);
@@ -62,8 +67,10 @@ internal sealed record DoublyStochastic(int Rank, int Blocks = 8, int Steps = 16
         return Matrix.Create(a.Rows, a.Columns, (i, k) => a[i, k] - product[i, k]);
     }
 
-    private static double LargestEigenvalue(Matrix[] features) => Math.Max(1e-3, ExactComponents.Leading(ExactComponents.Covariance(features[0], features[0]), 1).Values[0]);
+    private static double LargestEigenvalue(Matrix[] features) =>
+        Math.Max(1e-3, ExactComponents.Leading(ExactComponents.Covariance(features[0], features[0]), 1).Values[0]);
 
     private IEnumerable<(int Block, int[] Batch, double Eta)> Schedule(int rows, double eigenvalue, SeededRandom random) =>
-        Enumerable.Range(1, Steps).Select(t => (t % Blocks, random.Choose(rows, Batch), Theta0 / eigenvalue / (1 + (Theta1 * t))));
+        Enumerable.Range(1, Steps)
+            .Select(t => (t % Blocks, random.Choose(rows, Batch), Theta0 / eigenvalue / (1 + (Theta1 * t))));
 }

@@ -49,7 +49,8 @@ internal sealed class FrequentDirections(int capacity, int width)
     {
         (Shrinkage, _rows) = (reader.ReadArray<double>(1)[0], reader.ReadArray<float>());
         _count = _rows.Length / width;
-        BinaryArrays.Require(Shrinkage is >= 0 and < 1e20 && _rows.Length % width == 0 && _count <= capacity && _rows.All(value => Math.Abs(value) < 1e12));
+        BinaryArrays.Require(Shrinkage is >= 0 and < 1e20 && _rows.Length % width == 0 && _count <= capacity
+            && _rows.All(value => Math.Abs(value) < 1e12));
     }
 
     private Span<float> Row(int row) => _rows.AsSpan(row * width, width);

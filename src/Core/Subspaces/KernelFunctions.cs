@@ -4,7 +4,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.Subspaces;
 
-/// <summary>A few functions h(x) = Σⱼ αⱼ φⱼ(x) over blocks of random features, centred on the rows that they learn from.</summary>
+/// <summary>
+/// A few functions h(x) = Σⱼ αⱼ φⱼ(x) over blocks of random features, centred on the rows that they learn from.
+/// </summary>
 internal sealed class KernelFunctions
 {
     public const int BlockFeatures = 64;
@@ -15,7 +17,8 @@ internal sealed class KernelFunctions
 
     public KernelFunctions(Matrix rows, double bandwidth, int rank, int blocks, SeededRandom random)
     {
-        _blocks = [.. Enumerable.Range(0, blocks).Select(_ => FourierFeatures.Gaussian(rows.Columns, BlockFeatures / 2, [bandwidth], random))];
+        _blocks = [.. Enumerable.Range(0, blocks)
+            .Select(_ => FourierFeatures.Gaussian(rows.Columns, BlockFeatures / 2, [bandwidth], random))];
         _means = [.. _blocks.Select(block => block.Transform(rows).Centroid())];
         _alphas = [.. _blocks.Select(_ => new Matrix(rank, BlockFeatures))];
     }
@@ -51,7 +54,8 @@ internal sealed class KernelFunctions
     }
 
     /// <summary>Sets the coefficients of the first block.</summary>
-    public void Start(Matrix directions, double scale) => TensorPrimitives.Multiply(directions.Values, (float)scale, _alphas[0].Values);
+    public void Start(Matrix directions, double scale) =>
+        TensorPrimitives.Multiply(directions.Values, (float)scale, _alphas[0].Values);
 
     /// <summary>Every α −= η W α.</summary>
     public void Decay(Matrix w, double eta)
@@ -61,7 +65,8 @@ internal sealed class KernelFunctions
             float[] old = [.. alpha.Values];
             for (int i = 0; i < Rank * Rank; i++)
             {
-                TensorPrimitives.MultiplyAdd(old.AsSpan(i % Rank * BlockFeatures, BlockFeatures), (float)(-eta * w.Values[i]), alpha.Row(i / Rank), alpha.Row(i / Rank));
+                TensorPrimitives.MultiplyAdd(old.AsSpan(i % Rank * BlockFeatures, BlockFeatures),
+                    (float)(-eta * w.Values[i]), alpha.Row(i / Rank), alpha.Row(i / Rank));
             }
         }
     }
@@ -74,7 +79,8 @@ internal sealed class KernelFunctions
             for (int k = 0; k < Rank; k++)
             {
                 Span<float> alpha = _alphas[block].Row(k);
-                TensorPrimitives.MultiplyAdd(features[block].Row(batch[i]), (float)(eta * targets[i, k] / batch.Length), alpha, alpha);
+                TensorPrimitives.MultiplyAdd(
+                    features[block].Row(batch[i]), (float)(eta * targets[i, k] / batch.Length), alpha, alpha);
             }
         }
     }

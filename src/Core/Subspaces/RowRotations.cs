@@ -35,7 +35,8 @@ internal static class RowRotations
             {
                 for (int j = 0; j < i; j++)
                 {
-                    turned |= Math.Min(squares[i], squares[j]) > negligible && Turn(rows.Slice(i * width, width), rows.Slice(j * width, width), ref squares[i], ref squares[j]);
+                    turned |= Math.Min(squares[i], squares[j]) > negligible && Turn(
+                        rows.Slice(i * width, width), rows.Slice(j * width, width), ref squares[i], ref squares[j]);
                 }
             }
         }
@@ -52,7 +53,8 @@ internal static class RowRotations
         var squares = new float[rows.Rows];
         Orthogonalise(rows.Values, squares);
         float least = Math.Max(1e-10f, 1e-9f * squares.Sum());
-        int[] kept = [.. Enumerable.Range(0, rows.Rows).Where(i => squares[i] > least).OrderByDescending(i => squares[i]).Take(most)];
+        int[] kept = [.. Enumerable.Range(0, rows.Rows).Where(i => squares[i] > least).OrderByDescending(i => squares[i])
+            .Take(most)];
         return Matrix.Create(kept.Length, rows.Columns, (i, j) => rows[kept[i], j] / Math.Sqrt(squares[kept[i]]));
     }
 
@@ -64,7 +66,8 @@ internal static class RowRotations
             return false;
         }
 
-        float zeta = (squareB - squareA) / (2 * dot), tan = MathF.CopySign(1, zeta) / (Math.Abs(zeta) + MathF.Sqrt(1 + (zeta * zeta)));
+        float zeta = (squareB - squareA) / (2 * dot),
+            tan = MathF.CopySign(1, zeta) / (Math.Abs(zeta) + MathF.Sqrt(1 + (zeta * zeta)));
         float cos = 1 / MathF.Sqrt(1 + (tan * tan)), sin = cos * tan;
         for (int i = LaneMath.Wide ? Rotate<Lanes512>(a, b, cos, sin) : Rotate<NativeLanes>(a, b, cos, sin); i < a.Length; i++)
         {

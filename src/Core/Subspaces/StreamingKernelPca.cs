@@ -66,17 +66,22 @@ internal sealed class StreamingKernelPca(KernelPcaPlan plan)
         }
 
         Matrix inside = MatrixProduct.MultiplyTransposed(basis, rows), centre = MatrixProduct.MultiplyTransposed(basis, mean);
-        Matrix covariance = Matrix.Create(basis.Rows, basis.Rows, (i, j) => (TensorPrimitives.Dot(inside.Row(i), inside.Row(j)) / Count) - (centre[i, 0] * centre[j, 0]));
+        Matrix covariance = Matrix.Create(basis.Rows, basis.Rows, (i, j) =>
+            (TensorPrimitives.Dot(inside.Row(i), inside.Row(j)) / Count) - (centre[i, 0] * centre[j, 0]));
         return MatrixProduct.Multiply(ExactComponents.Leading(covariance, rank).Vectors, basis);
     }
 
-    /// <summary>The variance along orthonormal directions. The shrinkage is given back, which is about right for leading ones and too much for others.</summary>
+    /// <summary>
+    /// The variance along orthonormal directions. The shrinkage is given back, which is about right for leading ones
+    /// and too much for others.
+    /// </summary>
     public double VarianceAlong(Matrix directions)
     {
         Matrix rows = _sketch.ToMatrix();
         float[] mean = Mean;
         return Enumerable.Range(0, directions.Rows).Sum(d =>
-            ((Enumerable.Range(0, rows.Rows).Sum(i => Math.Pow(TensorPrimitives.Dot(rows.Row(i), directions.Row(d)), 2)) + _sketch.Shrinkage) / Math.Max(1, Count))
+            ((Enumerable.Range(0, rows.Rows).Sum(i => Math.Pow(TensorPrimitives.Dot(rows.Row(i), directions.Row(d)), 2))
+                + _sketch.Shrinkage) / Math.Max(1, Count))
             - Math.Pow(TensorPrimitives.Dot(mean, directions.Row(d)), 2));
     }
 
@@ -95,6 +100,7 @@ internal sealed class StreamingKernelPca(KernelPcaPlan plan)
         _sketch.Read(reader);
 
         // Features and their origin are no longer than 1.
-        BinaryArrays.Require(Count >= _sketch.ToMatrix().Rows && _squares >= 0 && sums.All(sum => Math.Abs(sum) <= 5.0 * Count));
+        BinaryArrays.Require(
+            Count >= _sketch.ToMatrix().Rows && _squares >= 0 && sums.All(sum => Math.Abs(sum) <= 5.0 * Count));
     }
 }

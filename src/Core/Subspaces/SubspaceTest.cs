@@ -11,7 +11,8 @@ namespace Driftd.Core.Subspaces;
 /// </summary>
 internal static class SubspaceTest
 {
-    public static double PValue(Matrix x, Matrix y, KernelPcaPlan plan, int rank, ResamplingPlan resampling, SeededRandom random)
+    public static double PValue(
+        Matrix x, Matrix y, KernelPcaPlan plan, int rank, ResamplingPlan resampling, SeededRandom random)
     {
         Matrix both = Matrix.Stack(x, y);
         var pooled = new StreamingKernelPca(plan);
@@ -30,9 +31,12 @@ internal static class SubspaceTest
 
         Matrix scores = MatrixProduct.MultiplyTransposed(features, directions);
         int inside = Math.Min(rank, directions.Rows);
-        Matrix residuals = Matrix.Create(both.Rows, 1, (i, _) => TensorPrimitives.SumOfSquares(features.Row(i)) - TensorPrimitives.SumOfSquares(scores.Row(i)[..inside]));
-        Matrix moments = Matrix.Create(both.Rows, inside * directions.Rows, (i, j) => scores[i, j % inside] * scores[i, j / inside]);
-        var shuffles = new PermutedMeans([residuals, moments, scores], [.. Enumerable.Range(0, both.Rows).Select(i => i < x.Rows ? 1f / x.Rows : -1f / y.Rows)]);
+        Matrix residuals = Matrix.Create(both.Rows, 1, (i, _) =>
+            TensorPrimitives.SumOfSquares(features.Row(i)) - TensorPrimitives.SumOfSquares(scores.Row(i)[..inside]));
+        Matrix moments =
+            Matrix.Create(both.Rows, inside * directions.Rows, (i, j) => scores[i, j % inside] * scores[i, j / inside]);
+        var shuffles = new PermutedMeans([residuals, moments, scores],
+            [.. Enumerable.Range(0, both.Rows).Select(i => i < x.Rows ? 1f / x.Rows : -1f / y.Rows)]);
         return resampling.Run(count => shuffles.Draw(count, random), PValues.Aggregate).PValue;
     }
 }

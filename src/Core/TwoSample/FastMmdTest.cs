@@ -39,7 +39,8 @@ public static class FastMmdTest
     {
         int size = Math.Max(1, Math.Min((x.Rows + y.Rows) / Blocks, Math.Min(x.Rows, y.Rows) / FewestBlocksOfASide));
         (Matrix Side, int[] Rows)[] Deal(Matrix side) =>
-            [.. random.Choose(side.Rows, size * Math.Min(MostBlocksOfASide, side.Rows / size)).Chunk(size).Select(rows => (side, rows))];
+            [.. random.Choose(side.Rows, size * Math.Min(MostBlocksOfASide, side.Rows / size)).Chunk(size)
+                .Select(rows => (side, rows))];
         (Matrix Side, int[] Rows)[] first = Deal(x), blocks = [.. first, .. Deal(y)];
         int[] order = random.Permutation(blocks.Length);
         float[] weights = [.. order.Select(i => i < first.Length ? 1f / first.Length : -1f / (blocks.Length - first.Length))];
@@ -55,6 +56,7 @@ public static class FastMmdTest
         });
 
         var shuffles = new PermutedMeans(means, weights);
-        return plan.Run(count => shuffles.Draw(count, random), table => KernelPooling.PValue(table, plan.Pooling, shuffles.Scales, Math.Min(x.Rows, y.Rows))).PValue;
+        return plan.Run(count => shuffles.Draw(count, random), table =>
+            KernelPooling.PValue(table, plan.Pooling, shuffles.Scales, Math.Min(x.Rows, y.Rows))).PValue;
     }
 }

@@ -17,7 +17,8 @@ internal sealed record FeatureMean(double[] Values, int Rows)
             partial[stripe] = new double[map.Count];
             for (int first = stripe * ChunkRows; first < points.Rows; first += partial.Length * ChunkRows)
             {
-                map.AddTo(partial[stripe], points.Values.AsSpan(first * points.Columns, Math.Min(ChunkRows, points.Rows - first) * points.Columns));
+                map.AddTo(partial[stripe], points.Values.AsSpan(
+                    first * points.Columns, Math.Min(ChunkRows, points.Rows - first) * points.Columns));
             }
         });
 

@@ -11,16 +11,24 @@ public static class GuardedMmdTest
 {
     /// <summary>Holds its level even if up to <paramref name="corrupted"/> rows were replaced by anything at all.</summary>
     /// <returns>The biased MMD as the statistic; as the distance, the MMD less what those rows could have added.</returns>
-    public static TestResult Robust(Matrix x, Matrix y, double bandwidth, int corrupted, ResamplingPlan plan, SeededRandom random)
+    public static TestResult Robust(
+        Matrix x, Matrix y, double bandwidth, int corrupted, ResamplingPlan plan, SeededRandom random)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(corrupted);
-        (double p, double[] observed) = plan.Run(Permute(x, y, bandwidth, random), table => GuardedPValues.Robust(table[0], Sensitivity(x, y), corrupted));
-        return new TestResult(observed[0], p, Discount(new MmdReference(x, new KernelSet([bandwidth], [])).Distance(y), x, y, corrupted));
+        (double p, double[] observed) = plan.Run(Permute(x, y, bandwidth, random), table =>
+            GuardedPValues.Robust(table[0], Sensitivity(x, y), corrupted));
+        return new TestResult(
+            observed[0], p, Discount(new MmdReference(x, new KernelSet([bandwidth], [])).Distance(y), x, y, corrupted));
     }
 
-    /// <summary>Whether the samples differ at the plan's alpha. The answer is (ε, δ)-differentially private for every row.</summary>
-    /// <param name="noise">Null for the system's secure generator. Noise from a known seed protects nobody, and is for tests.</param>
-    public static bool PrivatelyRejects(Matrix x, Matrix y, double bandwidth, double epsilon, double delta, ResamplingPlan plan, SeededRandom random, SeededRandom? noise = null)
+    /// <summary>
+    /// Whether the samples differ at the plan's alpha. The answer is (ε, δ)-differentially private for every row.
+    /// </summary>
+    /// <param name="noise">
+    /// Null for the system's secure generator. Noise from a known seed protects nobody, and is for tests.
+    /// </param>
+    public static bool PrivatelyRejects(Matrix x, Matrix y, double bandwidth, double epsilon, double delta,
+        ResamplingPlan plan, SeededRandom random, SeededRandom? noise = null)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(epsilon);
         ArgumentOutOfRangeException.ThrowIfNegative(delta);
@@ -32,7 +40,8 @@ public static class GuardedMmdTest
         return GuardedPValues.Private(statistics, Sensitivity(x, y), epsilon, delta, noise) <= plan.Alpha;
     }
 
-    internal static double Discount(double mmd, Matrix x, Matrix y, int corrupted) => Math.Max(0, mmd - (corrupted * Sensitivity(x, y)));
+    internal static double Discount(double mmd, Matrix x, Matrix y, int corrupted) =>
+        Math.Max(0, mmd - (corrupted * Sensitivity(x, y)));
 
     /// <summary>The most that one changed row moves the biased MMD, for a kernel between 0 and 1.</summary>
     internal static double Sensitivity(Matrix x, Matrix y) => Math.Sqrt(2) / Math.Min(x.Rows, y.Rows);

@@ -29,6 +29,7 @@ internal sealed record KernelMoments(double[] Means, double[] RootMeanSquares)
         }
 
         // One pair's worth is added, so that a narrow kernel that met no close pair is not scaled without limit.
-        return new KernelMoments([.. sums.Select(sum => sum / pairs)], [.. squares.Select(sum => Math.Sqrt((sum + 1) / pairs))]);
+        return new KernelMoments(
+            [.. sums.Select(sum => sum / pairs)], [.. squares.Select(sum => Math.Sqrt((sum + 1) / pairs))]);
     }
 }

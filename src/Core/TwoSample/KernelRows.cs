@@ -30,7 +30,9 @@ internal sealed class KernelRows(KernelSet kernels, Matrix points)
         }
     }
 
-    /// <summary>sums[k] += Σ k(query, point) over the points from <paramref name="first"/> up to <paramref name="end"/>.</summary>
+    /// <summary>
+    /// sums[k] += Σ k(query, point) over the points from <paramref name="first"/> up to <paramref name="end"/>.
+    /// </summary>
     public void AddSums(ReadOnlySpan<float> query, int first, int end, Span<double> sums)
     {
         if (LaneMath.Wide)

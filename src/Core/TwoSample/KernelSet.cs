@@ -11,7 +11,8 @@ public sealed class KernelSet
     {
         Arguments.RequireBandwidths([.. gaussian, .. laplace], nameof(gaussian));
         (Gaussian, Laplace) = ([.. gaussian], [.. laplace]);
-        Rates = [.. gaussian.Select(s => 0.5 / (s * s)).Concat(laplace.Select(s => 1 / s)).Select(rate => (float)Math.Min(rate, float.MaxValue))];
+        Rates = [.. gaussian.Select(s => 0.5 / (s * s)).Concat(laplace.Select(s => 1 / s))
+            .Select(rate => (float)Math.Min(rate, float.MaxValue))];
     }
 
     /// <summary>The bandwidths of the Gaussian kernels.</summary>
@@ -27,7 +28,8 @@ public sealed class KernelSet
     internal float[] Rates { get; }
 
     /// <summary>One Gaussian kernel whose bandwidth is the median distance between the points.</summary>
-    public static KernelSet Median(Matrix points, SeededRandom random) => new([DistanceQuantiles.Euclidean(points, random).Median], []);
+    public static KernelSet Median(Matrix points, SeededRandom random) =>
+        new([DistanceQuantiles.Euclidean(points, random).Median], []);
 
     /// <summary>
     /// <paramref name="bandwidths"/> kernels of each family, spaced geometrically from a quarter of the short
@@ -39,10 +41,12 @@ public sealed class KernelSet
         double[] Span(DistanceQuantiles distances)
         {
             double low = distances[0.05] / 4, high = 2 * distances[0.95];
-            return bandwidths == 1 ? [distances.Median] : [.. Enumerable.Range(0, bandwidths).Select(i => low * Math.Pow(high / low, i / (bandwidths - 1.0)))];
+            return bandwidths == 1 ? [distances.Median]
+                : [.. Enumerable.Range(0, bandwidths).Select(i => low * Math.Pow(high / low, i / (bandwidths - 1.0)))];
         }
 
-        return new KernelSet(Span(DistanceQuantiles.Euclidean(points, random)), Span(DistanceQuantiles.Manhattan(points, random)));
+        return new KernelSet(
+            Span(DistanceQuantiles.Euclidean(points, random)), Span(DistanceQuantiles.Manhattan(points, random)));
     }
 
     /// <summary>
@@ -57,6 +61,7 @@ public sealed class KernelSet
             return [.. bandwidths.Where(bandwidth => bandwidth >= least)];
         }
 
-        return new KernelSet(Keep(Gaussian, () => DistanceQuantiles.Euclidean(points, random)), Keep(Laplace, () => DistanceQuantiles.Manhattan(points, random)));
+        return new KernelSet(Keep(Gaussian, () => DistanceQuantiles.Euclidean(points, random)),
+            Keep(Laplace, () => DistanceQuantiles.Manhattan(points, random)));
     }
 }

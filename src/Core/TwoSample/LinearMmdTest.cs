@@ -15,6 +15,7 @@ public static class LinearMmdTest
 
         // Under the null the terms are symmetric about 0, so their uncentred norm is the right scale.
         double sum = TensorPrimitives.Sum<double>(h), norm = TensorPrimitives.Norm<double>(h);
-        return norm == 0 ? new TestResult(0, 1, 0) : new TestResult(sum / norm, Tails.OfNormal(sum / norm), Samples.Distance([sum / h.Length]));
+        return norm == 0 ? new TestResult(0, 1, 0)
+            : new TestResult(sum / norm, Tails.OfNormal(sum / norm), Samples.Distance([sum / h.Length]));
     }
 }

@@ -26,7 +26,8 @@ public sealed class MmdReference
     public double[] SquaredMmd(Matrix other)
     {
         Samples.Check(_points, other, 2);
-        double[] within = Means(other, new KernelRows(_kernels, other), within: true), across = Means(other, _rows, within: false);
+        double[] within = Means(other, new KernelRows(_kernels, other), within: true),
+            across = Means(other, _rows, within: false);
         return [.. _within.Select((own, k) => own + within[k] - (2 * across[k]))];
     }
 

@@ -10,12 +10,16 @@ namespace Driftd.Core.TwoSample;
 /// <remarks>The statistic is the largest estimate of MMD² among the kernels, and the distance is its root.</remarks>
 public static class MmdTest
 {
-    /// <summary>The aggregated test with its usual settings: ten Gaussian and ten Laplace kernels that span the pooled distances.</summary>
+    /// <summary>
+    /// The aggregated test with its usual settings: ten Gaussian and ten Laplace kernels that span the pooled
+    /// distances.
+    /// </summary>
     public static TestResult Aggregated(Matrix x, Matrix y, ResamplingPlan plan, SeededRandom random)
     {
         Samples.Check(x, y, 2);
         KernelSet kernels = KernelSet.Spanning(Samples.Pool(x, y, random), 10, random);
-        return SuitsWildBootstrap(x, y) ? WildBootstrap(x, y, kernels, plan, random) : Permutations(x, y, kernels, plan, random);
+        return SuitsWildBootstrap(x, y) ? WildBootstrap(x, y, kernels, plan, random)
+            : Permutations(x, y, kernels, plan, random);
     }
 
     /// <summary>Takes the null from permutations of the sides, which may be of any size.</summary>
@@ -24,16 +28,22 @@ public static class MmdTest
         Samples.Check(x, y, 2);
         var moments = KernelMoments.Estimate(x, y, kernels, random);
         var mmd = new PermutedMmd(x, y, kernels, moments.Means, random);
-        (double p, _) = plan.Run(count => mmd.Draw(count, random), table => KernelPooling.PValue(table, plan.Pooling, moments.RootMeanSquares, Math.Min(x.Rows, y.Rows)));
+        (double p, _) = plan.Run(count => mmd.Draw(count, random), table =>
+            KernelPooling.PValue(table, plan.Pooling, moments.RootMeanSquares, Math.Min(x.Rows, y.Rows)));
         return Result(new MmdReference(x, kernels).SquaredMmd(y), p);
     }
 
-    /// <summary>Takes the null from random signs, at a quarter of the cost. The larger side is cut down to the size of the smaller.</summary>
+    /// <summary>
+    /// Takes the null from random signs, at a quarter of the cost. The larger side is cut down to the size of the
+    /// smaller.
+    /// </summary>
     public static TestResult WildBootstrap(Matrix x, Matrix y, KernelSet kernels, ResamplingPlan plan, SeededRandom random) =>
         IncompleteMmdTest.Run(x, y, kernels, PairDesign.Complete, plan, random);
 
     /// <summary>Whether pairing the sides wastes under a tenth of the larger, and leaves enough patterns of signs.</summary>
-    internal static bool SuitsWildBootstrap(Matrix x, Matrix y) => Math.Min(x.Rows, y.Rows) >= Math.Max(50, 0.9 * Math.Max(x.Rows, y.Rows));
+    internal static bool SuitsWildBootstrap(Matrix x, Matrix y) =>
+        Math.Min(x.Rows, y.Rows) >= Math.Max(50, 0.9 * Math.Max(x.Rows, y.Rows));
 
-    internal static TestResult Result(double[] squaredMmd, double pValue) => new(squaredMmd.Max(), pValue, Samples.Distance(squaredMmd));
+    internal static TestResult Result(double[] squaredMmd, double pValue) =>
+        new(squaredMmd.Max(), pValue, Samples.Distance(squaredMmd));
 }

@@ -30,7 +30,8 @@ public static class OneSidedTest
     {
         double median = DistanceQuantiles.Euclidean(Samples.Pool(x, y, random), random).Median;
         var quadruples = new Quadruples(x, y, random);
-        return [.. ((double[])[1, 0.5, 2, 0.25, 4]).Select(factor => quadruples.Gaussian(factor * median)), quadruples.Linear()];
+        return [.. ((double[])[1, 0.5, 2, 0.25, 4]).Select(factor => quadruples.Gaussian(factor * median)),
+            quadruples.Linear()];
     }
 
     internal static (double Statistic, double PValue) Combine(double[][] terms)
@@ -64,7 +65,9 @@ public static class OneSidedTest
         return kept;
     }
 
-    /// <summary>The largest (β·ρ)² / βᵀPβ over β ≥ 0, and how many weights it uses. With six kernels every subset can be tried.</summary>
+    /// <summary>
+    /// The largest (β·ρ)² / βᵀPβ over β ≥ 0, and how many weights it uses. With six kernels every subset can be tried.
+    /// </summary>
     private static (double Squared, int Active) BestCombination(DoubleVector rho, Doubles precision)
     {
         (double Squared, int Active) best = default;
@@ -72,7 +75,8 @@ public static class OneSidedTest
         {
             int[] used = [.. Enumerable.Range(0, rho.Count).Where(u => ((subset >> u) & 1) == 1)];
             DoubleVector part = DoubleVector.Build.Dense(used.Length, i => rho[used[i]]);
-            DoubleVector beta = Doubles.Build.Dense(used.Length, used.Length, (i, j) => precision[used[i], used[j]]).LU().Solve(part);
+            DoubleVector beta = Doubles.Build.Dense(used.Length, used.Length, (i, j) => precision[used[i], used[j]]).LU()
+                .Solve(part);
             if (beta.Minimum() > 0 && beta * part > best.Squared)
             {
                 best = (beta * part, BitOperations.PopCount(subset));
@@ -88,7 +92,8 @@ public static class OneSidedTest
         int u = Enumerable.Range(0, rho.Count).MaxBy(j => rho[j] / Math.Sqrt(p[j, j]));
         double statistic = rho[u] / Math.Sqrt(p[u, u]);
         double cut = Enumerable.Range(0, rho.Count).Where(j => j != u)
-            .Select(j => (rho[j] - (p[j, u] * rho[u] / p[u, u])) * Math.Sqrt(p[u, u]) / (Math.Sqrt(p[u, u] * p[j, j]) - p[u, j]))
+            .Select(j => (rho[j] - (p[j, u] * rho[u] / p[u, u])) * Math.Sqrt(p[u, u]) / (Math.Sqrt(p[u, u] * p[j, j])
+                - p[u, j]))
             .Append(double.NegativeInfinity).Max();
 
         // The cut is never much above 0 here, or two weights would have been used; so the divisor does not vanish.

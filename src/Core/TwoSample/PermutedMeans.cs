@@ -29,14 +29,17 @@ internal sealed class PermutedMeans
     /// <summary>The total variance of each kernel's features.</summary>
     public double[] Scales { get; }
 
-    /// <summary>For each kernel, the observed statistic and then the resamples, less their mean over all permutations.</summary>
+    /// <summary>
+    /// For each kernel, the observed statistic and then the resamples, less their mean over all permutations.
+    /// </summary>
     public double[][] Draw(int resamples, SeededRandom random)
     {
         Matrix weights = Resamples.Permutations(_weights, resamples, random).Transpose();
         return [.. _features.Select((features, k) =>
         {
             Matrix gaps = MatrixProduct.Multiply(weights, features);
-            return Enumerable.Range(0, gaps.Rows).Select(b => TensorPrimitives.SumOfSquares(gaps.Row(b)) - _expected[k]).ToArray();
+            return Enumerable.Range(0, gaps.Rows).Select(b => TensorPrimitives.SumOfSquares(gaps.Row(b)) - _expected[k])
+                .ToArray();
         })];
     }
 }

@@ -15,7 +15,9 @@ internal sealed class PermutedMmd : IPairTerms
     private readonly double[] _centres;
     private readonly double _diagonal;
 
-    /// <param name="centres">About the mean of each kernel. Subtracting it keeps the float sums accurate, and centres the statistic.</param>
+    /// <param name="centres">
+    /// About the mean of each kernel. Subtracting it keeps the float sums accurate, and centres the statistic.
+    /// </param>
     public PermutedMmd(Matrix x, Matrix y, KernelSet kernels, double[] centres, SeededRandom random)
     {
         // In random order, the observed sides meet the same rounding errors as any permutation of them.
@@ -31,8 +33,11 @@ internal sealed class PermutedMmd : IPairTerms
 
     public int Kernels => _centres.Length;
 
-    /// <summary>For each kernel, the observed statistic and then the resamples. Each is the biased MMD² less a constant.</summary>
-    public double[][] Draw(int resamples, SeededRandom random) => QuadraticForms.Evaluate(this, Resamples.Permutations(_weights, resamples, random));
+    /// <summary>
+    /// For each kernel, the observed statistic and then the resamples. Each is the biased MMD² less a constant.
+    /// </summary>
+    public double[][] Draw(int resamples, SeededRandom random) =>
+        QuadraticForms.Evaluate(this, Resamples.Permutations(_weights, resamples, random));
 
     /// <summary>The biased MMD² that a statistic stands for.</summary>
     public double Biased(int kernel, double statistic) => Math.Max(0, statistic + (_diagonal * (1 - _centres[kernel])));

@@ -3,7 +3,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.TwoSample;
 
-/// <summary>Disjoint random quadruples (x, x′, y, y′), whose terms k(x, x′) + k(y, y′) − k(x, y′) − k(x′, y) are independent.</summary>
+/// <summary>
+/// Disjoint random quadruples (x, x′, y, y′), whose terms k(x, x′) + k(y, y′) − k(x, y′) − k(x′, y) are independent.
+/// </summary>
 internal sealed class Quadruples
 {
     private const int Batch = 32;
@@ -31,7 +33,8 @@ internal sealed class Quadruples
     public double[] Gaussian(double bandwidth)
     {
         double rate = -0.5 / (bandwidth * bandwidth);
-        return Array.ConvertAll(_squaredDistances, d => Math.Exp(rate * d.XX) - Math.Exp(rate * d.XY) + (Math.Exp(rate * d.YY) - Math.Exp(rate * d.YX)));
+        return Array.ConvertAll(_squaredDistances, d =>
+            Math.Exp(rate * d.XX) - Math.Exp(rate * d.XY) + (Math.Exp(rate * d.YY) - Math.Exp(rate * d.YX)));
     }
 
     /// <summary>The terms of k(a, b) = a · b, in which the norms cancel.</summary>

@@ -11,13 +11,21 @@ public sealed record ResamplingPlan
     private const double Doubt = 1e-6;
 
     /// <summary>B, the most resamples to draw. No p-value is below 1 / (B + 1).</summary>
-    public int Resamples { get; init => field = value > 0 ? value : throw new ArgumentOutOfRangeException(nameof(Resamples)); } = 999;
+    public int Resamples
+    {
+        get; init => field = value > 0 ? value : throw new ArgumentOutOfRangeException(
+        nameof(Resamples));
+    } = 999;
 
     /// <summary>
     /// The level that the p-value will be held against. Resampling stops early once a p-value at or below it
     /// has become a one-in-a-million event. At 1 it never stops early.
     /// </summary>
-    public double Alpha { get; init => field = value is > 0 and <= 1 ? value : throw new ArgumentOutOfRangeException(nameof(Alpha)); } = 1;
+    public double Alpha
+    {
+        get; init => field = value is > 0 and <= 1 ? value : throw new ArgumentOutOfRangeException(
+        nameof(Alpha));
+    } = 1;
 
     /// <summary>How the kernels are combined.</summary>
     public Pooling Pooling { get; init; } = Pooling.Aggregate;
@@ -25,7 +33,9 @@ public sealed record ResamplingPlan
     internal double Resolution => 1.0 / (Resamples + 1);
 
     /// <summary>Draws batches of resamples until the plan is met.</summary>
-    /// <param name="draw">Given a count, returns a row for each kernel: the observed statistic, then that many fresh resamples.</param>
+    /// <param name="draw">
+    /// Given a count, returns a row for each kernel: the observed statistic, then that many fresh resamples.
+    /// </param>
     /// <param name="pValue">Reduces such a table to a p-value.</param>
     internal (double PValue, double[] Observed) Run(Func<int, double[][]> draw, Func<double[][], double> pValue)
     {

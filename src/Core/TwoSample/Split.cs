@@ -8,7 +8,10 @@ internal sealed record Split(Matrix TrainX, Matrix TrainY, Matrix TestX, Matrix 
     /// <summary>The fewest rows of a side that are worth splitting.</summary>
     public const int LeastRows = 20;
 
-    /// <summary>Half of each side is for learning, up to <paramref name="trainingRows"/>; the rest is tested, up to <paramref name="testRows"/>.</summary>
+    /// <summary>
+    /// Half of each side is for learning, up to <paramref name="trainingRows"/>; the rest is tested, up to
+    /// <paramref name="testRows"/>.
+    /// </summary>
     public static Split Of(Matrix x, Matrix y, int trainingRows, int testRows, SeededRandom random)
     {
         Samples.Check(x, y, LeastRows);

@@ -41,7 +41,8 @@ internal static class OverlapCommand
             FilePair files = await FilePair.ReadAsync(
                 parsed.GetRequiredValue(reference), parsed.GetRequiredValue(current), rules, seed, observer, stop);
             double cosine = MeanEmbedding.Cosine(files.Reference.FeatureSums, files.Current.FeatureSums);
-            double measured = SwapTest.Overlap(files.Reference.FeatureSums, files.Current.FeatureSums, count, new SeededRandom(seed));
+            double measured =
+                SwapTest.Overlap(files.Reference.FeatureSums, files.Current.FeatureSums, count, new SeededRandom(seed));
             terminal.Output.WriteLine(parsed.GetValue(options.Json)
                 ? JsonSerializer.Serialize(new { cosine, swap_test = measured, shots = count })
                 : $"overlap {cosine:0.000}; a swap test of {count:N0} shots measures {measured:0.000}");

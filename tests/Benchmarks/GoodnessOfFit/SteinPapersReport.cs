@@ -6,7 +6,9 @@ using MathNet.Numerics.Distributions;
 
 namespace Driftd.Benchmarks.GoodnessOfFit;
 
-/// <summary>One experiment from each goodness-of-fit paper. An argument picks one: gamma, laplace, weights or composite.</summary>
+/// <summary>
+/// One experiment from each goodness-of-fit paper. An argument picks one: gamma, laplace, weights or composite.
+/// </summary>
 internal sealed class SteinPapersReport : IReport
 {
     private static readonly SteinNull Wild = new() { Resamples = 499 };
@@ -30,10 +32,12 @@ internal sealed class SteinPapersReport : IReport
 
     private static void GammaShape()
     {
-        Table.Header("shape", "KSDAgg, 2^0..2^10 medians, parametric", "KSDAgg*, wild", "median bandwidth, wild", "median bandwidth, half the rows");
+        Table.Header("shape", "KSDAgg, 2^0..2^10 medians, parametric", "KSDAgg*, wild", "median bandwidth, wild",
+            "median bandwidth, half the rows");
         var model = new GammaModel(5);
         double median = DistanceQuantiles.Euclidean(model.Sample(2000, new SeededRandom(0)), new SeededRandom(0)).Median;
-        var parametric = new KsdOptions { Bandwidths = [.. Enumerable.Range(0, 11).Select(i => Math.ScaleB(median, i))], Null = new() { Bootstrap = Bootstrap.Parametric, Resamples = 59 } };
+        var parametric =
+            new KsdOptions { Bandwidths = [.. Enumerable.Range(0, 11).Select(i => Math.ScaleB(median, i))], Null = new() { Bootstrap = Bootstrap.Parametric, Resamples = 59 } };
         foreach (double shape in (double[])[5, 5.1, 5.2, 5.3, 5.4])
         {
             var data = new GammaModel(shape);
@@ -59,8 +63,10 @@ internal sealed class SteinPapersReport : IReport
                 Rate(400, random => FssdTest.Run(Data(random), model, random, new() { Null = Wild }).Result.PValue),
                 Rate(100, random => FssdTest.Run(Data(random), model, random, new() { Steps = 0, Null = Wild }).Result.PValue),
                 Rate(100, random => KsdTest.Run(Data(random), model, random, ksd).PValue),
-                Rate(100, random => KsdTest.Run(Data(random), model, random, ksd with { Design = Core.Resampling.PairDesign.Linear }).PValue),
-                Rate(400, random => FssdTest.Run(model.Sample(1000, random), model, random, new() { Null = Wild }).Result.PValue));
+                Rate(100, random => KsdTest.Run(
+                    Data(random), model, random, ksd with { Design = Core.Resampling.PairDesign.Linear }).PValue),
+                Rate(400, random =>
+                    FssdTest.Run(model.Sample(1000, random), model, random, new() { Null = Wild }).Result.PValue));
         }
     }
 
@@ -69,33 +75,44 @@ internal sealed class SteinPapersReport : IReport
         Table.Header("rows from", "KSD", "KSDAgg", "FSSD", "spKSD", "ospKSD");
         var model = new GaussianMixture([1, 1], [Gaussian.Standard(1), new([6], new Matrix(1, 1, [1]))]);
         var perturbed = new PerturbedKsdOptions { Null = Wild with { Bootstrap = Bootstrap.Multinomial } };
-        foreach ((string label, ISamplingModel data) in new (string, ISamplingModel)[] { ("the model", model), ("its left component", model.Components[0]) })
+        foreach ((string label, ISamplingModel data) in new (string,
+            ISamplingModel)[] { ("the model", model), ("its left component", model.Components[0]) })
         {
             Table.Row(
                 label,
                 Rate(100, random => KsdTest.Run(data.Sample(1000, random), model, random, new() { Null = Wild }).PValue),
                 Rate(100, random => KsdTest.Aggregated(data.Sample(1000, random), model, random, new() { Null = Wild }).PValue),
-                Rate(100, random => FssdTest.Run(data.Sample(1000, random), model, random, new() { Null = Wild }).Result.PValue),
-                Rate(100, random => PerturbedKsdTest.Run(data.Sample(1000, random), model, model.Components, random, perturbed).PValue),
-                Rate(100, random => PerturbedKsdTest.Run(data.Sample(1000, random), model, model.Components, random, perturbed with { Optimise = true }).PValue));
+                Rate(100, random =>
+                    FssdTest.Run(data.Sample(1000, random), model, random, new() { Null = Wild }).Result.PValue),
+                Rate(100, random =>
+                    PerturbedKsdTest.Run(data.Sample(1000, random), model, model.Components, random, perturbed).PValue),
+                Rate(100, random =>
+                    PerturbedKsdTest.Run(data.Sample(1000, random), model, model.Components, random,
+                        perturbed with { Optimise = true }).PValue));
         }
     }
 
     private static void Normality()
     {
         Table.Header("data", "rows", "KSD, parametric", "KSD, wild", "MMD, parametric", "MMD, wild", "tilted KSD, parametric");
-        static Func<SeededRandom, double> Corrupted(double share) => random => random.NextDouble() < share ? Normal.Sample(random, 10, Math.Sqrt(0.2)) : random.NextGaussian();
+        static Func<SeededRandom, double> Corrupted(double share) => random =>
+            random.NextDouble() < share ? Normal.Sample(random, 10, Math.Sqrt(0.2)) : random.NextGaussian();
         static double Student(SeededRandom random) => StudentT.Sample(random, 0, 1, 2);
         (Discrepancy, Bootstrap)[] tests =
-            [(Discrepancy.Ksd, Bootstrap.Parametric), (Discrepancy.Ksd, Bootstrap.Wild), (Discrepancy.Mmd, Bootstrap.Parametric), (Discrepancy.Mmd, Bootstrap.Wild), (Discrepancy.TiltedKsd, Bootstrap.Parametric)];
+            [(Discrepancy.Ksd, Bootstrap.Parametric), (Discrepancy.Ksd, Bootstrap.Wild),
+                (Discrepancy.Mmd, Bootstrap.Parametric), (Discrepancy.Mmd, Bootstrap.Wild),
+                (Discrepancy.TiltedKsd, Bootstrap.Parametric)];
         foreach ((string label, int rows, Func<SeededRandom, double> draw) in new (string, int, Func<SeededRandom, double>)[]
         {
-            ("normal", 200, Corrupted(0)), ("Student's t, 2 degrees", 50, Student), ("Student's t, 2 degrees", 200, Student), ("Student's t, 2 degrees", 600, Student),
-            ("normal, 2% at 10", 200, Corrupted(0.02)), ("normal, 6% at 10", 200, Corrupted(0.06)), ("normal, 10% at 10", 200, Corrupted(0.1)),
+            ("normal", 200, Corrupted(0)), ("Student's t, 2 degrees", 50, Student),
+            ("Student's t, 2 degrees", 200, Student), ("Student's t, 2 degrees", 600, Student),
+            ("normal, 2% at 10", 200, Corrupted(0.02)), ("normal, 6% at 10", 200, Corrupted(0.06)),
+            ("normal, 10% at 10", 200, Corrupted(0.1)),
         })
         {
             Table.Row([label, rows, .. tests.Select(test => Rate(label == "normal" || (test == tests[^1] && rows == 200) ? 1000 : rows > 200 ? 50 : 200, random => CompositeTest.Run(
-                [.. Enumerable.Range(0, rows).Select(_ => draw(random))], random, new() { Discrepancy = test.Item1, Null = new() { Bootstrap = test.Item2, Resamples = 59 } }).PValue))]);
+                [.. Enumerable.Range(0, rows).Select(_ => draw(random))], random,
+                new() { Discrepancy = test.Item1, Null = new() { Bootstrap = test.Item2, Resamples = 59 } }).PValue))]);
         }
     }
 
@@ -106,6 +123,7 @@ internal sealed class SteinPapersReport : IReport
 
         public Matrix Score(Matrix points) => Matrix.Create(points.Rows, 1, (i, _) => ((shape - 1) / points[i, 0]) - 0.2);
 
-        public Matrix Sample(int rows, SeededRandom random) => Matrix.Create(rows, 1, (_, _) => Gamma.Sample(random, shape, 0.2));
+        public Matrix Sample(int rows, SeededRandom random) =>
+            Matrix.Create(rows, 1, (_, _) => Gamma.Sample(random, shape, 0.2));
     }
 }

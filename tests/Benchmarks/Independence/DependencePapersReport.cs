@@ -17,23 +17,29 @@ internal sealed class DependencePapersReport : IReport
         Table.Header("random locations", "NFSIC, dependent", "NFSIC, independent");
         foreach (int locations in (int[])[1, 10, 30, 100])
         {
-            Table.Row(locations, Rate(Trials, random => AtUniformLocations(locations, 1, random)), Rate(Trials, random => AtUniformLocations(locations, 0, random)));
+            Table.Row(locations, Rate(Trials, random => AtUniformLocations(locations, 1, random)),
+                Rate(Trials, random => AtUniformLocations(locations, 0, random)));
         }
 
         Table.Header("rows", "δ = 0", "δ = 0.01", "δ = 0.1");
         foreach (int rows in (int[])[100, 400, 1000])
         {
-            Table.Row([rows, .. new[] { 0, 0.01, 0.1 }.Select(delta => Rate(Trials, random => LinearModel(rows, delta, random)))]);
+            Table.Row([rows,
+                .. new[] { 0, 0.01, 0.1 }.Select(delta => Rate(Trials, random => LinearModel(rows, delta, random)))]);
         }
 
         Table.Header("test", "independent", "dependent");
         var options = new HsicOptions { Resamples = 99 };
-        foreach ((string label, Func<Matrix, Matrix, SeededRandom, double> test) in new (string, Func<Matrix, Matrix, SeededRandom, double>)[]
+        foreach ((string label, Func<Matrix, Matrix, SeededRandom, double> test) in new (string,
+            Func<Matrix, Matrix, SeededRandom, double>)[]
         {
             ("HSICAgg, wild", (x, y, random) => HsicTest.Aggregated(x, y, random, options).PValue),
-            ("HSICAgg, 50 partners", (x, y, random) => HsicTest.Aggregated(x, y, random, options with { Design = PairDesign.Incomplete(50) }).PValue),
-            ("HSIC fuse, wild", (x, y, random) => HsicTest.Aggregated(x, y, random, options with { Pooling = Pooling.Fuse }).PValue),
-            ("HSICAgg, permutations", (x, y, random) => HsicTest.Aggregated(x, y, random, options with { Permute = true }).PValue),
+            ("HSICAgg, 50 partners", (x, y, random) =>
+                HsicTest.Aggregated(x, y, random, options with { Design = PairDesign.Incomplete(50) }).PValue),
+            ("HSIC fuse, wild", (x, y, random) =>
+                HsicTest.Aggregated(x, y, random, options with { Pooling = Pooling.Fuse }).PValue),
+            ("HSICAgg, permutations", (x, y, random) =>
+                HsicTest.Aggregated(x, y, random, options with { Permute = true }).PValue),
             ("robust to 0 rows", (x, y, random) => HsicTest.Robust(x, y, 0, random, 99).PValue),
             ("robust to 1 row", (x, y, random) => HsicTest.Robust(x, y, 1, random, 99).PValue),
             ("private, ε = 1", (x, y, random) => HsicTest.Private(x, y, 0.05, 1, 0, random, 99, random.Fork()) ? 0 : 1),
@@ -65,7 +71,8 @@ internal sealed class DependencePapersReport : IReport
     private static double AtUniformLocations(int locations, double strength, SeededRandom random)
     {
         (Matrix x, Matrix y) = Sinusoid(800, strength, random);
-        float[] Side(Matrix points) => [.. Enumerable.Range(0, locations).Select(_ => Uniform(random)), NfsicTest.LogMedian(points, random)];
+        float[] Side(Matrix points) =>
+            [.. Enumerable.Range(0, locations).Select(_ => Uniform(random)), NfsicTest.LogMedian(points, random)];
         return NfsicTest.At(x, y, [.. Side(x), .. Side(y)], new() { Locations = locations }, random).Result.PValue;
     }
 
@@ -73,6 +80,8 @@ internal sealed class DependencePapersReport : IReport
     private static double LinearModel(int rows, double delta, SeededRandom random)
     {
         Matrix x = random.Gaussians(rows, 5), bias = MatrixProduct.Multiply(x, random.Gaussians(5, 1));
-        return ConditionalMomentTest.Run(x, [.. bias.Values.Select(value => (float)(random.NextGaussian() - (delta * value)))], random, new() { Resamples = 199, Multinomial = true }).PValue;
+        return ConditionalMomentTest.Run(
+            x, [.. bias.Values.Select(value => (float)(random.NextGaussian() - (delta * value)))], random,
+            new() { Resamples = 199, Multinomial = true }).PValue;
     }
 }

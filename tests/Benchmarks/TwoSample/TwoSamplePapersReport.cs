@@ -51,7 +51,8 @@ internal sealed class TwoSamplePapersReport : IReport
 
     private static void Level()
     {
-        void Unchanged(string name, Func<Matrix, Matrix, KernelSet, SeededRandom, Core.TestResult> test) => Report(name, 1000, random =>
+        void Unchanged(string name, Func<Matrix, Matrix, KernelSet, SeededRandom, Core.TestResult> test) =>
+            Report(name, 1000, random =>
         {
             Matrix x = random.Gaussians(100, 5), y = random.Gaussians(100, 5);
             return test(x, y, KernelSet.Spanning(Matrix.Stack(x, y), 10, random), random).PValue;
@@ -60,16 +61,20 @@ internal sealed class TwoSamplePapersReport : IReport
         Unchanged("aggregate, permutations", (x, y, kernels, random) => MmdTest.Permutations(x, y, kernels, Plan, random));
         foreach (Pooling pooling in Enum.GetValues<Pooling>())
         {
-            Unchanged($"{pooling}, wild", (x, y, kernels, random) => MmdTest.WildBootstrap(x, y, kernels, Plan with { Pooling = pooling }, random));
+            Unchanged($"{pooling}, wild", (x, y, kernels, random) =>
+                MmdTest.WildBootstrap(x, y, kernels, Plan with { Pooling = pooling }, random));
         }
 
-        Unchanged("blocks of 10", (x, y, kernels, random) => IncompleteMmdTest.Run(x, y, kernels, PairDesign.Blocks(10), Plan, random));
-        Unchanged("band of 10", (x, y, kernels, random) => IncompleteMmdTest.Run(x, y, kernels, PairDesign.Incomplete(10), Plan, random));
+        Unchanged("blocks of 10", (x, y, kernels, random) =>
+            IncompleteMmdTest.Run(x, y, kernels, PairDesign.Blocks(10), Plan, random));
+        Unchanged("band of 10", (x, y, kernels, random) =>
+            IncompleteMmdTest.Run(x, y, kernels, PairDesign.Incomplete(10), Plan, random));
         Unchanged("linear", (x, y, _, random) => LinearMmdTest.Run(x, y, 3, random));
         foreach (int block in (int[])[500, 50, 5])
         {
             Report($"mean 0.4, 500 rows, blocks of {block}", 200, random => IncompleteMmdTest.Run(
-                random.Gaussians(500, 5), ToyProblems.Gaussian(500, 5, random, mean: 0.4), new KernelSet([3], []), PairDesign.Blocks(block), Plan, random).PValue);
+                random.Gaussians(500, 5), ToyProblems.Gaussian(500, 5, random, mean: 0.4), new KernelSet([3], []),
+                PairDesign.Blocks(block), Plan, random).PValue);
         }
     }
 
@@ -79,17 +84,20 @@ internal sealed class TwoSamplePapersReport : IReport
         foreach (int corrupted in (int[])[0, 50])
         {
             Report($"50 of 500 rows at 1000, r = {corrupted}", 200, random => GuardedMmdTest.Robust(
-                random.Gaussians(500, 5), Matrix.Create(500, 5, (i, _) => i < 50 ? 1000 : random.NextGaussian()), bandwidth, corrupted, Plan, random).PValue);
+                random.Gaussians(500, 5), Matrix.Create(500, 5, (i, _) => i < 50 ? 1000 : random.NextGaussian()),
+                bandwidth, corrupted, Plan, random).PValue);
         }
 
         foreach ((double mean, double epsilon) in ((double, double)[])[(0, 0.1), (0, 1), (0.4, 0.1), (0.4, 1), (0.4, 1000)])
         {
             Report($"private, mean {mean}, ε = {epsilon}", 400, random => GuardedMmdTest.PrivatelyRejects(
-                random.Gaussians(500, 5), ToyProblems.Gaussian(500, 5, random, mean), bandwidth, epsilon, 0, Plan, random, random.Fork()) ? 0 : 1);
+                random.Gaussians(500, 5), ToyProblems.Gaussian(500, 5, random, mean), bandwidth, epsilon, 0, Plan,
+                random, random.Fork()) ? 0 : 1);
         }
 
         Report("plain, mean 0.4", 400, random => MmdTest.Permutations(
-            random.Gaussians(500, 5), ToyProblems.Gaussian(500, 5, random, 0.4), new KernelSet([bandwidth], []), Plan, random).PValue);
+            random.Gaussians(500, 5), ToyProblems.Gaussian(500, 5, random, 0.4), new KernelSet([bandwidth], []), Plan,
+            random).PValue);
     }
 
     private static void Locations()
@@ -98,8 +106,10 @@ internal sealed class TwoSamplePapersReport : IReport
         {
             var plan = new LearningPlan { TrainingRows = 2000, Budget = Learning.Budget with { Steps = steps } };
             Matrix Draw(double first, SeededRandom random) => ToyProblems.Gaussian(4000, 20, random, variance: first);
-            Report($"ME, variance {variance}, {steps} steps", trials, random => LocationTest.MeanEmbedding(Draw(1, random), Draw(variance, random), 5, plan, random).Test.PValue, 0.01);
-            Report($"SCF, variance {variance}, {steps} steps", trials, random => LocationTest.SmoothCharacteristic(Draw(1, random), Draw(variance, random), 5, plan, random).PValue, 0.01);
+            Report($"ME, variance {variance}, {steps} steps", trials, random =>
+                LocationTest.MeanEmbedding(Draw(1, random), Draw(variance, random), 5, plan, random).Test.PValue, 0.01);
+            Report($"SCF, variance {variance}, {steps} steps", trials, random => LocationTest.SmoothCharacteristic(
+                Draw(1, random), Draw(variance, random), 5, plan, random).PValue, 0.01);
         }
     }
 
@@ -113,15 +123,18 @@ internal sealed class TwoSamplePapersReport : IReport
                 var source = SeededRandom.For(2, training);
                 DeepKernel kernel = DeepMmdTest.Train(Round(360, source), window(360, source), Learning.Budget.Start(), source);
                 return Rejections.Rate(
-                    Tests, random => DeepMmdTest.Test(Round(360, random), window(360, random), kernel, Plan, random).PValue, seed: 3 + training);
+                    Tests, random => DeepMmdTest.Test(
+                        Round(360, random), window(360, random), kernel, Plan, random).PValue, seed: 3 + training);
             })];
-            Table.Row(name, $"{Trainings} × {Tests}", $"{powers.Average():0.000} ± {powers.StandardDeviation() / Math.Sqrt(Trainings):0.000}");
+            Table.Row(name, $"{Trainings} × {Tests}",
+                $"{powers.Average():0.000} ± {powers.StandardDeviation() / Math.Sqrt(Trainings):0.000}");
         }
     }
 
     private static void AutoMlOnBlobs()
     {
-        var all = WitnessModels.AnyOf([WitnessModels.Linear, WitnessModels.Trees, WitnessModels.Fisher(128), WitnessModels.Network]);
+        var all = WitnessModels.AnyOf(
+            [WitnessModels.Linear, WitnessModels.Trees, WitnessModels.Fisher(128), WitnessModels.Network]);
         void Run(string name, int rows, int trials, Func<int, SeededRandom, Matrix> window, WitnessModels models) =>
             Report($"{name}, {rows} rows", trials, random =>
                 WitnessTest.Run(Round(rows, random), window(rows, random), models, Learning, Plan, random).Test.PValue);
@@ -142,7 +155,8 @@ internal sealed class TwoSamplePapersReport : IReport
 
     private static void OneSided()
     {
-        static double[][] Terms(double variance, SeededRandom random) => OneSidedTest.Terms(random.Gaussians(1000, 1), ToyProblems.Gaussian(1000, 1, random, variance: variance), random);
+        static double[][] Terms(double variance, SeededRandom random) => OneSidedTest.Terms(
+            random.Gaussians(1000, 1), ToyProblems.Gaussian(1000, 1, random, variance: variance), random);
         static double Wald(double[][] terms)
         {
             double[] sums = [.. terms.Select(h => h.Sum())];
@@ -162,9 +176,12 @@ internal sealed class TwoSamplePapersReport : IReport
     {
         WitnessModels fisher = WitnessModels.Fisher(128);
         void OnBlobs(string name, int rows, WitnessModels models) => Report($"{name}, {rows} rows", 100, random =>
-            WitnessTest.Run(ToyProblems.Blobs(rows, false, random), ToyProblems.Blobs(rows, true, random), models, Learning, Plan, random).Test.PValue);
+            WitnessTest.Run(ToyProblems.Blobs(rows, false, random), ToyProblems.Blobs(rows, true, random), models,
+                Learning, Plan, random).Test.PValue);
 
-        Report("deep kernel, 180 rows", 100, random => DeepMmdTest.Run(ToyProblems.Blobs(180, false, random), ToyProblems.Blobs(180, true, random), Learning, Plan, random).PValue);
+        Report("deep kernel, 180 rows", 100, random =>
+            DeepMmdTest.Run(ToyProblems.Blobs(180, false, random), ToyProblems.Blobs(180, true, random), Learning, Plan,
+                random).PValue);
         OnBlobs("Fisher witness", 180, fisher);
         OnBlobs("MMD witness", 180, WitnessModels.Mmd);
         OnBlobs("selected features", 180, WitnessModels.SelectedFeatures(64));

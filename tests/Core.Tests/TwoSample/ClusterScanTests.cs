@@ -13,7 +13,8 @@ public class ClusterScanTests
         Matrix Draw(int rows, SeededRandom random) =>
             Matrix.Create(rows, 3, (_, _) => rounded ? random.Next(3) : random.NextGaussian());
 
-        double rate = Rejections.Rate(200, random => ClusterScan.Run(Draw(600, random), Draw(200, random), 8, random).Test.PValue, 0.2);
+        double rate = Rejections.Rate(200, random =>
+            ClusterScan.Run(Draw(600, random), Draw(200, random), 8, random).Test.PValue, 0.2);
 
         Assert.InRange(rate, 0.005, Rejections.Ceiling(200, 0.2));
     }
@@ -23,7 +24,8 @@ public class ClusterScanTests
     {
         var random = new SeededRandom(1);
         Matrix centres = random.Gaussians(20, 10);
-        Matrix Draw(int rows, int clusters) => Matrix.Create(rows, 10, (i, j) => centres[i % clusters, j] + (0.3 * random.NextGaussian()));
+        Matrix Draw(int rows, int clusters) =>
+            Matrix.Create(rows, 10, (i, j) => centres[i % clusters, j] + (0.3 * random.NextGaussian()));
 
         UnevenCluster cluster = ClusterScan.Run(Draw(3000, 20), Draw(700, 19), 128, random);
 

@@ -37,7 +37,8 @@ public sealed class MeanEmbeddingCommandTests : IDisposable
             _scratch.Csv(name, "x", 2000, seed, (SeededRandom random, int _) => $"{shift + random.NextGaussian():0.000}");
         async Task<(double Cosine, double Error)> Overlap(double shift, int shots)
         {
-            Command result = await Command.RunAsync("overlap", Write("a.csv", 1, 0), Write("b.csv", 2, shift), "--shots", $"{shots}", "--json");
+            Command result = await Command.RunAsync(
+                "overlap", Write("a.csv", 1, 0), Write("b.csv", 2, shift), "--shots", $"{shots}", "--json");
             return ((double)result.Json["cosine"], Math.Abs((double)result.Json["cosine"] - (double)result.Json["swap_test"]));
         }
 
@@ -56,7 +57,8 @@ public sealed class MeanEmbeddingCommandTests : IDisposable
     [InlineData("--shots must be from 1", "overlap", "FILE", "FILE", "--shots", "0")]
     public async Task Bad_input_is_named(string message, params string[] arguments)
     {
-        string file = _scratch.Csv("a.csv", "kind,x", 100, 1, (SeededRandom random, int row) => $"k{row % 2},{random.NextGaussian():0.000}");
+        string file = _scratch.Csv("a.csv", "kind,x", 100, 1, (SeededRandom random, int row) =>
+            $"k{row % 2},{random.NextGaussian():0.000}");
 
         Command result = await Command.RunAsync([.. arguments.Select(argument => argument == "FILE" ? file : argument)]);
 

@@ -2,14 +2,17 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.KernelSums.Hashing;
 
-/// <summary>The signs of random projections about a centre, read as a Gray code, so that neighbouring keys differ in one sign.</summary>
+/// <summary>
+/// The signs of random projections about a centre, read as a Gray code, so that neighbouring keys differ in one sign.
+/// </summary>
 internal sealed class AngularHash(double[] centre, int bits, SeededRandom random)
 {
     private readonly PackedMatrix _lines = new(random.Gaussians(centre.Length, bits));
 
     public int[] Keys(Matrix points)
     {
-        Matrix projections = MatrixProduct.Multiply(Matrix.Create(points.Rows, points.Columns, (i, j) => points[i, j] - centre[j]), _lines);
+        Matrix projections = MatrixProduct.Multiply(
+            Matrix.Create(points.Rows, points.Columns, (i, j) => points[i, j] - centre[j]), _lines);
         var keys = new int[points.Rows];
         for (int i = 0; i < keys.Length; i++)
         {

@@ -19,7 +19,8 @@ internal sealed class AttentionSum : IKernelSum
 
     public AttentionSum(SumProblem problem, Tolerance tolerance, long seed)
     {
-        (_tolerance, _seed, _hash) = (tolerance.Relative, seed, new AngularHash(problem.Sources.ColumnMeans(), Bits, new SeededRandom(seed)));
+        (_tolerance, _seed, _hash) =
+            (tolerance.Relative, seed, new AngularHash(problem.Sources.ColumnMeans(), Bits, new SeededRandom(seed)));
         int[] order = [.. Enumerable.Range(0, problem.Count)];
         _keys = _hash.Keys(problem.Sources);
         Array.Sort(_keys, order);
@@ -37,9 +38,14 @@ internal sealed class AttentionSum : IKernelSum
     }
 
     public double Forecast(Matrix queries) =>
-        Plan(queries) is { } columns ? _sorted.PairCost * ((4.0 * QueryTile.Size * _sorted.Count) + ((double)queries.Rows * (Block + columns.Rows.Length))) : double.PositiveInfinity;
+        Plan(queries) is { } columns
+            ? _sorted.PairCost * ((4.0 * QueryTile.Size * _sorted.Count)
+                + ((double)queries.Rows * (Block + columns.Rows.Length))) : double.PositiveInfinity;
 
-    /// <summary>Doubles the sample until its error on a pilot is within half the tolerance; null if that takes over half of the sources.</summary>
+    /// <summary>
+    /// Doubles the sample until its error on a pilot is within half the tolerance; null if that takes over half of the
+    /// sources.
+    /// </summary>
     private Columns? Plan(Matrix queries)
     {
         var random = new SeededRandom(_seed);
@@ -67,13 +73,17 @@ internal sealed class AttentionSum : IKernelSum
         double[] rowSums = new DirectSum(_sorted).Sum(some)[0];
 
         // The square of a kernel is a narrower one, so the columns' norms are a kernel sum too.
-        var squared = new SmoothingKernel(_sorted.Kernel.Profile, _sorted.Kernel.Bandwidth * (_sorted.Kernel.Manhattan ? 0.5 : Math.Sqrt(0.5)));
+        var squared = new SmoothingKernel(
+            _sorted.Kernel.Profile, _sorted.Kernel.Bandwidth * (_sorted.Kernel.Manhattan ? 0.5 : Math.Sqrt(0.5)));
         double least = (1e-6 * rowSums.Max()) + 1e-15;
         float[] inverseSquares = [.. rowSums.Select(sum => (float)Math.Pow(least / Math.Max(least, sum), 2))];
         double[] attention = new DirectSum(SumProblem.Of(some, squared, weights: inverseSquares)).Sum(_sorted.Sources)[0];
-        double[] sizes = [.. Enumerable.Range(0, _sorted.Count).Select(j => _sorted.Channels.Sum(channel => (double)channel[j] * channel[j]))];
-        double allAttention = 1e-300 + attention.Select((share, j) => share * _sorted.Weights[j] * _sorted.Weights[j]).Sum(), allSizes = sizes.Sum();
-        return [.. attention.Select((share, j) => (float)((share * _sorted.Weights[j] * _sorted.Weights[j] / allAttention) + (sizes[j] / allSizes)))];
+        double[] sizes = [.. Enumerable.Range(0, _sorted.Count)
+            .Select(j => _sorted.Channels.Sum(channel => (double)channel[j] * channel[j]))];
+        double allAttention = 1e-300 + attention.Select((share, j) => share * _sorted.Weights[j] * _sorted.Weights[j])
+            .Sum(), allSizes = sizes.Sum();
+        return [.. attention.Select((share, j) =>
+            (float)((share * _sorted.Weights[j] * _sorted.Weights[j] / allAttention) + (sizes[j] / allSizes)))];
     }
 
     private Columns Draw(float[] importance, int count, SeededRandom random)
@@ -89,9 +99,11 @@ internal sealed class AttentionSum : IKernelSum
         Array.Sort(keys, order);
         double[][] sums = _sorted.NewSums(queries.Rows);
         int block = Math.Min(Block, _sorted.Count);
-        QueryTile.ForEach(queries.SelectRows(order), sums.Length, (block + columns.Rows.Length) * _sorted.PairCost, (tile, first) =>
+        QueryTile.ForEach(
+            queries.SelectRows(order), sums.Length, (block + columns.Rows.Length) * _sorted.PairCost, (tile, first) =>
         {
-            int start = Math.Clamp(Sorted.CountBelow(_keys, keys[first + (tile.Count / 2)]) - (block / 2), 0, _sorted.Count - block);
+            int start = Math.Clamp(
+                Sorted.CountBelow(_keys, keys[first + (tile.Count / 2)]) - (block / 2), 0, _sorted.Count - block);
             int before = Sorted.CountBelow(columns.Rows, start), after = Sorted.CountBelow(columns.Rows, start + block);
             tile.Add(_sorted, start, block);
             tile.Add(columns.Problem, 0, before);

@@ -3,7 +3,10 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.KernelSums.Hashing;
 
-/// <summary>A randomly shifted grid with sides drawn from Gamma(2, scale). Points collide with probability exp(−‖x − y‖₁ / scale).</summary>
+/// <summary>
+/// A randomly shifted grid with sides drawn from Gamma(2, scale). Points collide with probability exp(−‖x − y‖₁ /
+/// scale).
+/// </summary>
 internal sealed class BinningHashes(int dimensions, double scale) : IHashFamily
 {
     public double Cost => 20.0 * dimensions;

@@ -6,7 +6,8 @@ namespace Driftd.Core.KernelSums.Hashing;
 /// The hashing-based estimator: each table gives one unbiased draw from the query's own bucket, until the adaptive
 /// rule stops (Siminelakis, Rong, Bailis, Charikar and Levis, "Rehashing Kernel Evaluation in High Dimensions").
 /// Each table holds only a fresh small sample, so the index does not grow with the sources (Backurs, Indyk and Wagner,
-/// "Space and Time Efficient Kernel Density Estimation in High Dimensions"). Queries that outrun the tables are summed directly.
+/// "Space and Time Efficient Kernel Density Estimation in High Dimensions"). Queries that outrun the tables are summed
+/// directly.
 /// </summary>
 internal sealed class HashedSum : IKernelSum
 {
@@ -60,7 +61,9 @@ internal sealed class HashedSum : IKernelSum
         return sums;
     }
 
-    /// <summary>The diagnostic, which needs no tables, goes first: where sampling has the lower variance, hashing cannot win.</summary>
+    /// <summary>
+    /// The diagnostic, which needs no tables, goes first: where sampling has the lower variance, hashing cannot win.
+    /// </summary>
     public double Forecast(Matrix queries)
     {
         var random = new SeededRandom(0);
@@ -74,7 +77,8 @@ internal sealed class HashedSum : IKernelSum
         Matrix some = queries.Draw(TrialQueries, random);
         (int[] unsettled, double draws) = Estimate(some, [.. Enumerable.Range(0, some.Rows)], _problem.NewSums(some.Rows));
         double drawCost = _family.Cost + 1500 + (4 * _problem.PairCost);
-        return ((draws * drawCost) + ((double)unsettled.Length * _problem.Count * _problem.PairCost)) * queries.Rows / some.Rows;
+        return ((draws * drawCost)
+            + ((double)unsettled.Length * _problem.Count * _problem.PairCost)) * queries.Rows / some.Rows;
     }
 
     private static double DesignFloor(Tolerance tolerance) => Math.Clamp(tolerance.Floor, LeastDesignFloor, MostDesignFloor);

@@ -11,7 +11,8 @@ internal static class HashingDiagnostic
     private const int Queries = 12, MostDraws = 20_000, Probes = 12;
 
     /// <summary>The mean over some queries of a bound on E[Z²] / max(μ, floor)² for one draw Z of each method.</summary>
-    public static (double Sampling, double Hashing) RelativeVariances(SumProblem problem, IHashFamily family, Matrix queries, Tolerance tolerance, SeededRandom random)
+    public static (double Sampling, double Hashing) RelativeVariances(
+        SumProblem problem, IHashFamily family, Matrix queries, Tolerance tolerance, SeededRandom random)
     {
         int[] draws = new WeightedDraws(problem.Weights).Draw(MostDraws, random);
         (double Sampling, double Hashing)[] bounds = [.. random.Choose(queries.Rows, Queries).Select(query =>
@@ -19,7 +20,8 @@ internal static class HashingDiagnostic
             Term[] terms = Sample(problem, family, queries.Row(query).ToArray(), draws, tolerance);
             double mean = terms.Average(term => term.Value), scale = Math.Pow(Math.Max(mean, tolerance.Floor), 2);
             Term[][] sets = Split(terms, mean, tolerance.Relative);
-            return (Bound(sets, terms.Length, (_, _) => 1) / scale, Bound(sets, terms.Length, (a, b) => Math.Min(a.Collision, b.Collision) / (a.Collision * a.Collision)) / scale);
+            return (Bound(sets, terms.Length, (_, _) => 1) / scale, Bound(sets, terms.Length, (a, b) =>
+                Math.Min(a.Collision, b.Collision) / (a.Collision * a.Collision)) / scale);
         })];
         return (bounds.Average(bound => bound.Sampling), bounds.Average(bound => bound.Hashing));
     }
@@ -29,9 +31,11 @@ internal static class HashingDiagnostic
     {
         var terms = new List<Term>();
         double sum = 0, overhang = family.Overhang(query);
-        while (terms.Count < draws.Length && (terms.Count < 64 || terms.Count < SampledSum.DrawsFor(Math.Max(sum / terms.Count, tolerance.Floor), 0.5)))
+        while (terms.Count < draws.Length && (terms.Count < 64
+            || terms.Count < SampledSum.DrawsFor(Math.Max(sum / terms.Count, tolerance.Floor), 0.5)))
         {
-            double distance = SmoothingKernel.Distance(query, problem.Sources.Row(draws[terms.Count]), problem.Kernel.Manhattan);
+            double distance =
+                SmoothingKernel.Distance(query, problem.Sources.Row(draws[terms.Count]), problem.Kernel.Manhattan);
             double collision = Math.Max(1e-12, family.CollisionProbability(distance - overhang));
             terms.Add(new Term(problem.Kernel.AtDistance(distance), collision));
             sum += terms[^1].Value;
@@ -40,7 +44,10 @@ internal static class HashingDiagnostic
         return [.. terms.OrderByDescending(term => term.Value)];
     }
 
-    /// <summary>S₁ to S₄: the largest values and the least of those above the mean, each with a small part of it; those between; those below.</summary>
+    /// <summary>
+    /// S₁ to S₄: the largest values and the least of those above the mean, each with a small part of it; those between;
+    /// those below.
+    /// </summary>
     private static Term[][] Split(Term[] terms, double mean, double relativeError)
     {
         int above = terms.Count(term => term.Value >= mean && term.Value > 0), top = 0, bottom = above;
@@ -61,7 +68,9 @@ internal static class HashingDiagnostic
     private static double Bound(Term[][] sets, int count, Func<Term, Term, double> variance)
     {
         // Value and collision probability both fall with distance, so a few ranks of each set, with its ends, find the maxima.
-        Term[][] probes = [.. sets.Select(set => Enumerable.Range(0, set.Length == 0 ? 0 : Probes + 1).Select(k => set[k * (set.Length - 1) / Probes]).ToArray())];
+        Term[][] probes =
+            [.. sets.Select(set => Enumerable.Range(0, set.Length == 0 ? 0 : Probes + 1)
+                .Select(k => set[k * (set.Length - 1) / Probes]).ToArray())];
         double[] parts = [.. sets.Select(set => set.Sum(term => term.Value) / count)];
         double Largest(Term[] first, IEnumerable<Term> second, Func<Term, double> divisor) =>
             first.SelectMany(a => second.Select(b => variance(a, b) * a.Value / divisor(b))).DefaultIfEmpty(0).Max();

@@ -11,8 +11,11 @@ internal static class LeafNeighbours
     /// <summary>The points outside a leaf that are among the nearest neighbours of a point in it, nearest first.</summary>
     public static int[] Outside(PointTree tree, TreeNode leaf, TreeNode[] leaves)
     {
-        TreeNode[] searched = [.. leaves.OrderBy(other => other == leaf ? -1 : SmoothingKernel.Distance(leaf.Centre, other.Centre, false)).Take(SearchedLeaves)];
-        var columns = new Kernels.PointColumns(searched.Select(other => tree.Points.Slice(other.First, other.Count)).Aggregate(Matrix.Stack));
+        TreeNode[] searched =
+            [.. leaves.OrderBy(other => other == leaf ? -1 : SmoothingKernel.Distance(leaf.Centre, other.Centre, false))
+                .Take(SearchedLeaves)];
+        var columns = new Kernels.PointColumns(
+            searched.Select(other => tree.Points.Slice(other.First, other.Count)).Aggregate(Matrix.Stack));
         int[] rows = [.. searched.SelectMany(other => Enumerable.Range(other.First, other.Count))];
         var gaps = new float[rows.Length];
         var found = new List<(float Gap, int Row)>();

@@ -6,7 +6,10 @@ namespace Driftd.Core.KernelSums.Skeletons;
 /// <summary>An interpolative decomposition G ≈ G[:, Columns] · Projection: a few columns that stand in for all.</summary>
 internal sealed record Skeleton(int[] Columns, Matrix Projection)
 {
-    /// <summary>By Gram-Schmidt with column pivoting, which stops when a pivot falls to <paramref name="tolerance"/> times the first.</summary>
+    /// <summary>
+    /// By Gram-Schmidt with column pivoting, which stops when a pivot falls to <paramref name="tolerance"/> times the
+    /// first.
+    /// </summary>
     /// <param name="columns">The columns of G, which are overwritten.</param>
     /// <returns>Null if that takes more than <paramref name="mostRank"/> columns.</returns>
     public static Skeleton? Of(double[][] columns, double tolerance, int mostRank)
@@ -14,7 +17,9 @@ internal sealed record Skeleton(int[] Columns, Matrix Projection)
         var pivots = new List<int>();
         var triangle = new List<double[]>();
         double[] squares = Array.ConvertAll(columns, column => TensorPrimitives.SumOfSquares<double>(column));
-        for (double enough = tolerance * tolerance * squares.Max(); TensorPrimitives.IndexOfMax<double>(squares) is var pivot && squares[pivot] > enough;)
+        for (double enough =
+            tolerance * tolerance * squares.Max(); TensorPrimitives.IndexOfMax<double>(squares) is var pivot
+                && squares[pivot] > enough;)
         {
             if (pivots.Count == mostRank)
             {
@@ -48,7 +53,8 @@ internal sealed record Skeleton(int[] Columns, Matrix Projection)
     }
 
     /// <summary>P · w: weights for the skeleton that act like these on all columns.</summary>
-    public float[] Gather(float[] weights) => [.. Enumerable.Range(0, Columns.Length).Select(k => TensorPrimitives.Dot(Projection.Row(k), weights))];
+    public float[] Gather(float[] weights) =>
+        [.. Enumerable.Range(0, Columns.Length).Select(k => TensorPrimitives.Dot(Projection.Row(k), weights))];
 
     /// <summary>Pᵀ · u: sums at all columns from those at the skeleton.</summary>
     public float[] Scatter(double[] sums)

@@ -16,25 +16,30 @@ internal sealed class SkeletonProduct
     public SkeletonProduct(SkeletonTree setup, float[][] channels)
     {
         _setup = setup;
-        _sources = new SumProblem(setup.Tree.Points, [.. channels.Select(channel => Array.ConvertAll(setup.Tree.Order, i => channel[i]))], setup.Kernel);
+        _sources = new SumProblem(setup.Tree.Points,
+            [.. channels.Select(channel => Array.ConvertAll(setup.Tree.Order, i => channel[i]))], setup.Kernel);
         _standIns = new SumProblem[setup.Tree.Nodes.Length];
         foreach (TreeNode node in Enumerable.Reverse(setup.Tree.Nodes))
         {
-            float[] Weights(int c) => node.IsLeaf ? _sources.Channels[c][node.First..(node.First + node.Count)] : [.. node.Children.SelectMany(child => _standIns[child.Id]!.Channels[c])];
+            float[] Weights(int c) => node.IsLeaf ? _sources.Channels[c][node.First..(node.First + node.Count)]
+                : [.. node.Children.SelectMany(child => _standIns[child.Id]!.Channels[c])];
             _standIns[node.Id] = setup.SkeletonOf(node) is { } skeleton
-                ? new SumProblem(setup.SkeletonPoints(node), [.. channels.Select((_, c) => skeleton.Gather(Weights(c)))], setup.Kernel)
+                ? new SumProblem(setup.SkeletonPoints(node),
+                    [.. channels.Select((_, c) => skeleton.Gather(Weights(c)))], setup.Kernel)
                 : null;
         }
     }
 
     /// <summary>The sources and skeleton points that a query of the treecode meets, on average.</summary>
-    public double PairsOfQuery => _setup.Leaves.Average(leaf => _setup.Near[leaf.Id].Sum(node => node.Count) + _setup.Far[leaf.Id].Sum(node => _standIns[node.Id]!.Count));
+    public double PairsOfQuery => _setup.Leaves.Average(leaf =>
+        _setup.Near[leaf.Id].Sum(node => node.Count) + _setup.Far[leaf.Id].Sum(node => _standIns[node.Id]!.Count));
 
     /// <summary>The treecode. A query takes the lists of the leaf whose centre is nearest.</summary>
     public double[][] At(Matrix queries)
     {
         TreeNode[] leaves = _setup.Leaves;
-        var centres = new PointColumns(new Matrix(leaves.Length, queries.Columns, [.. leaves.SelectMany(leaf => leaf.Centre!)]));
+        var centres = new PointColumns(
+            new Matrix(leaves.Length, queries.Columns, [.. leaves.SelectMany(leaf => leaf.Centre!)]));
         var gaps = new float[leaves.Length];
         IGrouping<int, int>[] groups = [.. Enumerable.Range(0, queries.Rows).GroupBy(query =>
         {
@@ -76,7 +81,8 @@ internal sealed class SkeletonProduct
         Cores.For(_setup.Leaves.Length, true, i =>
         {
             TreeNode leaf = _setup.Leaves[i];
-            Evaluate(_sources.Sources.Slice(leaf.First, leaf.Count), _setup.Near[leaf.Id], far[leaf.Id], sums, _setup.Tree.Order[leaf.First..(leaf.First + leaf.Count)]);
+            Evaluate(_sources.Sources.Slice(leaf.First, leaf.Count), _setup.Near[leaf.Id], far[leaf.Id], sums,
+                _setup.Tree.Order[leaf.First..(leaf.First + leaf.Count)]);
         });
         foreach (TreeNode node in _setup.Tree.Nodes.Where(node => incoming[node.Id] is not null))
         {
@@ -88,7 +94,8 @@ internal sealed class SkeletonProduct
 
     private void Lift(List<TreeNode>[] far)
     {
-        foreach (TreeNode node in Enumerable.Reverse(_setup.Tree.Nodes).Where(node => !node.IsLeaf && _standIns[node.Id] is not null))
+        foreach (TreeNode node in Enumerable.Reverse(_setup.Tree.Nodes)
+            .Where(node => !node.IsLeaf && _standIns[node.Id] is not null))
         {
             far[node.Id] = [.. far[node.Children[0].Id].Intersect(far[node.Children[1].Id])];
             Array.ForEach(node.Children, child => far[child.Id].RemoveAll(far[node.Id].Contains));

@@ -2,7 +2,10 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.KernelSums.Skeletons;
 
-/// <summary>ASKIT as an engine. It has no bound, so its error is measured on a sample of the queries, and the direct sum takes over if that is too large.</summary>
+/// <summary>
+/// ASKIT as an engine. It has no bound, so its error is measured on a sample of the queries, and the direct sum takes
+/// over if that is too large.
+/// </summary>
 internal sealed class SkeletonSum : IKernelSum
 {
     private const int CheckedQueries = 2 * QueryTile.Size;
@@ -19,14 +22,16 @@ internal sealed class SkeletonSum : IKernelSum
     public SkeletonSum(SumProblem problem, Tolerance tolerance, long seed, bool farField)
     {
         (_problem, _tolerance, _farField) = (problem, tolerance.Relative, farField);
-        _setup = new SkeletonTree(problem.Sources, problem.Kernel, Math.Max(LeastRankTolerance, RankShare * tolerance.Relative), seed);
+        _setup = new SkeletonTree(
+            problem.Sources, problem.Kernel, Math.Max(LeastRankTolerance, RankShare * tolerance.Relative), seed);
         _product = new SkeletonProduct(_setup, problem.Channels);
     }
 
     public double[][] Sum(Matrix queries) => Checked(_problem, _product, queries);
 
     /// <summary>The sums with other weights, of any sign, on the same skeletons.</summary>
-    public double[][] Sum(Matrix queries, float[][] channels) => Checked(_problem with { Channels = channels }, new SkeletonProduct(_setup, channels), queries);
+    public double[][] Sum(Matrix queries, float[][] channels) =>
+        Checked(_problem with { Channels = channels }, new SkeletonProduct(_setup, channels), queries);
 
     public double Forecast(Matrix queries)
     {
@@ -43,7 +48,8 @@ internal sealed class SkeletonSum : IKernelSum
         double[][] sums = queries == problem.Sources ? product.AtSources(_farField) : product.At(queries);
         int[] some = Sample(queries);
         var direct = new DirectSum(problem);
-        double error = SumErrors.OfWhole([.. sums.Select(channel => Array.ConvertAll(some, query => channel[query]))], direct.Sum(queries.SelectRows(some)));
+        double error = SumErrors.OfWhole([.. sums.Select(channel => Array.ConvertAll(some, query => channel[query]))],
+            direct.Sum(queries.SelectRows(some)));
 
         // Half, since a sample may miss the worst queries.
         return error <= _tolerance / 2 ? sums : direct.Sum(queries);

@@ -20,11 +20,13 @@ internal sealed class SkeletonTree
     {
         (Tree, Kernel) = (new PointTree(points, TreeKind.Ball, leafSize: LeafSize), kernel);
         Leaves = [.. Tree.Leaves];
-        (_skeletons, _skeletonRows, _neighbours) = (new Skeleton[Tree.Nodes.Length], new int[Tree.Nodes.Length][], new int[Tree.Nodes.Length][]);
+        (_skeletons, _skeletonRows, _neighbours) =
+            (new Skeleton[Tree.Nodes.Length], new int[Tree.Nodes.Length][], new int[Tree.Nodes.Length][]);
         Cores.For(Leaves.Length, true, i => _neighbours[Leaves[i].Id] = LeafNeighbours.Outside(Tree, Leaves[i], Leaves));
 
         // A child is smaller than its parent, so nodes of one size can be done together.
-        foreach (TreeNode[] level in Tree.Nodes.Skip(1).GroupBy(node => node.Count).OrderBy(group => group.Key).Select(group => group.ToArray()))
+        foreach (TreeNode[] level in Tree.Nodes.Skip(1).GroupBy(node => node.Count).OrderBy(group => group.Key)
+            .Select(group => group.ToArray()))
         {
             Cores.For(level.Length, true, i => Skeletonise(level[i], rankTolerance, SeededRandom.For(seed, level[i].Id)));
         }
@@ -61,10 +63,12 @@ internal sealed class SkeletonTree
             return;
         }
 
-        int[] columns = node.IsLeaf ? [.. Enumerable.Range(node.First, node.Count)] : [.. node.Children.SelectMany(child => _skeletonRows[child.Id])];
+        int[] columns = node.IsLeaf ? [.. Enumerable.Range(node.First, node.Count)]
+            : [.. node.Children.SelectMany(child => _skeletonRows[child.Id])];
         if (!node.IsLeaf)
         {
-            _neighbours[node.Id] = [.. node.Children.SelectMany(child => _neighbours[child.Id]).Where(row => !Holds(node, row)).Distinct()];
+            _neighbours[node.Id] = [.. node.Children.SelectMany(child => _neighbours[child.Id])
+                .Where(row => !Holds(node, row)).Distinct()];
         }
 
         // The rows are points outside the node: its neighbours, which are the hardest to serve, then uniform draws.
@@ -89,7 +93,8 @@ internal sealed class SkeletonTree
 
         if (columns.Length > 0 && Skeleton.Of(Array.ConvertAll(columns, KernelColumn), tolerance, MostRank) is { } skeleton)
         {
-            (_skeletons[node.Id], _skeletonRows[node.Id]) = (skeleton, Array.ConvertAll(skeleton.Columns, column => columns[column]));
+            (_skeletons[node.Id], _skeletonRows[node.Id]) =
+                (skeleton, Array.ConvertAll(skeleton.Columns, column => columns[column]));
         }
     }
 

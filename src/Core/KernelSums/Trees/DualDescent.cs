@@ -10,15 +10,20 @@ internal static class DualDescent
 {
     private const int LeavesInPiece = 16;
 
-    /// <param name="newWorker">Makes the worker of one thread, which is given a leaf and source nodes that cover all within reach once.</param>
-    public static void Run(PointTree queries, PointTree sources, SmoothingKernel widest, Func<Action<TreeNode, List<TreeNode>>> newWorker)
+    /// <param name="newWorker">
+    /// Makes the worker of one thread, which is given a leaf and source nodes that cover all within reach once.
+    /// </param>
+    public static void Run(
+        PointTree queries, PointTree sources, SmoothingKernel widest, Func<Action<TreeNode, List<TreeNode>>> newWorker)
     {
         var pieces = new List<(TreeNode Node, List<TreeNode> Frontier)>();
-        Descend(queries.Root, [sources.Root], widest, LeavesInPiece * QueryTile.Size, (node, frontier) => pieces.Add((node, frontier)));
+        Descend(queries.Root, [sources.Root], widest, LeavesInPiece * QueryTile.Size, (node, frontier) =>
+            pieces.Add((node, frontier)));
         Cores.For(pieces.Count, true, i => Descend(pieces[i].Node, pieces[i].Frontier, widest, 0, newWorker()));
     }
 
-    private static void Descend(TreeNode query, List<TreeNode> frontier, SmoothingKernel kernel, int stopAt, Action<TreeNode, List<TreeNode>> finish)
+    private static void Descend(TreeNode query, List<TreeNode> frontier, SmoothingKernel kernel, int stopAt,
+        Action<TreeNode, List<TreeNode>> finish)
     {
         if (query.IsLeaf || query.Count <= stopAt)
         {

@@ -40,10 +40,12 @@ internal sealed class DualTreeSum(SumProblem problem, Tolerance tolerance, TreeK
             worker.Sum(tree.Points, leaves[leaf], [_sources.Tree.Root]);
         }
 
-        return (worker.Work * leaves.Length / trials) + (tree == _sources.Tree ? 0 : PointTree.Cost(queries.Rows, queries.Columns, kind));
+        return (worker.Work * leaves.Length / trials)
+            + (tree == _sources.Tree ? 0 : PointTree.Cost(queries.Rows, queries.Columns, kind));
     }
 
-    private PointTree TreeOn(Matrix queries) => queries == problem.Sources ? _sources.Tree : new PointTree(queries, kind, problem.Kernel.Manhattan);
+    private PointTree TreeOn(Matrix queries) =>
+        queries == problem.Sources ? _sources.Tree : new PointTree(queries, kind, problem.Kernel.Manhattan);
 
     /// <summary>
     /// Finishes one leaf of queries. It always opens the source node whose bounds are furthest apart, and stops when

@@ -38,7 +38,9 @@ internal sealed class GaussianSeries
     public static GaussianSeries? For(SourceTree sources) =>
         sources.Problem is { Kernel.Profile: KernelProfile.Gaussian, Dimensions: <= MostDimensions } ? new(sources) : null;
 
-    /// <summary>A bound on what <see cref="AddTo"/> gets wrong for any query of a leaf; infinite if it cannot be used.</summary>
+    /// <summary>
+    /// A bound on what <see cref="AddTo"/> gets wrong for any query of a leaf; infinite if it cannot be used.
+    /// </summary>
     /// <param name="highest">The largest kernel value between the leaf and the node.</param>
     public double Error(TreeNode leaf, TreeNode node, double highest)
     {

@@ -9,7 +9,10 @@ namespace Driftd.Core.KernelSums.Trees;
 /// </summary>
 internal static class MultiBandwidthSum
 {
-    /// <summary>A row for each point, which does not count for itself, and a column for each kernel. Epanechnikov sums are exact.</summary>
+    /// <summary>
+    /// A row for each point, which does not count for itself, and a column for each kernel. Epanechnikov sums are
+    /// exact.
+    /// </summary>
     /// <param name="kernels">Of one profile, narrowest first.</param>
     public static Matrix LeaveOneOut(Matrix points, SmoothingKernel[] kernels, double tolerance, TreeKind kind = TreeKind.Kd)
     {
@@ -61,7 +64,8 @@ internal static class MultiBandwidthSum
             (double near, double far) = leaf.Gaps(node, _manhattan);
             if (!node.Contains(leaf))
             {
-                (from, to) = _compact ? CloseExactly(node, near, far, from, to) : CloseWithinTolerance(node, near, far, from, to);
+                (from, to) = _compact ? CloseExactly(node, near, far, from, to)
+                    : CloseWithinTolerance(node, near, far, from, to);
             }
 
             if (from < to && node.IsLeaf)
@@ -80,7 +84,8 @@ internal static class MultiBandwidthSum
             else if (from < to)
             {
                 // The nearer child goes first, so that the lower bounds rise early.
-                int nearer = _compact || leaf.Gaps(node.Children[0], _manhattan).Near <= leaf.Gaps(node.Children[1], _manhattan).Near ? 0 : 1;
+                int nearer = _compact || leaf.Gaps(node.Children[0], _manhattan).Near <= leaf.Gaps(node.Children[1],
+                    _manhattan).Near ? 0 : 1;
                 Visit(leaf, node.Children[nearer], from, to);
                 Visit(leaf, node.Children[1 - nearer], from, to);
             }

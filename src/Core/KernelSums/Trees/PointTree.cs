@@ -3,7 +3,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.KernelSums.Trees;
 
-/// <summary>A balanced binary tree whose leaves are all full but the last. It splits by rank, so equal points are no trouble.</summary>
+/// <summary>
+/// A balanced binary tree whose leaves are all full but the last. It splits by rank, so equal points are no trouble.
+/// </summary>
 internal sealed class PointTree
 {
     private const int ProbedPoints = 32;
@@ -41,7 +43,8 @@ internal sealed class PointTree
 
     /// <summary>The work of building a tree, in the units of <see cref="SumProblem.PairCost"/>.</summary>
     public static double Cost(int points, int dimensions, TreeKind kind) =>
-        points * Math.Log2(2 + (points / QueryTile.Size)) * (kind == TreeKind.Kd ? 2000 + (20 * dimensions) : 5000 + (80 * dimensions));
+        points * Math.Log2(2 + (points / QueryTile.Size)) * (kind == TreeKind.Kd ? 2000 + (20 * dimensions)
+            : 5000 + (80 * dimensions));
 
     // Quickselect with a branch-free partition. The keys are distinct, since each ends in its row.
     private static void SelectRank(Span<long> keys, int rank)
@@ -79,7 +82,8 @@ internal sealed class PointTree
             int leftLeaves = LeavesOf(count) / 2, leftCount = leftLeaves * _leafSize;
             Partition(Order.AsSpan(first, count), keys.AsSpan(first, count), leftCount);
             Cores.For(2, count >= PointsWorthThreads, side =>
-                Grow(side == 0 ? id + 1 : id + (2 * leftLeaves), first + (side * leftCount), side == 0 ? leftCount : count - leftCount, keys));
+                Grow(side == 0 ? id + 1 : id + (2 * leftLeaves), first + (side * leftCount), side == 0 ? leftCount
+                    : count - leftCount, keys));
             (TreeNode left, TreeNode right) = (Nodes[id + 1], Nodes[id + (2 * leftLeaves)]);
             (node.Children, node.Low, node.High) = ([left, right], [.. left.Low], [.. left.High]);
             Widen(node, right.Low, right.High);
@@ -135,7 +139,8 @@ internal sealed class PointTree
         float[] line = axis < 0 ? LongLine(rows) : [];
         for (int i = 0; i < rows.Length; i++)
         {
-            int bits = BitConverter.SingleToInt32Bits(axis < 0 ? TensorPrimitives.Dot(_input.Row(rows[i]), line) : _input[rows[i], axis]);
+            int bits = BitConverter.SingleToInt32Bits(axis < 0 ? TensorPrimitives.Dot(_input.Row(rows[i]), line)
+                : _input[rows[i], axis]);
 
             // Flipping the size of a negative float makes its bits sort as it does.
             keys[i] = ((long)(bits ^ ((bits >> 31) & int.MaxValue)) << 32) | (uint)rows[i];

@@ -11,7 +11,11 @@ internal sealed class SourceTree
     public SourceTree(SumProblem problem, TreeKind kind)
     {
         Tree = new PointTree(problem.Sources, kind, problem.Kernel.Manhattan);
-        Problem = problem with { Sources = Tree.Points, Channels = [.. problem.Channels.Select(channel => Array.ConvertAll(Tree.Order, i => channel[i]))] };
+        Problem = problem with
+        {
+            Sources = Tree.Points,
+            Channels = [.. problem.Channels.Select(channel => Array.ConvertAll(Tree.Order, i => channel[i]))],
+        };
         _totals = new double[Tree.Nodes.Length * problem.Channels.Length];
         _spreads = new double[Tree.Nodes.Length];
         _centroids = new Matrix(Tree.Nodes.Length, problem.Dimensions);
@@ -70,7 +74,8 @@ internal sealed class SourceTree
     {
         int parts = node.IsLeaf ? node.Count : 2;
         double Weight(int part) => node.IsLeaf ? Problem.Weights[node.First + part] : Total(node.Children[part]);
-        double Place(int part, int j) => node.IsLeaf ? Tree.Points[node.First + part, j] : _centroids[node.Children[part].Id, j];
+        double Place(int part, int j) =>
+            node.IsLeaf ? Tree.Points[node.First + part, j] : _centroids[node.Children[part].Id, j];
         double spread = node.Children.Sum(child => _spreads[child.Id]);
         for (int j = 0; j < Problem.Dimensions && Total(node) > 0; j++)
         {

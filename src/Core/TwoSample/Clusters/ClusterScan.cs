@@ -18,14 +18,16 @@ internal static class ClusterScan
     {
         var tree = new CellTree(Matrix.Stack(x, y), cells, random);
         int[] ofX = tree.Counts(..x.Rows), ofY = tree.Counts(x.Rows..);
-        var counts = tree.Clusters.Select(members => (Cells: members, X: members.Sum(c => ofX[c]), Y: members.Sum(c => ofY[c])));
+        var counts = tree.Clusters.Select(members =>
+            (Cells: members, X: members.Sum(c => ofX[c]), Y: members.Sum(c => ofY[c])));
         (int[] best, int inX, int inY) = counts.MaxBy(count => LikelihoodRatio(count.X, x.Rows, count.Y, y.Rows));
 
         double statistic = LikelihoodRatio(inX, x.Rows, inY, y.Rows);
         double shareOfX = (double)inX / x.Rows, shareOfY = (double)inY / y.Rows;
         double tail = shareOfY < shareOfX ? AtMost(inY, y.Rows, inX, x.Rows) : AtMost(inX, x.Rows, inY, y.Rows);
         var test = new TestResult(
-            statistic, Math.Clamp(2 * tree.Clusters.Count * tail, 1e-300, 1), Math.Sqrt(statistic * ((1.0 / x.Rows) + (1.0 / y.Rows))));
+            statistic, Math.Clamp(2 * tree.Clusters.Count * tail, 1e-300, 1),
+            Math.Sqrt(statistic * ((1.0 / x.Rows) + (1.0 / y.Rows))));
         return new UnevenCluster(test, tree.Centres[best.MaxBy(cell => ofX[cell] + ofY[cell])], shareOfX, shareOfY);
     }
 
@@ -42,6 +44,7 @@ internal static class ClusterScan
         int cluster = inside + othersInside;
         double all = SpecialFunctions.BinomialLn(rows + others, cluster);
         return Enumerable.Range(0, inside + 1)
-            .Sum(own => Math.Exp(SpecialFunctions.BinomialLn(rows, own) + SpecialFunctions.BinomialLn(others, cluster - own) - all));
+            .Sum(own => Math.Exp(
+                SpecialFunctions.BinomialLn(rows, own) + SpecialFunctions.BinomialLn(others, cluster - own) - all));
     }
 }

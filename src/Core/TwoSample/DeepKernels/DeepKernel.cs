@@ -29,7 +29,8 @@ internal sealed class DeepKernel(Network network)
     /// <summary>Rows between which exp(−‖a − b‖² / 2) is κ · q, and rows between which it is q.</summary>
     public (Matrix Joint, Matrix Input) Embed(Matrix points)
     {
-        Matrix features = network.Evaluate(points), input = new(points.Rows, points.Columns), joint = new(points.Rows, points.Columns + features.Columns);
+        Matrix features = network.Evaluate(points), input = new(points.Rows, points.Columns),
+            joint = new(points.Rows, points.Columns + features.Columns);
         TensorPrimitives.Multiply(points.Values, MathF.Exp(-Scalars[1]), input.Values);
         for (int i = 0; i < points.Rows; i++)
         {

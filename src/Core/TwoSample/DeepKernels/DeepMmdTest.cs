@@ -22,7 +22,10 @@ public static class DeepMmdTest
     private static readonly double[] StartingWidths = [1, 0.5, 0.25, 0.125];
     private static readonly KernelSet Unit = new([1], []);
 
-    /// <summary>Runs the test on at most twice the plan's training rows of each side. The statistic is MMD², and the distance its root.</summary>
+    /// <summary>
+    /// Runs the test on at most twice the plan's training rows of each side. The statistic is MMD², and the distance
+    /// its root.
+    /// </summary>
     public static TestResult Run(Matrix x, Matrix y, LearningPlan learning, ResamplingPlan plan, SeededRandom random)
     {
         var split = Split.Of(x, y, learning.TrainingRows, 2 * learning.TrainingRows, random);
@@ -39,7 +42,8 @@ public static class DeepMmdTest
         Matrix[] batches = [.. Enumerable.Range(0, StartingBatches).Select(_ => Batch())];
         kernel.UseMedianBandwidths(batches[0], random);
         float[] medians = [.. kernel.Scalars];
-        void Narrow(double factor) => (kernel.Scalars[0], kernel.Scalars[1]) = (medians[0] + (float)Math.Log(factor), medians[1] + (float)Math.Log(factor));
+        void Narrow(double factor) => (kernel.Scalars[0], kernel.Scalars[1]) =
+            (medians[0] + (float)Math.Log(factor), medians[1] + (float)Math.Log(factor));
         Narrow(StartingWidths.MaxBy(factor =>
         {
             Narrow(factor);
@@ -57,13 +61,16 @@ public static class DeepMmdTest
         return kernel;
     }
 
-    /// <summary>The frozen kernel is a mixture of two Gaussian kernels on fixed embeddings, so the plain machinery serves.</summary>
+    /// <summary>
+    /// The frozen kernel is a mixture of two Gaussian kernels on fixed embeddings, so the plain machinery serves.
+    /// </summary>
     internal static TestResult Test(Matrix x, Matrix y, DeepKernel kernel, ResamplingPlan plan, SeededRandom random)
     {
         (Matrix jointX, Matrix inputX) = kernel.Embed(x);
         (Matrix jointY, Matrix inputY) = kernel.Embed(y);
         double epsilon = kernel.Epsilon;
-        double squaredMmd = ((1 - epsilon) * new MmdReference(jointX, Unit).SquaredMmd(jointY)[0]) + (epsilon * new MmdReference(inputX, Unit).SquaredMmd(inputY)[0]);
+        double squaredMmd = ((1 - epsilon) * new MmdReference(jointX, Unit).SquaredMmd(jointY)[0])
+            + (epsilon * new MmdReference(inputX, Unit).SquaredMmd(inputY)[0]);
 
         // Generators with one seed give both parts the same permutations.
         long seed = random.NextInt64();
@@ -75,7 +82,9 @@ public static class DeepMmdTest
         }
 
         Func<int, double[]> deep = Part(jointX, jointY), plain = Part(inputX, inputY);
-        double p = plan.Run(count => [[.. deep(count).Zip(plain(count), (a, b) => ((1 - epsilon) * a) + (epsilon * b))]], table => PValues.Of(table[0])).PValue;
+        double p = plan.Run(count =>
+            [[.. deep(count).Zip(plain(count), (a, b) => ((1 - epsilon) * a) + (epsilon * b))]], table =>
+                PValues.Of(table[0])).PValue;
         return MmdTest.Result([squaredMmd], p);
     }
 }

@@ -36,7 +36,8 @@ internal sealed class PowerCriterion(DeepKernel kernel, int pairs)
             TensorPrimitives.Multiply(plain, pairSlopes, plain);
             float deepSum = TensorPrimitives.Sum(deep);
             byFeatureWidth += TensorPrimitives.Dot(deep, _featureDistances.Row(a));
-            byInputWidth += TensorPrimitives.Dot(deep, _inputDistances.Row(a)) + TensorPrimitives.Dot(plain, _inputDistances.Row(a));
+            byInputWidth += TensorPrimitives.Dot(deep, _inputDistances.Row(a))
+                + TensorPrimitives.Dot(plain, _inputDistances.Row(a));
             byEpsilon += ((1 - epsilon) * TensorPrimitives.Sum(plain)) - (epsilon * deepSum);
 
             // With this diagonal, row a of the product below is Σ_b w_ab (φ_b − φ_a).
@@ -45,7 +46,8 @@ internal sealed class PowerCriterion(DeepKernel kernel, int pairs)
 
         Matrix byFeatures = MatrixProduct.Multiply(_deep, features);
         TensorPrimitives.Multiply(byFeatures.Values, 4 * featureRate, byFeatures.Values);
-        return (kernel.Network.Backward(activations, byFeatures), [(float)(2 * featureRate * byFeatureWidth), (float)(2 * kernel.InputRate * byInputWidth), (float)byEpsilon]);
+        return (kernel.Network.Backward(activations, byFeatures), [(float)(2 * featureRate * byFeatureWidth),
+            (float)(2 * kernel.InputRate * byInputWidth), (float)byEpsilon]);
     }
 
     /// <summary>J, and for each row its derivative in R_i = Σ_j H_ij, where i is the row's pair.</summary>
@@ -53,8 +55,10 @@ internal sealed class PowerCriterion(DeepKernel kernel, int pairs)
     {
         double[] rowSums = FillKernel(batch, features);
         double n = pairs, mean = rowSums.Average(), mmd = mean / (n - 1);
-        double variance = (4 * rowSums.Average(sum => (sum - mean) * (sum - mean)) / (n * n)) + VarianceFloor, deviation = Math.Sqrt(variance);
-        float[] slopes = Array.ConvertAll(rowSums, sum => (float)(((1 / (n * (n - 1))) - (4 * mmd * (sum - mean) / (variance * n * n * n))) / deviation));
+        double variance = (4 * rowSums.Average(sum => (sum - mean) * (sum - mean)) / (n * n)) + VarianceFloor,
+            deviation = Math.Sqrt(variance);
+        float[] slopes = Array.ConvertAll(rowSums, sum =>
+            (float)(((1 / (n * (n - 1))) - (4 * mmd * (sum - mean) / (variance * n * n * n))) / deviation));
         return (mmd / deviation, [.. slopes, .. slopes]);
     }
 

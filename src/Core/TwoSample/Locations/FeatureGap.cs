@@ -33,7 +33,8 @@ internal sealed class FeatureGap
             gap[j] = TensorPrimitives.Dot(row, _sides);
             for (int l = 0; l <= j; l++)
             {
-                covariance[(j * count) + l] = (TensorPrimitives.Dot(row, _centred.Row(l)) / (m + n - 1.0)) + (l == j ? Ridge : 0);
+                covariance[(j * count) + l] =
+                    (TensorPrimitives.Dot(row, _centred.Row(l)) / (m + n - 1.0)) + (l == j ? Ridge : 0);
             }
 
             Scores[j] = gap[j] / Math.Sqrt(covariance[(j * count) + j] * SizeFactor);

@@ -25,14 +25,17 @@ public static class LocationTest
         Run(x, y, locations, plan, points => new MeanEmbeddingFeatures(points), random);
 
     /// <summary>Compares smoothed characteristic functions at <paramref name="frequencies"/> points.</summary>
-    public static TestResult SmoothCharacteristic(Matrix x, Matrix y, int frequencies, LearningPlan plan, SeededRandom random) =>
+    public static TestResult SmoothCharacteristic(
+        Matrix x, Matrix y, int frequencies, LearningPlan plan, SeededRandom random) =>
         Run(x, y, frequencies, plan, points => new SmoothCharacteristicFeatures(points), random).Test;
 
-    private static LocationResult Run(Matrix x, Matrix y, int locations, LearningPlan plan, Func<Matrix, ILocationFeatures> featuresOf, SeededRandom random)
+    private static LocationResult Run(Matrix x, Matrix y, int locations, LearningPlan plan,
+        Func<Matrix, ILocationFeatures> featuresOf, SeededRandom random)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(locations);
         int smaller = Math.Min(x.Rows, y.Rows);
-        var split = Split.Of(x, y, plan.TrainingRows, MostImbalance * (smaller - Math.Min(plan.TrainingRows, smaller / 2)), random);
+        var split = Split.Of(
+            x, y, plan.TrainingRows, MostImbalance * (smaller - Math.Min(plan.TrainingRows, smaller / 2)), random);
 
         // 1. Centre the rows and make their median distance 1, so that one learning rate suits all data.
         Matrix training = Matrix.Stack(split.TrainX, split.TrainY);
@@ -46,18 +49,24 @@ public static class LocationTest
         }
 
         // 2. Maximise λ on the training rows.
-        LocationParameters best = Learn(featuresOf(Normalise(training)), split.TrainX.Rows, locations, plan.Budget.Start(), random);
+        LocationParameters best =
+            Learn(featuresOf(Normalise(training)), split.TrainX.Rows, locations, plan.Budget.Start(), random);
 
         // 3. On the other rows, λ is χ² with a degree of freedom for each feature.
-        var gap = new FeatureGap(featuresOf(Normalise(Matrix.Stack(split.TestX, split.TestY))).Evaluate(best), split.TestX.Rows);
+        var gap = new FeatureGap(
+            featuresOf(Normalise(Matrix.Stack(split.TestX, split.TestY))).Evaluate(best), split.TestX.Rows);
         int freedom = gap.Scores.Length;
-        var test = new TestResult(gap.Statistic, Tails.OfChiSquared(gap.Statistic, freedom), Samples.Distance([(gap.Statistic - freedom) * gap.SizeFactor]));
-        return new LocationResult(test, Matrix.Create(locations, x.Columns, (j, c) => centre[c] + (median * best.Locations[j, c])), gap.Scores);
+        var test = new TestResult(gap.Statistic, Tails.OfChiSquared(gap.Statistic, freedom),
+            Samples.Distance([(gap.Statistic - freedom) * gap.SizeFactor]));
+        return new LocationResult(test,
+            Matrix.Create(locations, x.Columns, (j, c) => centre[c] + (median * best.Locations[j, c])), gap.Scores);
     }
 
-    private static LocationParameters Learn(ILocationFeatures family, int m, int locations, Allowance allowance, SeededRandom random)
+    private static LocationParameters Learn(
+        ILocationFeatures family, int m, int locations, Allowance allowance, SeededRandom random)
     {
-        LocationParameters at = Scales.SelectMany(scale => Enumerable.Range(0, StartsForEachScale).Select(_ => family.Start(locations, scale, random)))
+        LocationParameters at = Scales.SelectMany(scale =>
+            Enumerable.Range(0, StartsForEachScale).Select(_ => family.Start(locations, scale, random)))
             .MaxBy(start => new FeatureGap(family.Evaluate(start), m).Statistic)!;
         var adam = new Adam(at.Arrays, LearningRate);
         for (int step = 0; allowance.Permits(step); step++)

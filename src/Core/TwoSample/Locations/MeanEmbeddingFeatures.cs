@@ -33,7 +33,8 @@ internal sealed class MeanEmbeddingFeatures(Matrix points) : ILocationFeatures
         float logBandwidth = 0;
         for (int j = 0; j < locations.Rows; j++)
         {
-            TensorPrimitives.MultiplyAdd(at.Locations.Row(j), -TensorPrimitives.Sum(pulls.Row(j)), locations.Row(j), locations.Row(j));
+            TensorPrimitives.MultiplyAdd(
+                at.Locations.Row(j), -TensorPrimitives.Sum(pulls.Row(j)), locations.Row(j), locations.Row(j));
             _columns.SquaredDistances(at.Locations.Row(j), 0, distances);
             logBandwidth += TensorPrimitives.Dot(pulls.Row(j), distances);
         }
@@ -43,5 +44,6 @@ internal sealed class MeanEmbeddingFeatures(Matrix points) : ILocationFeatures
 
     // Rows, unlike draws from a fitted Gaussian, are near the data even when it is clustered or categorical.
     public LocationParameters Start(int locations, double scale, SeededRandom random) =>
-        new(points.SelectRows([.. Enumerable.Range(0, locations).Select(_ => random.Next(points.Rows))]), [(float)Math.Log(scale)]);
+        new(points.SelectRows([.. Enumerable.Range(0, locations).Select(_ => random.Next(points.Rows))]),
+            [(float)Math.Log(scale)]);
 }

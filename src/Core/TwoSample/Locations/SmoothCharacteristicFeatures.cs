@@ -4,7 +4,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.TwoSample.Locations;
 
-/// <summary>The features of the SCF test on centred points: k(x, 0) sin(v · x) and k(x, 0) cos(v · x) for each frequency v.</summary>
+/// <summary>
+/// The features of the SCF test on centred points: k(x, 0) sin(v · x) and k(x, 0) cos(v · x) for each frequency v.
+/// </summary>
 internal sealed class SmoothCharacteristicFeatures(Matrix points) : ILocationFeatures
 {
     // Frequencies are stored divided by this, so that one step of the ascent turns them about as far as it moves a location.
@@ -12,7 +14,8 @@ internal sealed class SmoothCharacteristicFeatures(Matrix points) : ILocationFea
 
     private readonly PointColumns _columns = new(points);
     private readonly Lazy<PackedMatrix> _packed = new(() => new PackedMatrix(points));
-    private readonly float[] _squaredNorms = [.. Enumerable.Range(0, points.Rows).Select(i => TensorPrimitives.SumOfSquares(points.Row(i)))];
+    private readonly float[] _squaredNorms =
+        [.. Enumerable.Range(0, points.Rows).Select(i => TensorPrimitives.SumOfSquares(points.Row(i)))];
 
     public Matrix Evaluate(LocationParameters at)
     {
@@ -52,5 +55,6 @@ internal sealed class SmoothCharacteristicFeatures(Matrix points) : ILocationFea
 
     // The envelope stays wide enough to see all the data, however fine the frequencies are.
     public LocationParameters Start(int locations, double scale, SeededRandom random) =>
-        new(Matrix.Create(locations, points.Columns, (_, _) => random.NextGaussian() / (Unit * scale)), [(float)Math.Log(Math.Max(1, scale))]);
+        new(Matrix.Create(locations, points.Columns, (_, _) => random.NextGaussian() / (Unit * scale)),
+            [(float)Math.Log(Math.Max(1, scale))]);
 }

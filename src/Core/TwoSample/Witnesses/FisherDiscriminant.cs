@@ -3,13 +3,17 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.TwoSample.Witnesses;
 
-/// <summary>The combination of features whose two means lie furthest apart for its variance. It is zero halfway between them.</summary>
+/// <summary>
+/// The combination of features whose two means lie furthest apart for its variance. It is zero halfway between them.
+/// </summary>
 internal static class FisherDiscriminant
 {
     private const int BlockRows = 1024;
     private const int MostLinearColumns = 512;
 
-    /// <summary>Solves (S_x + S_y + λP)a = μ_y − μ_x, where λ is <paramref name="penalty"/> times the features' mean variance.</summary>
+    /// <summary>
+    /// Solves (S_x + S_y + λP)a = μ_y − μ_x, where λ is <paramref name="penalty"/> times the features' mean variance.
+    /// </summary>
     /// <param name="metric">P, or null for the identity.</param>
     public static Witness Fit(Matrix x, Matrix y, Func<Matrix, Matrix> featuresOf, double penalty, Matrix? metric = null)
     {
@@ -21,7 +25,8 @@ internal static class FisherDiscriminant
         AddCovariance(fy, meanY, system);
 
         // The floor keeps the system regular when each side is constant.
-        double lambda = penalty * Math.Max(1e-9, Enumerable.Range(0, count).Sum(j => system[(j * count) + j]) / (metric is null ? count : 1));
+        double lambda = penalty * Math.Max(
+            1e-9, Enumerable.Range(0, count).Sum(j => system[(j * count) + j]) / (metric is null ? count : 1));
         for (int j = 0; j < count; j++)
         {
             for (int l = 0; metric is not null && l < j; l++)
@@ -36,7 +41,9 @@ internal static class FisherDiscriminant
         return Along(factor.Solve([.. meanY.Zip(meanX, (b, a) => b - a)]), meanX, meanY, featuresOf);
     }
 
-    /// <summary>On the coordinates themselves. For long vectors the covariance is too costly, and is taken to be round.</summary>
+    /// <summary>
+    /// On the coordinates themselves. For long vectors the covariance is too costly, and is taken to be round.
+    /// </summary>
     public static Witness Linear(Matrix x, Matrix y)
     {
         if (x.Columns <= MostLinearColumns)
@@ -51,7 +58,8 @@ internal static class FisherDiscriminant
     private static Witness Along(double[] direction, double[] meanX, double[] meanY, Func<Matrix, Matrix> featuresOf)
     {
         float[] weights = Array.ConvertAll(direction, value => (float)value);
-        float middle = (float)(TensorPrimitives.Dot<double>(direction, meanX) + TensorPrimitives.Dot<double>(direction, meanY)) / 2;
+        float middle = (float)(TensorPrimitives.Dot<double>(direction, meanX)
+            + TensorPrimitives.Dot<double>(direction, meanY)) / 2;
         return points =>
         {
             float[] values = new float[points.Rows];

@@ -20,7 +20,9 @@ internal static class KernelWitnesses
             return sum[0] / rows.Count;
         }
 
-        return points => [.. Enumerable.Range(0, points.Rows).Select(i => (float)(Density(nearY, points.Row(i)) - Density(nearX, points.Row(i))))];
+        return points =>
+            [.. Enumerable.Range(0, points.Rows)
+                .Select(i => (float)(Density(nearY, points.Row(i)) - Density(nearX, points.Row(i))))];
     }
 
     /// <summary>h = Σ a_j k(z_j, ·) over random centres z, penalised by its norm in the kernel's space.</summary>
@@ -28,13 +30,15 @@ internal static class KernelWitnesses
     {
         // Half come from each side, so that a small window has its say.
         Matrix z = Matrix.Stack(x.Draw(centres / 2, random), y.Draw(centres - (centres / 2), random));
-        return FisherDiscriminant.Fit(x, y, points => KernelValues.Gaussian(points, z, bandwidth), penalty, KernelValues.Gaussian(z, z, bandwidth));
+        return FisherDiscriminant.Fit(x, y, points =>
+            KernelValues.Gaussian(points, z, bandwidth), penalty, KernelValues.Gaussian(z, z, bandwidth));
     }
 
     public static Witness Selected(Matrix x, Matrix y, Spectrum spectrum, int frequencies, SeededRandom random)
     {
         float[] sides = [.. Enumerable.Repeat(-1f / x.Rows, x.Rows), .. Enumerable.Repeat(1f / y.Rows, y.Rows)];
-        FourierFeatures map = EnergySelection.Select(Matrix.Stack(x, y), sides, spectrum, CandidatesForEachFrequency * frequencies, frequencies, random);
+        FourierFeatures map = EnergySelection.Select(
+            Matrix.Stack(x, y), sides, spectrum, CandidatesForEachFrequency * frequencies, frequencies, random);
         return FisherDiscriminant.Fit(x, y, map.Transform, 1);
     }
 }

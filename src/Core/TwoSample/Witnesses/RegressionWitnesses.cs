@@ -28,7 +28,8 @@ internal static class RegressionWitnesses
         {
             // The slope of the log-likelihood in the logit is the label less the predicted probability.
             Matrix[] activations = network.Forward(Matrix.Stack(x.Draw(rows, random), y.Draw(rows, random)));
-            Matrix slopes = Matrix.Create(2 * rows, 1, (i, _) => (i < rows ? 0 : 1) - (1 / (1 + Math.Exp(-Math.Clamp(activations[^1][i, 0], -30, 30)))));
+            Matrix slopes = Matrix.Create(2 * rows, 1, (i, _) =>
+                (i < rows ? 0 : 1) - (1 / (1 + Math.Exp(-Math.Clamp(activations[^1][i, 0], -30, 30)))));
             adam.Ascend(network.Backward(activations, slopes));
         }
 

@@ -15,16 +15,20 @@ public sealed class WitnessModels
 
     private WitnessModels(Func<double, IEnumerable<Candidate>> candidates) => _candidates = candidates;
 
-    /// <summary>The plain MMD witness, which is the difference of two kernel density estimates, at several bandwidths.</summary>
+    /// <summary>
+    /// The plain MMD witness, which is the difference of two kernel density estimates, at several bandwidths.
+    /// </summary>
     public static WitnessModels Mmd { get; } = new(median => Bandwidths.Select(factor =>
         new Candidate("an MMD witness", (x, y, _, _) => KernelWitnesses.Mmd(x, y, factor * median))));
 
     /// <summary>Boosted trees of several depths.</summary>
     public static WitnessModels Trees { get; } = new(_ => ((int[])[3, 1]).Select(depth =>
-        new Candidate("boosted trees", (x, y, allowance, random) => RegressionWitnesses.Trees(x, y, depth, allowance, random))));
+        new Candidate("boosted trees", (x, y, allowance, random) =>
+            RegressionWitnesses.Trees(x, y, depth, allowance, random))));
 
     /// <summary>A small network trained as a classifier; the witness is its logit.</summary>
-    public static WitnessModels Network { get; } = new(_ => [new Candidate("a neural network", RegressionWitnesses.Classifier)]);
+    public static WitnessModels Network { get; } =
+        new(_ => [new Candidate("a neural network", RegressionWitnesses.Classifier)]);
 
     /// <summary>A linear discriminant.</summary>
     public static WitnessModels Linear { get; } = new(_ =>
@@ -35,22 +39,27 @@ public sealed class WitnessModels
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(centres);
         return new(median => Penalties.SelectMany(penalty => Bandwidths.Select(factor =>
-            new Candidate("a kernel Fisher discriminant", (x, y, _, random) => KernelWitnesses.Fisher(x, y, factor * median, penalty, centres, random)))));
+            new Candidate("a kernel Fisher discriminant", (x, y, _, random) =>
+                KernelWitnesses.Fisher(x, y, factor * median, penalty, centres, random)))));
     }
 
-    /// <summary>A discriminant on <paramref name="frequencies"/> Fourier frequencies that were selected by their energy.</summary>
+    /// <summary>
+    /// A discriminant on <paramref name="frequencies"/> Fourier frequencies that were selected by their energy.
+    /// </summary>
     public static WitnessModels SelectedFeatures(int frequencies)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(frequencies);
         return new(median => Bandwidths.Select(factor => new Candidate(
-            "selected Fourier features", (x, y, _, random) => KernelWitnesses.Selected(x, y, Spectrum.Gaussian(factor * median), frequencies, random))));
+            "selected Fourier features", (x, y, _, random) =>
+                KernelWitnesses.Selected(x, y, Spectrum.Gaussian(factor * median), frequencies, random))));
     }
 
     /// <summary>The models of several families, taken from each in turn so that a short search meets them all.</summary>
     public static WitnessModels AnyOf(IReadOnlyList<WitnessModels> families)
     {
         ArgumentOutOfRangeException.ThrowIfZero(families.Count);
-        return new(median => families.SelectMany(family => family._candidates(median).Index()).OrderBy(entry => entry.Index).Select(entry => entry.Item));
+        return new(median => families.SelectMany(family => family._candidates(median).Index())
+            .OrderBy(entry => entry.Index).Select(entry => entry.Item));
     }
 
     /// <summary>These models with only their sign kept, which makes the test one of a classifier's accuracy.</summary>
@@ -63,5 +72,6 @@ public sealed class WitnessModels
         },
     }));
 
-    internal Candidate[] For(Matrix x, Matrix y, SeededRandom random) => [.. _candidates(DistanceQuantiles.Euclidean(Samples.Pool(x, y, random), random).Median)];
+    internal Candidate[] For(Matrix x, Matrix y, SeededRandom random) =>
+        [.. _candidates(DistanceQuantiles.Euclidean(Samples.Pool(x, y, random), random).Median)];
 }

@@ -13,8 +13,12 @@ public static class WitnessTest
     private const int Folds = 3;
     private const int MostTestRows = 20_000;
 
-    /// <summary>Runs the test with whichever of the <paramref name="models"/> does best in cross-validation on the training rows.</summary>
-    public static WitnessResult Run(Matrix x, Matrix y, WitnessModels models, LearningPlan learning, ResamplingPlan plan, SeededRandom random)
+    /// <summary>
+    /// Runs the test with whichever of the <paramref name="models"/> does best in cross-validation on the training
+    /// rows.
+    /// </summary>
+    public static WitnessResult Run(
+        Matrix x, Matrix y, WitnessModels models, LearningPlan learning, ResamplingPlan plan, SeededRandom random)
     {
         var split = Split.Of(x, y, learning.TrainingRows, MostTestRows, random);
         (Witness witness, string model) = Learn(split.TrainX, split.TrainY, models, learning.Budget, random);
@@ -23,7 +27,8 @@ public static class WitnessTest
         return new WitnessResult(new TestResult(values.Score, p, Math.Max(0, values.Gap)), witness, model);
     }
 
-    private static (Witness Witness, string Model) Learn(Matrix x, Matrix y, WitnessModels models, LearningBudget budget, SeededRandom random)
+    private static (Witness Witness, string Model) Learn(
+        Matrix x, Matrix y, WitnessModels models, LearningBudget budget, SeededRandom random)
     {
         // The search may take two thirds of the time, which leaves the rest for the final fit.
         Allowance whole = budget.Start(), search = (budget with { Time = budget.Time * 2 / 3 }).Start();
@@ -35,7 +40,8 @@ public static class WitnessTest
             return new WitnessValues(witness(a.Check), witness(b.Check)).Gap;
         }).Sum();
 
-        Candidate best = candidates.Length == 1 ? candidates[0] : candidates.TakeWhile(_ => !search.IsOutOfTime).MaxBy(Validate) ?? candidates[0];
+        Candidate best = candidates.Length == 1 ? candidates[0]
+            : candidates.TakeWhile(_ => !search.IsOutOfTime).MaxBy(Validate) ?? candidates[0];
         return (best.Fit(x, y, whole, random), best.Name);
     }
 

@@ -17,7 +17,8 @@ internal sealed class WitnessValues
         (_centred, _rowsOfY) = (Array.ConvertAll(all, value => value - mean), y.Length);
         _observed = TensorPrimitives.Sum<double>(_centred.AsSpan(0, y.Length));
 
-        double deviation = Math.Sqrt(TensorPrimitives.SumOfSquares<double>(_centred) / (all.Length - 1)), sizeFactor = (1.0 / x.Length) + (1.0 / y.Length);
+        double deviation = Math.Sqrt(TensorPrimitives.SumOfSquares<double>(_centred) / (all.Length - 1)),
+            sizeFactor = (1.0 / x.Length) + (1.0 / y.Length);
         Gap = deviation > 0 ? _observed * sizeFactor / deviation : 0;
         Score = Gap / Math.Sqrt(sizeFactor);
     }

@@ -16,7 +16,10 @@ internal sealed record Detection(double PValue, double Distance)
     /// <summary>The smallest p-value that the test can give: 1 / (B + 1) with B resamples.</summary>
     public double Resolution { get; init; }
 
-    /// <summary>Clauses for the explanation, which joins them: no capital and no full stop. They hold no value of a redacted field.</summary>
+    /// <summary>
+    /// Clauses for the explanation, which joins them: no capital and no full stop. They hold no value of a redacted
+    /// field.
+    /// </summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 
     /// <summary>The numbers of the fields that carry the difference, strongest first.</summary>

@@ -6,7 +6,8 @@ namespace Driftd.Streaming.Judging.Detectors;
 /// <summary>A detector's entry in the <see cref="DetectorRegistry"/>.</summary>
 /// <param name="Paper">Author and title.</param>
 /// <param name="Fit">Fits it to a reference, off the ingest path. May throw <see cref="CannotRunException"/>.</param>
-internal sealed record DetectorInfo(string Name, string Summary, string Paper, Func<Sample, DetectorSettings, SeededRandom, IDetector> Fit)
+internal sealed record DetectorInfo(
+    string Name, string Summary, string Paper, Func<Sample, DetectorSettings, SeededRandom, IDetector> Fit)
 {
     public IReadOnlyList<DetectorOption> Options { get; init; } = [];
 

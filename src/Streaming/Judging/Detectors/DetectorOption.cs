@@ -14,5 +14,6 @@ internal sealed record DetectorOption(string Name, string Default, string Help)
     public Func<string, string?> Problem { get; init; } = _ => null;
 
     /// <summary>The items of a value that is a list with commas between.</summary>
-    public static string[] Items(string value) => value.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+    public static string[] Items(string value) =>
+        value.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
 }

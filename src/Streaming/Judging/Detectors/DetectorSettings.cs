@@ -34,13 +34,16 @@ internal sealed record DetectorSettings(DetectorInfo Info)
     public DetectorSettings With(string name, string value)
     {
         DetectorOption option = Info.Options.FirstOrDefault(known => known.Name == name)
-            ?? throw new InputException($"{Name} has no option '{name}'{Spelling.Hint(name, Info.Options.Select(known => known.Name))}");
+            ?? throw new InputException(
+                $"{Name} has no option '{name}'{Spelling.Hint(name, Info.Options.Select(known => known.Name))}");
         if (option.Choices.Count > 0 && !option.Choices.Contains(value))
         {
             throw new InputException($"{Name}: {name} cannot be '{value}'{Spelling.Hint(value, option.Choices)}");
         }
 
-        if (option.Range is var (min, max) && !(double.TryParse(value, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && number >= min && number <= max))
+        if (option.Range is var (min, max)
+            && !(double.TryParse(value, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+            && number >= min && number <= max))
         {
             throw new InputException($"{Name}: {name} must be a number from {min} to {max}, not '{value}'");
         }
@@ -53,7 +56,8 @@ internal sealed record DetectorSettings(DetectorInfo Info)
         return this with { Options = new Dictionary<string, string>(Options) { [name] = value } };
     }
 
-    public string Text(string option) => Options.GetValueOrDefault(option) ?? Info.Options.Single(known => known.Name == option).Default;
+    public string Text(string option) =>
+        Options.GetValueOrDefault(option) ?? Info.Options.Single(known => known.Name == option).Default;
 
     public double Number(string option) => double.Parse(Text(option), CultureInfo.InvariantCulture);
 

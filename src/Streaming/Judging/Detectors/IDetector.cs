@@ -6,7 +6,9 @@ namespace Driftd.Streaming.Judging.Detectors;
 /// <summary>A test that has been fitted to a reference. It keeps no state between windows.</summary>
 internal interface IDetector
 {
-    /// <summary>Those of its notes that are about the detector rather than a window, such as the fields that it cannot use.</summary>
+    /// <summary>
+    /// Those of its notes that are about the detector rather than a window, such as the fields that it cannot use.
+    /// </summary>
     IReadOnlyList<string> Caveats => [];
 
     /// <exception cref="CannotRunException">The window does not suit the test.</exception>

@@ -10,7 +10,8 @@ internal static class SeveralTests
     public static Detection Combine(IReadOnlyList<Detection> tests, double alpha, IEnumerable<string> notes)
     {
         double[] adjusted = PValues.Holm([.. tests.Select(test => test.PValue)]);
-        Detection[] rejecting = [.. tests.Where((test, i) => adjusted[i] <= alpha || test.PValue <= test.Resolution).OrderByDescending(test => test.Distance)];
+        Detection[] rejecting = [.. tests.Where((test, i) => adjusted[i] <= alpha || test.PValue <= test.Resolution)
+            .OrderByDescending(test => test.Distance)];
         return new Detection(adjusted.Min(), tests.Max(test => test.Distance))
         {
             Resolution = Math.Min(1, tests.Count * tests.Max(test => test.Resolution)),

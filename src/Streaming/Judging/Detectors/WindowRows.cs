@@ -8,10 +8,12 @@ internal static class WindowRows
 {
     public const int Fewest = 20;
 
-    public static DetectorOption Option { get; } = new("rows", "0", "the most rows to test; 0 chooses by the cost of the test") { Range = (0, 1_000_000) };
+    public static DetectorOption Option { get; } =
+        new("rows", "0", "the most rows to test; 0 chooses by the cost of the test") { Range = (0, 1_000_000) };
 
     /// <summary>The limit that the user set, or else <paramref name="usual"/>.</summary>
-    public static int Limit(DetectorSettings settings, int usual) => settings.Integer(Option.Name) is > 0 and var rows ? Math.Max(Fewest, rows) : usual;
+    public static int Limit(DetectorSettings settings, int usual) =>
+        settings.Integer(Option.Name) is > 0 and var rows ? Math.Max(Fewest, rows) : usual;
 
     /// <summary>The limit for a test that takes linear time.</summary>
     public static int LinearLimit(DetectorSettings settings) => Limit(settings, settings.Streaming ? 2000 : 10_000);

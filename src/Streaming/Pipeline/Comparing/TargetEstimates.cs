@@ -32,7 +32,8 @@ internal static class TargetEstimates
 
     /// <param name="tolerance">The doubt beyond which labels are read, in robust standard deviations of the target.</param>
     /// <exception cref="CannotRunException">The rows have no target that is a number, or too few values of it.</exception>
-    public static IEnumerable<TargetEstimate> Of(Sample rows, string? target, long window, double tolerance, SeededRandom random)
+    public static IEnumerable<TargetEstimate> Of(
+        Sample rows, string? target, long window, double tolerance, SeededRandom random)
     {
         var view = new TargetView(rows, target);
         if (view.Field.Kind != FieldKind.Number)
@@ -41,10 +42,13 @@ internal static class TargetEstimates
         }
 
         Matrix x = view.X(rows);
-        var features = FourierFeatures.Gaussian(x.Columns, Frequencies, [DistanceQuantiles.Euclidean(x, random).Median], random);
-        int[][] windows = [.. Enumerable.Range(0, rows.Count).GroupBy(row => (rows.Positions[row] - 1) / window).Select(group => group.ToArray())];
+        var features = FourierFeatures.Gaussian(
+            x.Columns, Frequencies, [DistanceQuantiles.Euclidean(x, random).Median], random);
+        int[][] windows = [.. Enumerable.Range(0, rows.Count).GroupBy(row => (rows.Positions[row] - 1) / window)
+            .Select(group => group.ToArray())];
         double spread = TensorPrimitives.StdDev<float>(view.Y(view.Labelled(rows, LeastLabels)).Values);
-        double noise = Math.Max(1e-6, spread * spread * windows.Length / rows.Count), threshold = noise + (tolerance * tolerance);
+        double noise = Math.Max(1e-6, spread * spread * windows.Length / rows.Count),
+            threshold = noise + (tolerance * tolerance);
 
         // Single rows set the width. The windows of a steady stream differ by sampling alone, and would all look strange.
         double[][] typical = [.. random.Choose(x.Rows, TypicalRows).Select(row => MeanEmbedding.Of(features, x.Slice(row, 1)))];
@@ -62,7 +66,8 @@ internal static class TargetEstimates
                 learner.Learn(embedding, mean = view.Y(rows.Select(labelled)).ColumnMeans());
             }
 
-            yield return new TargetEstimate(rows.Positions[members[0]], rows.Positions[members[^1]], view.Unscaled(mean[0]), source);
+            yield return new TargetEstimate(
+                rows.Positions[members[0]], rows.Positions[members[^1]], view.Unscaled(mean[0]), source);
         }
     }
 }

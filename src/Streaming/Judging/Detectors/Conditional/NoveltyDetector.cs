@@ -13,7 +13,9 @@ internal sealed class NoveltyDetector(Sample reference, DetectorSettings setting
     private readonly NoveltyScorer _scorer = new(reference, settings, random);
     private readonly double _rarity = settings.Number(RarityOption.Name);
 
-    public static DetectorOption RarityOption { get; } = new("rarity", "0.005", "an event is novel if it is stranger than all but this share of the reference") { Range = (0.0001, 0.1) };
+    public static DetectorOption RarityOption { get; } = new("rarity", "0.005",
+        "an event is novel if it is stranger than all but this share of the reference")
+    { Range = (0.0001, 0.1) };
 
     public double Distance(Sample window, SeededRandom random) => SoftShare(_scorer.Score(Usable(window, random)));
 
@@ -26,7 +28,8 @@ internal sealed class NoveltyDetector(Sample reference, DetectorSettings setting
         // A few wild events show at the first rank, and many mild ones at the last.
         int[] ranks = [.. new[] { 1, RankOf(_rarity), RankOf(5 * _rarity) }.Distinct()];
         (double chance, int telling) = ranks.Min(rank => (ChanceOfAtLeast(Beyond(rank), rank, events.Length), rank));
-        int[] strangest = [.. Enumerable.Range(0, events.Length).Where(i => events[i].Score > _scorer.Threshold(telling)).OrderByDescending(i => events[i].Score).Take(Exhibits)];
+        int[] strangest = [.. Enumerable.Range(0, events.Length).Where(i => events[i].Score > _scorer.Threshold(telling))
+            .OrderByDescending(i => events[i].Score).Take(Exhibits)];
         return new Detection(Math.Min(1, ranks.Length * chance), SoftShare(events))
         {
             Notes =
@@ -62,6 +65,7 @@ internal sealed class NoveltyDetector(Sample reference, DetectorSettings setting
         int top = count + rank - 1;
         double all = SpecialFunctions.BinomialLn(events + _scorer.HeldOutRows, top);
         return Math.Max(1e-300, Enumerable.Range(0, rank).Sum(held =>
-            Math.Exp(SpecialFunctions.BinomialLn(_scorer.HeldOutRows, held) + SpecialFunctions.BinomialLn(events, top - held) - all)));
+            Math.Exp(SpecialFunctions.BinomialLn(_scorer.HeldOutRows, held)
+                + SpecialFunctions.BinomialLn(events, top - held) - all)));
     }
 }

@@ -8,7 +8,8 @@ internal static class ReferenceSplit
 {
     private const int Stretches = 20;
 
-    public static (Sample Training, Sample HeldOut) Of(Sample reference, int mostTraining, int mostHeldOut, bool streaming, SeededRandom random)
+    public static (Sample Training, Sample HeldOut) Of(
+        Sample reference, int mostTraining, int mostHeldOut, bool streaming, SeededRandom random)
     {
         int[] order = random.Permutation(reference.Count);
         int held = Math.Min(mostHeldOut, reference.Count / 2);

@@ -29,7 +29,8 @@ internal sealed class RelationDetector : IDetector
         (_settings, _view) = (settings, new TargetView(reference, settings.Target));
         int columns = _view.InputColumns.Length;
         (Sample training, Sample heldOut) = ReferenceSplit.Of(
-            _view.Labelled(reference, LeastReferenceRows), columns <= MeanModel.CoresetColumns ? 50_000 : MostRows, MostRows, settings.Streaming, random);
+            _view.Labelled(reference, LeastReferenceRows), columns <= MeanModel.CoresetColumns ? 50_000
+                : MostRows, MostRows, settings.Streaming, random);
         if (MeanModel.NeedsOrder(settings))
         {
             IReadOnlyList<long> positions = training.Positions;
@@ -38,9 +39,11 @@ internal sealed class RelationDetector : IDetector
 
         Matrix x = _view.X(training), y = _view.Y(training);
         _mean = new MeanModel(x, y, settings, random);
-        _projection = columns > MostPlaceColumns ? Matrix.Create(columns, MostPlaceColumns, (_, _) => random.NextGaussian() / Math.Sqrt(MostPlaceColumns)) : null;
+        _projection = columns > MostPlaceColumns ? Matrix.Create(columns, MostPlaceColumns, (_, _) =>
+            random.NextGaussian() / Math.Sqrt(MostPlaceColumns)) : null;
 
-        // A smoother flatters itself on its own rows, so the scale comes from the others. One number from them all cannot bias the test.
+        // A smoother flatters itself on its own rows, so the scale comes from the others. One number from them all
+        // cannot bias the test.
         Matrix misses = MeanModel.Residuals(_view.Y(heldOut), _mean.Predict(_view.X(heldOut)));
         _residualScale = Math.Max(1e-3f, TensorPrimitives.Norm(misses.Values) / MathF.Sqrt(misses.Rows));
         _predictionScale = Math.Max(1e-3f, TensorPrimitives.StdDev<float>(y.Values));
@@ -66,34 +69,40 @@ internal sealed class RelationDetector : IDetector
         double pValue = comparison.PValue(resamples, random), resolution = 1.0 / (resamples + 1);
         bool changed = pValue <= Math.Max(_settings.Alpha, resolution);
         var story = new RelationStory(_view, _heldOut, current, comparison, changed, _shape is not null);
-        IEnumerable<int> oddest = Enumerable.Range(0, current.Sample.Count).OrderByDescending(row => current.Surprises[row]).Take(changed ? Exhibits : 0);
+        IEnumerable<int> oddest = Enumerable.Range(0, current.Sample.Count)
+            .OrderByDescending(row => current.Surprises[row]).Take(changed ? Exhibits : 0);
         return new Detection(pValue, comparison.Distance)
         {
             Resolution = resolution,
             Notes = story.Notes,
             Fields = story.Fields,
-            Exhibits = [.. oddest.Select(row => new Exhibit($"an unexpected {_view.Field.Name} for its inputs", current.Sample, row))],
+            Exhibits = [.. oddest.Select(row =>
+                new Exhibit($"an unexpected {_view.Field.Name} for its inputs", current.Sample, row))],
         };
     }
 
     private static Matrix Beside(Matrix left, int columns, Func<int, int, double> entry) =>
         Matrix.Create(left.Rows, left.Columns + columns, (i, j) => j < left.Columns ? left[i, j] : entry(i, j - left.Columns));
 
-    private ScoredRows Score(Sample window, SeededRandom random) => Score(_view.Labelled(window, LeastWindowRows).AtMost(MostRows, random));
+    private ScoredRows Score(Sample window, SeededRandom random) =>
+        Score(_view.Labelled(window, LeastWindowRows).AtMost(MostRows, random));
 
     private ScoredRows Score(Sample sample)
     {
-        Matrix x = _view.X(sample), predictions = _mean.Predict(x), residuals = MeanModel.Residuals(_view.Y(sample), predictions), outcomes = Standardised(residuals);
+        Matrix x = _view.X(sample), predictions = _mean.Predict(x),
+            residuals = MeanModel.Residuals(_view.Y(sample), predictions), outcomes = Standardised(residuals);
         double[] surprises = [.. Enumerable.Range(0, x.Rows).Select(i => (double)TensorPrimitives.Norm(residuals.Row(i)))];
         outcomes = _shape?.Outcomes(x, outcomes, out surprises) ?? outcomes;
 
         // Matching on the prediction too makes cells narrow in the direction that matters to the target.
-        Matrix places = Beside(_projection is null ? x : MatrixProduct.Multiply(x, _projection), 1, (i, _) => 2 * predictions[i, 0] / _predictionScale);
+        Matrix places = Beside(_projection is null ? x : MatrixProduct.Multiply(x, _projection), 1, (i, _) =>
+            2 * predictions[i, 0] / _predictionScale);
         return new ScoredRows(sample, x, places, residuals, outcomes, surprises);
     }
 
     private Matrix Standardised(Matrix residuals) =>
-        new(residuals.Rows, residuals.Columns, Array.ConvertAll(residuals.Values, value => Math.Clamp(value / _residualScale, -LargestResidual, LargestResidual)));
+        new(residuals.Rows, residuals.Columns, Array.ConvertAll(residuals.Values, value =>
+            Math.Clamp(value / _residualScale, -LargestResidual, LargestResidual)));
 
     private MatchedComparison Compare(ScoredRows current)
     {
@@ -102,9 +111,11 @@ internal sealed class RelationDetector : IDetector
         {
             // A projection may miss the direction in which the inputs moved, so the propensity is given that as well.
             float[] move = [.. current.X.ColumnMeans().Zip(_heldOut.X.ColumnMeans(), (now, before) => (float)(now - before))];
-            clues = Beside(places, 1, (i, _) => TensorPrimitives.Dot(i < _heldOut.X.Rows ? _heldOut.X.Row(i) : current.X.Row(i - _heldOut.X.Rows), move));
+            clues = Beside(places, 1, (i, _) => TensorPrimitives.Dot(i < _heldOut.X.Rows ? _heldOut.X.Row(i)
+                : current.X.Row(i - _heldOut.X.Rows), move));
         }
 
-        return new MatchedComparison(places, Propensity.LogOdds(clues, _heldOut.X.Rows), Matrix.Stack(_heldOut.Outcomes, current.Outcomes), _heldOut.X.Rows);
+        return new MatchedComparison(places, Propensity.LogOdds(clues, _heldOut.X.Rows),
+            Matrix.Stack(_heldOut.Outcomes, current.Outcomes), _heldOut.X.Rows);
     }
 }

@@ -19,7 +19,8 @@ internal sealed class RelationStory
     private readonly double[] _contrasts;
 
     /// <param name="wholeDistribution">Whether more than the mean was compared.</param>
-    public RelationStory(TargetView view, ScoredRows reference, ScoredRows window, MatchedComparison comparison, bool changed, bool wholeDistribution)
+    public RelationStory(TargetView view, ScoredRows reference, ScoredRows window, MatchedComparison comparison,
+        bool changed, bool wholeDistribution)
     {
         (_view, _reference, _window, _contrasts) = (view, reference, window, comparison.Contrasts);
         int[] moved = MovedInputs();
@@ -28,7 +29,8 @@ internal sealed class RelationStory
         Notes =
         [
             changed ? $"the relation changed: {change}"
-            : comparison.Overlap < NoOverlap ? $"how {view.Field.Name} follows the inputs cannot be judged, since hardly any of them are like the reference's"
+            : comparison.Overlap < NoOverlap
+            ? $"how {view.Field.Name} follows the inputs cannot be judged, since hardly any of them are like the reference's"
             : $"no change shows in how {view.Field.Name} follows the inputs",
             moved.Length > 0 ? $"the inputs moved: {names}" : "no input has moved in its mean or its spread",
         ];
@@ -56,15 +58,18 @@ internal sealed class RelationStory
     {
         Matrix residuals = Matrix.Stack(_reference.Residuals, _window.Residuals);
         double[] Column(int c) => [.. Enumerable.Range(0, residuals.Rows).Select(row => (double)residuals[row, c])];
-        (int column, ChangeRegion mean) = Enumerable.Range(0, residuals.Columns).Select(c => (c, Locate(Column(c)))).MaxBy(found => found.Item2.Strength);
+        (int column, ChangeRegion mean) = Enumerable.Range(0, residuals.Columns).Select(c => (c, Locate(Column(c))))
+            .MaxBy(found => found.Item2.Strength);
         string name = _view.Field.Name;
         if (!wholeDistribution || mean.Strength >= Clear)
         {
             double shift = Shift(mean, Column(column)) * _view.Unit;
             string direction = shift > 0 ? "higher" : "lower";
             return (Where(mean, !_view.Field.IsCategorical
-                ? _view.Field.Redacted ? $"{name} is {direction}" : $"{name} is {direction} by about {Figures.Number(Math.Abs(shift), 2)}"
-                : _view.CategoryOf(column) is { } category ? $"the share of {name} = '{category}' is {direction} by about {Figures.Number(100 * Math.Min(1, Math.Abs(shift)), 2)} points"
+                ? _view.Field.Redacted ? $"{name} is {direction}"
+                : $"{name} is {direction} by about {Figures.Number(Math.Abs(shift), 2)}"
+                : _view.CategoryOf(column) is { } category
+                ? $"the share of {name} = '{category}' is {direction} by about {Figures.Number(100 * Math.Min(1, Math.Abs(shift)), 2)} points"
                 : $"{name} takes its values in other shares"), mean);
         }
 
@@ -77,24 +82,31 @@ internal sealed class RelationStory
     }
 
     private static string Where(ChangeRegion region, string what) =>
-        $"at like inputs, {what}" + (region.Bounds.Count == 0 ? "" : $" where {string.Join(" and ", region.Bounds.Select(bound => bound.Words))}");
+        $"at like inputs, {what}" + (region.Bounds.Count == 0 ? ""
+            : $" where {string.Join(" and ", region.Bounds.Select(bound => bound.Words))}");
 
     private ChangeRegion Locate(double[] outcomes) => ChangeRegion.Find(
-        _window.Sample.Schema, _view.Target, (row, field) => row < Held ? _reference.Sample.Value(row, field) : _window.Sample.Value(row - Held, field), _contrasts, outcomes);
+        _window.Sample.Schema, _view.Target, (row, field) => row < Held ? _reference.Sample.Value(row, field)
+            : _window.Sample.Value(row - Held, field), _contrasts, outcomes);
 
     private double Shift(ChangeRegion region, double[] outcomes) =>
-        region.Rows.Sum(row => _contrasts[row] * outcomes[row]) / Math.Max(1e-9, region.Rows.Where(row => row >= Held).Sum(row => _contrasts[row]));
+        region.Rows.Sum(row => _contrasts[row] * outcomes[row]) / Math.Max(
+            1e-9, region.Rows.Where(row => row >= Held).Sum(row => _contrasts[row]));
 
-    /// <summary>The fields with a column whose mean or mean size differs, by Bonferroni's correction, strongest first.</summary>
+    /// <summary>
+    /// The fields with a column whose mean or mean size differs, by Bonferroni's correction, strongest first.
+    /// </summary>
     private int[] MovedInputs()
     {
         Matrix before = _reference.X, now = _window.X;
         double Errors(int column, Func<double, double> map)
         {
-            (double Mean, double Variance) a = MeanAndItsVariance(before, i => map(before[i, column])), b = MeanAndItsVariance(now, i => map(now[i, column]));
+            (double Mean, double Variance) a = MeanAndItsVariance(before, i => map(before[i, column])),
+                b = MeanAndItsVariance(now, i => map(now[i, column]));
 
             // A rare category may be absent from a small sample by chance, which makes that sample's own variance zero.
-            double pooled = ((a.Variance * before.Rows * before.Rows) + (b.Variance * now.Rows * now.Rows)) / before.Rows / now.Rows;
+            double pooled = ((a.Variance * before.Rows * before.Rows)
+                + (b.Variance * now.Rows * now.Rows)) / before.Rows / now.Rows;
             return Math.Abs(a.Mean - b.Mean) / Math.Sqrt(1e-12 + Math.Max(pooled, a.Variance + b.Variance));
         }
 

@@ -8,4 +8,5 @@ namespace Driftd.Streaming.Judging.Detectors.Conditional;
 /// <param name="Residuals">y less its prediction.</param>
 /// <param name="Outcomes">What is compared between matched rows.</param>
 /// <param name="Surprises">Larger where the target was less expected.</param>
-internal sealed record ScoredRows(Sample Sample, Matrix X, Matrix Places, Matrix Residuals, Matrix Outcomes, double[] Surprises);
+internal sealed record ScoredRows(
+    Sample Sample, Matrix X, Matrix Places, Matrix Residuals, Matrix Outcomes, double[] Surprises);

@@ -4,7 +4,10 @@ using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Judging.Detectors.Conditional;
 
-/// <summary>Sees events as inputs x and a target y: a number on a linear scale, so that its mean is the field's own, or the indicators of a category.</summary>
+/// <summary>
+/// Sees events as inputs x and a target y: a number on a linear scale, so that its mean is the field's own, or the
+/// indicators of a category.
+/// </summary>
 internal sealed class TargetView
 {
     private readonly FieldEncoding _encoding;
@@ -29,7 +32,8 @@ internal sealed class TargetView
         if (!Field.IsCategorical)
         {
             // One absurd value must not decide a fit, so the target is capped far outside its usual range.
-            double[] sizes = [.. reference.Values(Target).Where(value => !double.IsNaN(value)).Select(value => Math.Abs(Scaled(value))).Order()];
+            double[] sizes = [.. reference.Values(Target).Where(value => !double.IsNaN(value))
+                .Select(value => Math.Abs(Scaled(value))).Order()];
             _limit = Math.Clamp(sizes.Length == 0 ? 0 : 4 * sizes[sizes.Length * 98 / 100], 20, 1e6);
         }
     }
@@ -48,7 +52,8 @@ internal sealed class TargetView
     public Sample Labelled(Sample sample, int least)
     {
         Sample labelled = sample.Where(row => !double.IsNaN(sample.Value(row, Target)));
-        return labelled.Count < least ? throw new CannotRunException($"needs at least {least} rows with a value of '{Field.Name}', and has {labelled.Count}")
+        return labelled.Count < least ? throw new CannotRunException(
+            $"needs at least {least} rows with a value of '{Field.Name}', and has {labelled.Count}")
             : labelled;
     }
 
@@ -60,7 +65,8 @@ internal sealed class TargetView
 
     /// <summary>The category that a column of y stands for, if there is just one and it may be shown.</summary>
     public string? CategoryOf(int column) =>
-        !Field.Redacted && column < Field.Categories.Count && Field.Categories.Count < Encoder.CategoryColumns ? Field.Categories[column] : null;
+        !Field.Redacted && column < Field.Categories.Count && Field.Categories.Count < Encoder.CategoryColumns
+            ? Field.Categories[column] : null;
 
     /// <summary>A number's y in the field's own units.</summary>
     public double Unscaled(double y) => _encoding.Centres[0] + (y * Unit);

@@ -20,7 +20,8 @@ internal sealed class DeclaredModelDetector : IDetector
     public DeclaredModelDetector(Schema schema, DetectorSettings settings, int rows, SteinMethod method)
     {
         (_settings, _rows, _method) = (settings, rows, method);
-        _declared = [.. settings.Model.Select(entry => (NumberField(schema, entry.Key), ModelDeclaration.Parse(entry.Key, entry.Value)))];
+        _declared = [.. settings.Model.Select(entry =>
+            (NumberField(schema, entry.Key), ModelDeclaration.Parse(entry.Key, entry.Value)))];
     }
 
     public Detection Test(Sample window, SeededRandom random)
@@ -48,7 +49,8 @@ internal sealed class DeclaredModelDetector : IDetector
     private static int NumberField(Schema schema, string name)
     {
         int field = schema.Find(name, "model");
-        return schema.Fields[field].Kind == FieldKind.Number ? field : throw new InputException($"model: the field '{name}' is not a number, so it has no density");
+        return schema.Fields[field].Kind == FieldKind.Number ? field
+            : throw new InputException($"model: the field '{name}' is not a number, so it has no density");
     }
 
     private Detection TestField(Sample present, int field, DeclaredDistribution model, int resamples, SeededRandom random)
@@ -56,7 +58,8 @@ internal sealed class DeclaredModelDetector : IDetector
         Sample rows = WindowRows.AtMost(present, _rows, random);
         Matrix scores = Matrix.Create(rows.Count, 1, (i, _) => model.NormalScore(rows.Value(i, field)));
         SteinNull basis = SteinOptions.ExactNull(_settings, SteinOptions.BootstrapOf(_settings) ?? Bootstrap.Wild, scores);
-        Detection found = ResampleBudget.Spend(resamples, _settings.Alpha, count => _method.Test(new SteinInput(rows, scores, basis with { Resamples = count }, _ => field), random));
+        Detection found = ResampleBudget.Spend(resamples, _settings.Alpha, count =>
+            _method.Test(new SteinInput(rows, scores, basis with { Resamples = count }, _ => field), random));
         if (_settings.Streaming && SlowSeries.PValue(scores.Values) is { } least)
         {
             found = found with { PValue = Math.Max(found.PValue, least) };
@@ -65,11 +68,12 @@ internal sealed class DeclaredModelDetector : IDetector
         // One value that the model calls impossible refutes it.
         string name = present.Schema.Fields[field].Name;
         int[] impossible = [.. Enumerable.Range(0, present.Count).Where(row => !model.Supports(present.Value(row, field)))];
-        return impossible.Length == 0 ? found with { Notes = [$"{name} does not follow its model", .. found.Notes] } : found with
-        {
-            PValue = found.Resolution,
-            Notes = [$"{name} is outside the range of its model in {impossible.Length} of {present.Count} events"],
-            Exhibits = [new Exhibit($"{name} is impossible under its model", present, impossible[0])],
-        };
+        return impossible.Length == 0 ? found with { Notes = [$"{name} does not follow its model", .. found.Notes] }
+            : found with
+            {
+                PValue = found.Resolution,
+                Notes = [$"{name} is outside the range of its model in {impossible.Length} of {present.Count} events"],
+                Exhibits = [new Exhibit($"{name} is impossible under its model", present, impossible[0])],
+            };
     }
 }

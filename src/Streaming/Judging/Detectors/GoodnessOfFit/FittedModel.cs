@@ -36,7 +36,8 @@ internal sealed class FittedModel
         MedianDistance = DistanceQuantiles.Euclidean(Training, random).Median;
         _bandwidths = [.. DistanceWidths.Select(factor => factor * MedianDistance)];
         _heldOutScores = Model.Score(HeldOut);
-        _scales = PairDesign.Complete.RootMeanSquares(new SteinTerms(HeldOut.Slice(0, Math.Min(ScaleRows, HeldOut.Rows)), Model, SteinKernel.InverseMultiquadric, _bandwidths));
+        _scales = PairDesign.Complete.RootMeanSquares(new SteinTerms(
+            HeldOut.Slice(0, Math.Min(ScaleRows, HeldOut.Rows)), Model, SteinKernel.InverseMultiquadric, _bandwidths));
     }
 
     public ModelSpace Space { get; }
@@ -58,7 +59,8 @@ internal sealed class FittedModel
     {
         int held = Math.Min(mostRows, HeldOut.Rows);
         var terms = new SteinTerms(
-            Matrix.Stack(points, HeldOut.Slice(0, held)), Matrix.Stack(Model.Score(points), _heldOutScores.Slice(0, held)), SteinKernel.InverseMultiquadric, _bandwidths);
+            Matrix.Stack(points, HeldOut.Slice(0, held)), Matrix.Stack(
+                Model.Score(points), _heldOutScores.Slice(0, held)), SteinKernel.InverseMultiquadric, _bandwidths);
         double[][] squared = PairDesign.Complete.Means(terms, new Matrix(terms.Size, 1, SteinNull.Contrast(points.Rows, held)));
         return Math.Sqrt(Math.Max(0, squared.Select((row, k) => row[0] / Math.Max(1e-12, _scales[k])).Max()));
     }

@@ -13,7 +13,8 @@ internal sealed class FittedSteinDetector : IDetector
     private readonly SteinMethod _method;
     private readonly int _rows;
 
-    public FittedSteinDetector(Sample reference, DetectorSettings settings, int rows, SteinMethodFactory factory, SeededRandom random)
+    public FittedSteinDetector(
+        Sample reference, DetectorSettings settings, int rows, SteinMethodFactory factory, SeededRandom random)
     {
         (_settings, _rows) = (settings, rows);
         _fitted = new FittedModel(reference, settings, rows, random);

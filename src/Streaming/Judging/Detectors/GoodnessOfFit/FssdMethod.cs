@@ -14,7 +14,12 @@ internal static class FssdMethod
 
     public static SteinMethod Create(IScoreModel model, DetectorSettings settings) => new((input, random) =>
     {
-        var options = new FssdOptions { Locations = settings.Integer("locations"), Steps = settings.Integer("steps"), Null = input.Null };
+        var options = new FssdOptions
+        {
+            Locations = settings.Integer("locations"),
+            Steps = settings.Integer("steps"),
+            Null = input.Null,
+        };
         FssdResult found = FssdTest.Run(input.Points, model, random, options);
         if (found.Result.PValue > Math.Max(settings.Alpha, 1.0 / (input.Null.Resamples + 1)))
         {
@@ -24,8 +29,10 @@ internal static class FssdMethod
         float[] sizes = [.. found.Witness.Row(0).ToArray().Select(Math.Abs)];
         return new Detection(found.Result)
         {
-            Fields = [.. Enumerable.Range(0, sizes.Length).Where(c => sizes[c] >= sizes.Max() / 2).OrderByDescending(c => sizes[c]).Select(input.FieldOf).OfType<int>().Distinct()],
-            Exhibits = [new Exhibit("the model is most wrong near this event", input.Window, input.Points.NearestRow([.. found.Locations.Row(0)]))],
+            Fields = [.. Enumerable.Range(0, sizes.Length).Where(c => sizes[c] >= sizes.Max() / 2)
+                .OrderByDescending(c => sizes[c]).Select(input.FieldOf).OfType<int>().Distinct()],
+            Exhibits = [new Exhibit("the model is most wrong near this event", input.Window,
+                input.Points.NearestRow([.. found.Locations.Row(0)]))],
         };
     });
 }

@@ -5,14 +5,18 @@ using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Judging.Detectors.GoodnessOfFit;
 
-/// <summary>Reads a declared model: <c>lognormal(3, 0.5)</c>, or a mixture such as <c>0.9 * normal(0, 1) + 0.1 * normal(6, 2)</c>.</summary>
+/// <summary>
+/// Reads a declared model: <c>lognormal(3, 0.5)</c>, or a mixture such as <c>0.9 * normal(0, 1) + 0.1 * normal(6,
+/// 2)</c>.
+/// </summary>
 internal static partial class ModelDeclaration
 {
     private const int LongestText = 2000;
     private const double WeightTolerance = 0.011;
 
     /// <exception cref="InputException">The text is no model; the message names the field and the cause.</exception>
-    public static DeclaredDistribution Parse(string field, string text) => Parse(text, cause => new InputException($"model: {field}: {cause}"));
+    public static DeclaredDistribution Parse(string field, string text) =>
+        Parse(text, cause => new InputException($"model: {field}: {cause}"));
 
     /// <param name="problem">Makes the exception for a cause, and says where the text stands.</param>
     public static DeclaredDistribution Parse(string text, Func<string, InputException> problem)
@@ -49,9 +53,11 @@ internal static partial class ModelDeclaration
 
     private static DistributionTerm Create(string name, string parameters, Func<string, InputException> problem)
     {
-        ModelFamily family = ModelFamily.All.FirstOrDefault(known => known.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+        ModelFamily family =
+            ModelFamily.All.FirstOrDefault(known => known.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
             ?? throw problem($"there is no family '{name}'{Spelling.Hint(name, ModelFamily.All.Select(known => known.Name))}");
-        double[] values = string.IsNullOrWhiteSpace(parameters) ? [] : [.. parameters.Split(',').Select(value => Number(value, problem))];
+        double[] values = string.IsNullOrWhiteSpace(parameters) ? []
+            : [.. parameters.Split(',').Select(value => Number(value, problem))];
         if (values.Length != family.Parameters.Length)
         {
             throw problem($"{family.Usage} takes {family.Parameters.Length} {(family.Parameters.Length == 1 ? "number" : "numbers")}, not {values.Length}");

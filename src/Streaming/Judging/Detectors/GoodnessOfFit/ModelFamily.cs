@@ -6,7 +6,8 @@ namespace Driftd.Streaming.Judging.Detectors.GoodnessOfFit;
 
 /// <summary>A family that a model may be declared from.</summary>
 /// <param name="Rule">What <paramref name="Allows"/> demands, for the user.</param>
-internal sealed record ModelFamily(string Name, string[] Parameters, string Rule, Func<double[], bool> Allows, Func<double[], DistributionTerm> Create)
+internal sealed record ModelFamily(
+    string Name, string[] Parameters, string Rule, Func<double[], bool> Allows, Func<double[], DistributionTerm> Create)
 {
     // The incomplete gamma and beta functions lose their accuracy beyond this.
     private const double LargestShape = 1e4;
@@ -33,7 +34,8 @@ internal sealed record ModelFamily(string Name, string[] Parameters, string Rule
             p => new(x => Laplace.CDF(p[0], p[1], x))),
         new("logistic", ["location", "scale"], "a scale above 0", p => p[1] > 0,
             p => new(x => SpecialFunctions.Logistic((x - p[0]) / p[1]))),
-        new("student", ["degrees", "location", "scale"], "a scale above 0 and degrees above 0, up to 10000", p => IsShape(p[0]) && p[2] > 0,
+        new("student", ["degrees", "location", "scale"], "a scale above 0 and degrees above 0, up to 10000", p =>
+            IsShape(p[0]) && p[2] > 0,
             p => new(x => StudentT.CDF(p[1], p[2], p[0], x))),
     ];
 

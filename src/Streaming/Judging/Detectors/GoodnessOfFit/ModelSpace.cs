@@ -5,7 +5,9 @@ using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Judging.Detectors.GoodnessOfFit;
 
-/// <summary>The coordinates that a fitted model lives in: the fields that have a score, unbounded, and reduced if they are many.</summary>
+/// <summary>
+/// The coordinates that a fitted model lives in: the fields that have a score, unbounded, and reduced if they are many.
+/// </summary>
 internal sealed class ModelSpace
 {
     private const int MostDimensions = 32;
@@ -21,11 +23,14 @@ internal sealed class ModelSpace
     {
         _fields = new ScoredFields(training);
         _transforms = [.. _fields.Numbers.Select(number => new Unbounding(number.Sorted))];
-        _fieldOfColumn = [.. _fields.Numbers.Select(number => number.Field), .. _fields.Embeddings.SelectMany(f => Enumerable.Repeat(f, training.Encoder.Fields[f].Count))];
+        _fieldOfColumn = [.. _fields.Numbers.Select(number => number.Field),
+            .. _fields.Embeddings.SelectMany(f => Enumerable.Repeat(f, training.Encoder.Fields[f].Count))];
         _compressed = [.. _fieldOfColumn.Select((_, j) => j < _transforms.Length ? 1f : 0)];
-        _subspace = _fieldOfColumn.Length > MostDimensions ? new PrincipalSubspace(Columns(training), ReducedDimensions, random) : null;
+        _subspace = _fieldOfColumn.Length > MostDimensions
+            ? new PrincipalSubspace(Columns(training), ReducedDimensions, random) : null;
         Notes = _subspace is null ? _fields.Notes
-            : [.. _fields.Notes, $"the model sees {_fieldOfColumn.Length} numbers through their {ReducedDimensions} principal components and the length of the rest"];
+            : [.. _fields.Notes,
+                $"the model sees {_fieldOfColumn.Length} numbers through their {ReducedDimensions} principal components and the length of the rest"];
     }
 
     public IReadOnlyList<string> Notes { get; }

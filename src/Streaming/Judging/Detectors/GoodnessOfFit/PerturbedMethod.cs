@@ -12,16 +12,26 @@ internal static class PerturbedMethod
 
     public static IReadOnlyList<DetectorOption> Options { get; } =
     [
-        new("variant", "sum", "whether to sum over all jump scales, or pick the best on half of the rows") { Choices = ["sum", "optimised"] },
+        new("variant", "sum", "whether to sum over all jump scales, or pick the best on half of the rows")
+        {
+            Choices = ["sum", "optimised"],
+        },
         new("scales", "21", "the number of jump scales between 0.5 and 1.5") { Range = (2, 101) },
         new("steps", "10", "the Metropolis steps of each row") { Range = (1, 1000) },
     ];
 
     public static SteinMethod Create(IDensityModel model, Matrix typical, DetectorSettings settings)
     {
-        IReadOnlyList<Gaussian> modes = (model as GaussianMixture)?.Components ?? Modes.Find(model, typical.Slice(0, Math.Min(Starts, typical.Rows)));
-        var options = new PerturbedKsdOptions { Optimise = settings.Text("variant") == "optimised", JumpScales = settings.Integer("scales"), Steps = settings.Integer("steps") };
-        var method = new SteinMethod((input, random) => new Detection(PerturbedKsdTest.Run(input.Points, model, modes, random, options with { Null = input.Null })));
+        IReadOnlyList<Gaussian> modes = (model as GaussianMixture)?.Components
+            ?? Modes.Find(model, typical.Slice(0, Math.Min(Starts, typical.Rows)));
+        var options = new PerturbedKsdOptions
+        {
+            Optimise = settings.Text("variant") == "optimised",
+            JumpScales = settings.Integer("scales"),
+            Steps = settings.Integer("steps"),
+        };
+        var method = new SteinMethod((input, random) => new Detection(
+            PerturbedKsdTest.Run(input.Points, model, modes, random, options with { Null = input.Null })));
         if (modes.Count < 2)
         {
             return method;
@@ -29,8 +39,13 @@ internal static class PerturbedMethod
 
         // Perturbing every window would be dear, and what the jumps reveal can be measured directly.
         GaussianMixture regions = model as GaussianMixture ?? new GaussianMixture([.. modes.Select(_ => 1.0)], modes);
-        return method with { ExtraDistance = (window, heldOut) => TensorPrimitives.Distance(Shares(regions, window), Shares(regions, heldOut)) };
+        return method with
+        {
+            ExtraDistance = (window, heldOut) =>
+                TensorPrimitives.Distance(Shares(regions, window), Shares(regions, heldOut)),
+        };
     }
 
-    private static double[] Shares(GaussianMixture regions, Matrix points) => regions.Posterior(points).Shares.Transpose().ColumnMeans();
+    private static double[] Shares(GaussianMixture regions, Matrix points) =>
+        regions.Posterior(points).Shares.Transpose().ColumnMeans();
 }

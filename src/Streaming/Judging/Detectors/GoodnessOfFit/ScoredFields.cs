@@ -24,9 +24,11 @@ internal sealed class ScoredFields
             if (Encoder.IsScalar(field))
             {
                 Numbers.AddRange(Enumerable.Range(reference.Schema.Slot(f), field.Length)
-                    .Select(slot => new ScoredNumber(f, slot, SortedValues(reference, slot))).Where(number => IsSmooth(number.Sorted, reference.Count)));
+                    .Select(slot => new ScoredNumber(f, slot, SortedValues(reference, slot)))
+                    .Where(number => IsSmooth(number.Sorted, reference.Count)));
             }
-            else if (!field.IsCategorical && Enumerable.Range(reference.Schema.Slot(f), field.Length).Any(slot => IsSmooth(SortedValues(reference, slot), reference.Count)))
+            else if (!field.IsCategorical && Enumerable.Range(reference.Schema.Slot(f), field.Length)
+                .Any(slot => IsSmooth(SortedValues(reference, slot), reference.Count)))
             {
                 Embeddings.Add(f);
             }
@@ -39,10 +41,12 @@ internal sealed class ScoredFields
 
         if (Numbers.Count + Embeddings.Count == 0)
         {
-            throw new CannotRunException("needs a field of continuous numbers; categories, and numbers that are often tied or missing, have no score");
+            throw new CannotRunException(
+                "needs a field of continuous numbers; categories, and numbers that are often tied or missing, have no score");
         }
 
-        Notes = leftOut.Count == 0 ? [] : [$"takes only numbers that vary freely, and leaves these to the other detectors: {FieldNames.Of(reference.Schema, leftOut, MostNamed)}"];
+        Notes = leftOut.Count == 0 ? []
+            : [$"takes only numbers that vary freely, and leaves these to the other detectors: {FieldNames.Of(reference.Schema, leftOut, MostNamed)}"];
     }
 
     public List<ScoredNumber> Numbers { get; } = [];
@@ -54,7 +58,8 @@ internal sealed class ScoredFields
     public IReadOnlyList<string> Notes { get; }
 
     /// <summary>The finite values at one place of the rows, in the order they came.</summary>
-    public static double[] Present(Sample sample, int slot) => [.. Enumerable.Range(0, sample.Count).Select(i => sample.Row(i)[slot]).Where(double.IsFinite)];
+    public static double[] Present(Sample sample, int slot) =>
+        [.. Enumerable.Range(0, sample.Count).Select(i => sample.Row(i)[slot]).Where(double.IsFinite)];
 
     private static double[] SortedValues(Sample sample, int slot)
     {

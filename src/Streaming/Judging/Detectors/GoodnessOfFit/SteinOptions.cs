@@ -8,7 +8,8 @@ namespace Driftd.Streaming.Judging.Detectors.GoodnessOfFit;
 internal static class SteinOptions
 {
     public static DetectorOption Bootstrap { get; } =
-        new("bootstrap", "auto", "how the null is simulated; auto is held-out rows for a fitted model and wild for a declared one")
+        new("bootstrap", "auto",
+            "how the null is simulated; auto is held-out rows for a fitted model and wild for a declared one")
         {
             Choices = ["auto", "wild", "multinomial", "parametric"],
         };
@@ -17,7 +18,10 @@ internal static class SteinOptions
 
     public static IReadOnlyList<DetectorOption> Design { get; } =
     [
-        new("design", "complete", "the pairs of rows to average: all, some for each row, or disjoint ones") { Choices = ["complete", "incomplete", "linear"] },
+        new("design", "complete", "the pairs of rows to average: all, some for each row, or disjoint ones")
+        {
+            Choices = ["complete", "incomplete", "linear"],
+        },
         new("partners", "200", "the partners of each row in an incomplete design") { Range = (1, 10_000) },
     ];
 
@@ -31,13 +35,19 @@ internal static class SteinOptions
     ];
 
     /// <summary>The bootstrap that the user insists on, if any.</summary>
-    public static Bootstrap? BootstrapOf(DetectorSettings settings) => Enum.TryParse(settings.Text(Bootstrap.Name), ignoreCase: true, out Bootstrap chosen) ? chosen : null;
+    public static Bootstrap? BootstrapOf(DetectorSettings settings) =>
+        Enum.TryParse(settings.Text(Bootstrap.Name), ignoreCase: true, out Bootstrap chosen) ? chosen : null;
 
     /// <summary>The null of a model that is taken as exact. In a monitor its signs come in runs that suit the series.</summary>
     public static SteinNull ExactNull(DetectorSettings settings, Bootstrap bootstrap, Matrix series) =>
-        new() { Bootstrap = bootstrap, RunLength = settings.Streaming ? Multipliers.RunLengthFor(series) : Multipliers.IndependentRun };
+        new()
+        {
+            Bootstrap = bootstrap,
+            RunLength = settings.Streaming ? Multipliers.RunLengthFor(series) : Multipliers.IndependentRun,
+        };
 
-    public static SteinKernel KernelOf(DetectorSettings settings) => settings.Text(Kernel.Name) == "gaussian" ? SteinKernel.Gaussian : SteinKernel.InverseMultiquadric;
+    public static SteinKernel KernelOf(DetectorSettings settings) =>
+        settings.Text(Kernel.Name) == "gaussian" ? SteinKernel.Gaussian : SteinKernel.InverseMultiquadric;
 
     public static PairDesign DesignOf(DetectorSettings settings) => settings.Text("design") switch
     {
@@ -48,5 +58,6 @@ internal static class SteinOptions
 
     /// <summary>The most rows that the chosen design can afford.</summary>
     public static int RowsForDesign(DetectorSettings settings) =>
-        DesignOf(settings) == PairDesign.Complete ? WindowRows.Limit(settings, settings.QuadraticRows) : WindowRows.LinearLimit(settings);
+        DesignOf(settings) == PairDesign.Complete ? WindowRows.Limit(settings, settings.QuadraticRows)
+            : WindowRows.LinearLimit(settings);
 }

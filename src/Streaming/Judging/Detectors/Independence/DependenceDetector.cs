@@ -8,7 +8,8 @@ namespace Driftd.Streaming.Judging.Detectors.Independence;
 internal delegate Detection DependenceTest(DependenceQuestion question, int resamples, SeededRandom random);
 
 /// <summary>Puts each of the <see cref="DependenceQuestions"/> to a test of independence.</summary>
-internal sealed class DependenceDetector(DependenceQuestions questions, DetectorSettings settings, int rows, DependenceTest test) : IDetector
+internal sealed class DependenceDetector(
+    DependenceQuestions questions, DetectorSettings settings, int rows, DependenceTest test) : IDetector
 {
     private const int ReferenceResamples = 199;
     private const double ReferenceLevel = 0.01;
@@ -24,12 +25,19 @@ internal sealed class DependenceDetector(DependenceQuestions questions, Detector
             Detection found = ResampleBudget.Spend(resamples, settings.Alpha, count => test(question, count, random));
             bool notNew = question.Fields.Count > 0 && found.Rejects(settings.Alpha)
                 && test(questions.PairsInReference[index], ReferenceResamples, random).PValue <= ReferenceLevel;
-            return found with { Distance = distances[index], Fields = question.Fields, Notes = [question.Finding + (notNew ? ", as it did in the reference" : "")] };
+            return found with
+            {
+                Distance = distances[index],
+                Fields = question.Fields,
+                Notes = [question.Finding + (notNew ? ", as it did in the reference" : "")],
+            };
         }
 
         return SeveralTests.Combine([.. questions.About(window, rows, random).Select(Answer)], settings.Alpha, []);
     }
 
-    private double[] Distances(Sample window, SeededRandom random) => [.. questions.About(window, Math.Min(rows, settings.QuadraticRows), random)
-        .Select((question, i) => HsicTest.Distance(question.X, question.Y, questions.Bandwidths[i].X, questions.Bandwidths[i].Y, random))];
+    private double[] Distances(Sample window, SeededRandom random) =>
+        [.. questions.About(window, Math.Min(rows, settings.QuadraticRows), random)
+        .Select((question, i) =>
+            HsicTest.Distance(question.X, question.Y, questions.Bandwidths[i].X, questions.Bandwidths[i].Y, random))];
 }

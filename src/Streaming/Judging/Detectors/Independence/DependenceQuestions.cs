@@ -48,7 +48,11 @@ internal sealed class DependenceQuestions
         {
             Problem = value => DetectorOption.Items(value).Select(ProblemOf).FirstOrDefault(problem => problem is not null),
         },
-        new("against", "side", "what events must not depend on, if there are no pairs: their side (reference or window) or their time") { Choices = ["side", "time"] },
+        new("against", "side",
+            "what events must not depend on, if there are no pairs: their side (reference or window) or their time")
+        {
+            Choices = ["side", "time"],
+        },
     ];
 
     /// <summary>For each question, the bandwidths that its distance is measured at.</summary>
@@ -67,9 +71,12 @@ internal sealed class DependenceQuestions
         }
 
         // Time is the rank in the stream, with unit variance: a gap before the window must not turn it into the side.
-        Matrix before = _reference.Count <= rows ? _reference.Points : _reference.Points.SelectRows([.. random.Choose(_reference.Count, rows).Order()]);
-        Matrix x = Matrix.Stack(before, window.Points), y = Matrix.Create(x.Rows, 1, (i, _) => _againstTime ? Math.Sqrt(12) * i / x.Rows : i < before.Rows ? 0 : SideGap);
-        return [new(x, y, window, _againstTime ? "events depend on their time" : "events depend on whether they are in the reference or the window", [])];
+        Matrix before = _reference.Count <= rows ? _reference.Points
+            : _reference.Points.SelectRows([.. random.Choose(_reference.Count, rows).Order()]);
+        Matrix x = Matrix.Stack(before, window.Points), y = Matrix.Create(x.Rows, 1, (i, _) =>
+            _againstTime ? Math.Sqrt(12) * i / x.Rows : i < before.Rows ? 0 : SideGap);
+        return [new(x, y, window, _againstTime ? "events depend on their time"
+            : "events depend on whether they are in the reference or the window", [])];
     }
 
     private static string[] Names(string pair) => pair.Split('~', StringSplitOptions.TrimEntries);
@@ -90,5 +97,6 @@ internal sealed class DependenceQuestions
 
     private DependenceQuestion[] Pairs(Sample sample) => [.. _pairs.Select(pair => new DependenceQuestion(
         sample.PointsOf(pair.First), sample.PointsOf(pair.Second), sample,
-        $"{sample.Schema.Fields[pair.First].Name} depends on {sample.Schema.Fields[pair.Second].Name}", [pair.First, pair.Second]))];
+        $"{sample.Schema.Fields[pair.First].Name} depends on {sample.Schema.Fields[pair.Second].Name}",
+        [pair.First, pair.Second]))];
 }

@@ -20,10 +20,17 @@ internal static class IndependenceDetectors
             Options =
             [
                 .. DependenceQuestions.Options,
-                new("form", "wild", "the form of the test; wild and permutation aggregate many kernels, robust and private take one") { Choices = ["wild", "permutation", "robust", "private"] },
+                new("form", "wild",
+                    "the form of the test; wild and permutation aggregate many kernels, robust and private take one")
+                {
+                    Choices = ["wild", "permutation", "robust", "private"],
+                },
                 SharedOptions.Pooling("aggregate"),
                 .. SteinOptions.Design,
-                new("corrupted", "5", "the number of rows that may hold anything at all, in the robust form") { Range = (0, 1_000_000) },
+                new("corrupted", "5", "the number of rows that may hold anything at all, in the robust form")
+                {
+                    Range = (0, 1_000_000),
+                },
                 .. PrivacyOptions.All,
                 ResampleBudget.Option,
                 WindowRows.Option,
@@ -52,10 +59,17 @@ internal static class IndependenceDetectors
         // Permutations store whole kernel matrices, and gather one anew for each resample.
         const int PermutedRows = 500, MostPermutedRows = 2000;
         string form = settings.Text("form");
-        int rows = form == "wild" ? SteinOptions.RowsForDesign(settings) : Math.Min(MostPermutedRows, WindowRows.Limit(settings, PermutedRows));
+        int rows = form == "wild" ? SteinOptions.RowsForDesign(settings)
+            : Math.Min(MostPermutedRows, WindowRows.Limit(settings, PermutedRows));
         var questions = new DependenceQuestions(reference, settings, rows, random);
-        var options = new HsicOptions { Pooling = settings.Choice<Pooling>("pooling"), Design = SteinOptions.DesignOf(settings), Permute = form == "permutation" };
-        return form == "private" ? new PrivateHsicDetector(questions, settings, rows) : new DependenceDetector(questions, settings, rows, (question, resamples, source) => new Detection(
+        var options = new HsicOptions
+        {
+            Pooling = settings.Choice<Pooling>("pooling"),
+            Design = SteinOptions.DesignOf(settings),
+            Permute = form == "permutation",
+        };
+        return form == "private" ? new PrivateHsicDetector(questions, settings, rows)
+            : new DependenceDetector(questions, settings, rows, (question, resamples, source) => new Detection(
             form == "robust" ? HsicTest.Robust(question.X, question.Y, settings.Integer("corrupted"), source, resamples)
                 : HsicTest.Aggregated(question.X, question.Y, source, options with { Resamples = resamples })));
     }
@@ -64,15 +78,18 @@ internal static class IndependenceDetectors
     {
         int rows = WindowRows.LinearLimit(settings);
         var options = new NfsicOptions { Locations = settings.Integer("locations"), Steps = settings.Integer("steps") };
-        return new DependenceDetector(new DependenceQuestions(reference, settings, rows, random), settings, rows, (question, resamples, source) =>
+        return new DependenceDetector(
+            new DependenceQuestions(reference, settings, rows, random), settings, rows, (question, resamples, source) =>
         {
-            NfsicResult found = NfsicTest.Run(question.X, question.Y, source, options with { Resamples = question.X.Rows < RowsForChiSquared ? resamples : 0 });
+            NfsicResult found = NfsicTest.Run(question.X, question.Y, source,
+                options with { Resamples = question.X.Rows < RowsForChiSquared ? resamples : 0 });
             Matrix inWindow = question.X.Slice(question.X.Rows - question.Window.Count, question.Window.Count);
 
             // The χ² null is not to be trusted further into its tail than permutations would reach.
             return new Detection(Math.Max(found.Result.PValue, 1.0 / (resamples + 1)), found.Result.Distance)
             {
-                Exhibits = [new Exhibit("the dependence is strongest near this event", question.Window, inWindow.NearestRow([.. found.X.Row(0)]))],
+                Exhibits = [new Exhibit("the dependence is strongest near this event", question.Window,
+                    inWindow.NearestRow([.. found.X.Row(0)]))],
             };
         });
     }

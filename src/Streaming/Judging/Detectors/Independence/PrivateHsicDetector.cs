@@ -4,7 +4,9 @@ using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Judging.Detectors.Independence;
 
-/// <summary>Publishes nothing but whether there is dependence. The pairs share the level and the privacy budget equally.</summary>
+/// <summary>
+/// Publishes nothing but whether there is dependence. The pairs share the level and the privacy budget equally.
+/// </summary>
 internal sealed class PrivateHsicDetector(DependenceQuestions questions, DetectorSettings settings, int rows) : IDetector
 {
     public double Distance(Sample window, SeededRandom random) => 0;
@@ -18,7 +20,8 @@ internal sealed class PrivateHsicDetector(DependenceQuestions questions, Detecto
 
         // Every question is answered, so that the time taken does not tell which one rejected.
         int rejected = asked.Count(question =>
-            HsicTest.Private(question.X, question.Y, level, settings.Number("epsilon") / count, settings.Number("delta") / count, random, resamples, noise));
+            HsicTest.Private(question.X, question.Y, level, settings.Number("epsilon") / count,
+                settings.Number("delta") / count, random, resamples, noise));
         double reported = Math.Min(1, Math.Max(settings.Alpha, count / (resamples + 1.0)));
         return new Detection(rejected > 0 ? reported : 1, 0) { Resolution = reported };
     }

@@ -30,15 +30,18 @@ internal sealed class ResidualsDetector : IDetector
         }
 
         (_settings, _rows) = (settings, WindowRows.Limit(settings, settings.QuadraticRows));
-        (_target, _prediction) = (Find(reference.Schema, settings.Target, "target"), Find(reference.Schema, settings.Prediction, "prediction"));
+        (_target, _prediction) = (Find(reference.Schema, settings.Target, "target"),
+            Find(reference.Schema, settings.Prediction, "prediction"));
         if (_target == _prediction)
         {
             throw new InputException($"prediction: '{settings.Prediction}' is the target itself");
         }
 
-        _inputColumns = [.. Enumerable.Range(0, reference.Encoder.Dimensions).Except(reference.Encoder.Fields[_target].Columns())];
+        _inputColumns =
+            [.. Enumerable.Range(0, reference.Encoder.Dimensions).Except(reference.Encoder.Fields[_target].Columns())];
         Sample complete = Complete(reference, _rows, random);
-        _scale = Enumerable.Range(0, complete.Count).Average(row => Math.Abs(Residual(complete, row))) is > 0 and var size ? size : 1;
+        _scale = Enumerable.Range(0, complete.Count)
+            .Average(row => Math.Abs(Residual(complete, row))) is > 0 and var size ? size : 1;
         Residuals before = Of(complete);
         double median = DistanceQuantiles.Euclidean(before.Inputs, random).Median;
         _bandwidths = [.. Widths.Select(factor => factor * median)];
@@ -47,29 +50,39 @@ internal sealed class ResidualsDetector : IDetector
 
     public static IReadOnlyList<DetectorOption> Options { get; } =
     [
-        new("against", "reference", "the bias that is excused: what the reference had too, or none") { Choices = ["reference", "zero"] },
+        new("against", "reference", "the bias that is excused: what the reference had too, or none")
+        {
+            Choices = ["reference", "zero"],
+        },
         new("bootstrap", "wild", "how the null is simulated") { Choices = ["wild", "multinomial"] },
         ResampleBudget.Option,
         WindowRows.Option,
     ];
 
     public double Distance(Sample window, SeededRandom random) =>
-        Contrasts(Of(Complete(window, _settings.QuadraticRows, random))).Min(part => ConditionalMomentTest.Distance(part.Inputs, part.Values, _bandwidths));
+        Contrasts(Of(Complete(window, _settings.QuadraticRows, random)))
+            .Min(part => ConditionalMomentTest.Distance(part.Inputs, part.Values, _bandwidths));
 
     public Detection Test(Sample window, SeededRandom random)
     {
         double distance = Distance(window, random);
         Sample rows = Complete(window, _rows, random);
         Residuals now = Of(rows);
-        var options = new ConditionalMomentOptions { Bandwidths = _bandwidths, Multinomial = _settings.Text("bootstrap") == "multinomial" };
-        Detection[] tests = [.. Contrasts(now).Select(part => ResampleBudget.Spend(ResampleBudget.For(_settings), _settings.Alpha, count =>
+        var options = new ConditionalMomentOptions
+        {
+            Bandwidths = _bandwidths,
+            Multinomial = _settings.Text("bootstrap") == "multinomial",
+        };
+        Detection[] tests = [.. Contrasts(now)
+            .Select(part => ResampleBudget.Spend(ResampleBudget.For(_settings), _settings.Alpha, count =>
             new Detection(ConditionalMomentTest.Run(part.Inputs, part.Values, random, options with { Resamples = count }))))];
 
         // The window must be biased, and not in the way that the reference was.
         Detection found = tests.MaxBy(test => test.PValue)! with { Distance = distance };
         double level = Math.Max(_settings.Alpha, found.Resolution);
         return found.PValue <= level ? Explain(found, rows, now)
-            : tests[0].PValue <= level ? found with { Notes = ["the prediction is biased, but not clearly otherwise than in the reference"] } : found;
+            : tests[0].PValue <= level
+            ? found with { Notes = ["the prediction is biased, but not clearly otherwise than in the reference"] } : found;
     }
 
     private static int Find(Schema schema, string name, string setting)
@@ -84,7 +97,8 @@ internal sealed class ResidualsDetector : IDetector
     {
         (Field described, double value) = (sample.Schema.Fields[field], sample.Value(row, field));
         return described.Kind == FieldKind.Number ? value
-            : value < described.Categories.Count ? WordsForTrue.Contains(described.Categories[(int)value], StringComparer.OrdinalIgnoreCase) ? 1 : 0 : double.NaN;
+            : value < described.Categories.Count ? WordsForTrue.Contains(
+                described.Categories[(int)value], StringComparer.OrdinalIgnoreCase) ? 1 : 0 : double.NaN;
     }
 
     private IEnumerable<Residuals> Contrasts(Residuals now)
@@ -121,11 +135,14 @@ internal sealed class ResidualsDetector : IDetector
     {
         Sample complete = sample.Where(row => double.IsFinite(Residual(sample, row)));
         return complete.Count >= WindowRows.Fewest ? WindowRows.AtMost(complete, most, random)
-            : throw new CannotRunException($"needs at least {WindowRows.Fewest} rows with both a target and a prediction, and has {complete.Count}");
+            : throw new CannotRunException(
+                $"needs at least {WindowRows.Fewest} rows with both a target and a prediction, and has {complete.Count}");
     }
 
     private Residuals Of(Sample sample) => new(
-        sample.Points.SelectColumns(_inputColumns), [.. Enumerable.Range(0, sample.Count).Select(row => (float)Math.Clamp(Residual(sample, row) / _scale, -Farthest, Farthest))]);
+        sample.Points.SelectColumns(_inputColumns),
+        [.. Enumerable.Range(0, sample.Count)
+            .Select(row => (float)Math.Clamp(Residual(sample, row) / _scale, -Farthest, Farthest))]);
 
     /// <summary>The inputs of some events, and their residuals in units of the reference's mean absolute one.</summary>
     private sealed record Residuals(Matrix Inputs, float[] Values);

@@ -34,7 +34,10 @@ internal sealed class CoresetDetector : IDetector
         PlanSummary = Plan,
         Options =
         [
-            new("halving", "kernel", "how two bins become one; z-order and grid suit one or two numbers") { Choices = ["kernel", "z-order", "grid"] },
+            new("halving", "kernel", "how two bins become one; z-order and grid suit one or two numbers")
+            {
+                Choices = ["kernel", "z-order", "grid"],
+            },
             new("bins", "32", "the bins of a pane") { Range = (24, 128) },
             new("bin-size", "0", "the points of a bin; 0 is 64, or down to 8 for wide events") { Range = (0, 256) },
             SharedOptions.Bandwidth,
@@ -46,8 +49,12 @@ internal sealed class CoresetDetector : IDetector
     {
         ResamplingPlan plan = _settings.Plan();
         CompressThenTest.Side side = SideOf(window);
-        var found = new Detection(CompressThenTest.PValue(_reference, side, plan, random), Distance(window, random)) { Resolution = plan.Resolution };
-        return found.Rejects(_settings.Alpha) ? new DensityStory(_points, side.Coreset.ToPoints(), window, _bandwidth).Tell(found, random) : found;
+        var found = new Detection(CompressThenTest.PValue(_reference, side, plan, random), Distance(window, random))
+        {
+            Resolution = plan.Resolution,
+        };
+        return found.Rejects(_settings.Alpha)
+            ? new DensityStory(_points, side.Coreset.ToPoints(), window, _bandwidth).Tell(found, random) : found;
     }
 
     public double Distance(Sample window, SeededRandom random)
@@ -57,12 +64,14 @@ internal sealed class CoresetDetector : IDetector
         return Samples.Distance([_squaredNorm + points.Dot(points, _bandwidth) - (2 * _points.Dot(points, _bandwidth))]);
     }
 
-    private static CompressThenTest.Side SideOf(Sample sample) => new(Rows: sample.Require(LeastRows), Coreset: sample.Summary<CoresetSummary>().Coreset);
+    private static CompressThenTest.Side SideOf(Sample sample) =>
+        new(Rows: sample.Require(LeastRows), Coreset: sample.Summary<CoresetSummary>().Coreset);
 
     private static SummaryFactory Plan(Sample first, DetectorSettings settings, SeededRandom random)
     {
         Matrix points = first.Require(1);
-        int bins = settings.Integer("bins"), size = settings.Integer("bin-size") is > 0 and var chosen ? chosen : Math.Clamp(UsualNumbers / bins / points.Columns / 8 * 8, 8, 64);
+        int bins = settings.Integer("bins"), size = settings.Integer("bin-size") is > 0 and var chosen ? chosen
+            : Math.Clamp(UsualNumbers / bins / points.Columns / 8 * 8, 8, 64);
         HalvingMethod method = settings.Choice<HalvingMethod>("halving");
         var plan = new CoresetPlan(points.Columns, settings.BandwidthFor(points, random), size, bins, method);
         return seed => new CoresetSummary(plan, seed);

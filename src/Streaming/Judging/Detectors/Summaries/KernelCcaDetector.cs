@@ -5,7 +5,10 @@ using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Judging.Detectors.Summaries;
 
-/// <summary><c>kcca</c>: learns on half of the reference how two groups of fields move together, and holds windows against the other half.</summary>
+/// <summary>
+/// <c>kcca</c>: learns on half of the reference how two groups of fields move together, and holds windows against the
+/// other half.
+/// </summary>
 internal sealed class KernelCcaDetector : IDetector
 {
     private const int LeastReferenceRows = 40;
@@ -26,7 +29,8 @@ internal sealed class KernelCcaDetector : IDetector
         Sample training = reference.Select(order[..(order.Length / 2)]);
         (_settings, _groups) = (settings, FieldGroups.Choose(training, settings));
         var solver = new DoublyStochastic(settings.Integer("components"), Steps: settings.Integer("steps"));
-        _pairs = new CanonicalPairs(training.PointsOf(_groups.First), training.PointsOf(_groups.Second), settings.Choice<PairingMethod>("method"), solver, random);
+        _pairs = new CanonicalPairs(training.PointsOf(_groups.First), training.PointsOf(_groups.Second),
+            settings.Choice<PairingMethod>("method"), solver, random);
         _heldOut = Terms(reference.Select(order[training.Count..]), random);
         _correlations = CanonicalPairs.Correlations(_heldOut);
     }
@@ -40,8 +44,13 @@ internal sealed class KernelCcaDetector : IDetector
         Options =
         [
             new("first", "", "the fields of one group, with commas between; by default those not in the second"),
-            new("second", "", "the other group; with neither, it is the target and prediction, or is chosen to part related fields"),
-            new("method", "cca", "what the functions of the groups maximise: correlation, covariance, or each its own variance") { Choices = ["cca", "svd", "pca"] },
+            new("second", "",
+                "the other group; with neither, it is the target and prediction, or is chosen to part related fields"),
+            new("method", "cca",
+                "what the functions of the groups maximise: correlation, covariance, or each its own variance")
+            {
+                Choices = ["cca", "svd", "pca"],
+            },
             new("components", "3", "the pairs of functions") { Range = (1, 16) },
             new("steps", "160", "the learning steps") { Range = (0, 100_000) },
             ResampleBudget.Option,
@@ -53,7 +62,10 @@ internal sealed class KernelCcaDetector : IDetector
         ResamplingPlan plan = _settings.Plan();
         Matrix terms = Terms(window, random);
         (double before, double after) = LargestChange(terms);
-        var found = new Detection(CanonicalPairs.PValue(_heldOut, terms, plan, random), Math.Abs(after - before)) { Resolution = plan.Resolution };
+        var found = new Detection(CanonicalPairs.PValue(_heldOut, terms, plan, random), Math.Abs(after - before))
+        {
+            Resolution = plan.Resolution,
+        };
         string note = $"a kernel correlation between ({FieldNames.Of(window.Schema, _groups.First, MostNamed)}) and ({FieldNames.Of(window.Schema, _groups.Second, MostNamed)}) went from {before:0.00} to {after:0.00}";
         return found.Rejects(_settings.Alpha) ? found with { Notes = [note] } : found;
     }
@@ -64,7 +76,8 @@ internal sealed class KernelCcaDetector : IDetector
         return Math.Abs(after - before);
     }
 
-    private (double Before, double After) LargestChange(Matrix terms) => _correlations.Zip(CanonicalPairs.Correlations(terms)).MaxBy(pair => Math.Abs(pair.Second - pair.First));
+    private (double Before, double After) LargestChange(Matrix terms) =>
+        _correlations.Zip(CanonicalPairs.Correlations(terms)).MaxBy(pair => Math.Abs(pair.Second - pair.First));
 
     private Matrix Terms(Sample sample, SeededRandom random)
     {

@@ -8,7 +8,10 @@ using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Judging.Detectors.Summaries;
 
-/// <summary><c>kpca</c>: how much of the events the reference's kernel principal subspace leaves out, and how far their own has turned.</summary>
+/// <summary>
+/// <c>kpca</c>: how much of the events the reference's kernel principal subspace leaves out, and how far their own has
+/// turned.
+/// </summary>
 internal sealed class KernelPcaDetector : IDetector
 {
     private const int LeastRows = 10;
@@ -51,10 +54,14 @@ internal sealed class KernelPcaDetector : IDetector
         ResamplingPlan plan = _settings.Plan();
         double pValue = SubspaceTest.PValue(_rows, Draw(window, random), _reference.Plan, Rank, plan, random);
         var found = new Detection(pValue, Distance(window, random)) { Resolution = plan.Resolution };
-        return found.Rejects(_settings.Alpha) ? found with { Notes = [.. Notes(window.Summary<SubspaceSummary>().Pca)] } : found;
+        return found.Rejects(_settings.Alpha)
+            ? found with { Notes = [.. Notes(window.Summary<SubspaceSummary>().Pca)] } : found;
     }
 
-    /// <summary>The change of the residual, the variance that turning the subspace would win, and the squared move of the mean: all in the kernel's units.</summary>
+    /// <summary>
+    /// The change of the residual, the variance that turning the subspace would win, and the squared move of the mean:
+    /// all in the kernel's units.
+    /// </summary>
     public double Distance(Sample window, SeededRandom random)
     {
         CannotRunException.RequireRows(window, LeastRows);
@@ -66,7 +73,8 @@ internal sealed class KernelPcaDetector : IDetector
     private static SummaryFactory Plan(Sample first, DetectorSettings settings, SeededRandom random)
     {
         Matrix points = first.Require(1);
-        IFeatureMap features = RandomFeatures.Create(points.Columns, settings.Integer("frequencies"), Spectrum.Gaussian(settings.BandwidthFor(points, random)), random);
+        IFeatureMap features = RandomFeatures.Create(points.Columns, settings.Integer("frequencies"),
+            Spectrum.Gaussian(settings.BandwidthFor(points, random)), random);
         float[] origin = features.Transform(points).Centroid();
         var plan = new KernelPcaPlan(features, origin, DirectionsForEachComponent * settings.Integer("components"));
         return _ => new SubspaceSummary(plan);
@@ -76,7 +84,9 @@ internal sealed class KernelPcaDetector : IDetector
 
     private float[] Move(StreamingKernelPca now) => [.. now.Mean.Zip(_reference.Mean, (after, before) => after - before)];
 
-    /// <summary>The mean squared distance of the events' features from the reference's subspace, laid through their own mean.</summary>
+    /// <summary>
+    /// The mean squared distance of the events' features from the reference's subspace, laid through their own mean.
+    /// </summary>
     private double Residual(StreamingKernelPca events) => Math.Max(0, events.TotalVariance - events.VarianceAlong(_components));
 
     private IEnumerable<string> Notes(StreamingKernelPca now)
@@ -88,7 +98,8 @@ internal sealed class KernelPcaDetector : IDetector
         }
 
         string Share(StreamingKernelPca events) => Figures.Percent(Residual(events) / Math.Max(1e-12, events.TotalVariance));
-        double overlap = TensorPrimitives.SumOfSquares(MatrixProduct.MultiplyTransposed(own, _components).Values) / Math.Max(own.Rows, _components.Rows);
+        double overlap = TensorPrimitives.SumOfSquares(
+            MatrixProduct.MultiplyTransposed(own, _components).Values) / Math.Max(own.Rows, _components.Rows);
         yield return $"the reference's {_components.Rows} kernel components leave out {Share(now)} of the variance, against {Share(_reference)} of its own";
         yield return $"the subspace has turned by {double.RadiansToDegrees(Math.Acos(Math.Sqrt(Math.Min(1, overlap)))):0} degrees on average, and its centre has moved by {Figures.Number(TensorPrimitives.Norm(Move(now)), 2)}";
     }

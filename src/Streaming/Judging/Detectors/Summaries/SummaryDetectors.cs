@@ -2,5 +2,6 @@ namespace Driftd.Streaming.Judging.Detectors.Summaries;
 
 internal static class SummaryDetectors
 {
-    public static IReadOnlyList<DetectorInfo> All { get; } = [CoresetDetector.Info, KernelPcaDetector.Info, KernelCcaDetector.Info];
+    public static IReadOnlyList<DetectorInfo> All { get; } =
+        [CoresetDetector.Info, KernelPcaDetector.Info, KernelCcaDetector.Info];
 }

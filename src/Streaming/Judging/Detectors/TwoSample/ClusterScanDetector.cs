@@ -36,7 +36,8 @@ internal sealed class ClusterScanDetector : IDetector
         Sample rows = window.AtMost(MostRows, random);
         UnevenCluster cluster = ClusterScan.Run(_points, PointsOf(rows), _settings.Integer("cells"), random);
         var detection = new Detection(cluster.Test);
-        (Sample source, int row) = cluster.Centre < _points.Rows ? (_reference, cluster.Centre) : (rows, cluster.Centre - _points.Rows);
+        (Sample source, int row) = cluster.Centre < _points.Rows ? (_reference, cluster.Centre)
+            : (rows, cluster.Centre - _points.Rows);
         return !detection.Rejects(_settings.Alpha) ? detection : detection with
         {
             Notes = [$"events of one kind went from {Figures.Percent(cluster.ShareOfX)} to {Figures.Percent(cluster.ShareOfY)} of all"],

@@ -22,7 +22,10 @@ internal sealed class DeepMmdDetector(Matrix reference, DetectorSettings setting
     {
         Options =
         [
-            new("statistic", "mmd", "MMD with the deep kernel, or a classifier's mean logit or its accuracy") { Choices = ["mmd", "c2st-logit", "c2st-sign"] },
+            new("statistic", "mmd", "MMD with the deep kernel, or a classifier's mean logit or its accuracy")
+            {
+                Choices = ["mmd", "c2st-logit", "c2st-sign"],
+            },
             .. SharedOptions.Learning,
             ResampleBudget.Option,
         ],
@@ -34,7 +37,8 @@ internal sealed class DeepMmdDetector(Matrix reference, DetectorSettings setting
         return new Detection(Run(window, plan, random)) { Resolution = plan.Resolution };
     }
 
-    public double Distance(Sample window, SeededRandom random) => Run(window, new ResamplingPlan { Resamples = 1 }, random).Distance;
+    public double Distance(Sample window, SeededRandom random) =>
+        Run(window, new ResamplingPlan { Resamples = 1 }, random).Distance;
 
     private TestResult Run(Sample window, ResamplingPlan plan, SeededRandom random) =>
         DeepMmdTest.Run(reference, window.Require(Split.LeastRows), settings.LearningPlan(), plan, random);

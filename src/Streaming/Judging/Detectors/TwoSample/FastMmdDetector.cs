@@ -24,7 +24,8 @@ internal sealed class FastMmdDetector : IDetector
         int bandwidths = settings.Integer("bandwidths");
         double widest = DistanceQuantiles.Euclidean(_reference, random).Median * (bandwidths > 2 ? 2 : 1);
         _maps = [.. Enumerable.Range(0, bandwidths).Select(i => RandomFeatures.Create(
-            _reference.Columns, settings.Integer("frequencies"), SpectrumAt(Math.ScaleB(widest, -i)), random, settings.Choice<FeatureKind>("features")))];
+            _reference.Columns, settings.Integer("frequencies"), SpectrumAt(Math.ScaleB(widest, -i)), random,
+            settings.Choice<FeatureKind>("features")))];
         _wideMeans = [.. _maps.Take(WideBandwidths).Select(map => FeatureMean.Of(_reference, map))];
     }
 
@@ -39,7 +40,10 @@ internal sealed class FastMmdDetector : IDetector
         [
             new("frequencies", "512", "the number of frequencies for each bandwidth") { Range = (1, 4096) },
             SharedOptions.Bandwidths(6, "the number of bandwidths, halving from twice the median distance"),
-            new("features", "auto", "how frequencies are drawn; auto is orthogonal, or fastfood for long vectors") { Choices = ["auto", "fourier", "orthogonal", "fastfood"] },
+            new("features", "auto", "how frequencies are drawn; auto is orthogonal, or fastfood for long vectors")
+            {
+                Choices = ["auto", "fourier", "orthogonal", "fastfood"],
+            },
             new("kernel", "gaussian", "the kernel; matern has smoothness 3/2") { Choices = ["gaussian", "matern"] },
             new("estimate", "unbiased", "the estimate of MMD behind the distance") { Choices = ["unbiased", "biased"] },
             ResampleBudget.Option,
@@ -49,11 +53,18 @@ internal sealed class FastMmdDetector : IDetector
     public Detection Test(Sample window, SeededRandom random)
     {
         ResamplingPlan plan = _settings.Plan();
-        return new Detection(FastMmdTest.PValue(_reference, window.Require(LeastRows), _maps, plan, random), Distance(window, random)) { Resolution = plan.Resolution };
+        return new Detection(
+            FastMmdTest.PValue(_reference, window.Require(LeastRows), _maps, plan, random), Distance(window, random))
+        {
+            Resolution = plan.Resolution,
+        };
     }
 
     public double Distance(Sample window, SeededRandom random) =>
-        Samples.Distance(_wideMeans.Select((mean, k) => mean.SquaredMmd(FeatureMean.Of(window.Require(LeastRows), _maps[k]), _settings.Text("estimate") == "unbiased")));
+        Samples.Distance(
+            _wideMeans.Select((mean, k) => mean.SquaredMmd(
+                FeatureMean.Of(window.Require(LeastRows), _maps[k]), _settings.Text("estimate") == "unbiased")));
 
-    private Spectrum SpectrumAt(double bandwidth) => _settings.Text("kernel") == "matern" ? Spectrum.Matern(bandwidth, 1.5) : Spectrum.Gaussian(bandwidth);
+    private Spectrum SpectrumAt(double bandwidth) =>
+        _settings.Text("kernel") == "matern" ? Spectrum.Matern(bandwidth, 1.5) : Spectrum.Gaussian(bandwidth);
 }

@@ -22,7 +22,8 @@ internal sealed class IncompleteMmdDetector : IDetector
     }
 
     public static DetectorInfo Blocks { get; } = Describe(
-        "mmd-block", "MMD within blocks of rows, in linear time", new("block", "64", "the rows of a side in one block") { Range = (2, 2048) }, PairDesign.Blocks, 1);
+        "mmd-block", "MMD within blocks of rows, in linear time",
+        new("block", "64", "the rows of a side in one block") { Range = (2, 2048) }, PairDesign.Blocks, 1);
 
     public static DetectorInfo Band { get; } = Describe(
         "mmd-incomplete",
@@ -36,7 +37,11 @@ internal sealed class IncompleteMmdDetector : IDetector
         double distance = Distance(window, random);
         ResamplingPlan plan = _settings.Plan();
         KernelSet kernels = Kernels(Samples.Pool(_reference, window.Points, random), random);
-        return new Detection(IncompleteMmdTest.Run(_reference, window.Points, kernels, _design, plan, random).PValue, distance) { Resolution = plan.Resolution };
+        return new Detection(
+            IncompleteMmdTest.Run(_reference, window.Points, kernels, _design, plan, random).PValue, distance)
+        {
+            Resolution = plan.Resolution,
+        };
     }
 
     public double Distance(Sample window, SeededRandom random)
@@ -45,17 +50,21 @@ internal sealed class IncompleteMmdDetector : IDetector
         return Samples.Distance(IncompleteMmdTest.Draw(x, y, _wideKernels, _design, 0, random).Select(row => row[0]));
     }
 
-    private static DetectorInfo Describe(string name, string summary, DetectorOption size, Func<int, PairDesign> design, int bandwidths) =>
-        new(name, summary, Papers.UnifiedView, (reference, settings, random) => new IncompleteMmdDetector(reference, settings, design(settings.Integer(size.Name)), random))
+    private static DetectorInfo Describe(
+        string name, string summary, DetectorOption size, Func<int, PairDesign> design, int bandwidths) =>
+        new(name, summary, Papers.UnifiedView, (reference, settings, random) =>
+            new IncompleteMmdDetector(reference, settings, design(settings.Integer(size.Name)), random))
         {
             Options =
             [
                 size,
-                SharedOptions.Bandwidths(bandwidths, "the number of Gaussian kernels, and of Laplace kernels; 1 is the median distance"),
+                SharedOptions.Bandwidths(
+                    bandwidths, "the number of Gaussian kernels, and of Laplace kernels; 1 is the median distance"),
                 SharedOptions.Pooling("aggregate"),
                 ResampleBudget.Option,
             ],
         };
 
-    private KernelSet Kernels(Matrix points, SeededRandom random) => KernelSet.Spanning(points, _settings.Integer("bandwidths"), random);
+    private KernelSet Kernels(Matrix points, SeededRandom random) =>
+        KernelSet.Spanning(points, _settings.Integer("bandwidths"), random);
 }

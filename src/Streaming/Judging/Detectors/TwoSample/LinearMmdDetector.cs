@@ -12,10 +12,12 @@ internal sealed class LinearMmdDetector(Matrix reference, double bandwidth) : ID
         "mmd-linear",
         "MMD from disjoint pairs of rows; the cheapest test, and the weakest",
         Papers.UnifiedView,
-        (reference, settings, random) => new LinearMmdDetector(reference.Require(LeastRows), settings.BandwidthFor(reference.Points, random)))
+        (reference, settings, random) =>
+            new LinearMmdDetector(reference.Require(LeastRows), settings.BandwidthFor(reference.Points, random)))
     {
         Options = [SharedOptions.Bandwidth],
     };
 
-    public Detection Test(Sample window, SeededRandom random) => new(LinearMmdTest.Run(reference, window.Require(LeastRows), bandwidth, random));
+    public Detection Test(Sample window, SeededRandom random) =>
+        new(LinearMmdTest.Run(reference, window.Require(LeastRows), bandwidth, random));
 }

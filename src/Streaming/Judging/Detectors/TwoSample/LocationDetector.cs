@@ -10,20 +10,27 @@ internal sealed class LocationDetector(Sample reference, DetectorSettings settin
 {
     private const double NotableScore = 2;
 
-    public static DetectorInfo MeanEmbedding { get; } = Describe("me", "learns the few places where the densities differ most, and shows events from there", false);
+    public static DetectorInfo MeanEmbedding { get; } =
+        Describe("me", "learns the few places where the densities differ most, and shows events from there", false);
 
-    public static DetectorInfo SmoothCharacteristic { get; } = Describe("scf", "learns the few frequencies at which the distributions differ most", true);
+    public static DetectorInfo SmoothCharacteristic { get; } =
+        Describe("scf", "learns the few frequencies at which the distributions differ most", true);
 
     public Detection Test(Sample window, SeededRandom random)
     {
         Matrix points = window.Require(Split.LeastRows);
         if (inFrequency)
         {
-            return new Detection(LocationTest.SmoothCharacteristic(reference.Points, points, settings.Integer("locations"), settings.LearningPlan(), random));
+            return new Detection(LocationTest.SmoothCharacteristic(
+                reference.Points, points, settings.Integer("locations"), settings.LearningPlan(), random));
         }
 
-        LocationResult result = LocationTest.MeanEmbedding(reference.Points, points, settings.Integer("locations"), settings.LearningPlan(), random);
-        return new Detection(result.Test) { Exhibits = result.Test.PValue <= settings.Alpha ? [.. Exhibits(result, window)] : [] };
+        LocationResult result = LocationTest.MeanEmbedding(
+            reference.Points, points, settings.Integer("locations"), settings.LearningPlan(), random);
+        return new Detection(result.Test)
+        {
+            Exhibits = result.Test.PValue <= settings.Alpha ? [.. Exhibits(result, window)] : [],
+        };
     }
 
     private static DetectorInfo Describe(string name, string summary, bool inFrequency) => new(
@@ -44,12 +51,14 @@ internal sealed class LocationDetector(Sample reference, DetectorSettings settin
         int[] order = [.. Enumerable.Range(0, result.Excess.Count).OrderBy(j => result.Excess[j])];
         if (result.Excess[order[^1]] > NotableScore)
         {
-            yield return new Exhibit(WitnessEvidence.More, window, window.Points.NearestRow([.. result.Locations.Row(order[^1])]));
+            yield return new Exhibit(
+                WitnessEvidence.More, window, window.Points.NearestRow([.. result.Locations.Row(order[^1])]));
         }
 
         if (result.Excess[order[0]] < -NotableScore)
         {
-            yield return new Exhibit(WitnessEvidence.Fewer, reference, reference.Points.NearestRow([.. result.Locations.Row(order[0])]));
+            yield return new Exhibit(
+                WitnessEvidence.Fewer, reference, reference.Points.NearestRow([.. result.Locations.Row(order[0])]));
         }
     }
 }

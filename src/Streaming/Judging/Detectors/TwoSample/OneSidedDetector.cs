@@ -14,5 +14,6 @@ internal sealed class OneSidedDetector(Matrix reference) : IDetector
         Papers.PowerfulHypotheses,
         (reference, _, _) => new OneSidedDetector(reference.Require(LeastRows)));
 
-    public Detection Test(Sample window, SeededRandom random) => new(OneSidedTest.Run(reference, window.Require(LeastRows), random));
+    public Detection Test(Sample window, SeededRandom random) =>
+        new(OneSidedTest.Run(reference, window.Require(LeastRows), random));
 }

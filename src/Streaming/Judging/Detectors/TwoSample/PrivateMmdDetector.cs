@@ -13,7 +13,8 @@ internal sealed class PrivateMmdDetector(Matrix reference, double bandwidth, Det
         "mmd-private",
         "a differentially private MMD test; publishes only yes or no",
         Papers.UnifiedView,
-        (reference, settings, random) => new PrivateMmdDetector(settings.DrawRows(reference, LeastRows, random), settings.FixedBandwidthFor(reference.Schema), settings))
+        (reference, settings, random) => new PrivateMmdDetector(
+            settings.DrawRows(reference, LeastRows, random), settings.FixedBandwidthFor(reference.Schema), settings))
     {
         IsPrivate = _ => true,
         Options =
@@ -30,7 +31,8 @@ internal sealed class PrivateMmdDetector(Matrix reference, double bandwidth, Det
         ResamplingPlan plan = settings.Plan() with { Resamples = ResampleBudget.ReachingAlpha(settings) };
         SeededRandom? noise = PrivacyOptions.Noise(settings, random);
         bool drift = GuardedMmdTest.PrivatelyRejects(
-            reference, settings.DrawRows(window, LeastRows, random), bandwidth, settings.Number("epsilon"), settings.Number("delta"), plan, random, noise);
+            reference, settings.DrawRows(window, LeastRows, random), bandwidth, settings.Number("epsilon"),
+            settings.Number("delta"), plan, random, noise);
         return new Detection(drift ? plan.Alpha : 1, 0) { Resolution = plan.Alpha };
     }
 

@@ -14,7 +14,8 @@ internal sealed class RobustMmdDetector : IDetector
 
     private RobustMmdDetector(Sample reference, DetectorSettings settings, SeededRandom random)
     {
-        (_settings, _corrupted, _bandwidth) = (settings, settings.Integer("corrupted"), settings.FixedBandwidthFor(reference.Schema));
+        (_settings, _corrupted, _bandwidth) =
+            (settings, settings.Integer("corrupted"), settings.FixedBandwidthFor(reference.Schema));
         _reference = Draw(reference, random);
         _yardstick = new MmdReference(_reference, new KernelSet([_bandwidth], []));
     }
@@ -40,7 +41,11 @@ internal sealed class RobustMmdDetector : IDetector
     public Detection Test(Sample window, SeededRandom random)
     {
         ResamplingPlan plan = _settings.Plan();
-        return new Detection(GuardedMmdTest.Robust(_reference, Draw(window, random), _bandwidth, _corrupted, plan, random)) { Resolution = plan.Resolution };
+        return new Detection(
+            GuardedMmdTest.Robust(_reference, Draw(window, random), _bandwidth, _corrupted, plan, random))
+        {
+            Resolution = plan.Resolution,
+        };
     }
 
     public double Distance(Sample window, SeededRandom random)

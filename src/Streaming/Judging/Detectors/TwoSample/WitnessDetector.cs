@@ -21,7 +21,9 @@ internal sealed class WitnessDetector : IDetector
     public static DetectorInfo Kernel { get; } = Describe(
         "witness",
         "learns a kernel discriminant, and ranks the rows and fields that drifted",
-        new("model", "fisher", "the kernel Fisher discriminant, the plain MMD witness, or Fourier features selected by energy") { Choices = ["fisher", "mmd", "energy"] });
+        new("model", "fisher",
+            "the kernel Fisher discriminant, the plain MMD witness, or Fourier features selected by energy")
+        { Choices = ["fisher", "mmd", "energy"] });
 
     public static DetectorInfo AutoMl { get; } = Describe(
         "automl",
@@ -41,15 +43,21 @@ internal sealed class WitnessDetector : IDetector
         };
     }
 
-    public double Distance(Sample window, SeededRandom random) => Run(window, new ResamplingPlan { Resamples = 1 }, random).Test.Distance;
+    public double Distance(Sample window, SeededRandom random) =>
+        Run(window, new ResamplingPlan { Resamples = 1 }, random).Test.Distance;
 
     private static DetectorInfo Describe(string name, string summary, DetectorOption model) =>
-        new(name, summary, Papers.PowerfulHypotheses, (reference, settings, _) => new WitnessDetector(reference, settings, Models(settings)))
+        new(name, summary, Papers.PowerfulHypotheses, (reference, settings, _) =>
+            new WitnessDetector(reference, settings, Models(settings)))
         {
             Options =
             [
                 model,
-                new("centres", "0", "the Nyström centres or selected features of a kernel model; 0 is 128, or 32 in a monitor") { Range = (0, 2000) },
+                new("centres", "0",
+                    "the Nyström centres or selected features of a kernel model; 0 is 128, or 32 in a monitor")
+                {
+                    Range = (0, 2000),
+                },
                 .. SharedOptions.Learning,
                 ResampleBudget.Option,
             ],
@@ -66,7 +74,8 @@ internal sealed class WitnessDetector : IDetector
             "trees" => WitnessModels.Trees,
             "network" => WitnessModels.Network,
             "linear" => WitnessModels.Linear,
-            _ => WitnessModels.AnyOf([WitnessModels.Linear, WitnessModels.Trees, WitnessModels.Fisher(centres), WitnessModels.Network]),
+            _ => WitnessModels.AnyOf(
+                [WitnessModels.Linear, WitnessModels.Trees, WitnessModels.Fisher(centres), WitnessModels.Network]),
         };
     }
 

@@ -28,7 +28,8 @@ internal static class WitnessEvidence
             return rows;
         }
 
-        return [.. Ascending(window).Reverse().Take(RowsShown).Select(row => new Exhibit(More, window, row)), new Exhibit(Fewer, reference, Ascending(reference).First())];
+        return [.. Ascending(window).Reverse().Take(RowsShown).Select(row => new Exhibit(More, window, row)),
+            new Exhibit(Fewer, reference, Ascending(reference).First())];
     }
 
     /// <summary>Ranks the fields by how much of the witness's gap is lost when each is shuffled across both sides.</summary>
@@ -55,6 +56,7 @@ internal static class WitnessEvidence
 
             return whole - Gap(shuffled);
         })];
-        return [.. Enumerable.Range(0, fields.Count).Where(f => losses[f] > LeastShare * Math.Max(0, losses.Max())).OrderByDescending(f => losses[f])];
+        return [.. Enumerable.Range(0, fields.Count).Where(f => losses[f] > LeastShare * Math.Max(0, losses.Max()))
+            .OrderByDescending(f => losses[f])];
     }
 }
