@@ -27,6 +27,10 @@ internal sealed class SampledSum : IKernelSum
     public static double DrawsFor(double mean, double relativeError) =>
         Math.Ceiling(Safety / (relativeError * relativeError * mean));
 
+    /// <summary>Whether a query of this mean kernel value stops before the draws run out.</summary>
+    public static bool Reaches(SumProblem problem, double mean, Tolerance tolerance) =>
+        DrawsFor(Math.Max(mean, tolerance.Floor), tolerance.Relative) <= problem.Count / 4;
+
     public double[][] Sum(Matrix queries) => Run(queries, finish: true).Sums;
 
     public double Forecast(Matrix queries)

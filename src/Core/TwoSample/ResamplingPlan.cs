@@ -13,8 +13,8 @@ public sealed record ResamplingPlan
     /// <summary>B, the most resamples to draw. No p-value is below 1 / (B + 1).</summary>
     public int Resamples
     {
-        get; init => field = value > 0 ? value : throw new ArgumentOutOfRangeException(
-        nameof(Resamples));
+        get;
+        init => field = value > 0 ? value : throw new ArgumentOutOfRangeException(nameof(Resamples));
     } = 999;
 
     /// <summary>
@@ -23,8 +23,8 @@ public sealed record ResamplingPlan
     /// </summary>
     public double Alpha
     {
-        get; init => field = value is > 0 and <= 1 ? value : throw new ArgumentOutOfRangeException(
-        nameof(Alpha));
+        get;
+        init => field = value is > 0 and <= 1 ? value : throw new ArgumentOutOfRangeException(nameof(Alpha));
     } = 1;
 
     /// <summary>How the kernels are combined.</summary>

@@ -83,7 +83,7 @@ public class HashingTests
         var problem = SumProblem.Of(PointClouds.Clusters(10_000, 20, clusters, width, random), SmoothingKernel.Gaussian(bandwidth));
         var tolerance = new Tolerance(0.1, Guarantee.Probable, 1e-3);
 
-        (double sampling, double hashing) = HashingDiagnostic.RelativeVariances(problem, HashedSum.FamilyFor(problem, tolerance), problem.Sources, tolerance, random);
+        (double sampling, double hashing, _) = HashingDiagnostic.RelativeVariances(problem, HashedSum.FamilyFor(problem, tolerance), problem.Sources, tolerance, random);
 
         Assert.Equal(hashingWins, hashing < sampling);
     }

@@ -61,15 +61,14 @@ internal sealed class HashedSum : IKernelSum
         return sums;
     }
 
-    /// <summary>
-    /// The diagnostic, which needs no tables, goes first: where sampling has the lower variance, hashing cannot win.
-    /// </summary>
+    /// <summary>The diagnostic needs no tables, and spares the trial where sampling will do better.</summary>
     public double Forecast(Matrix queries)
     {
         var random = new SeededRandom(0);
         Tolerance designed = _tolerance with { Floor = DesignFloor(_tolerance) };
-        (double sampling, double hashing) = HashingDiagnostic.RelativeVariances(_problem, _family, queries, designed, random);
-        if (hashing >= sampling)
+        (double sampling, double hashing, double mean) =
+            HashingDiagnostic.RelativeVariances(_problem, _family, queries, designed, random);
+        if (hashing >= sampling && SampledSum.Reaches(_problem, mean, _tolerance))
         {
             return double.PositiveInfinity;
         }

@@ -10,20 +10,22 @@ internal static class HashingDiagnostic
 {
     private const int Queries = 12, MostDraws = 20_000, Probes = 12;
 
-    /// <summary>The mean over some queries of a bound on E[Z²] / max(μ, floor)² for one draw Z of each method.</summary>
-    public static (double Sampling, double Hashing) RelativeVariances(
+    /// <summary>The mean over some queries of a bound on E[Z²] / max(μ, floor)² for one draw Z of each method, and the least μ.</summary>
+    public static (double Sampling, double Hashing, double Mean) RelativeVariances(
         SumProblem problem, IHashFamily family, Matrix queries, Tolerance tolerance, SeededRandom random)
     {
         int[] draws = new WeightedDraws(problem.Weights).Draw(MostDraws, random);
-        (double Sampling, double Hashing)[] bounds = [.. random.Choose(queries.Rows, Queries).Select(query =>
+        (double Sampling, double Hashing, double Mean)[] bounds = [.. random.Choose(queries.Rows, Queries).Select(query =>
         {
             Term[] terms = Sample(problem, family, queries.Row(query).ToArray(), draws, tolerance);
             double mean = terms.Average(term => term.Value), scale = Math.Pow(Math.Max(mean, tolerance.Floor), 2);
             Term[][] sets = Split(terms, mean, tolerance.Relative);
             return (Bound(sets, terms.Length, (_, _) => 1) / scale, Bound(sets, terms.Length, (a, b) =>
-                Math.Min(a.Collision, b.Collision) / (a.Collision * a.Collision)) / scale);
+                Math.Min(a.Collision, b.Collision) / (a.Collision * a.Collision)) / scale,
+                mean);
         })];
-        return (bounds.Average(bound => bound.Sampling), bounds.Average(bound => bound.Hashing));
+        return (bounds.Average(bound => bound.Sampling), bounds.Average(bound => bound.Hashing),
+            bounds.Min(bound => bound.Mean));
     }
 
     /// <summary>Draws until the adaptive rule would stop at an error of one half, and sorts by falling kernel value.</summary>
