@@ -59,7 +59,7 @@ internal sealed class Evaluator
     public void Add(Pane pane)
     {
         long started = _context.Clock.GetTimestamp();
-        Profile? profile = _settings.Reference.Learn == Extent.Everything ? null : pane.TakeProfile();
+        Profile? profile = _settings.KeepsProfiles ? null : pane.TakeProfile();
         Pane window = _sliding.Add(pane);
         BreakReport? breaks = FindBreaks(profile, window);
         if (Keeper.IsLearning && _settings.Reference.None && window.Count >= WindowMeans.LeastEvents)

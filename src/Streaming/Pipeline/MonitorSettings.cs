@@ -30,6 +30,9 @@ internal sealed record MonitorSettings(string Name, WindowSpec Window)
 
     public int MostSegments { get; init; } = new PaneOptions().MostSegments;
 
+    /// <summary>Whether the reference keeps the profile of its events, as it must to be compared with another.</summary>
+    public bool KeepsProfiles { get; init; }
+
     public static IReadOnlyList<DetectorSettings> StockDetectors => [.. DetectorRegistry.Stock.Select(name => DetectorRegistry.Choose(name) with { Streaming = true })];
 
     public bool DriftPages => Alert.Drift is { } severity ? severity == Severity.Page : Reference.IsNamed || !FindsBreaks;

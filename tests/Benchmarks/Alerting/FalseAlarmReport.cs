@@ -17,12 +17,14 @@ internal sealed class FalseAlarmReport : IReport
     {
         int windows = int.Parse(arguments.ElementAtOrDefault(0) ?? "2000"), seed = int.Parse(arguments.ElementAtOrDefault(1) ?? "1");
         MonitorSettings settings = MonitorRun.Counting(Window, ReferenceWindows * Window) with { Alert = new AlertRules { For = int.Parse(arguments.ElementAtOrDefault(2) ?? "2") } };
-        Table.Header("Stream", "Permutation test rejects", "Single windows over the floor", "Alerts", "Budget");
+        Table.Header("Stream", "Permutation test rejects", "Single windows over the floor", "Pages", "Pages with no named reference", "Budget");
         foreach (StreamKind kind in Enum.GetValues<StreamKind>())
         {
             var stream = new GeneratedStream(kind, Window, seed);
             MonitorRun run = MonitorRun.OfAsync(settings, stream.Events((long)(ReferenceWindows + windows) * Window)).Result;
-            Table.Row(kind, $"{PermutationRate(stream):0%}", run.Verdicts.Count(verdict => verdict.Drift), run.Alerts, windows / 500.0);
+            MonitorRun unnamed = MonitorRun.OfAsync(settings with { Reference = new() }, stream.Events((long)(ReferenceWindows + windows) * Window)).Result;
+            Table.Row(kind, $"{PermutationRate(stream):0%}", run.Verdicts.Count(verdict => verdict.Drift), run.Alerts, unnamed.Alerts, windows / 500.0);
+            run.Pages.Concat(unnamed.Pages).ToList().ForEach(page => Console.Error.WriteLine($"  paged from row {page.BeganRow}: {page.Summary}"));
             run.Verdicts.Where(verdict => verdict.Drift).Take(5).ToList().ForEach(verdict => Console.Error.WriteLine(
                 $"  window {verdict.Id}, by {string.Join(", ", verdict.Detectors.Where(detector => detector.Drift).Select(detector => $"{detector.Name} at {detector.Score:0.00}"))}: {verdict.Summary}"));
         }

@@ -89,7 +89,12 @@ public class JsonDecoderTests
         EventBatch batch = Decode([.. Enumerable.Range(0, 1000).Select(i => i % 10 == 0 ? $"{{\"user\":{{\"city\":\"c{i}\"}},\"new\":1}}" : Usual)]);
         var rows = new Sample(Encoder, batch.Rows.Rows[..5000], batch.Rows.Positions[..1000]);
         var pane = new Pane(PanePlan.Make(rows, new()), 0);
-        pane.Add(batch.Rows, 0, 1000);
+        for (int round = 0; round < 4; round++)
+        {
+            // The sample of whole events grows to twice its size before it is first thinned.
+            pane.Add(batch.Rows, 0, 1000);
+        }
+
         long before = GC.GetAllocatedBytesForCurrentThread();
 
         for (int round = 0; round < 20; round++)

@@ -29,7 +29,8 @@ public class ExplanationTests
         Assert.Matches(sentence, fired.Summary);
         Assert.Contains(fired.Fields[0].Name, GeneratedStream.Culprits(fault));
         Assert.InRange(fired.Began.Row.Value, Change - (kind == "Seasonal" ? 1300 : Window / 2), Change + (Window / 2));
-        Assert.Equal((1, false), (run.Alerts, run.AlertChanges[^1].Firing));
+        Assert.Single(run.Pages.Select(page => $"{page.Kind} from {page.BeganRow}: {page.Summary}"));
+        Assert.False(run.AlertChanges[^1].Firing);
     }
 
     [Theory]

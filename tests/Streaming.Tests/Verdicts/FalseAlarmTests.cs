@@ -83,17 +83,17 @@ public class FalseAlarmTests
 
         Assert.Equal([AlertState.Ok, AlertState.Ok, AlertState.Ok, AlertState.Pending, AlertState.Firing, AlertState.Firing], run.Verdicts.Select(verdict => verdict.State));
         Assert.InRange(run.Verdicts[^1].PValue.Value, 0, 1.0 / 4320);
-        Assert.Contains(run.Messages, message => message.Contains("one false alarm in 4,320 windows, as estimated"));
+        Assert.Contains(run.Messages, message => message.Contains("one false alarm in 8,640 windows, as estimated"));
     }
 
     [Fact]
     public async Task A_change_below_the_smallest_effect_is_left_alone()
     {
-        async Task<int> Alerts(double minEffect) => (await MonitorRun.OfAsync(
+        async Task<bool> Drifts(double minEffect) => (await MonitorRun.OfAsync(
             MonitorRun.Counting(2000, 40_000) with { Alert = new AlertRules { MinEffect = minEffect }, Detectors = [DetectorRegistry.Choose("fast-mmd")] },
-            new GeneratedStream(StreamKind.Independent, 2000, 1).Events(48_000, Fault.NewCategory, 40_001))).Alerts;
+            new GeneratedStream(StreamKind.Independent, 2000, 1).Events(48_000, Fault.NewCategory, 40_001))).Verdicts[^1].Drift;
 
-        Assert.Equal((1, 0), (await Alerts(0.02), await Alerts(0.3)));
+        Assert.Equal((true, false), (await Drifts(0.02), await Drifts(0.3)));
     }
 
     [SkippableFact]

@@ -35,12 +35,12 @@ internal sealed class BreakJudge(BreakRules rules)
         SampleTable? sample = window is null ? null : new SampleTable(window);
         if (sample is not null)
         {
-            terms = terms with { Threshold = Math.Max(LeastThreshold, -Math.Log(level)) };
+            terms = terms with { Threshold = rules.Caution * Math.Max(LeastThreshold, -Math.Log(level)) };
             ReadSigns(sample, terms);
 
             // The budget is shared by all signs, so that a thousand fields page no more than ten.
             int signs = 2 + History.Fields.Sum(field => field.Book.Judged) + History.Relations.Sum(relation => relation.Book.Judged);
-            terms = terms with { Threshold = Math.Max(LeastThreshold, Math.Log(signs / level)) };
+            terms = terms with { Threshold = rules.Caution * Math.Max(LeastThreshold, Math.Log(signs / level)) };
             JudgeSigns(terms, returned);
         }
 
@@ -106,8 +106,11 @@ internal sealed class BreakJudge(BreakRules rules)
                 returned.Add(field.Path);
             }
 
-            // Copies of events make every id less unique, which is no fault of the id's.
-            field.Book.Broken.RemoveAll(watch => field.IsKeyOnly || (repeats.IsOff && (watch.Sign == Sign.Unique || watch.Sign == Sign.Step || watch.Key == CounterSigns.ForEachKey && watch.Sign == Sign.Stuck)));
+            if (field.Book.Broken.Count > 0)
+            {
+                Excuse(field, repeats.IsOff);
+            }
+
             field.Book.Conclude(terms);
         }
 
@@ -125,6 +128,10 @@ internal sealed class BreakJudge(BreakRules rules)
             }
         }
     }
+
+    /// <param name="copies">Whether events come twice, which makes ids repeat and counters linger by no fault of theirs.</param>
+    private void Excuse(FieldHistory field, bool copies) => field.Book.Broken.RemoveAll(watch => field.IsKeyOnly || !rules.Counts(field, watch)
+        || (copies && (watch.Sign == Sign.Unique || watch.Sign == Sign.Step || (watch.Sign == Sign.Stuck && watch.Key == CounterSigns.ForEachKey))));
 
     private void Learn(SampleTable sample, long index)
     {

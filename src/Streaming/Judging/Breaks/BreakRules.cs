@@ -1,4 +1,5 @@
 using Driftd.Streaming.Judging.Histories;
+using Driftd.Streaming.Judging.Signs;
 
 namespace Driftd.Streaming.Judging.Breaks;
 
@@ -9,6 +10,12 @@ internal sealed record BreakRules(int For, Calendar Calendar)
     public IReadOnlyList<FieldRule> Fields { get; init; } = [];
 
     public int LeastHistory { get; init; } = SignModel.LeastHistory;
+
+    /// <summary>What the surprise that a break needs is multiplied by, where the history is less sure than it looks.</summary>
+    public double Caution { get; init; } = 1;
+
+    /// <summary>The signs of a field that may break; by default all.</summary>
+    public Func<FieldHistory, SignWatch, bool> Counts { get; init; } = (_, _) => true;
 
     /// <summary>Whether breaks carry what the web page draws.</summary>
     public bool GivesEvidence { get; init; }

@@ -145,7 +145,7 @@ internal sealed class DriftJudge
         IEnumerable<string> notes = detectors.Where(detector => detector.Drift && (explanation.Sentences.Count == 0 || _settings.Count == 1))
             .SelectMany(detector => detector.Notes).Except(_detectors.SelectMany(detector => detector.Caveats));
         string[] sentences = [.. explanation.Sentences.Take(2), .. notes, .. explanation.Sentences.Skip(2)];
-        return sentences.Length > 0 ? Explanation.Summarise(sentences) : explanation.Vaguely();
+        return sentences.Length > 0 ? Explanation.Summarise(sentences) : explanation.Nearest();
     }
 
     private IEnumerable<Exhibit> Exhibits(List<(DetectorVerdict Verdict, Detection? Detection)> results, Sample rows, Explanation explanation)

@@ -40,7 +40,7 @@ internal sealed class SegmentJudge
             if (score >= 1 || found.Length > 0)
             {
                 Explanation why = Explanation.Of(pooled, rows, segment, scores, found, drift: true);
-                drifted.Add((new SegmentVerdict(window.Plan.Segments.Names[number], segment.Count, score, why.Sentences.Count > 0 ? Explanation.Summarise(why.Sentences) : why.Vaguely()), why));
+                drifted.Add((new SegmentVerdict(window.Plan.Segments.Names[number], segment.Count, score, why.Sentences.Count > 0 ? Explanation.Summarise(why.Sentences) : why.Nearest()), why));
             }
         }
 

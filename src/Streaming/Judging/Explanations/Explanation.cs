@@ -57,11 +57,18 @@ internal sealed record Explanation(IReadOnlyList<FieldVerdict> Fields, IReadOnly
             }
         }
 
+        if (drift && told.Count == 0 && scores.Where(score => score.View.Kind == ViewKind.Field).OrderByDescending(score => score.Score).FirstOrDefault().View is { } most)
+        {
+            fields[most.Index] = fields[most.Index] with { Summary = sentences.Of(most.Index, most.Component) };
+        }
+
         return new Explanation([.. fields.OrderByDescending(HasFinding).ThenByDescending(field => field.Name == blamed).ThenByDescending(field => field.Drift).ThenByDescending(field => field.Score)], told);
     }
 
-    /// <summary>What to say when a window drifted and nothing in particular stands out.</summary>
-    public string Vaguely() => Fields.Count == 0 ? "the events changed" : $"the events changed as a whole, though no single field stands out; {Fields[0].Name} moved most";
+    /// <summary>What to say when a window drifted and no field did by itself.</summary>
+    public string Nearest() => Fields is [{ Summary.Length: > 0 } most, ..]
+        ? $"several fields moved a little, and {most.Name} most: {most.Summary}"
+        : "the events no longer fit what was declared of them";
 
     /// <summary>The numbers of the watched fields that drifted.</summary>
     public int[] DriftedFields(Schema schema) => [.. Fields.Where(field => field is { Drift: true, Score: not null }).Select(field => schema.Find(field.Name, "fields"))];

@@ -14,4 +14,7 @@ internal enum FindingKind
     FieldFroze,
     VolumeCollapsed,
     Silence,
+
+    /// <summary>Something that two files' profiles show, in a part of the events that the tests do not cover.</summary>
+    Break,
 }

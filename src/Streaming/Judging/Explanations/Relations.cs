@@ -45,7 +45,7 @@ internal static class Relations
             : now * Math.Sign(was) < Math.Abs(was) / 2 ? $"no longer move {(was > 0 ? "together" : "against each other")}"
             : "changed how closely they move together";
         string names = $"{encoder.Schema.Fields[fields[best.I]].Name} and {encoder.Schema.Fields[fields[best.J]].Name}";
-        return new Relation(fields[best.I], fields[best.J], $"{names} {verb} (correlation {was:0.00} -> {now:0.00})");
+        return new Relation(fields[best.I], fields[best.J], Math.Abs(now - was) < 0.05 ? $"{names} {verb}" : $"{names} {verb} (correlation {was:0.00} -> {now:0.00})");
     }
 
     /// <summary>

@@ -34,6 +34,7 @@ internal static class Comparer
         // A number quoted in one file and not in the other is a matter of export, as long as it can be read.
         Finding[] findings = [.. new Findings(files.Reference, [], byTime: false).In(files.Current)
             .Where(finding => finding.Kind != FindingKind.TypeChanged || files.Current.Fields[reference.Schema.Find(finding.Field!, "fields")] is var field && field.Missing >= field.WrongType)];
+        findings = [.. findings, .. ProfileFindings.Of(files, settings.Alpha).Where(found => !findings.Any(known => known.Field == found.Field))];
         bool drift = comparison.Drift || findings.Length > 0;
         Explanation explanation = Explanation.Of(files.Reference, files.Reference.ToSample(), files.Current, FieldTests(files, settings.Alpha), findings, drift, describeAll: true);
         IEnumerable<Exhibit> exhibits = !drift ? [] : detection.Exhibits.Count > 0 ? detection.Exhibits : new DriftedEvents(reference, explanation.DriftedFields(reference.Schema)).MostTypical(current);
@@ -43,7 +44,7 @@ internal static class Comparer
             PValue = detection.PValue,
             Distance = detection.Distance,
             Fields = [.. explanation.Fields.Select(field => field with { Score = null, Summary = !field.Drift && reference.Schema.Named(field.Name)?.Redacted == true ? "" : field.Summary })],
-            Summary = !drift ? "no drift" : explanation.Sentences.Count > 0 ? Explanation.Summarise(explanation.Sentences) : explanation.Vaguely(),
+            Summary = !drift ? "no drift" : explanation.Sentences.Count > 0 ? Explanation.Summarise(explanation.Sentences) : explanation.Nearest(),
             Findings = findings,
             Notes = [.. detection.Notes, .. Blame(detection, reference)],
             Charts = charts ? new ChartMaker(files.Reference, reference, showsEvents: true).Of(files.Current, current, explanation.Fields).Pack() : null,

@@ -35,7 +35,7 @@ internal sealed record FilePair(Pane Reference, Pane Current, long Rejected)
     }
 
     private static MonitorSettings Settings(SchemaRules rules, long seed) =>
-        new("compare", new WindowSpec(Extent.Everything)) { Schema = rules with { RedactSalt = $"{seed}" }, Seed = seed, SampleSize = MostRows, Detectors = [] };
+        new("compare", new WindowSpec(Extent.Everything)) { Schema = rules with { RedactSalt = $"{seed}" }, Seed = seed, SampleSize = MostRows, Detectors = [], KeepsProfiles = true };
 
     private static string Names(IEnumerable<string> names) => string.Join(", ", names.Order(StringComparer.Ordinal).Take(5));
 }

@@ -89,6 +89,7 @@ internal sealed class EventSample
     {
         _threshold = reader.ReadUInt64();
         _entries.AddRange(reader.ReadArray<Entry>());
+        BinaryArrays.Require(_entries.Count <= Capacity);
         _cells.AddRange(reader.ReadArray<Cell>());
         _bytes.AddRange(reader.ReadArray<byte>());
         BinaryArrays.Require(_entries.TrueForAll(entry => entry is { First: >= 0, Count: >= 0 } && entry.First + entry.Count <= _cells.Count));
@@ -124,8 +125,8 @@ internal sealed class EventSample
     {
         if (_entries.Count > Capacity || Size > MostBytes)
         {
-            Span<ulong> keys = new ulong[_entries.Count];
-            Span<int> sizes = new int[_entries.Count];
+            Span<ulong> keys = stackalloc ulong[_entries.Count];
+            Span<int> sizes = stackalloc int[_entries.Count];
             for (int i = 0; i < keys.Length; i++)
             {
                 Entry entry = _entries[i];
@@ -142,9 +143,13 @@ internal sealed class EventSample
             _threshold = fit < keys.Length ? Math.Min(_threshold, keys[fit]) : _threshold;
         }
 
-        if (_threshold != ulong.MaxValue && _entries.Exists(entry => entry.Key >= _threshold))
+        foreach (ref readonly Entry entry in _threshold == ulong.MaxValue ? [] : CollectionsMarshal.AsSpan(_entries))
         {
-            Compact(slots: null);
+            if (entry.Key >= _threshold)
+            {
+                Compact(slots: null);
+                return;
+            }
         }
     }
 
