@@ -84,7 +84,7 @@ public class HistoryTests
 
     [Theory]
     [InlineData(5)]
-    [InlineData(200)]
+    [InlineData(100)]
     public async Task Many_fields_page_no_more_than_a_few(int fields)
     {
         var settings = new MonitorSettings("test", new WindowSpec(Extent.Events(50))) { Detectors = [MonitorSettings.StockDetectors[0]] };

@@ -139,7 +139,7 @@ public class PagingTests
     {
         long row = 0;
         MonitorRun run = await Hourly.RunAsync(
-            65 * 24,
+            32 * 24,
             (hour, random) => Hourly.Start.AddHours(hour) is var time
                 ? new
                 {

@@ -47,6 +47,7 @@ internal sealed class BreakTeller(StreamHistory history, SampleTable? sample, Wi
             && !(broken[0].Sign == Sign.Negative && broken[0].Value == 0);
         return moved ? Of(Sign.Middle)!
             : broken[0].Sign == Sign.Newcomer && broken[0].Value < 0.2 && (Of(Sign.Whole) ?? Of(Sign.Tenths)) is { Value: > 0.9 } rounded ? rounded
+            : broken[0].Sign == Sign.Newcomer && broken[0].Value < 0.2 && Of(Sign.Unique) is { } repeating ? repeating
             : broken[0].Sign == Sign.Value && broken.Find(watch => watch is { Value: 0 } && watch.Sign == Sign.Value) is { } vanished ? vanished
             : broken[0];
     }

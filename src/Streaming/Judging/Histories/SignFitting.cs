@@ -56,7 +56,7 @@ internal static class SignFitting
         if (sign.Role == SignRole.Value)
         {
             (model.Rises, model.Falls) = (Tail(model, sign, past, needs, 1), Tail(model, sign, past, needs, -1));
-            model.HeavySide = sign.IsShare ? 0 : model.Rises.Excess > Lopsided * model.Falls.Excess ? 1 : model.Falls.Excess > Lopsided * model.Rises.Excess ? -1 : 0;
+            model.HeavySide = sign.IsShare || sign.Side != 0 ? 0 : model.Rises.Excess > Lopsided * model.Falls.Excess ? 1 : model.Falls.Excess > Lopsided * model.Rises.Excess ? -1 : 0;
             (model.Rises, model.Falls) = model.HeavySide == 0 ? (model.Rises, model.Falls) : (Tail(model, sign, past, needs, 1), Tail(model, sign, past, needs, -1));
         }
 

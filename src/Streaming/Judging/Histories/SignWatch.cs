@@ -140,7 +140,7 @@ internal sealed class SignWatch(Sign sign, long key)
         double deviation = wanted && Matters(reading, record, side, strictness) ? side * _model.Deviation(sign, reading.Value, reading.Weight, edge) : 0;
         bool byTail = sign.Role == SignRole.Value && !_model.IsPlain;
         double bound = byTail ? Math.Max(3, _model.Bound(side, terms.Threshold)) : Math.Sqrt(2 * terms.Threshold);
-        if (deviation < (IsBroken ? bound / 2 : LeastDeviation))
+        if (deviation < (IsBroken ? bound / 2 : LeastDeviation) || (!IsBroken && _model.Period <= 1 && !sign.IsShare && IsOldHaunt(reading)))
         {
             return Lull(reading);
         }
@@ -157,6 +157,19 @@ internal sealed class SignWatch(Sign sign, long key)
         return IsBroken || (byTail ? HeldBeyond(bound, needs) : AddsUp(edge, needs, terms.Threshold)) ? Standing.Broken
             : deviation >= bound ? Standing.Suspect
             : Standing.Calm;
+    }
+
+    /// <summary>Whether a level has often been just there, as one is that steps between weekdays and weekends.</summary>
+    private bool IsOldHaunt(in Reading reading)
+    {
+        Span<float> past = Series.Latest(stackalloc float[Series.Capacity], _run.Count > 0 ? _run[0].Index : long.MaxValue);
+        int near = 0;
+        foreach (float value in past)
+        {
+            near += Math.Abs(value - reading.Value) < reading.Floor / 2 ? 1 : 0;
+        }
+
+        return near >= Math.Max(8, past.Length / 10);
     }
 
     private bool HeldBeyond(double bound, int needs)

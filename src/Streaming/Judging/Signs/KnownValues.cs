@@ -77,7 +77,7 @@ internal sealed class KnownValues
         {
             // Where values come and go, only the sudden end of one that has always been there is news.
             double share = (double)now.Values.CountOf(key) / now.Count;
-            bool quiet = TurnOver && (share > 0 || turning);
+            bool quiet = TurnOver && (share > 0 || turning || usualTop > 0.9);
 
             // One of many has its bad days, and only its end counts.
             quiet |= many && book.Usual(Sign.Value, key) is var usual && share < usual && share > usual / 10;
@@ -209,9 +209,9 @@ internal sealed class KnownValues
 
             if (Succession.Explains(field, window, item, _state.Largest, usualTop, terms))
             {
-                bool first = !_peaks.ContainsKey(key) && (usualTop > 0.3 || (item.Count >= 8 && share >= 0.3 * usualTop && field.Book.Windows >= terms.LeastHistory))
+                bool takesOver = (usualTop > 0.3 || (item.Count >= 8 && share >= 0.3 * usualTop && field.Book.Windows >= terms.LeastHistory))
                     && (item.LabelLength > 0 || field.Behaviour != Behaviour.Number || usualTop > 0.5);
-                (_state.Successions, _state.TurnedAt) = first ? (2, terms.Index) : (_state.Successions, _state.TurnedAt);
+                (_state.Successions, _state.TurnedAt) = takesOver ? (2, terms.Index) : (_state.Successions, _state.TurnedAt);
                 continue;
             }
 
