@@ -62,9 +62,11 @@ internal sealed class KnownValues
     public bool Read(FieldHistory field, Profile window, Worth worth, in Terms terms)
     {
         (FieldProfile now, SignBook book) = (field.Now!, field.Book);
-        double top = (double)Top.Count / now.Count, usualTop = field.UsualOr(Sign.Top, top);
+
+        // Some value has to be the commonest, so its first copy tells nothing.
+        double top = Math.Max(0.0, Top.Count - 1) / Math.Max(1, now.Count - 1), usualTop = Math.Max(field.UsualOr(Sign.Top, top), 1.0 / (now.Count + 10));
         bool follows = field.Behaviour is Behaviour.Time or Behaviour.Counter && !(book.Usual(Sign.Unique) >= 0.5);
-        book.Add(new Reading(Sign.Top, top, worth.Values, Math.Max(0.15, worth.LeastShare)) { Quiet = follows || usualTop > 0.2 });
+        book.Add(new Reading(Sign.Top, top, Math.Min(worth.Values, now.Count - 1), Math.Max(0.15, worth.LeastShare)) { Quiet = follows || usualTop > 0.2 });
         if (follows)
         {
             return false;
