@@ -3,6 +3,7 @@ using Driftd.Streaming.Events.Privacy;
 using Driftd.Streaming.Ingest.Formats;
 using Driftd.Streaming.Ingest.Formats.Structure;
 using Driftd.Streaming.Ingest.Sources;
+using Driftd.Streaming.Judging.Histories;
 using Driftd.Streaming.Summaries.Plans;
 using Driftd.Streaming.Summaries.Windows;
 
@@ -11,11 +12,12 @@ namespace Driftd.Streaming.Pipeline;
 /// <summary>Holds the first events back until the plan can be made from them. It never looks past the reference.</summary>
 internal sealed class Warmup
 {
-    private const int MostEvents = 10_000;
+    private const int MostEvents = 10_000, LeastEvents = 200;
     private const long MostBytes = 16 << 20;
 
     private readonly MonitorContext _context;
     private readonly Extent _length;
+    private readonly Extent? _soon;
     private readonly SchemaRules _rules;
     private readonly SchemaInference _inference;
     private readonly EventRecorder _recorder = new();
@@ -27,6 +29,7 @@ internal sealed class Warmup
     {
         MonitorSettings settings = (_context = context).Settings;
         _length = settings.Reference.None ? settings.Window.Size : settings.Reference.Length(settings.Window);
+        _soon = context.Source.IsLive && !settings.Reference.IsNamed ? settings.Window.Size.Times(SignModel.LeastHistory) : null;
         _rules = settings.FieldRules with { FindTime = !context.Source.HasArrivalTimes && (settings.Window.ByTime || _length.IsTime) };
         _inference = new SchemaInference(_rules);
     }
@@ -84,7 +87,10 @@ internal sealed class Warmup
 
         foreach (IGrouping<string?, Field> leftOut in schema.All.Where(field => !field.IsWatched).GroupBy(field => field.Reason))
         {
-            _context.Observer.OnNotice($"left out {string.Join(", ", leftOut.Select(field => field.Name))}: {leftOut.Key}");
+            _context.Observer.OnNotice($"left out {string.Join(", ", leftOut.Select(field => field.Name))}: {leftOut.Key}"
+                + (_context.Settings.FindsBreaks && leftOut.Any(field => !field.IsClock && !_rules.Ignore.Any(pattern => SchemaRules.Covers(pattern, field.Name)))
+                    ? " (from the tests for drift only; a break there still pages)"
+                    : ""));
         }
 
         Encoder provisional = EncoderFitting.Fit(schema, []);
@@ -149,6 +155,10 @@ internal sealed class Warmup
         }
 
         bool enough = _inference.Events >= MostEvents || _length.IsCoveredBy(_inference.Events, _firstTime == TimeText.None ? 0 : _clock.Time - _firstTime);
+
+        // A live stream must not wait for its whole reference before anything can page.
+        enough |= _soon is { } soon && _inference.Events >= LeastEvents
+            && soon.IsCoveredBy(_inference.Events, _firstTime == TimeText.None ? 0 : _clock.Time - _firstTime);
 
         // Dates that could be read two ways are worth reading on for, up to the limit on bytes.
         return enough && !(_rules.Time is not null && _inference.ClockIsAmbiguous);

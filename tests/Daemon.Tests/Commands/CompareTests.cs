@@ -34,6 +34,26 @@ public sealed class CompareTests : IDisposable
     public Task Two_samples_of_one_law_are_rejected_at_about_alpha() => RejectsAboutAlphaAsync(random =>
         DetectorTrial.Halves([.. Enumerable.Range(0, 160).Select(_ => $"{random.NextGaussian()},{random.Next(3)},k{random.Next(40)}")], 80, random));
 
+    [Theory]
+    [InlineData("none", "no drift")]
+    [InlineData("id", "id: has a new format")]
+    [InlineData("items", "items[].price")]
+    [InlineData("copies", "the events come twice")]
+    public async Task Ids_arrays_and_copies_are_compared_too(string fault, string summary)
+    {
+        string Write(int first, string broken) => _scratch.Write($"{first}.ndjson", Enumerable.Range(first, 800).SelectMany(i =>
+        {
+            var random = SeededRandom.For(5, i);
+            string items = $"{{\"price\":{10 + random.NextGaussian()}}},{{\"price\":{(10 + random.NextGaussian()) * (broken == "items" && i % 5 == 0 ? -1 : 1)}}}";
+            string line = $"{{\"id\":\"ORD{(broken == "id" ? "_" : "-")}{i}\",\"weight\":{random.NextDouble()},\"items\":[{items}]}}";
+            return Enumerable.Repeat(line, broken == "copies" && i % 8 == 0 ? 2 : 1);
+        }));
+
+        Command result = await Command.RunAsync("compare", Write(10_000, "none"), Write(20_000, fault), "--json");
+
+        Assert.Contains(summary, (string)result.Json["summary"]);
+    }
+
     [Fact]
     public async Task A_change_of_correlation_alone_is_found_and_named()
     {

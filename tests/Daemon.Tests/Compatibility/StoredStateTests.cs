@@ -15,7 +15,7 @@ public class StoredStateTests
 
     [Theory]
     [InlineData("format-1")]
-    public async Task The_daemon_goes_on_where_it_stopped(string format)
+    public async Task The_daemon_goes_on_where_it_stopped_and_pages_for_a_new_fault(string format)
     {
         using Scratch scratch = Unpack(format);
         await using TestDaemon daemon = await TestDaemon.StartAsync(scratch, null);
@@ -29,6 +29,11 @@ public class StoredStateTests
 
         await daemon.ReachesAsync("orders", "ok");
         Assert.All((await daemon.GetAsync("/api/v1/monitors/orders/verdicts")).AsArray(), verdict => Assert.Equal(120, (int)verdict["events"]));
+
+        await daemon.SendAsync("orders", Events(1750, 2450).Concat(Events(4200, 500, 100)));
+        await Eventually.TrueAsync(
+            async () => (await daemon.GetAsync("/api/v1/incidents")).ToJsonString().Contains("price is 100 times as large"), "the break is told");
+        await daemon.ReachesAsync("orders", "firing");
     }
 
     [Theory]

@@ -36,6 +36,18 @@ public class PagingTests
     }
 
     [Fact]
+    public async Task Events_that_are_alike_for_want_of_a_field_are_no_copies()
+    {
+        MonitorRun run = await MonitorRun.OfAsync(
+            new MonitorSettings("test", new WindowSpec(Extent.Events(500))) { Detectors = Hourly.Settings().Detectors },
+            Hourly.Events(66, (hour, random) => new { a = random.Next(1000), b = hour >= 60 ? (double?)null : random.Money() }, _ => 500)
+                .Select(line => "{" + line[(line.IndexOf(',') + 1)..]));
+
+        Assert.Equal("b is gone", Assert.Single(run.Pages).Summary);
+        Assert.Equal("b is gone", run.Verdicts[^1].Incidents[0].Summary);
+    }
+
+    [Fact]
     public async Task A_trend_is_a_notice_at_most()
     {
         MonitorRun run = await Hourly.RunAsync(4 * 168, (hour, random) => new { balance = 1000 + hour + (40 * random.NextGaussian()) });

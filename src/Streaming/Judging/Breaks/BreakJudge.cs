@@ -12,6 +12,8 @@ internal sealed class BreakJudge(BreakRules rules)
     // Sampling noise alone is never more surprising than this, however generous the budget.
     private const double LeastThreshold = 7;
 
+    private static readonly Sign[] Blurring = [Sign.Missing, Sign.Stuck, Sign.Zero, Sign.Whole, Sign.Tenths, Sign.Top];
+
     private readonly WindowLog _log = new();
     private readonly Snapshots _snapshots = new();
 
@@ -97,7 +99,6 @@ internal sealed class BreakJudge(BreakRules rules)
             returned.Add(Break.SubjectOf(Sign.Repeats.Name));
         }
 
-        repeats.Conclude(terms);
         foreach (FieldHistory field in History.Fields)
         {
             if (field.Book.Judge(rules.TermsFor(field.Path, terms)) || field.Values.Left)
@@ -114,6 +115,10 @@ internal sealed class BreakJudge(BreakRules rules)
             field.Book.Conclude(terms);
         }
 
+        // Events that have lost a field, or its precision, are more often alike.
+        repeats.Broken.RemoveAll(copies => History.Fields.Exists(field => field.Book.Broken.Exists(watch =>
+            Blurring.Contains(watch.Sign) && Math.Abs(watch.Since - copies.Since) <= 1)));
+        repeats.Conclude(terms);
         foreach (Relation relation in History.Relations)
         {
             if (relation.Book.Judge(rules.TermsFor(relation.Second, terms) with { Only = 0 }))

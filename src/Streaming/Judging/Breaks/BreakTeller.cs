@@ -135,7 +135,8 @@ internal sealed class BreakTeller(StreamHistory history, SampleTable? sample, Wi
     {
         long since = fields.SelectMany(field => field.Book.Broken).Append(watch).Min(one => one.Since);
         sentence += log.SchemaSince(since) is { } schema && _told.Count == 0 && kind != BreakKind.Volume ? $", since the schema became {schema}" : "";
-        var broken = new Break(kind, [.. fields.Select(field => field.Path)], watch.Sign.Name, watch.Side > 0 ? Direction.Rises : Direction.Falls, Math.Abs(watch.Value - watch.Expected), sentence)
+        double size = Math.Abs(watch.Value - watch.Expected) is var gap && watch.Sign.IsLogarithmic ? Math.Pow(10, gap) : gap;
+        var broken = new Break(kind, [.. fields.Select(field => field.Path)], watch.Sign.Name, watch.Side > 0 ? Direction.Rises : Direction.Falls, size, sentence)
         {
             Segment = culprit is null ? null : new Dictionary<string, string> { [culprit.Key] = string.Join(", ", culprit.Values) },
             Since = since,

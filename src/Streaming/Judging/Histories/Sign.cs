@@ -99,6 +99,9 @@ internal sealed class Sign
 
     public int Rank { get; }
 
+    /// <summary>Whether it is kept in powers of ten.</summary>
+    public bool IsLogarithmic => this == Magnitude || this == Spread || this == Step || this == Distinct;
+
     /// <summary>Whether it measures against what is usual, and so is back to normal once a change is accepted.</summary>
     public bool IsRelative { get; private set; }
 

@@ -212,7 +212,7 @@ internal sealed class KnownValues
             if (Succession.Explains(field, window, item, _state.Largest, usualTop, terms))
             {
                 bool takesOver = (usualTop > 0.3 || (item.Count >= 8 && share >= 0.3 * usualTop && field.Book.Windows >= terms.LeastHistory))
-                    && (item.LabelLength > 0 || field.Behaviour != Behaviour.Number || usualTop > 0.5);
+                    && (item.LabelLength > 0 || (share >= 0.03 && item.Count >= 8 && (field.Behaviour != Behaviour.Number || usualTop > 0.5)));
                 (_state.Successions, _state.TurnedAt) = takesOver ? (2, terms.Index) : (_state.Successions, _state.TurnedAt);
                 continue;
             }

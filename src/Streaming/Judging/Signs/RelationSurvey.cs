@@ -29,7 +29,7 @@ internal static class RelationSurvey
         }
 
         FieldHistory[] measures = [.. calm.Where(field => field.Behaviour == Behaviour.Number && !EventLayout.Repeats(field.Path)).Take(MostMeasures)];
-        foreach (FieldHistory field in measures.Where(field => field.CountsFor is null))
+        foreach (FieldHistory field in measures.Where(field => field.CountsFor is null && Interleaves(sample.Numbers(field.Now!))))
         {
             field.CountsFor = Array.Find(keys, key => CountsUp(Association.Steps(sample.GroupsBy(key.Now!), sample.Numbers(field.Now!))))?.Path;
         }
@@ -77,6 +77,9 @@ internal static class RelationSurvey
         .. fields.Where(field => field.Behaviour is Behaviour.Number or Behaviour.Code or Behaviour.Category or Behaviour.Id or Behaviour.Text
             && field.Now!.Distinct >= 2 && field.Now.Distinct <= 0.8 * field.Now.Count && !EventLayout.Repeats(field.Path)).Take(2 * MostKeys),
     ];
+
+    /// <summary>What goes up from each event to the next does so in any group too, and counts for none of them.</summary>
+    private static bool Interleaves(double[] numbers) => numbers.Zip(numbers.Skip(1)).Count(pair => pair.Second < pair.First) >= 0.15 * numbers.Length;
 
     private static bool CountsUp(List<float> steps) =>
         steps.Count >= 40 && steps.Count(step => step < 0) <= 0.02 * steps.Count && steps.Count(step => step > 0) >= 0.3 * steps.Count;

@@ -22,7 +22,7 @@ internal static class Succession
         if (item.LabelLength == 0 || now.MainKind == ValueKind.Quoted)
         {
             double number = BitConverter.Int64BitsToDouble(item.Key);
-            bool next = number > largest && number <= largest + Math.Max(field.Values.TurnOver ? distinct + 1 : 1, 0.002 * largest);
+            bool next = number >= largest && number <= largest + Math.Max(field.Values.TurnOver ? distinct + 1 : 1, 0.002 * largest);
             bool wraps = (field.Values.TurnOver || onTheCalendar) && number >= 0 && number <= largest + distinct + 1;
             bool whole = double.IsInteger(number) && now.MainKind is ValueKind.Number or ValueKind.Quoted;
             return field.Behaviour is Behaviour.Number or Behaviour.Counter
