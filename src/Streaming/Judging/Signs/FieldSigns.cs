@@ -11,7 +11,7 @@ internal static class FieldSigns
     /// <summary>The key of the share missing among the events that should have the field.</summary>
     public const long AmongOwners = 1;
 
-    private const int LeastValues = 8;
+    private const int LeastValues = 8, FewValues = 500;
 
     /// <param name="age">The windows that the monitor has seen.</param>
     public static void Read(FieldHistory field, Profile window, SampleTable sample, int age, in Terms terms)
@@ -27,7 +27,7 @@ internal static class FieldSigns
         field.Classify();
         SignBook book = field.Book;
         double count = now.Count;
-        var worth = Worth.Of(count, Independence(field, now));
+        var worth = Worth.Of(count, Independence(field, now, sample));
         book.Add(new Reading(Sign.Count, count, 1));
         bool turning = field.Values.Read(field, window, worth, terms);
         for (ValueKind kind = ValueKind.Number; kind <= ValueKind.Time; kind++)
@@ -94,7 +94,7 @@ internal static class FieldSigns
     }
 
     /// <summary>What one value is worth as evidence. A day of rain is not 24 observations, but scattered sentinels are.</summary>
-    private static double Independence(FieldHistory field, FieldProfile now)
+    private static double Independence(FieldHistory field, FieldProfile now, SampleTable sample)
     {
         if (now.Changes == 0)
         {
@@ -113,11 +113,20 @@ internal static class FieldSigns
             likeness = Math.Max(likeness, 1 - Math.Pow(now.Travel / now.Numbers.Count / (1.13 * field.Levels.Spread), 2));
         }
 
+        // The hours of one shower all differ, and only their coming in a row gives them away.
+        if ((double)field.Values.Top.Count / now.Count is > 0.2 and var top && sample.Count == now.Count && now.Count <= FewValues)
+        {
+            likeness = Math.Max(likeness, 1 - (Switches(sample, now, field.Values.Top.Key) / (2 * now.Count * top * (1 - top))));
+        }
+
         double present = Math.Clamp(1.2 * (1 - likeness) / (1 + Math.Max(0, likeness)), 0.01, 1);
         field.Book.Add(new Reading(Sign.Independence, present, 1));
         double usual = field.UsualOr(Sign.Independence, present);
         return present >= Math.Min(0.8, 4 * usual) && present >= 0.3 ? Math.Max(present, usual) : usual;
     }
+
+    private static int Switches(SampleTable sample, FieldProfile field, long key) =>
+        Enumerable.Range(1, sample.Count - 1).Count(row => sample.At(field, row)?.Key == key != (sample.At(field, row - 1)?.Key == key));
 
     private static void ReadVariety(FieldHistory field, FieldProfile now)
     {

@@ -22,7 +22,7 @@ internal sealed class KnownValues
     private readonly Dictionary<long, float> _peaks = [];
     private readonly SortedList<long, string> _tracked = [];
     private List<Stranger> _strangers = [];
-    private State _state = new() { Largest = double.NegativeInfinity, TurnedAt = long.MinValue / 2 };
+    private State _state = new() { Largest = double.NegativeInfinity, TurnedAt = long.MinValue / 2, LargestAt = long.MinValue / 2 };
 
     /// <summary>Whether values succeed each other in it, as versions and months do, so that their shares mean nothing.</summary>
     public bool TurnOver => _state.Successions >= 2;
@@ -115,7 +115,11 @@ internal sealed class KnownValues
             if (item.Count > 1 && share >= LeastNoted && !IsOnTrial(key))
             {
                 _peaks[key] = Math.Max(share, _peaks.GetValueOrDefault(key));
-                _state.Largest = item.LabelLength == 0 || now.MainKind == ValueKind.Quoted ? Math.Max(_state.Largest, BitConverter.Int64BitsToDouble(key)) : _state.Largest;
+                if ((item.LabelLength == 0 || now.MainKind == ValueKind.Quoted) && BitConverter.Int64BitsToDouble(key) > _state.Largest)
+                {
+                    (_state.NextLargest, _state.Largest) = (_state.Largest, BitConverter.Int64BitsToDouble(key));
+                    _state.LargestAt = book.Windows > 3 ? index : long.MinValue / 2;
+                }
             }
         }
 
@@ -201,6 +205,9 @@ internal sealed class KnownValues
     {
         (FieldProfile now, List<Stranger> found, double held, double respelt) = (field.Now!, [], 0, 0);
         Newcomer = null;
+
+        // A new build is rare in its first windows, and is still the new one when it takes off.
+        double largest = terms.Index - _state.LargestAt <= SignModel.LeastHistory ? _state.NextLargest : _state.Largest;
         foreach (ref readonly FrequentItems.Item item in field.Book[Sign.Count] is null ? [] : now.Values.All)
         {
             (long key, double share) = (item.Key, (double)item.Count / now.Count);
@@ -209,7 +216,7 @@ internal sealed class KnownValues
                 continue;
             }
 
-            if (Succession.Explains(field, window, item, _state.Largest, usualTop, terms))
+            if (Succession.Explains(field, window, item, largest, usualTop, terms))
             {
                 bool takesOver = (usualTop > 0.3 || (item.Count >= 8 && share >= 0.3 * usualTop && field.Book.Windows >= terms.LeastHistory))
                     && (item.LabelLength > 0 || (share >= 0.03 && item.Count >= 8 && (field.Behaviour != Behaviour.Number || usualTop > 0.5)));
@@ -256,8 +263,8 @@ internal sealed class KnownValues
     [StructLayout(LayoutKind.Sequential, Pack = 1)]
     private struct State
     {
-        public long Top, TurnedAt, Accepted;
-        public double Largest;
+        public long Top, TurnedAt, LargestAt, Accepted;
+        public double Largest, NextLargest;
         public float TopShare;
         public int Successions, Unchanged, Absent;
         public bool HasAccepted;

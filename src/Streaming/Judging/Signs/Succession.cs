@@ -22,11 +22,11 @@ internal static class Succession
         if (item.LabelLength == 0 || now.MainKind == ValueKind.Quoted)
         {
             double number = BitConverter.Int64BitsToDouble(item.Key);
-            bool next = number >= largest && number <= largest + Math.Max(field.Values.TurnOver ? distinct + 1 : 1, 0.002 * largest);
+            bool next = number > largest && number <= largest + Math.Max(field.Values.TurnOver ? distinct + 2 : 1, 0.002 * largest);
             bool wraps = (field.Values.TurnOver || onTheCalendar) && number >= 0 && number <= largest + distinct + 1;
             bool whole = double.IsInteger(number) && now.MainKind is ValueKind.Number or ValueKind.Quoted;
             return field.Behaviour is Behaviour.Number or Behaviour.Counter
-                ? (share <= 3 * usualTop && usualTop < 0.5 && number > field.Fences.Low && number < field.Fences.High) || (whole && next && usualTop > 0.5)
+                ? ((item.Count - 1.0) / now.Count <= 3 * usualTop && usualTop < 0.5 && number > field.Fences.Low && number < field.Fences.High) || (whole && next && usualTop > 0.5)
                 : whole && (next || wraps);
         }
 
