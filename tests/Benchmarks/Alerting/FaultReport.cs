@@ -1,4 +1,5 @@
 using Driftd.Core.Numerics;
+using Driftd.Streaming.Pipeline;
 
 namespace Driftd.Benchmarks.Alerting;
 
