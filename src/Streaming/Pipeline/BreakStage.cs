@@ -71,7 +71,8 @@ internal sealed class BreakStage
         }
 
         // Panes of format 1 have no profile, and a monitor that learns anew may read again what its history knows.
-        if ((profile?.Events ?? 0) != window.Count || tile + _shift <= _last)
+        // A window without one of its partitions would look broken wherever the key shows.
+        if ((profile?.Events ?? 0) != window.Count || tile + _shift <= _last || window.Span.Gaps.HasFlag(PaneGaps.Incomplete))
         {
             return null;
         }

@@ -15,6 +15,7 @@ public class StoredStateTests
 
     [Theory]
     [InlineData("format-1")]
+    [InlineData("format-2")]
     public async Task The_daemon_goes_on_where_it_stopped_and_pages_for_a_new_fault(string format)
     {
         using Scratch scratch = Unpack(format);
@@ -30,14 +31,15 @@ public class StoredStateTests
         await daemon.ReachesAsync("orders", "ok");
         Assert.All((await daemon.GetAsync("/api/v1/monitors/orders/verdicts")).AsArray(), verdict => Assert.Equal(120, (int)verdict["events"]));
 
-        await daemon.SendAsync("orders", Events(1750, 2450).Concat(Events(4200, 500, 100)));
+        await daemon.SendAsync("orders", Events(1750, 2450).Concat(Events(4200, 500, grams: 1000)));
         await Eventually.TrueAsync(
-            async () => (await daemon.GetAsync("/api/v1/incidents")).ToJsonString().Contains("price is 100 times as large"), "the break is told");
+            async () => (await daemon.GetAsync("/api/v1/incidents")).ToJsonString().Contains("weight is 1,000 times as large"), "the break is told");
         await daemon.ReachesAsync("orders", "firing");
     }
 
     [Theory]
     [InlineData("format-1")]
+    [InlineData("format-2")]
     public async Task A_built_reference_still_judges(string format)
     {
         using Scratch scratch = Unpack(format);
@@ -46,8 +48,8 @@ public class StoredStateTests
         Assert.Equal((0, 1), ((await ReplayAsync(1)).Code, (await ReplayAsync(100)).Code));
     }
 
-    private static IEnumerable<string> Events(int first, int count, double factor = 1) => Enumerable.Range(first, count).Select(i => (i, Random: SeededRandom.For(1, i))).Select(row =>
-        $"{{\"t\":{Start + row.i},\"price\":{factor * (12 + row.Random.NextGaussian())},\"weight\":{row.Random.NextDouble()},\"country\":\"{(row.i % 2 == 0 ? "DE" : "FR")}\"}}");
+    private static IEnumerable<string> Events(int first, int count, double factor = 1, double grams = 1) => Enumerable.Range(first, count).Select(i => (i, Random: SeededRandom.For(1, i))).Select(row =>
+        $"{{\"t\":{Start + row.i},\"price\":{factor * (12 + row.Random.NextGaussian())},\"weight\":{grams * row.Random.NextDouble()},\"country\":\"{(row.i % 2 == 0 ? "DE" : "FR")}\"}}");
 
     private static Scratch Unpack(string format)
     {
