@@ -1,4 +1,4 @@
-using Driftd.Daemon.Hosting;
+using Driftd.Daemon.Monitors;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Incidents;
 

@@ -1,20 +1,19 @@
-using Driftd.Daemon.Hosting;
-using Driftd.Daemon.Web;
+using Driftd.Daemon.Metrics;
+using Driftd.Daemon.Monitors;
 using Driftd.Streaming.Pipeline;
 using Prometheus;
 
 namespace Driftd.Daemon.Api;
 
-/// <summary>The HTTP routes.</summary>
+/// <summary>The routes of the API, and the guards that every request passes.</summary>
 internal static class Routes
 {
-    public static void Map(WebApplication web, MonitorFleet fleet, DaemonServices services)
+    public static void Map(WebApplication web, MonitorFleet fleet, DaemonMetrics metrics, DaemonServices services)
     {
         web.Use((context, next) => Replies.GuardAsync(context, next, services));
         web.Use((context, next) => Access.Refusal(context.Request, fleet.Config.Server) is { } refusal ? refusal.ExecuteAsync(context) : next(context));
 
-        web.MapGet("/", Page.Serve);
-        web.MapMetrics("/metrics", services.Metrics.Registry);
+        web.MapMetrics("/metrics", metrics.Registry);
         web.MapGet("/healthz", () => Results.Text("ok\n"));
         web.MapGet("/readyz", () => Readiness(fleet));
         web.MapGet("/api/v1/openapi.json", () => Replies.Json(OpenApiDocument.Build()));

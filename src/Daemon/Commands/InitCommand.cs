@@ -1,10 +1,11 @@
 using System.CommandLine;
 using Driftd.Daemon.Configuration;
-using Driftd.Daemon.Configuration.Topics;
+using Driftd.Daemon.Configuration.KafkaProperties;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Ingest.Sources;
 using Driftd.Streaming.Ingest.Sources.Files;
 using Driftd.Streaming.Ingest.Sources.Kafka;
+using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 using Driftd.Streaming.Pipeline;
 
 namespace Driftd.Daemon.Commands;

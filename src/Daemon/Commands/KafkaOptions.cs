@@ -1,8 +1,10 @@
 using System.CommandLine;
-using Driftd.Daemon.Configuration.Topics;
+using Driftd.Daemon.Configuration;
+using Driftd.Daemon.Configuration.KafkaProperties;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Ingest.Formats.Messages;
 using Driftd.Streaming.Ingest.Sources.Kafka;
+using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 
 namespace Driftd.Daemon.Commands;
 

@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Driftd.Daemon.Configuration;
+using Driftd.Daemon.Logging;
 using Driftd.Streaming.Incidents;
 using Spectre.Console;
 

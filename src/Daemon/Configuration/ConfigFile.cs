@@ -1,3 +1,4 @@
+using Driftd.Daemon.Logging;
 using Driftd.Streaming.Events;
 using YamlDotNet.Core;
 using YamlDotNet.Core.Events;

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Driftd.Daemon.Logging;
 using Driftd.Streaming.Events;
 using YamlDotNet.RepresentationModel;
 

@@ -53,6 +53,3 @@ internal sealed record MonitorConfig(MonitorSettings Settings, SourceConfig Sour
 
     public string Fingerprint => Settings.Fingerprint(Role == Role.All ? Source.Identity : $"{Source.Identity} through {Source.Topic?.PaneTopic}");
 }
-
-/// <param name="Id">Names it in logs, metrics and the state; it holds no secret.</param>
-internal sealed record SinkConfig(string Id, Func<TimeProvider, Action<string>, IAlertSink> Create, bool Notices, string? Topic = null);

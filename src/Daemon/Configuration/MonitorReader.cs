@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Driftd.Daemon.Configuration.Topics;
 using Driftd.Daemon.DeadLetters;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Ingest.Sources.Kafka;

@@ -1,8 +1,7 @@
 using System.IO.Hashing;
 using System.Text;
-using Driftd.Daemon.Configuration.Topics;
 using Driftd.Daemon.Sinks;
-using Driftd.Streaming.Ingest.Sources.Kafka;
+using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 
 namespace Driftd.Daemon.Configuration;
 

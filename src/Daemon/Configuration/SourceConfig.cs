@@ -1,7 +1,7 @@
-using Driftd.Daemon.Configuration.Topics;
 using Driftd.Streaming.Ingest.Sources;
 using Driftd.Streaming.Ingest.Sources.Http;
 using Driftd.Streaming.Ingest.Sources.Kafka;
+using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 
 namespace Driftd.Daemon.Configuration;
 

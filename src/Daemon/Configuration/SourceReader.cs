@@ -1,4 +1,3 @@
-using Driftd.Daemon.Configuration.Topics;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Ingest.Sources.Files;
 using Driftd.Streaming.Ingest.Sources.Http;

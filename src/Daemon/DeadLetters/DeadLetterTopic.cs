@@ -1,7 +1,6 @@
 using System.Text;
 using Confluent.Kafka;
 using Driftd.Streaming.Events;
-using Driftd.Streaming.Ingest.Sources.Kafka;
 using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 
 namespace Driftd.Daemon.DeadLetters;

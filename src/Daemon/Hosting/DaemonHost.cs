@@ -4,8 +4,11 @@ using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Driftd.Daemon.Api;
 using Driftd.Daemon.Configuration;
+using Driftd.Daemon.Logging;
 using Driftd.Daemon.Metrics;
+using Driftd.Daemon.Monitors;
 using Driftd.Daemon.Sinks;
+using Driftd.Daemon.Web;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Pipeline.ScaleOut;
 using Driftd.Streaming.State;
@@ -31,10 +34,12 @@ internal sealed class DaemonHost : IAsyncDisposable
 
         var log = new DaemonLog(_web.Services.GetRequiredService<ILoggerFactory>().CreateLogger("driftd"), secrets, clock);
         StateDatabase? database = config.StateDirectory is null ? null : StateDatabase.Open(config.StateDirectory);
-        _services = new DaemonServices(log, secrets, new AlertRouter(database is null ? null : new DeliveryLog(database), log, clock), new DaemonMetrics(), database, clock);
+        var metrics = new DaemonMetrics();
+        _services = new DaemonServices(log, secrets, new AlertRouter(database is null ? null : new DeliveryLog(database), log, clock), metrics.Observe, database, clock);
         Fleet = new MonitorFleet(config, reread, _services);
-        _services.Metrics.Watch(Fleet, _services.Alerts);
-        Routes.Map(_web, Fleet, _services);
+        metrics.Watch(Fleet, _services.Alerts);
+        Routes.Map(_web, Fleet, metrics, _services);
+        _web.MapGet("/", Page.Serve);
     }
 
     public MonitorFleet Fleet { get; }

@@ -1,4 +1,6 @@
 using System.Net.Sockets;
+using Driftd.Daemon.Logging;
+using Driftd.Daemon.Monitors;
 using Microsoft.Extensions.Hosting.Systemd;
 
 namespace Driftd.Daemon.Hosting;

@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Driftd.Daemon.Hosting;
+using Driftd.Daemon.Monitors;
 using Driftd.Daemon.Sinks;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Incidents;

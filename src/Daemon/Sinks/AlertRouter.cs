@@ -1,5 +1,4 @@
-using Driftd.Daemon.Configuration;
-using Driftd.Daemon.Hosting;
+using Driftd.Daemon.Logging;
 using Driftd.Streaming.State;
 
 namespace Driftd.Daemon.Sinks;

@@ -1,7 +1,6 @@
 using System.Text.Json;
 using Confluent.Kafka;
 using Driftd.Streaming.Incidents;
-using Driftd.Streaming.Ingest.Sources.Kafka;
 using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 
 namespace Driftd.Daemon.Sinks;

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Confluent.Kafka;
 using Driftd.Streaming.Ingest.Formats.Json;
 using Driftd.Streaming.Ingest.Sources.Kafka;
+using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 using Driftd.Streaming.Pipeline;
 
 namespace Driftd.Benchmarks.Speed;

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Driftd.Daemon.Commands;
 using Driftd.Daemon.Configuration;
+using Driftd.Daemon.Logging;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Incidents;
 using Driftd.Streaming.Judging.Breaks;

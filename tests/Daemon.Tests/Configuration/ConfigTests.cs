@@ -1,5 +1,6 @@
 using Driftd.Core.Numerics;
 using Driftd.Daemon.Configuration;
+using Driftd.Daemon.Logging;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Calibration;
 using Driftd.Streaming.Pipeline;

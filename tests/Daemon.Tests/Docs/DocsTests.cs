@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using Driftd.Daemon.Configuration;
+using Driftd.Daemon.Logging;
 using Driftd.Daemon.Tests.Harness;
 using Driftd.Streaming.Judging.Detectors;
 

@@ -3,6 +3,7 @@ using System.Net.Http.Json;
 using System.Text.Json.Nodes;
 using Driftd.Daemon.Configuration;
 using Driftd.Daemon.Hosting;
+using Driftd.Daemon.Logging;
 using Microsoft.Extensions.Logging;
 
 namespace Driftd.Daemon.Tests.Harness;

@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using Driftd.Daemon.Configuration.Topics;
+using Driftd.Daemon.Configuration;
 using Driftd.Daemon.Tests.Harness;
 using Driftd.Streaming.Ingest.Sources.Kafka;
 using Microsoft.Extensions.Time.Testing;

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Driftd.Daemon.Configuration;
+using Driftd.Daemon.Logging;
 using Driftd.Daemon.Tests.Harness;
 using Driftd.Daemon.Tests.Sinks;
 using Driftd.Streaming.Events;

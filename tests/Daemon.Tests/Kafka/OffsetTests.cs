@@ -2,6 +2,7 @@ using Confluent.Kafka;
 using Driftd.Daemon.Tests.Harness;
 using Driftd.Streaming.Ingest.Sources;
 using Driftd.Streaming.Ingest.Sources.Kafka;
+using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 
 namespace Driftd.Daemon.Tests.Kafka;
 

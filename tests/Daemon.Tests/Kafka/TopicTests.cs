@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Driftd.Daemon.Tests.Harness;
 using Driftd.Streaming.Incidents;
 using Driftd.Streaming.Ingest.Sources.Kafka;
+using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 using Driftd.Streaming.Pipeline;
 
 namespace Driftd.Daemon.Tests.Kafka;

@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Confluent.Kafka;
 using Driftd.Daemon.Api;
 using Driftd.Daemon.Configuration;
+using Driftd.Daemon.Logging;
 using Driftd.Daemon.Tests.Harness;
 using Driftd.Daemon.Tests.Sinks;
 using static Driftd.Daemon.Tests.Privacy.MarkedEvents;

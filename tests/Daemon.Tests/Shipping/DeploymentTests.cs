@@ -1,4 +1,5 @@
 using Driftd.Daemon.Configuration;
+using Driftd.Daemon.Logging;
 using Driftd.Daemon.Tests.Harness;
 using YamlDotNet.RepresentationModel;
 

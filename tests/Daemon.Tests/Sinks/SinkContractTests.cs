@@ -3,7 +3,7 @@ using Confluent.Kafka;
 using Driftd.Daemon.Sinks;
 using Driftd.Daemon.Tests.Harness;
 using Driftd.Streaming.Incidents;
-using Driftd.Streaming.Ingest.Sources.Kafka;
+using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 using Microsoft.Extensions.Time.Testing;
 
 namespace Driftd.Daemon.Tests.Sinks;

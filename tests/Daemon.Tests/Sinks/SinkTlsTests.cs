@@ -1,5 +1,6 @@
 using System.Security.Cryptography.X509Certificates;
 using Driftd.Daemon.Configuration;
+using Driftd.Daemon.Logging;
 using Driftd.Daemon.Sinks;
 using Driftd.Daemon.Tests.Harness;
 using Microsoft.AspNetCore.Server.Kestrel.Https;

@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using Driftd.Streaming.Ingest.Formats.Json;
 using Driftd.Streaming.Ingest.Sources;
 using Driftd.Streaming.Ingest.Sources.Kafka;
+using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 using Driftd.Streaming.Ingest.Sources.Kafka.Fetching;
 
 namespace Driftd.Streaming.Tests.Kafka;

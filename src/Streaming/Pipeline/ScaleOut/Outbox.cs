@@ -1,6 +1,5 @@
 using Confluent.Kafka;
 using Driftd.Streaming.Events;
-using Driftd.Streaming.Ingest.Sources.Kafka;
 using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 
 namespace Driftd.Streaming.Pipeline.ScaleOut;

@@ -1,4 +1,4 @@
-using Driftd.Streaming.Ingest.Sources.Kafka;
+using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 
 namespace Driftd.Streaming.Pipeline.ScaleOut;
 

@@ -3,6 +3,7 @@ using System.Runtime.ExceptionServices;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Ingest.Formats;
 using Driftd.Streaming.Ingest.Formats.Messages;
+using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 using Driftd.Streaming.Ingest.Sources.Kafka.Fetching;
 
 namespace Driftd.Streaming.Ingest.Sources.Kafka;

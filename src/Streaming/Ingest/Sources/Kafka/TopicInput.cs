@@ -1,6 +1,7 @@
 using Driftd.Streaming.Ingest.Formats;
 using Driftd.Streaming.Ingest.Formats.Json;
 using Driftd.Streaming.Ingest.Formats.Messages;
+using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 using Driftd.Streaming.Ingest.Sources.Kafka.Fetching;
 
 namespace Driftd.Streaming.Ingest.Sources.Kafka;

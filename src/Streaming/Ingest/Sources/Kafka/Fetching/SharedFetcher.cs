@@ -1,3 +1,5 @@
+using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
+
 namespace Driftd.Streaming.Ingest.Sources.Kafka.Fetching;
 
 /// <summary>A <see cref="Fetcher"/> that lives while anyone holds it. One that has failed is replaced.</summary>

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 
 namespace Driftd.Streaming.Ingest.Sources.Kafka.Fetching;
 

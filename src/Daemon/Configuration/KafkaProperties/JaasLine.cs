@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using Driftd.Streaming.Events;
 
-namespace Driftd.Daemon.Configuration.Topics;
+namespace Driftd.Daemon.Configuration.KafkaProperties;
 
 /// <summary>Puts the Java client's <c>sasl.jaas.config</c> as librdkafka's properties.</summary>
 internal static partial class JaasLine

@@ -2,7 +2,7 @@ using System.Collections.Immutable;
 using System.Text.RegularExpressions;
 using Driftd.Streaming.Events;
 
-namespace Driftd.Daemon.Configuration;
+namespace Driftd.Daemon.Logging;
 
 /// <summary>Fills in <c>${NAME}</c> and <c>${file:PATH}</c>, and keeps what it filled in out of everything shown.</summary>
 internal sealed partial class Secrets(Func<string, string?> environment)

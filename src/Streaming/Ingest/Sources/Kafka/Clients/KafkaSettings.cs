@@ -1,4 +1,4 @@
-namespace Driftd.Streaming.Ingest.Sources.Kafka;
+namespace Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 
 /// <summary>A topic, and how to reach it.</summary>
 internal sealed record KafkaSettings(string Brokers, string Topic)

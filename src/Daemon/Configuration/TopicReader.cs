@@ -1,11 +1,13 @@
+using Driftd.Daemon.Configuration.KafkaProperties;
 using Driftd.Streaming.Ingest.Formats;
 using Driftd.Streaming.Ingest.Formats.Binary;
 using Driftd.Streaming.Ingest.Formats.Csv;
 using Driftd.Streaming.Ingest.Formats.Json;
 using Driftd.Streaming.Ingest.Formats.Messages;
 using Driftd.Streaming.Ingest.Sources.Kafka;
+using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 
-namespace Driftd.Daemon.Configuration.Topics;
+namespace Driftd.Daemon.Configuration;
 
 /// <summary>Reads a <c>kafka</c> section of the config.</summary>
 internal static class TopicReader

@@ -4,7 +4,7 @@ using Driftd.Streaming.Events;
 using Driftd.Streaming.Ingest.Formats.Messages;
 using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 
-namespace Driftd.Daemon.Configuration.Topics;
+namespace Driftd.Daemon.Configuration.KafkaProperties;
 
 /// <summary>Puts the properties of Kafka's Java client as librdkafka's. Those that are librdkafka's pass unchanged.</summary>
 internal static class JavaProperties

@@ -10,7 +10,7 @@ using Driftd.Streaming.Pipeline;
 using Driftd.Streaming.Pipeline.ScaleOut;
 using Driftd.Streaming.State;
 
-namespace Driftd.Daemon.Hosting;
+namespace Driftd.Daemon.Monitors;
 
 /// <summary>Keeps one monitor running. If its pipeline fails it is started again later, and no other monitor notices.</summary>
 internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
@@ -64,7 +64,7 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
 
     public void OnVerdict(Verdict verdict)
     {
-        _services.Metrics.Observe(verdict);
+        _services.Observe(verdict);
         _services.Log.IncidentsChanged(Name, _logged, verdict.Incidents);
         _logged = verdict.Incidents;
         if (verdict.State != _loggedState)

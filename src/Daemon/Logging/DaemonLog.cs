@@ -1,7 +1,6 @@
-using Driftd.Daemon.Configuration;
 using Driftd.Streaming.Incidents;
 
-namespace Driftd.Daemon.Hosting;
+namespace Driftd.Daemon.Logging;
 
 /// <summary>The daemon's log. Every line is scrubbed of secrets and control characters, and warnings are rate-limited.</summary>
 internal sealed partial class DaemonLog(ILogger logger, Secrets secrets, TimeProvider clock)

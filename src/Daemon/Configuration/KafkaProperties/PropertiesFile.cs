@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
 using Driftd.Streaming.Events;
 
-namespace Driftd.Daemon.Configuration.Topics;
+namespace Driftd.Daemon.Configuration.KafkaProperties;
 
 /// <summary>Reads a file of client properties, as kcat's <c>-F</c> takes it or as the Java client does.</summary>
 internal static partial class PropertiesFile

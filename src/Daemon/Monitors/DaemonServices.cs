@@ -1,13 +1,13 @@
-using Driftd.Daemon.Configuration;
-using Driftd.Daemon.Metrics;
+using Driftd.Daemon.Logging;
 using Driftd.Daemon.Sinks;
 using Driftd.Streaming.Incidents;
 using Driftd.Streaming.State;
 
-namespace Driftd.Daemon.Hosting;
+namespace Driftd.Daemon.Monitors;
 
 /// <summary>What all monitors of a daemon share.</summary>
-internal sealed record DaemonServices(DaemonLog Log, Secrets Secrets, AlertRouter Alerts, DaemonMetrics Metrics, StateDatabase? Database, TimeProvider Clock)
+/// <param name="Observe">Is told of every verdict.</param>
+internal sealed record DaemonServices(DaemonLog Log, Secrets Secrets, AlertRouter Alerts, Action<Verdict> Observe, StateDatabase? Database, TimeProvider Clock)
 {
     /// <summary>The address that people reach the daemon at, once it listens.</summary>
     public string PublicUrl { get; set; } = "";

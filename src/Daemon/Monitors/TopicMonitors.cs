@@ -5,7 +5,7 @@ using Driftd.Streaming.Ingest.Sources.Kafka;
 using Driftd.Streaming.Ingest.Sources.Kafka.Fetching;
 using Driftd.Streaming.State;
 
-namespace Driftd.Daemon.Hosting;
+namespace Driftd.Daemon.Monitors;
 
 /// <summary>Makes the monitor of each topic of a set. They share one consumer, one registry and one place for dead letters.</summary>
 internal sealed class TopicMonitors(MonitorConfig template, DaemonServices services) : IDisposable

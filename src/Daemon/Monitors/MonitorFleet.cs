@@ -2,7 +2,7 @@ using Driftd.Daemon.Configuration;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.State;
 
-namespace Driftd.Daemon.Hosting;
+namespace Driftd.Daemon.Monitors;
 
 /// <summary>The running monitors, brought in line with the config at start and at each reload.</summary>
 /// <param name="reread">Reads the config again; null where there is no file.</param>

@@ -6,7 +6,7 @@ using Driftd.Streaming.Ingest.Sources.Kafka;
 using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 using Driftd.Streaming.Ingest.Sources.Kafka.Fetching;
 
-namespace Driftd.Daemon.Hosting;
+namespace Driftd.Daemon.Monitors;
 
 /// <summary>Keeps a monitor running for each topic of a set, as topics come and go.</summary>
 internal sealed class TopicDiscovery : IAsyncDisposable

@@ -1,4 +1,4 @@
-namespace Driftd.Daemon.Hosting;
+namespace Driftd.Daemon.Logging;
 
 /// <summary>Lets a few messages of each topic through a minute, and counts the rest.</summary>
 internal sealed class RateLimit(TimeProvider clock)

@@ -1,7 +1,7 @@
 using Driftd.Streaming.Ingest.Sources.Kafka;
 using Driftd.Streaming.Pipeline;
 
-namespace Driftd.Daemon.Hosting;
+namespace Driftd.Daemon.Monitors;
 
 /// <summary>Asks every second whether a running monitor sees its events, and shows and logs the answer.</summary>
 internal sealed class Lookout : IAsyncDisposable

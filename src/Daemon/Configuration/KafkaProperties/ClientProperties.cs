@@ -1,6 +1,7 @@
+using Driftd.Daemon.Logging;
 using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 
-namespace Driftd.Daemon.Configuration.Topics;
+namespace Driftd.Daemon.Configuration.KafkaProperties;
 
 /// <summary>Gathers the properties of a Kafka client from wherever the user gave them.</summary>
 internal static class ClientProperties

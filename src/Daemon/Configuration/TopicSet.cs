@@ -4,7 +4,7 @@ using System.Text;
 using System.Text.RegularExpressions;
 using Driftd.Streaming.Events;
 
-namespace Driftd.Daemon.Configuration.Topics;
+namespace Driftd.Daemon.Configuration;
 
 /// <summary>Topics that each get a monitor: names, patterns with <c>*</c>, and regular expressions that start with <c>^</c>.</summary>
 internal sealed record TopicSet
