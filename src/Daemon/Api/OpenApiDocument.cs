@@ -78,7 +78,7 @@ internal sealed class OpenApiDocument
 
     private Dictionary<string, object> SchemaOf(Type type)
     {
-        if (type == typeof(Charted))
+        if (type == typeof(ResultWithCharts))
         {
             object charts = new Dictionary<string, object> { ["anyOf"] = (object[])[SchemaOf(typeof(WindowCharts)), new { Type = "null" }] };
             return new Dictionary<string, object> { ["allOf"] = (object[])[SchemaOf(typeof(Verdict)), new { Properties = new { charts } }] };

@@ -64,7 +64,7 @@ internal static class Operations
                 ("before", "integer", "Only those with a lower id."),
             ],
         },
-        new("getVerdict", "get", $"{One}/verdicts/{{id}}", "One verdict, with its charts.", typeof(Charted)),
+        new("getVerdict", "get", $"{One}/verdicts/{{id}}", "One verdict, with its charts.", typeof(ResultWithCharts)),
         new(
             "postEvents", "post", $"{One}/events", "Post events to a monitor whose source is http.", typeof(Receipt),
             (400, "No event could be read."), (409, "The monitor has another source."), (413, "The request is too large."), (429, "The pipeline is full; see Retry-After."), (503, "The monitor is not running."))

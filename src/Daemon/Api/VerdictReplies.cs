@@ -17,7 +17,7 @@ internal static class VerdictReplies
 
     public static IResult One(MonitorRunner monitor, string id) =>
         long.TryParse(id, out long number) && number is > 0 and < long.MaxValue && Latest(monitor, 1, number - 1, number + 1) is [Verdict verdict]
-            ? Replies.Json(Charted.Json(verdict, verdict.Charts))
+            ? Replies.Json(ResultWithCharts.Json(verdict, verdict.Charts))
             : Replies.Error(StatusCodes.Status404NotFound, $"monitor '{monitor.Name}' keeps no verdict '{id}'");
 
     private static Verdict[] Latest(MonitorRunner monitor, int count, long above, long below)

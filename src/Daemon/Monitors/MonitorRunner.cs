@@ -111,7 +111,7 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
 
             _deadLetters ??= Config.OpenDeadLetters?.Invoke(_services.Clock, OnWarning);
             Source = source = Config.Role == Role.Evaluator
-                ? new KafkaSource(Topics.Parcels, JsonFormat.Instance, OnWarning)
+                ? new KafkaSource(Topics.Aggregates, JsonFormat.Instance, OnWarning)
                 : Config.Source.Open(new SourceServices(_services.Clock, Store, OnWarning)
                 {
                     Reading = Config.Settings.TopicReading(),
@@ -125,7 +125,7 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
                 _ => new MonitorPipeline(context),
             };
             Status.Problem = null;
-            await using var lookout = new Lookout(context, pipeline, _services);
+            await using var healthCheck = new HealthCheck(context, pipeline, _services);
             await Task.Run(() => pipeline.RunAsync(stop), CancellationToken.None);
             if (!stop.IsCancellationRequested)
             {

@@ -11,7 +11,7 @@ namespace Driftd.Daemon.Web;
 internal static class HtmlReport
 {
     public static string Of(string title, Comparison comparison, Schema schema) =>
-        Render(new { Title = title, Comparison = Charted.Json(comparison, comparison.Charts), Schema = FieldView.AllOf(schema) });
+        Render(new { Title = title, Comparison = ResultWithCharts.Json(comparison, comparison.Charts), Schema = FieldView.AllOf(schema) });
 
     public static string Of(
         string source, MonitorSettings settings, MonitorStatus status, ThinnedHistory history, IEnumerable<Alert> incidents, string? omission) =>
@@ -22,11 +22,11 @@ internal static class HtmlReport
                 Schema = status.Plan is { } plan ? FieldView.AllOf(plan.Schema) : null,
                 Fields = status.Fields,
             },
-            Verdicts = history.Verdicts.Select(verdict => Charted.Json(verdict, verdict.Charts)),
+            Verdicts = history.Verdicts.Select(verdict => ResultWithCharts.Json(verdict, verdict.Charts)),
             Details = incidents.Select(alert => new
             {
                 Incident = new IncidentView(alert, link: null),
-                Verdict = Charted.Json(alert.Verdict, alert.Evidence is null ? alert.Verdict.Charts : null),
+                Verdict = ResultWithCharts.Json(alert.Verdict, alert.Evidence is null ? alert.Verdict.Charts : null),
                 alert.Evidence,
             }),
             Note = $"{omission} {(history.Stride > 1 ? $"To stay small, this report keeps the worst of every {history.Stride} windows." : "")}".Trim(),

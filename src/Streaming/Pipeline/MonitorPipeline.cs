@@ -25,9 +25,9 @@ internal sealed class MonitorPipeline(MonitorContext context) : IPipeline
     {
         await PrepareAsync(stop);
         var stages = new Stages();
-        var intake = new Intake(context, () => _summariser?.Plan, AdoptAsync);
-        intake.AddTo(stages, _summariser?.Resume, _summariser?.Rows ?? 0);
-        _steps.AddTo(stages, _ => SummariseAsync(intake), _evaluation);
+        var decodeStage = new DecodeStage(context, () => _summariser?.Plan, AdoptAsync);
+        decodeStage.AddTo(stages, _summariser?.Resume, _summariser?.Rows ?? 0);
+        _steps.AddTo(stages, _ => SummariseAsync(decodeStage), _evaluation);
         await stages.RunAsync(stop);
     }
 
@@ -55,16 +55,16 @@ internal sealed class MonitorPipeline(MonitorContext context) : IPipeline
         return plan;
     }
 
-    private async Task SummariseAsync(Intake intake)
+    private async Task SummariseAsync(DecodeStage decodeStage)
     {
         var steps = new List<Step>();
-        await foreach (EventBatch batch in intake.BatchesAsync())
+        await foreach (EventBatch batch in decodeStage.BatchesAsync())
         {
             _summariser!.Add(batch, steps);
             await _steps.SendAsync(steps);
         }
 
-        _summariser?.Finish(intake.HasEnded, steps);
+        _summariser?.Finish(decodeStage.HasEnded, steps);
         await _steps.SendAsync(steps);
     }
 }

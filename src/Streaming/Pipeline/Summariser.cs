@@ -12,7 +12,7 @@ internal sealed class Summariser
 {
     private readonly MonitorContext _context;
     private readonly IWindower _windower;
-    private readonly Cadence _cadence;
+    private readonly Punctuator _punctuator;
     private bool _midRequest;
     private bool? _sourceIsBehind;
 
@@ -22,7 +22,7 @@ internal sealed class Summariser
         Extent learn = reference.Length(window);
         bool cuts = reference is { File: null, None: false } && !learn.IsTime && learn != Extent.Everything;
         _windower = window.ByTime ? new TimeWindower(plan, window, context.Source, context.Reject) : new CountWindower(plan, window.Step.Amount, cuts ? learn.Amount : 0);
-        _cadence = new Cadence(context, Write);
+        _punctuator = new Punctuator(context, Write);
         Plan = plan;
     }
 
@@ -37,7 +37,7 @@ internal sealed class Summariser
     {
         long now = _context.Now;
         int undecodable = batch.Rejections.Count;
-        _windower.Add(batch, now, _cadence.Closed);
+        _windower.Add(batch, now, _punctuator.Closed);
         _context.Count(batch, undecodable);
         (Rows, Resume) = (batch.FirstRow - 1 + batch.Count, batch.Resume ?? Resume);
         _context.Observer.OnProgress(Rows, _context.Source.Progress);
@@ -45,7 +45,7 @@ internal sealed class Summariser
         _sourceIsBehind = _context.Source.IsLive ? batch.CatchingUp ?? _sourceIsBehind : null;
         bool progressed = batch.Count + batch.Tombstones + batch.Starts.Count > 0;
         bool? behind = _sourceIsBehind is { } sourceIs ? _windower.IsCatchingUp(sourceIs) : null;
-        if (_cadence.After(batch.Rows.Count > 0, progressed, behind, now, steps))
+        if (_punctuator.After(batch.Rows.Count > 0, progressed, behind, now, steps))
         {
             Checkpoint(steps);
         }
@@ -56,8 +56,8 @@ internal sealed class Summariser
     {
         if (ended)
         {
-            _windower.Finish(_cadence.Closed);
-            _cadence.PassOnClosed(steps);
+            _windower.Finish(_punctuator.Closed);
+            _punctuator.PassOnClosed(steps);
             steps.Add(new Step.Ended());
         }
 
@@ -74,7 +74,7 @@ internal sealed class Summariser
     {
         if (!_midRequest)
         {
-            _cadence.Checkpoint(Resume, steps);
+            _punctuator.Checkpoint(Resume, steps);
         }
     }
 

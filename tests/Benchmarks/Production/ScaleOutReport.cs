@@ -6,7 +6,7 @@ using Driftd.Streaming.Summaries.Panes;
 
 namespace Driftd.Benchmarks.Production;
 
-/// <summary>What an event costs a worker, and what a parcel costs the topic and the evaluator.</summary>
+/// <summary>What an event costs a worker, and what a partial aggregate costs the topic and the evaluator.</summary>
 internal sealed class ScaleOutReport : IReport
 {
     private const int Partitions = 4;
@@ -17,7 +17,7 @@ internal sealed class ScaleOutReport : IReport
 
     public string Name => "scale-out";
 
-    public string Summary => "the processor time of a worker and an evaluator, and the size of a parcel";
+    public string Summary => "the processor time of a worker and an evaluator, and the size of a partial aggregate";
 
     public void Run(string[] arguments)
     {
@@ -26,7 +26,7 @@ internal sealed class ScaleOutReport : IReport
         Table.Header("what", "measured");
         Table.Row("an event", $"{events.Average(text => text.Length):0} bytes");
         MeasureWorker(scratch, events);
-        MeasureParcel(scratch, events);
+        MeasureAggregate(scratch, events);
     }
 
     private static void MeasureWorker(Scratch scratch, string[] events)
@@ -54,28 +54,28 @@ internal sealed class ScaleOutReport : IReport
         Table.Row("a worker process, from fetch to publishing", $"{busy.TotalMicroseconds / (Rounds * Partitions * events.Length):0.0} µs of processor time an event, {worker.Now.PeakWorkingSet64 / 1_000_000} MB");
     }
 
-    private static void MeasureParcel(Scratch scratch, string[] events)
+    private static void MeasureAggregate(Scratch scratch, string[] events)
     {
-        const int Parcels = 3000;
+        const int Aggregates = 3000;
         var observer = new MonitorRun();
         (Reference reference, _) = ReferenceBuilder.ReadAsync(scratch.Write("events.ndjson", events), MonitorRun.Counting(events.Length, events.Length), null, observer, TimeProvider.System, default).Result;
         (Pane pane, SharedPlan plan) = (reference.Kept[0], SharedPlan.Of(reference.Pooled.Plan));
         pane.Span = pane.Span with { Start = 0, End = 1 };
-        byte[] packed = new Parcel(0, 1, 0, 0, [pane]) { Partitions = 256 }.Pack(plan);
-        var collector = new Collector(new MonitorContext(new MonitorSettings("m", new WindowSpec(Extent.Parse("1m"))), new ScriptedSource([]), observer, TimeProvider.System), plan.Plan);
+        byte[] packed = new PartialAggregate(0, 1, 0, 0, [pane]) { Partitions = 256 }.Pack(plan);
+        var merger = new Merger(new MonitorContext(new MonitorSettings("m", new WindowSpec(Extent.Parse("1m"))), new ScriptedSource([]), observer, TimeProvider.System), plan.Plan);
         double MicrosecondsEach()
         {
             TimeSpan before = Environment.CpuUsage.TotalTime;
-            for (int i = 0; i < Parcels; i++)
+            for (int i = 0; i < Aggregates; i++)
             {
-                collector.Add(Parcel.Unpack(packed, plan), []);
+                merger.Add(PartialAggregate.Unpack(packed, plan), []);
             }
 
-            return (Environment.CpuUsage.TotalTime - before).TotalMicroseconds / Parcels;
+            return (Environment.CpuUsage.TotalTime - before).TotalMicroseconds / Aggregates;
         }
 
         MicrosecondsEach();
-        Table.Row("a parcel of one pane, before compression", $"{packed.Length / 1000} kB");
+        Table.Row("a partial aggregate of one pane, before compression", $"{packed.Length / 1000} kB");
         Table.Row("unpacking and merging it", $"{MicrosecondsEach():0} µs of processor time");
     }
 }

@@ -129,7 +129,7 @@ public class StructureTests
             """{"lines":[{"tax":1}],"body":"{\"7654321\":1}","tags":[{"key":"a","value":1}],"by":{"1234567":4},"fee":{"scale":3,"value":"BNI="}}""");
 
         Assert.Equal([1, 13, 1, 4, 3], rows.Rows[..5]);
-        Assert.Equal(0, rows.OdditiesOf(0, 1).Length);
+        Assert.Equal(0, rows.MismatchesOf(0, 1).Length);
     }
 
     [Fact]

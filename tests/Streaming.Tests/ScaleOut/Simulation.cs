@@ -35,18 +35,18 @@ internal sealed class Simulation(int partitions)
 
     private MonitorContext Context(IEventSource source) => new(new MonitorSettings("test", new WindowSpec(Extent.Parse("1m"))), source, new MonitorRun(), Clock);
 
-    /// <summary>A packer, and the source that it reads.</summary>
+    /// <summary>An aggregator, and the source that it reads.</summary>
     internal sealed class Worker : ISharedSource
     {
         private readonly Simulation _world;
-        private readonly Packer _packer;
+        private readonly Aggregator _aggregator;
         private readonly Dictionary<int, long> _next = [];
         private EventBatch _batch = new();
 
         public Worker(Simulation world, int partitions, long seed)
         {
             (_world, Partitions) = (world, partitions);
-            _packer = new Packer(world.Context(this), this, Plan.Plan, Requests, new SeededRandom(seed));
+            _aggregator = new Aggregator(world.Context(this), this, Plan.Plan, Requests, new SeededRandom(seed));
         }
 
         public ConcurrentQueue<Rewind> Requests { get; } = new();
@@ -64,7 +64,7 @@ internal sealed class Simulation(int partitions)
         public void Seek(int partition, long offset) => (_next[partition], _batch.Starts[partition]) = (offset, (offset, 0));
 
         /// <summary>Reads some events of each of its partitions, short of <paramref name="end"/>, and publishes.</summary>
-        public List<Parcel> Read(int events, long end = long.MaxValue)
+        public List<PartialAggregate> Read(int events, long end = long.MaxValue)
         {
             (EventBatch batch, _batch) = (_batch, new EventBatch());
             foreach (int partition in _next.Keys.ToList())
@@ -78,11 +78,11 @@ internal sealed class Simulation(int partitions)
 
             (batch.Resume, batch.Backlog) = (new Dictionary<int, long>(_next), _next.ToDictionary(next => next.Key, next => next.Value < end));
             batch.Decode(Plan.Plan.Encoder);
-            var parcels = new List<Parcel>();
+            var aggregates = new List<PartialAggregate>();
             _world.Clock.Advance(TimeSpan.FromSeconds(1));
-            _packer.Add(batch, parcels);
-            _packer.SealAll(parcels);
-            return parcels;
+            _aggregator.Add(batch, aggregates);
+            _aggregator.SealAll(aggregates);
+            return aggregates;
         }
 
         public string Describe(EventPlace place) => $"{place}";
@@ -90,26 +90,26 @@ internal sealed class Simulation(int partitions)
         public Task RunAsync(BatchQueue queue, IReadOnlyDictionary<int, long> resume, CancellationToken stop) => throw new NotSupportedException();
     }
 
-    /// <summary>A collector, and the panes that it has closed.</summary>
+    /// <summary>A merger, and the panes that it has closed.</summary>
     internal sealed class Receiver(MonitorContext context)
     {
-        private Collector _collector = new(context, Plan.Plan);
+        private Merger _merger = new(context, Plan.Plan);
 
         public List<Pane> Closed { get; } = [];
 
         public MonitorStatus Status => context.Status;
 
-        public List<Rewind> Take(IEnumerable<Parcel> parcels)
+        public List<Rewind> Take(IEnumerable<PartialAggregate> aggregates)
         {
-            List<Rewind> rewinds = [.. parcels.Select(parcel => _collector.Add(Parcel.Unpack(parcel.Pack(Plan), Plan), Closed)).Where(rewind => rewind is not null)];
-            _collector.Tick(Closed);
+            List<Rewind> rewinds = [.. aggregates.Select(aggregate => _merger.Add(PartialAggregate.Unpack(aggregate.Pack(Plan), Plan), Closed)).Where(rewind => rewind is not null)];
+            _merger.Tick(Closed);
             return rewinds;
         }
 
         public void Restart()
         {
-            byte[] saved = Blob.Pack(_collector.Write);
-            Blob.Unpack(saved, "the state", (_collector = new Collector(context, Plan.Plan)).Read);
+            byte[] saved = Blob.Pack(_merger.Write);
+            Blob.Unpack(saved, "the state", (_merger = new Merger(context, Plan.Plan)).Read);
         }
     }
 }

@@ -53,7 +53,7 @@ internal sealed class DriftJudge
                 bool standsAlone = detector.IsPrivate || (detector.Info.AcceptsModel && detector.Model.Count > 0);
                 _detectors.Add(new CalibratedDetector(detector, _rows, standsAlone ? [] : heldOut, independent, share, SeededRandom.For(_pooled.Plan.Seed, number)));
             }
-            catch (Exception error) when (Excuse(error) is { } reason)
+            catch (Exception error) when (SkipReason(error) is { } reason)
             {
                 _unable[detector.Name] = detectors.Count > 1 ? reason : throw new InputException($"{detector.Name} cannot run on the reference: {reason}", error);
             }
@@ -132,7 +132,7 @@ internal sealed class DriftJudge
         : new DriftedEvents(_rows, new Explanation(verdict.Fields, []).DriftedFields(_rows.Schema)).Began(windows);
 
     /// <summary>Why a detector has no result; null for a mistake in the settings. One that breaks on odd data must not stop the others.</summary>
-    private static string? Excuse(Exception error) => error switch
+    private static string? SkipReason(Exception error) => error switch
     {
         CannotRunException => error.Message,
         InputException or OutOfMemoryException => null,
@@ -174,9 +174,9 @@ internal sealed class DriftJudge
                 }
             }
         }
-        catch (Exception error) when (Excuse(error) is { } excuse)
+        catch (Exception error) when (SkipReason(error) is { } cause)
         {
-            reason = excuse;
+            reason = cause;
         }
 
         return (new DetectorVerdict(settings.Name, Drift: false, null, null, null, [reason ?? "gave no finite result"]), null);

@@ -21,7 +21,7 @@ internal sealed class ControlTopic(MonitorContext context, PaneTopics topics) : 
     private enum Kind : byte
     {
         Proposal,
-        Ruling,
+        Announcement,
         Rewind,
         Horizon,
     }
@@ -38,7 +38,7 @@ internal sealed class ControlTopic(MonitorContext context, PaneTopics topics) : 
 
     public static byte[] Proposal(SharedPlan plan) => Pack(Kind.Proposal, writer => writer.WriteArray<byte>(plan.Bytes));
 
-    public static byte[] Ruling(SharedPlan plan) => Pack(Kind.Ruling, writer => writer.WriteArray<byte>(plan.Bytes));
+    public static byte[] Announcement(SharedPlan plan) => Pack(Kind.Announcement, writer => writer.WriteArray<byte>(plan.Bytes));
 
     public static byte[] Request(Rewind rewind) => Pack(Kind.Rewind, writer =>
     {
@@ -54,11 +54,11 @@ internal sealed class ControlTopic(MonitorContext context, PaneTopics topics) : 
         inbox.AddTo(stages);
         stages.Add(async _ =>
         {
-            await foreach (Inbox.Mail mail in inbox.ReadAsync())
+            await foreach (Inbox.MessageBatch polled in inbox.ReadAsync())
             {
-                mail.Messages.ForEach(message => Take(message, requested));
+                polled.Messages.ForEach(message => Take(message, requested));
                 limited?.Invoke(Horizon);
-                if (mail.IsLast && _plan is not null)
+                if (polled.IsLast && _plan is not null)
                 {
                     Agree(_plan);
                 }
@@ -85,7 +85,7 @@ internal sealed class ControlTopic(MonitorContext context, PaneTopics topics) : 
                     case Kind.Proposal:
                         _plan ??= reader.ReadArray<byte>();
                         break;
-                    case Kind.Ruling:
+                    case Kind.Announcement:
                         _plan = reader.ReadArray<byte>();
                         break;
                     case Kind.Horizon:

@@ -3,20 +3,20 @@ using Driftd.Streaming.State;
 
 namespace Driftd.Streaming.Pipeline.ScaleOut;
 
-/// <summary>The second half of a monitor: it merges the workers' parcels, and judges and saves as a whole monitor does.</summary>
-/// <param name="context">Its source is the topic of parcels.</param>
+/// <summary>The second half of a monitor: it merges the workers' aggregates, and judges and saves as a whole monitor does.</summary>
+/// <param name="context">Its source is the topic of aggregates.</param>
 internal sealed class EvaluatorPipeline(MonitorContext context, PaneTopics topics) : IPipeline
 {
     // The plan is published again now and then, so that it outlives the topic's retention.
-    private const long RoutineRuling = 3_600_000;
-    private const long UrgentRuling = 30_000;
+    private const long RoutineAnnouncement = 3_600_000;
+    private const long UrgentAnnouncement = 30_000;
 
     private readonly StepQueue _steps = new();
     private readonly EvaluationStage _evaluation = new(context);
     private IReadOnlyDictionary<int, long> _resume = new Dictionary<int, long>();
-    private long _lastRuling;
+    private long _lastAnnouncement;
     private (long Time, long Told) _horizon = (long.MaxValue, 0);
-    private bool? _parcelsAreBacklog;
+    private bool? _aggregatesAreBacklog;
     private Func<string?>? _controlProblem;
 
     public string? Problem => _evaluation.Evaluator is null ? _controlProblem?.Invoke() : null;
@@ -30,18 +30,18 @@ internal sealed class EvaluatorPipeline(MonitorContext context, PaneTopics topic
         }
 
         var plan = SharedPlan.Of(_evaluation.Evaluator!.Plan);
-        var collector = new Collector(context, plan.Plan);
+        var merger = new Merger(context, plan.Plan);
         saved?.Read(StateParts.Upstream, reader =>
         {
             _resume = reader.ReadOffsets();
-            collector.Read(reader);
+            merger.Read(reader);
         });
 
         using var outbox = new Outbox(topics, context.Observer.OnWarning);
         var inbox = new Inbox(context, context.Source, topics) { MindsOtherSettings = true };
         var stages = new Stages();
         inbox.AddTo(stages, _resume);
-        _steps.AddTo(stages, _ => CollectAsync(inbox, outbox, plan, collector), _evaluation);
+        _steps.AddTo(stages, _ => CollectAsync(inbox, outbox, plan, merger), _evaluation);
         await stages.RunAsync(stop);
     }
 
@@ -65,56 +65,56 @@ internal sealed class EvaluatorPipeline(MonitorContext context, PaneTopics topic
         return await control.Agreed.WaitAsync(stop);
     }
 
-    private async Task CollectAsync(Inbox inbox, Outbox outbox, SharedPlan plan, Collector collector)
+    private async Task CollectAsync(Inbox inbox, Outbox outbox, SharedPlan plan, Merger merger)
     {
         var steps = new List<Step>();
-        var cadence = new Cadence(context, writer =>
+        var punctuator = new Punctuator(context, writer =>
         {
             writer.WriteOffsets(_resume);
-            collector.Write(writer);
+            merger.Write(writer);
         });
-        await foreach (Inbox.Mail mail in inbox.ReadAsync())
+        await foreach (Inbox.MessageBatch polled in inbox.ReadAsync())
         {
             long before = context.Status.Events;
-            Rule(plan, outbox, RoutineRuling);
-            foreach (byte[] message in mail.Messages)
+            Announce(plan, outbox, RoutineAnnouncement);
+            foreach (byte[] message in polled.Messages)
             {
-                if (Open(message, plan, outbox) is { } parcel && collector.Add(parcel, cadence.Closed) is { } rewind)
+                if (Open(message, plan, outbox) is { } aggregate && merger.Add(aggregate, punctuator.Closed) is { } rewind)
                 {
                     context.Observer.OnNotice($"asking for partition {rewind.Partition} again from offset {rewind.Offset}");
                     _ = TellAsync(outbox, ControlTopic.Request(rewind));
                 }
             }
 
-            collector.Tick(cadence.Closed);
-            _resume = mail.Resume ?? _resume;
-            Pace(collector.Horizon, outbox);
-            _parcelsAreBacklog = mail.CatchingUp ?? _parcelsAreBacklog;
-            bool? behind = _parcelsAreBacklog is { } parcelsAre ? collector.IsCatchingUp(parcelsAre) : null;
-            if (cadence.After(context.Status.Events > before, mail.Messages.Count > 0, behind, context.Now, steps))
+            merger.Tick(punctuator.Closed);
+            _resume = polled.Resume ?? _resume;
+            Pace(merger.Horizon, outbox);
+            _aggregatesAreBacklog = polled.CatchingUp ?? _aggregatesAreBacklog;
+            bool? behind = _aggregatesAreBacklog is { } aggregatesAre ? merger.IsCatchingUp(aggregatesAre) : null;
+            if (punctuator.After(context.Status.Events > before, polled.Messages.Count > 0, behind, context.Now, steps))
             {
-                cadence.Checkpoint(_resume, steps);
+                punctuator.Checkpoint(_resume, steps);
             }
 
             await _steps.SendAsync(steps);
         }
 
-        cadence.Checkpoint(_resume, steps);
+        punctuator.Checkpoint(_resume, steps);
         await _steps.SendAsync(steps);
     }
 
-    /// <summary>A parcel that is skipped leaves a gap in its run, and so is asked for again.</summary>
-    private Parcel? Open(byte[] message, SharedPlan plan, Outbox outbox)
+    /// <summary>A partial aggregate that is skipped leaves a gap in its run, and so is asked for again.</summary>
+    private PartialAggregate? Open(byte[] message, SharedPlan plan, Outbox outbox)
     {
         try
         {
-            if (Parcel.Unpack(message, plan) is { } parcel)
+            if (PartialAggregate.Unpack(message, plan) is { } aggregate)
             {
-                return parcel;
+                return aggregate;
             }
 
-            context.Observer.OnWarning("skipped a parcel that was made with another plan; its worker is told ours");
-            Rule(plan, outbox, UrgentRuling);
+            context.Observer.OnWarning("skipped a partial aggregate that was made with another plan; its worker is told ours");
+            Announce(plan, outbox, UrgentAnnouncement);
         }
         catch (InputException damaged)
         {
@@ -124,12 +124,12 @@ internal sealed class EvaluatorPipeline(MonitorContext context, PaneTopics topic
         return null;
     }
 
-    private void Rule(SharedPlan plan, Outbox outbox, long interval)
+    private void Announce(SharedPlan plan, Outbox outbox, long interval)
     {
-        if (Math.Abs(context.Now - _lastRuling) >= interval)
+        if (Math.Abs(context.Now - _lastAnnouncement) >= interval)
         {
-            _lastRuling = context.Now;
-            _ = TellAsync(outbox, ControlTopic.Ruling(plan));
+            _lastAnnouncement = context.Now;
+            _ = TellAsync(outbox, ControlTopic.Announcement(plan));
         }
     }
 

@@ -8,7 +8,7 @@ namespace Driftd.Streaming.Pipeline.ScaleOut;
 internal sealed class Outbox(PaneTopics topics, Action<string> warn) : IDisposable
 {
     private readonly Chunks _chunks = new(topics.Monitor, topics.Settings);
-    private readonly IProducer<string, byte[]> _producer = topics.Parcels.Producer<string, byte[]>(
+    private readonly IProducer<string, byte[]> _producer = topics.Aggregates.Producer<string, byte[]>(
         new ProducerConfig { Acks = Acks.All, MaxInFlight = 1, CompressionType = CompressionType.Lz4, DeliveryReportFields = "none" },
         warn);
 

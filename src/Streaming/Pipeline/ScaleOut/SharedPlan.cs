@@ -5,7 +5,7 @@ using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Pipeline.ScaleOut;
 
-/// <summary>A plan as it travels, with the hash by which parcels name it.</summary>
+/// <summary>A plan as it travels, with the hash by which aggregates name it.</summary>
 internal sealed class SharedPlan(PanePlan plan, byte[] bytes)
 {
     public PanePlan Plan => plan;

@@ -23,12 +23,12 @@ internal sealed class WorkerPipeline(MonitorContext context, PaneTopics topics) 
         using var outbox = new Outbox(topics, context.Observer.OnWarning);
         using var control = new ControlTopic(context, topics);
         _controlProblem = () => control.Problem;
-        var intake = new Intake(context, () => control.Agreed.IsCompleted ? control.Agreed.Result.Plan : null, (plan, halt) => ProposeAsync(plan, control, outbox, halt));
+        var decodeStage = new DecodeStage(context, () => control.Agreed.IsCompleted ? control.Agreed.Result.Plan : null, (plan, halt) => ProposeAsync(plan, control, outbox, halt));
         var stages = new Stages();
         _source.IsShared = true;
         control.AddTo(stages, _rewinds.Enqueue, _source.ReadUpTo);
-        intake.AddTo(stages);
-        stages.Add(halt => PackAsync(intake, control, outbox, halt));
+        decodeStage.AddTo(stages);
+        stages.Add(halt => PackAsync(decodeStage, control, outbox, halt));
         await stages.RunAsync(stop);
     }
 
@@ -48,46 +48,46 @@ internal sealed class WorkerPipeline(MonitorContext context, PaneTopics topics) 
         return (await control.Agreed.WaitAsync(halt)).Plan;
     }
 
-    private async Task PackAsync(Intake intake, ControlTopic control, Outbox outbox, CancellationToken halt)
+    private async Task PackAsync(DecodeStage decodeStage, ControlTopic control, Outbox outbox, CancellationToken halt)
     {
         using var patience = new CancellationTokenSource();
         await using CancellationTokenRegistration halting = halt.Register(() => patience.CancelAfter(DrainLimit));
-        var parcels = new List<Parcel>();
+        var aggregates = new List<PartialAggregate>();
         Task published = Task.CompletedTask;
-        Packer? packer = null;
+        Aggregator? aggregator = null;
 
         // One round is on its way while the next is made, so slow brokers pause the reading.
         async Task PublishAsync()
         {
-            if (parcels.Count > 0 || published.IsFaulted)
+            if (aggregates.Count > 0 || published.IsFaulted)
             {
                 await published.WaitAsync(patience.Token);
-                published = SendAsync([.. parcels], control.Agreed.Result, outbox);
-                parcels.Clear();
+                published = SendAsync([.. aggregates], control.Agreed.Result, outbox);
+                aggregates.Clear();
             }
         }
 
-        await foreach (EventBatch batch in intake.BatchesAsync())
+        await foreach (EventBatch batch in decodeStage.BatchesAsync())
         {
-            (packer ??= Start(control.Agreed.Result.Plan)).Add(batch, parcels);
+            (aggregator ??= Start(control.Agreed.Result.Plan)).Add(batch, aggregates);
             await PublishAsync();
         }
 
-        packer?.SealAll(parcels);
+        aggregator?.SealAll(aggregates);
         await PublishAsync();
         await published.WaitAsync(patience.Token);
     }
 
-    private Packer Start(PanePlan plan)
+    private Aggregator Start(PanePlan plan)
     {
         (context.Status.Plan, context.Status.Learnt) = (plan, 1);
-        context.Observer.OnNotice($"publishing panes to {topics.Parcels.Topic}");
-        return new Packer(context, _source, plan, _rewinds, new SeededRandom(Random.Shared.NextInt64()));
+        context.Observer.OnNotice($"publishing panes to {topics.Aggregates.Topic}");
+        return new Aggregator(context, _source, plan, _rewinds, new SeededRandom(Random.Shared.NextInt64()));
     }
 
-    private async Task SendAsync(Parcel[] parcels, SharedPlan plan, Outbox outbox)
+    private async Task SendAsync(PartialAggregate[] aggregates, SharedPlan plan, Outbox outbox)
     {
-        await Task.WhenAll(parcels.Select(parcel => outbox.SendAsync(topics.Parcels, parcel.Pack(plan))));
-        _source.Commit(parcels.GroupBy(parcel => parcel.Partition).ToDictionary(partition => partition.Key, partition => partition.Last().To));
+        await Task.WhenAll(aggregates.Select(aggregate => outbox.SendAsync(topics.Aggregates, aggregate.Pack(plan))));
+        _source.Commit(aggregates.GroupBy(aggregate => aggregate.Partition).ToDictionary(partition => partition.Key, partition => partition.Last().To));
     }
 }

@@ -118,7 +118,7 @@ internal sealed class Pane
         }
 
         AddAxes(points, count);
-        AddOddities(rows, start, count);
+        AddMismatches(rows, start, count);
         AddSegments(rows, start, count);
         foreach (ISummary summary in Summaries)
         {
@@ -204,17 +204,17 @@ internal sealed class Pane
         ArrayPool<float>.Shared.Return(rented);
     }
 
-    private void AddOddities(RowBuffer rows, int start, int count)
+    private void AddMismatches(RowBuffer rows, int start, int count)
     {
-        foreach (Oddity oddity in rows.OdditiesOf(start, count))
+        foreach (Mismatch mismatch in rows.MismatchesOf(start, count))
         {
-            if (oddity.Kind == OddityKind.WrongType)
+            if (mismatch.Kind == MismatchKind.WrongType)
             {
-                Fields[oddity.Field].WrongType++;
+                Fields[mismatch.Field].WrongType++;
             }
             else
             {
-                (oddity.Kind == OddityKind.NewField ? NewFields : Fields[oddity.Field].NewValues).Add(oddity.Key, rows.Label(oddity));
+                (mismatch.Kind == MismatchKind.NewField ? NewFields : Fields[mismatch.Field].NewValues).Add(mismatch.Key, rows.Label(mismatch));
             }
         }
     }

@@ -9,7 +9,7 @@ namespace Driftd.Streaming.Summaries.Plans;
 internal sealed class RowBuffer(Encoder encoder)
 {
     private readonly int _width = encoder.Schema.Width;
-    private readonly List<Oddity> _oddities = [];
+    private readonly List<Mismatch> _mismatches = [];
     private readonly List<byte> _labels = [];
 
     public Encoder Encoder => encoder;
@@ -35,7 +35,7 @@ internal sealed class RowBuffer(Encoder encoder)
     {
         Omissions.Clear();
         Count = 0;
-        _oddities.Clear();
+        _mismatches.Clear();
         _labels.Clear();
     }
 
@@ -49,9 +49,9 @@ internal sealed class RowBuffer(Encoder encoder)
             (Times, Positions) = (Resized(Times, capacity), Resized(Positions, capacity));
         }
 
-        while (_oddities.Count > 0 && _oddities[^1].Row == Count)
+        while (_mismatches.Count > 0 && _mismatches[^1].Row == Count)
         {
-            _oddities.RemoveAt(_oddities.Count - 1);
+            _mismatches.RemoveAt(_mismatches.Count - 1);
         }
 
         Rows.AsSpan(Count * _width, _width).Fill(double.NaN);
@@ -66,10 +66,10 @@ internal sealed class RowBuffer(Encoder encoder)
     }
 
     /// <summary>Notes something about the open row.</summary>
-    public void Note(OddityKind kind, int field, long key = 0, ReadOnlySpan<byte> label = default)
+    public void Note(MismatchKind kind, int field, long key = 0, ReadOnlySpan<byte> label = default)
     {
         label = label[..Math.Min(label.Length, FrequentItems.LabelBytes)];
-        _oddities.Add(new Oddity(Count, kind, field, key, _labels.Count, label.Length));
+        _mismatches.Add(new Mismatch(Count, kind, field, key, _labels.Count, label.Length));
         _labels.AddRange(label);
     }
 
@@ -81,17 +81,17 @@ internal sealed class RowBuffer(Encoder encoder)
         int at = Open();
         source.Rows.AsSpan(row * _width, _width).CopyTo(Rows.AsSpan(at));
         source.Points.AsSpan(row * encoder.Dimensions, encoder.Dimensions).CopyTo(Points.AsSpan(Count * encoder.Dimensions));
-        foreach (Oddity oddity in source.OdditiesOf(row, 1))
+        foreach (Mismatch mismatch in source.MismatchesOf(row, 1))
         {
-            Note(oddity.Kind, oddity.Field, oddity.Key, source.Label(oddity));
+            Note(mismatch.Kind, mismatch.Field, mismatch.Key, source.Label(mismatch));
         }
 
         Commit(source.Positions[row], source.Times[row]);
     }
 
-    public ReadOnlySpan<Oddity> OdditiesOf(int start, int count) => CollectionsMarshal.AsSpan(_oddities)[FirstOddity(start)..FirstOddity(start + count)];
+    public ReadOnlySpan<Mismatch> MismatchesOf(int start, int count) => CollectionsMarshal.AsSpan(_mismatches)[FirstMismatch(start)..FirstMismatch(start + count)];
 
-    public ReadOnlySpan<byte> Label(Oddity oddity) => CollectionsMarshal.AsSpan(_labels).Slice(oddity.LabelStart, oddity.LabelLength);
+    public ReadOnlySpan<byte> Label(Mismatch mismatch) => CollectionsMarshal.AsSpan(_labels).Slice(mismatch.LabelStart, mismatch.LabelLength);
 
     private static T[] Resized<T>(T[] array, int length)
     {
@@ -99,18 +99,18 @@ internal sealed class RowBuffer(Encoder encoder)
         return array;
     }
 
-    private int FirstOddity(int row) => ~CollectionsMarshal.AsSpan(_oddities).BinarySearch(new JustBefore(row));
+    private int FirstMismatch(int row) => ~CollectionsMarshal.AsSpan(_mismatches).BinarySearch(new JustBefore(row));
 
-    private readonly struct JustBefore(int row) : IComparable<Oddity>
+    private readonly struct JustBefore(int row) : IComparable<Mismatch>
     {
-        public int CompareTo(Oddity other) => other.Row < row ? 1 : -1;
+        public int CompareTo(Mismatch other) => other.Row < row ? 1 : -1;
     }
 }
 
 /// <summary>Something about a row that its numbers cannot hold.</summary>
-internal readonly record struct Oddity(int Row, OddityKind Kind, int Field, long Key, int LabelStart, int LabelLength);
+internal readonly record struct Mismatch(int Row, MismatchKind Kind, int Field, long Key, int LabelStart, int LabelLength);
 
-internal enum OddityKind
+internal enum MismatchKind
 {
     /// <summary>A field that the schema lacks; the label is its name.</summary>
     NewField,

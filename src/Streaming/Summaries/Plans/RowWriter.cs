@@ -190,7 +190,7 @@ internal sealed class RowWriter : FieldSink
         _buffer.Rows[_row + target.Slot] = double.IsFinite(value) ? value : double.NaN;
         if (wrongType)
         {
-            _buffer.Note(OddityKind.WrongType, target.Field);
+            _buffer.Note(MismatchKind.WrongType, target.Field);
         }
     }
 
@@ -198,11 +198,11 @@ internal sealed class RowWriter : FieldSink
     {
         if (target.Use == Use.New)
         {
-            _buffer.Note(OddityKind.NewField, 0, UnknownCode(XxHash3.HashToUInt64(target.Name)), target.Name);
+            _buffer.Note(MismatchKind.NewField, 0, UnknownCode(XxHash3.HashToUInt64(target.Name)), target.Name);
         }
         else if (target.Use != Use.Clock)
         {
-            _buffer.Note(OddityKind.WrongType, target.Field);
+            _buffer.Note(MismatchKind.WrongType, target.Field);
         }
     }
 
@@ -214,7 +214,7 @@ internal sealed class RowWriter : FieldSink
             return code;
         }
 
-        _buffer.Note(OddityKind.NewValue, target.Field, UnknownCode(hash), _schema.Fields[target.Field].Redacted ? default : text);
+        _buffer.Note(MismatchKind.NewValue, target.Field, UnknownCode(hash), _schema.Fields[target.Field].Redacted ? default : text);
         return UnknownCode(hash);
     }
 

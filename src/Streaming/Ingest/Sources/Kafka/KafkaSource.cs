@@ -21,7 +21,7 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
     private TopicSupervisor? _supervisor;
     private PartitionMerger? _merger;
     private ImmutableArray<(PartitionBuffer Buffer, long Position)> _positions = [];
-    private Standing? _sent;
+    private ReadStatus? _sent;
     private string? _stalled;
     private bool _rewound;
 
@@ -246,15 +246,15 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
 
     private bool HasNews(EventBatch batch)
     {
-        var now = new Standing(
+        var now = new ReadStatus(
             batch.Resume!, batch.Backlog!, batch.Heads.ToDictionary(head => head.Key, head => head.Value.Next), batch.CatchingUp);
-        (Standing? before, _sent) = (_sent, now);
+        (ReadStatus? before, _sent) = (_sent, now);
         return batch.Count + batch.Tombstones + batch.Starts.Count > 0 || before is null || now.CatchingUp != before.CatchingUp
             || !Same(before.Resume, now.Resume) || !Same(before.Backlog, now.Backlog) || !Same(before.Heads, now.Heads);
     }
 
     /// <summary>What a batch says beside its events.</summary>
-    private sealed record Standing(
+    private sealed record ReadStatus(
         IReadOnlyDictionary<int, long> Resume, IReadOnlyDictionary<int, bool> Backlog, Dictionary<int, long> Heads,
         bool? CatchingUp);
 }

@@ -5,7 +5,7 @@ namespace Driftd.Streaming.Pipeline;
 
 /// <summary>Passes closed panes to the evaluator, tells it of silences, and decides when a checkpoint is due.</summary>
 /// <param name="write">Writes the state upstream of the evaluator.</param>
-internal sealed class Cadence(MonitorContext context, Action<BinaryWriter> write)
+internal sealed class Punctuator(MonitorContext context, Action<BinaryWriter> write)
 {
     // A checkpoint follows a closed pane promptly, since its verdict waits for it; otherwise they are rare.
     private const long PromptMilliseconds = 200;

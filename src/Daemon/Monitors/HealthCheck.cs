@@ -4,7 +4,7 @@ using Driftd.Streaming.Pipeline;
 namespace Driftd.Daemon.Monitors;
 
 /// <summary>Asks every second whether a running monitor sees its events, and shows and logs the answer.</summary>
-internal sealed class Lookout : IAsyncDisposable
+internal sealed class HealthCheck : IAsyncDisposable
 {
     private const int FirstReport = 10;
     private const int SecondsBetweenReports = 60;
@@ -18,7 +18,7 @@ internal sealed class Lookout : IAsyncDisposable
     private readonly ITimer _timer;
     private long _secondsBehind;
 
-    public Lookout(MonitorContext context, IPipeline pipeline, DaemonServices services)
+    public HealthCheck(MonitorContext context, IPipeline pipeline, DaemonServices services)
     {
         (_context, _pipeline, _services) = (context, pipeline, services);
         _skipped = new SkippedShare(context.Status);

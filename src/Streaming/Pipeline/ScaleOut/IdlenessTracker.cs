@@ -7,31 +7,31 @@ namespace Driftd.Streaming.Pipeline.ScaleOut;
 /// Tells a watermark which partitions are idle. Silence could be a dead worker, so a partition is idle only while its
 /// worker keeps saying that it has nothing to read; any other counts as lagging.
 /// </summary>
-internal sealed class Attendance(Watermark watermark, WindowSpec window)
+internal sealed class IdlenessTracker(Watermark watermark, WindowSpec window)
 {
     private readonly long _idle = (long)window.Idle.TotalMilliseconds;
 
     // Time passes in a worker with no events only once a second.
-    private readonly long _usualGap = 2 * (Packer.Interval(window) + 1000);
+    private readonly long _usualGap = 2 * (Aggregator.Interval(window) + 1000);
     private readonly Dictionary<int, (long Calm, long Heard)> _partitions = [];
     private long? _lastEvents;
 
-    /// <summary>Notes a parcel that was taken.</summary>
-    public void Hear(Parcel parcel, long now)
+    /// <summary>Notes a partial aggregate that was taken.</summary>
+    public void Hear(PartialAggregate aggregate, long now)
     {
-        bool hasEvents = parcel.Panes.Count > 0;
+        bool hasEvents = aggregate.Panes.Count > 0;
         if (hasEvents && watermark.Partitions.All(partition => !watermark[partition].HasBacklog))
         {
             // After a silence of all, whichever partition speaks first must not leave the others behind.
             watermark.Partitions.ToList().ForEach(Await);
         }
 
-        long calm = hasEvents || parcel.HasBacklog ? 0 : _partitions.GetValueOrDefault(parcel.Partition).Calm + Math.Min(parcel.Waited, _usualGap);
-        _partitions[parcel.Partition] = (calm, now);
+        long calm = hasEvents || aggregate.HasBacklog ? 0 : _partitions.GetValueOrDefault(aggregate.Partition).Calm + Math.Min(aggregate.Waited, _usualGap);
+        _partitions[aggregate.Partition] = (calm, now);
         _lastEvents = hasEvents ? now : _lastEvents;
 
-        PartitionClock clock = watermark[parcel.Partition];
-        clock.Quiet = hasEvents || !parcel.HasBacklog ? calm : clock.HasBacklog ? clock.Quiet : 0;
+        PartitionClock clock = watermark[aggregate.Partition];
+        clock.Quiet = hasEvents || !aggregate.HasBacklog ? calm : clock.HasBacklog ? clock.Quiet : 0;
         clock.HasBacklog = calm <= _idle;
     }
 

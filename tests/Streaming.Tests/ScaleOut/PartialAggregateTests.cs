@@ -4,16 +4,16 @@ using Driftd.Streaming.Pipeline.ScaleOut;
 
 namespace Driftd.Streaming.Tests.ScaleOut;
 
-public class ParcelTests
+public class PartialAggregateTests
 {
     [Fact]
-    public void A_damaged_parcel_gives_a_clean_error_or_can_be_merged()
+    public void A_damaged_aggregate_gives_a_clean_error_or_can_be_merged()
     {
         var world = new Simulation(2);
         Simulation.Worker worker = world.NewWorker();
         worker.Seek(1, 57);
         byte[] packed = worker.Read(6).Single().Pack(Simulation.Plan);
-        Assert.Equal(packed, Parcel.Unpack(packed, Simulation.Plan).Pack(Simulation.Plan));
+        Assert.Equal(packed, PartialAggregate.Unpack(packed, Simulation.Plan).Pack(Simulation.Plan));
 
         var random = new SeededRandom(1);
         int refused = 0;
@@ -23,7 +23,7 @@ public class ParcelTests
             byte[] content = packed[4..(trial % 10 == 0 ? random.Next(200, packed.Length - 8) : packed.Length - 8)];
             Array.ForEach(random.Choose(trial % 2 == 0 ? content.Length : 190, random.Next(1, 6)), at => content[at] = (byte)random.Next(256));
             Exception error = Record.Exception(() =>
-                world.NewEvaluator().Take(Parcel.Unpack(Blob.Pack(writer => writer.Write(content)), Simulation.Plan) is { } parcel ? [parcel] : []));
+                world.NewEvaluator().Take(PartialAggregate.Unpack(Blob.Pack(writer => writer.Write(content)), Simulation.Plan) is { } aggregate ? [aggregate] : []));
 
             Assert.True(error is null or InputException, error?.ToString());
             refused += error is null ? 0 : 1;
@@ -33,11 +33,11 @@ public class ParcelTests
     }
 
     [Fact]
-    public void A_parcel_of_another_plan_is_not_read()
+    public void A_partial_aggregate_of_another_plan_is_not_read()
     {
-        byte[] packed = new Parcel(0, 1, 0, 0, []).Pack(new SharedPlan(Simulation.Plan.Plan, [1]));
+        byte[] packed = new PartialAggregate(0, 1, 0, 0, []).Pack(new SharedPlan(Simulation.Plan.Plan, [1]));
 
-        Assert.Null(Parcel.Unpack(packed, Simulation.Plan));
+        Assert.Null(PartialAggregate.Unpack(packed, Simulation.Plan));
     }
 
     [Fact]

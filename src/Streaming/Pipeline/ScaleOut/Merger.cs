@@ -7,10 +7,10 @@ using Driftd.Streaming.Summaries.Windows;
 namespace Driftd.Streaming.Pipeline.ScaleOut;
 
 /// <summary>
-/// An evaluator's summarising stage: it merges parcels into closed panes. Panes are sums and cannot be taken apart, so
-/// it takes a parcel only if that starts where the partition's last one ended. Each offset thus counts once.
+/// An evaluator's summarising stage: it merges aggregates into closed panes. Panes are sums and cannot be taken apart, so
+/// it takes a partial aggregate only if that starts where the partition's last one ended. Each offset thus counts once.
 /// </summary>
-internal sealed class Collector
+internal sealed class Merger
 {
     private const long MillisecondsBetweenRequests = 5000;
 
@@ -22,56 +22,56 @@ internal sealed class Collector
 
     private readonly MonitorContext _context;
     private readonly Timeline _timeline;
-    private readonly Attendance _attendance;
+    private readonly IdlenessTracker _idleness;
     private readonly Dictionary<int, (long Run, long When)> _asked = [];
     private Dictionary<int, long> _expected = [];
     private readonly Dictionary<int, long> _behindAt = [];
     private long _rows;
     private int _partitions;
 
-    public Collector(MonitorContext context, PanePlan plan)
+    public Merger(MonitorContext context, PanePlan plan)
     {
         _context = context;
         _timeline = new Timeline(plan, context.Settings.Window, live: true, context.Reject);
-        _attendance = new Attendance(_timeline.Watermark, context.Settings.Window);
+        _idleness = new IdlenessTracker(_timeline.Watermark, context.Settings.Window);
     }
 
-    /// <summary>The time that workers may read up to while they catch up, so that no parcel is dropped for being ahead.</summary>
+    /// <summary>The time that workers may read up to while they catch up, so that no aggregate is dropped for being ahead.</summary>
     public long Horizon => _behindAt.Count > 0 && _timeline.Slowest is not TimeText.None and long slowest
         ? _timeline.Open.StartOf(_timeline.Open.IndexOf(slowest) + PanesOfLead)
         : long.MaxValue;
 
-    /// <param name="parcelsAre">Whether the parcels that are being read are a backlog themselves.</param>
-    public bool IsCatchingUp(bool parcelsAre) => _timeline.IsCatchingUp(parcelsAre || _behindAt.Count > 0);
+    /// <param name="aggregatesAre">Whether the aggregates that are being read are a backlog themselves.</param>
+    public bool IsCatchingUp(bool aggregatesAre) => _timeline.IsCatchingUp(aggregatesAre || _behindAt.Count > 0);
 
-    /// <summary>Takes or drops a parcel; returns the rewind to ask for, if its run has missed the offset that is needed next.</summary>
-    public Rewind? Add(Parcel parcel, List<Pane> closed)
+    /// <summary>Takes or drops a partial aggregate; returns the rewind to ask for, if its run has missed the offset that is needed next.</summary>
+    public Rewind? Add(PartialAggregate aggregate, List<Pane> closed)
     {
-        long now = _context.Now, expected = _expected.GetValueOrDefault(parcel.Partition, parcel.From);
-        Meet(parcel);
-        if (parcel.CatchingUp || (parcel.To > expected && _timeline.Ahead.Contains(parcel.Partition)))
+        long now = _context.Now, expected = _expected.GetValueOrDefault(aggregate.Partition, aggregate.From);
+        Meet(aggregate);
+        if (aggregate.CatchingUp || (aggregate.To > expected && _timeline.Ahead.Contains(aggregate.Partition)))
         {
-            _behindAt[parcel.Partition] = now;
+            _behindAt[aggregate.Partition] = now;
         }
-        else if (parcel.From == expected)
+        else if (aggregate.From == expected)
         {
-            _behindAt.Remove(parcel.Partition);
+            _behindAt.Remove(aggregate.Partition);
         }
 
-        if (_timeline.Ahead.Contains(parcel.Partition))
+        if (_timeline.Ahead.Contains(aggregate.Partition))
         {
             // It will be asked for again once the other partitions have come near.
             return null;
         }
 
-        if (parcel.From != expected)
+        if (aggregate.From != expected)
         {
-            return parcel.To > expected && MayAsk(parcel, now) ? new Rewind(parcel.Partition, parcel.Run, expected) : null;
+            return aggregate.To > expected && MayAsk(aggregate, now) ? new Rewind(aggregate.Partition, aggregate.Run, expected) : null;
         }
 
-        _expected[parcel.Partition] = parcel.To;
-        Merge(parcel, now);
-        _attendance.Hear(parcel, now);
+        _expected[aggregate.Partition] = aggregate.To;
+        Merge(aggregate, now);
+        _idleness.Hear(aggregate, now);
         Close(closed);
         return null;
     }
@@ -80,7 +80,7 @@ internal sealed class Collector
     public void Tick(List<Pane> closed)
     {
         _behindAt.Where(heard => _context.Now - heard.Value > CatchUpMemory).ToList().ForEach(old => _behindAt.Remove(old.Key));
-        _attendance.Tick(_context.Now, othersWait: _timeline.Ahead.Count > 0);
+        _idleness.Tick(_context.Now, othersWait: _timeline.Ahead.Count > 0);
         Close(closed);
     }
 
@@ -99,31 +99,31 @@ internal sealed class Collector
     }
 
     /// <summary>Windows wait for every partition of the topic, also for one that no worker has spoken of yet.</summary>
-    private void Meet(Parcel parcel)
+    private void Meet(PartialAggregate aggregate)
     {
-        if (parcel.Partitions > _partitions)
+        if (aggregate.Partitions > _partitions)
         {
-            _partitions = parcel.Partitions;
+            _partitions = aggregate.Partitions;
             _timeline.Watermark.Assign(Enumerable.Range(0, _partitions).Union(_timeline.Watermark.Partitions).ToDictionary(partition => partition, _ => true));
         }
     }
 
-    private bool MayAsk(Parcel parcel, long now)
+    private bool MayAsk(PartialAggregate aggregate, long now)
     {
-        if (_asked.TryGetValue(parcel.Partition, out (long Run, long When) last) && last.Run == parcel.Run && Math.Abs(now - last.When) < MillisecondsBetweenRequests)
+        if (_asked.TryGetValue(aggregate.Partition, out (long Run, long When) last) && last.Run == aggregate.Run && Math.Abs(now - last.When) < MillisecondsBetweenRequests)
         {
             return false;
         }
 
-        _asked[parcel.Partition] = (parcel.Run, now);
+        _asked[aggregate.Partition] = (aggregate.Run, now);
         return true;
     }
 
-    private void Merge(Parcel parcel, long now)
+    private void Merge(PartialAggregate aggregate, long now)
     {
-        PartitionClock clock = _timeline.Watermark[parcel.Partition];
-        clock.Time = Math.Max(clock.Time, parcel.Time);
-        foreach (Pane pane in parcel.Panes)
+        PartitionClock clock = _timeline.Watermark[aggregate.Partition];
+        clock.Time = Math.Max(clock.Time, aggregate.Time);
+        foreach (Pane pane in aggregate.Panes)
         {
             long index = _timeline.Open.IndexOf(pane.Span.Start);
             if (_timeline.Rules.Objection(_timeline.Open, clock, pane.Span.Start, index, now) is { } rejection)
@@ -139,8 +139,8 @@ internal sealed class Collector
             open.Span = span with { FirstRow = open.Span.FirstRow, LastRow = open.Span.LastRow };
         }
 
-        _rows += parcel.Events;
-        _context.Status.CountEvents(parcel.Events, 0);
+        _rows += aggregate.Events;
+        _context.Status.CountEvents(aggregate.Events, 0);
     }
 
     private void Close(List<Pane> closed)

@@ -4,13 +4,13 @@ using Driftd.Streaming.Summaries.Windows;
 
 namespace Driftd.Streaming.Pipeline.ScaleOut;
 
-/// <summary>One run over a partition, and what has been read in it since its last parcel.</summary>
-internal sealed class Tally
+/// <summary>One run over a partition, and what has been read in it since its last aggregate.</summary>
+internal sealed class PartitionTask
 {
     private readonly (int Partition, PanePlan Plan, long Step) _of;
     private long _since;
 
-    public Tally(int partition, long run, long offset, PanePlan plan, long step, long now)
+    public PartitionTask(int partition, long run, long offset, PanePlan plan, long step, long now)
     {
         (_of, Run, From, To, _since) = ((partition, plan, step), run, offset, offset, now);
         Open = NewPanes();
@@ -23,25 +23,25 @@ internal sealed class Tally
     public long To { get; set; }
 
     /// <summary>
-    /// Where this worker had got to before it was rewound. A parcel ends there again, so that an evaluator that did not
+    /// Where this worker had got to before it was rewound. A partial aggregate ends there again, so that an evaluator that did not
     /// ask for the rewind can pick up the new run.
     /// </summary>
-    public long Seam { get; init; }
+    public long PriorPosition { get; init; }
 
     public long Rows { get; set; }
 
     public bool CatchingUp { get; set; } = true;
 
-    /// <summary>The partition's time at the last parcel.</summary>
+    /// <summary>The partition's time at the last aggregate.</summary>
     public long SealedAt { get; private set; } = long.MinValue;
 
     public PartitionClock Clock { get; } = new() { HasBacklog = true };
 
     public OpenPanes Open { get; private set; }
 
-    public Parcel Seal(long end, int partitions, long now)
+    public PartialAggregate Seal(long end, int partitions, long now)
     {
-        var parcel = new Parcel(_of.Partition, Run, From, end, Open.Panes)
+        var aggregate = new PartialAggregate(_of.Partition, Run, From, end, Open.Panes)
         {
             Partitions = partitions,
             Time = Clock.Time,
@@ -51,9 +51,9 @@ internal sealed class Tally
         };
         (From, To, Rows, SealedAt, _since) = (end, end, 0, Clock.Time, now);
         Open = NewPanes();
-        return parcel;
+        return aggregate;
     }
 
-    // Panes with one seed would sample the same places of their parcels, and their merge would not be a uniform sample.
+    // Panes with one seed would sample the same places of their aggregates, and their merge would not be a uniform sample.
     private OpenPanes NewPanes() => new(_of.Plan, _of.Step, SeededRandom.For(_of.Partition, From).NextInt64());
 }

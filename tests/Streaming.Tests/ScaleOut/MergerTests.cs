@@ -5,7 +5,7 @@ using Driftd.Streaming.Summaries.Panes;
 
 namespace Driftd.Streaming.Tests.ScaleOut;
 
-public class CollectorTests
+public class MergerTests
 {
     [Fact]
     public void Each_offset_counts_once_whatever_is_reread_lost_or_repeated()
@@ -24,9 +24,9 @@ public class CollectorTests
             {
                 int partition = random.Next(Partitions), fault = round < 100 ? random.Next(10) : -1;
                 workers[partition] = fault == 0 ? Owner(world, partition, Math.Max(0, published[partition] - random.Next(100))) : workers[partition];
-                List<Parcel> parcels = workers[partition].Read(random.Next(1, 70), End);
-                published[partition] = parcels[^1].To;
-                List<Rewind> asked = evaluator.Take(fault == 1 ? [] : fault == 2 ? [.. parcels, .. parcels] : parcels);
+                List<PartialAggregate> aggregates = workers[partition].Read(random.Next(1, 70), End);
+                published[partition] = aggregates[^1].To;
+                List<Rewind> asked = evaluator.Take(fault == 1 ? [] : fault == 2 ? [.. aggregates, .. aggregates] : aggregates);
                 asked.ForEach(workers[partition].Requests.Enqueue);
                 rewinds += asked.Count;
                 if (fault == 3)
@@ -114,8 +114,8 @@ public class CollectorTests
         int rewinds = 0;
         for (int round = 0; round < 30; round++)
         {
-            List<Parcel> parcels = worker.Read(50, end: 630);
-            List<Rewind> asked = [.. first.Take(parcels), .. second.Take(parcels)];
+            List<PartialAggregate> aggregates = worker.Read(50, end: 630);
+            List<Rewind> asked = [.. first.Take(aggregates), .. second.Take(aggregates)];
             asked.ForEach(worker.Requests.Enqueue);
             rewinds += asked.Count;
         }

@@ -5,7 +5,7 @@ using Driftd.Streaming.Judging.Charts;
 
 namespace Driftd.Daemon.Api;
 
-internal static class Charted
+internal static class ResultWithCharts
 {
     /// <summary>The public JSON of a verdict or a comparison, with its charts added.</summary>
     public static JsonNode Json(object result, byte[]? charts)

@@ -3,7 +3,7 @@ using Driftd.Streaming.Ingest.Sources;
 namespace Driftd.Streaming.Pipeline;
 
 /// <summary>The stage that runs a source. While a live one gives nothing, empty batches let time pass downstream.</summary>
-internal sealed class Feed(IEventSource source, TimeProvider clock)
+internal sealed class SourceStage(IEventSource source, TimeProvider clock)
 {
     private static readonly TimeSpan Heartbeat = TimeSpan.FromSeconds(1);
 

@@ -8,20 +8,20 @@ namespace Driftd.Streaming.Pipeline;
 /// <summary>The stages that read events, hold the first ones until there is a plan, and decode on all cores.</summary>
 /// <param name="known">The plan, once there is one.</param>
 /// <param name="propose">Receives a plan made from the first events, and returns the one to use.</param>
-internal sealed class Intake(MonitorContext context, Func<PanePlan?> known, Func<PanePlan, CancellationToken, Task<PanePlan>> propose)
+internal sealed class DecodeStage(MonitorContext context, Func<PanePlan?> known, Func<PanePlan, CancellationToken, Task<PanePlan>> propose)
 {
     private const int MostOmissionsTold = 20;
 
     private readonly HashSet<(string, Omission)> _omissionsTold = [];
-    private readonly Feed _feed = new(context.Source, context.Clock);
+    private readonly SourceStage _sourceStage = new(context.Source, context.Clock);
     private readonly Channel<Task<EventBatch>> _decoded = Channel.CreateBounded<Task<EventBatch>>(Math.Min(8, 2 * Environment.ProcessorCount));
 
-    public bool HasEnded => _feed.HasEnded;
+    public bool HasEnded => _sourceStage.HasEnded;
 
     /// <param name="rows">The events before <paramref name="resume"/>.</param>
     public void AddTo(Stages stages, IReadOnlyDictionary<int, long>? resume = null, long rows = 0)
     {
-        _feed.AddTo(stages, resume);
+        _sourceStage.AddTo(stages, resume);
         stages.Add(stop => DecodeAsync(rows, stop), () => _decoded.Writer.TryComplete());
     }
 
@@ -33,7 +33,7 @@ internal sealed class Intake(MonitorContext context, Func<PanePlan?> known, Func
             EventBatch batch = await decoding;
             TellOmissions(batch);
             yield return batch;
-            _feed.Queue.Return(batch);
+            _sourceStage.Queue.Return(batch);
         }
     }
 
@@ -56,7 +56,7 @@ internal sealed class Intake(MonitorContext context, Func<PanePlan?> known, Func
             return;
         }
 
-        await foreach (EventBatch batch in _feed.Queue.Reader.ReadAllAsync(CancellationToken.None))
+        await foreach (EventBatch batch in _sourceStage.Queue.Reader.ReadAllAsync(CancellationToken.None))
         {
             batch.FirstRow = rows + 1;
             rows += batch.Count;
@@ -69,12 +69,12 @@ internal sealed class Intake(MonitorContext context, Func<PanePlan?> known, Func
     {
         var warmup = new Warmup(context);
         (long rows, bool enough) = (0, false);
-        while (!enough && known() is null && await _feed.Queue.Reader.WaitToReadAsync(CancellationToken.None))
+        while (!enough && known() is null && await _sourceStage.Queue.Reader.WaitToReadAsync(CancellationToken.None))
         {
-            EventBatch batch = await _feed.Queue.Reader.ReadAsync(CancellationToken.None);
+            EventBatch batch = await _sourceStage.Queue.Reader.ReadAsync(CancellationToken.None);
             batch.FirstRow = rows + 1;
             rows += batch.Count;
-            enough = warmup.Offer(batch, _feed.Queue);
+            enough = warmup.Offer(batch, _sourceStage.Queue);
         }
 
         if (known() is not { } plan)
