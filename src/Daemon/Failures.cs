@@ -8,7 +8,7 @@ internal static class Failures
     public static string Describe(Exception error) => error switch
     {
         AggregateException { InnerException: { } inner } => Describe(inner),
-        InputException or IOException or UnauthorizedAccessException or Confluent.Kafka.KafkaException => error.Message,
+        DriftdException or IOException or UnauthorizedAccessException or Confluent.Kafka.KafkaException => error.Message,
         OutOfMemoryException => "out of memory",
         _ when Environment.GetEnvironmentVariable("DRIFTD_DEBUG") is not null => error.ToString(),
         _ => $"internal error ({error.GetType().Name}: {error.Message}); please report it, with the output under DRIFTD_DEBUG=1",

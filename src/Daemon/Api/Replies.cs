@@ -29,7 +29,7 @@ internal static class Replies
         catch (Exception error) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
         {
             string message = error is BadHttpRequestException ? error.Message : services.Secrets.Scrub(Failures.Describe(error));
-            int status = error is BadHttpRequestException bad ? bad.StatusCode : error is InputException ? StatusCodes.Status503ServiceUnavailable : StatusCodes.Status500InternalServerError;
+            int status = error is BadHttpRequestException bad ? bad.StatusCode : error is DriftdException ? StatusCodes.Status503ServiceUnavailable : StatusCodes.Status500InternalServerError;
             services.Log.Warn(null, $"{context.Request.Method} {context.Request.Path}: {message}", "http");
             await Error(status, message).ExecuteAsync(context);
         }

@@ -37,15 +37,20 @@ internal sealed class DaemonClient(string url, Terminal terminal, CancellationTo
                 ? new AuthenticationHeaderValue("Bearer", terminal.Secrets.Hide(token))
                 : null;
             using HttpResponseMessage response = await http.SendAsync(request, stop);
-            return response.IsSuccessStatusCode ? (await response.Content.ReadFromJsonAsync<T>(Verdict.Json, stop))!
-                : throw new InputException(response.StatusCode == System.Net.HttpStatusCode.Unauthorized
-                    ? $"the daemon needs its token; put it in {ConfigReader.TokenVariable}"
-                    : $"{(await response.Content.ReadFromJsonAsync<ErrorBody>(Verdict.Json, stop))?.Error}");
+            if (response.IsSuccessStatusCode)
+            {
+                return (await response.Content.ReadFromJsonAsync<T>(Verdict.Json, stop))!;
+            }
+
+            string problem = response.StatusCode == System.Net.HttpStatusCode.Unauthorized
+                ? $"the daemon needs its token; put it in {ConfigReader.TokenVariable}"
+                : $"{(await response.Content.ReadFromJsonAsync<ErrorBody>(Verdict.Json, stop))?.Error}";
+            throw (int)response.StatusCode >= 500 ? new OperationalException(problem) : new InputException(problem);
         }
         catch (Exception error)
             when (error is HttpRequestException or JsonException or FormatException or NotSupportedException or TaskCanceledException)
         {
-            throw new InputException($"no driftd answers at {url} ({error.Message}); give its address with --url", error);
+            throw new OperationalException($"no driftd answers at {url} ({error.Message}); give its address with --url", error);
         }
     }
 }

@@ -66,7 +66,7 @@ internal sealed class DaemonHost : IAsyncDisposable
         catch (Exception error)
         {
             await host.DisposeAsync();
-            throw error is IOException or SocketException ? new InputException($"cannot listen on {config.Server.Listen}: {error.GetBaseException().Message}; choose another address with --listen", error) : error;
+            throw error is IOException or SocketException ? new OperationalException($"cannot listen on {config.Server.Listen}: {error.GetBaseException().Message}; choose another address with --listen", error) : error;
         }
     }
 

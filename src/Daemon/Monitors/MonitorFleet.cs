@@ -37,7 +37,7 @@ internal sealed class MonitorFleet(DaemonConfig config, Func<DaemonConfig>? rere
         try
         {
             DaemonConfig next = !IsServing
-                ? throw new InputException("the daemon is starting or stopping")
+                ? throw new OperationalException("the daemon is starting or stopping")
                 : reread?.Invoke() ?? throw new InputException("this daemon was not started from a config file");
             if (!next.Server.Listen.Equals(Config.Server.Listen) || next.Server.Tls != Config.Server.Tls
                 || next.StateDirectory != Config.StateDirectory || next.Role != Config.Role)
@@ -50,7 +50,7 @@ internal sealed class MonitorFleet(DaemonConfig config, Func<DaemonConfig>? rere
             LastReloadSucceeded = true;
             return null;
         }
-        catch (InputException problem)
+        catch (DriftdException problem)
         {
             services.Log.Error(null, $"keeping the old config: {problem.Message}");
             LastReloadSucceeded = false;

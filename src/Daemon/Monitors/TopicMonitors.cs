@@ -63,7 +63,7 @@ internal sealed class TopicMonitors(MonitorConfig template, DaemonServices servi
             patience.Token.ThrowIfCancellationRequested();
             return (Of(topic, pace.Window), pace);
         }
-        catch (Exception error) when (error is InputException or OperationCanceledException && !stop.IsCancellationRequested)
+        catch (Exception error) when (error is DriftdException or OperationCanceledException && !stop.IsCancellationRequested)
         {
             // The monitor will say why the topic cannot be read, and the other topics must not wait.
             return (usual, TopicPace.Unknown);

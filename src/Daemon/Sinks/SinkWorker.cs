@@ -161,7 +161,7 @@ internal sealed class SinkWorker : IAsyncDisposable
         {
             _told.Remember(message);
         }
-        catch (InputException failure)
+        catch (OperationalException failure)
         {
             _warn(failure.Message);
         }

@@ -20,12 +20,16 @@ internal static class Blob
     }
 
     /// <param name="name">What the bytes are, for the message if they cannot be read.</param>
-    public static T Unpack<T>(byte[] bytes, string name, Func<BinaryReader, T> read)
+    /// <param name="isState">Whether they are our own saved state, whose damage is no fault of the input.</param>
+    public static T Unpack<T>(byte[] bytes, string name, Func<BinaryReader, T> read, bool isState = false)
     {
+        DriftdException Unreadable(string message, Exception? cause = null) =>
+            isState ? new OperationalException(message, cause) : new InputException(message, cause);
+
         int length = bytes.Length - sizeof(ulong);
         if (length < sizeof(int) || XxHash3.HashToUInt64(bytes.AsSpan(0, length)) != BinaryPrimitives.ReadUInt64LittleEndian(bytes.AsSpan(length)))
         {
-            throw new InputException($"{name} is damaged: its checksum is wrong");
+            throw Unreadable($"{name} is damaged: its checksum is wrong");
         }
 
         using var reader = new BlobReader(new MemoryStream(bytes, 0, length));
@@ -33,17 +37,21 @@ internal static class Blob
         try
         {
             return version <= FormatVersion ? read(reader)
-                : throw new InputException($"{name} was written by a newer driftd (format {version}; this one reads up to {FormatVersion})");
+                : throw Unreadable($"{name} was written by a newer driftd (format {version}; this one reads up to {FormatVersion})");
         }
         catch (Exception error) when (error is InvalidDataException or IOException or JsonException or ArgumentException or FormatException)
         {
-            throw new InputException($"{name} is damaged: {error.Message}", error);
+            throw Unreadable($"{name} is damaged: {error.Message}", error);
         }
     }
 
-    public static void Unpack(byte[] bytes, string name, Action<BinaryReader> read) => Unpack(bytes, name, reader =>
-    {
-        read(reader);
-        return true;
-    });
+    public static void Unpack(byte[] bytes, string name, Action<BinaryReader> read, bool isState = false) => Unpack(
+        bytes,
+        name,
+        reader =>
+        {
+            read(reader);
+            return true;
+        },
+        isState);
 }

@@ -1,4 +1,4 @@
 namespace Driftd.Streaming.Events;
 
-/// <summary>Something the user supplied cannot be used. The message names the cause and the place, and is shown as it is.</summary>
-internal class InputException(string message, Exception? cause = null) : Exception(message, cause);
+/// <summary>Bad input: a setting, an argument, a file or a message that must change before it can be used.</summary>
+internal class InputException(string message, Exception? cause = null) : DriftdException(message, cause);

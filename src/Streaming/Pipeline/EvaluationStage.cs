@@ -174,7 +174,7 @@ internal sealed class EvaluationStage(MonitorContext context)
                 _ => Heed(Evaluator),
             };
         }
-        catch (InputException unusable)
+        catch (DriftdException unusable)
         {
             refusal = unusable.Message;
         }
@@ -302,7 +302,7 @@ internal sealed class EvaluationStage(MonitorContext context)
             context.Status.Problem = null;
             return true;
         }
-        catch (InputException failure)
+        catch (OperationalException failure)
         {
             context.Observer.OnWarning(context.Status.Problem = $"{failure.Message}; monitoring goes on, and no offset is committed until the state can be saved");
             return false;

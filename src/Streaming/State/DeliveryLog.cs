@@ -21,7 +21,7 @@ internal sealed class DeliveryLog(StateDatabase database)
         {
             Record(sink, "", now.ToString("O"));
         }
-        catch (InputException)
+        catch (OperationalException)
         {
             // A full disk must not keep alerts from going out; the monitors report it.
         }

@@ -3,7 +3,7 @@ using Driftd.Streaming.Incidents;
 
 namespace Driftd.Streaming.State;
 
-/// <summary>The saved state of one monitor. A failure is an <see cref="InputException"/>.</summary>
+/// <summary>The saved state of one monitor. A failure is an <see cref="OperationalException"/>.</summary>
 internal interface IMonitorStore
 {
     SavedMonitor? Load();
@@ -39,7 +39,9 @@ internal static class StateParts
 /// <param name="Verdicts">The latest ones, oldest first.</param>
 internal sealed record SavedMonitor(string Name, IReadOnlyDictionary<string, byte[]> Parts, IReadOnlyList<Verdict> Verdicts)
 {
-    public T Read<T>(string part, Func<BinaryReader, T> read) => Blob.Unpack(Parts.GetValueOrDefault(part) ?? [], $"the part '{part}' of {Name}", read);
+    public T Read<T>(string part, Func<BinaryReader, T> read) =>
+        Blob.Unpack(Parts.GetValueOrDefault(part) ?? [], $"the part '{part}' of {Name}", read, isState: true);
 
-    public void Read(string part, Action<BinaryReader> read) => Blob.Unpack(Parts.GetValueOrDefault(part) ?? [], $"the part '{part}' of {Name}", read);
+    public void Read(string part, Action<BinaryReader> read) =>
+        Blob.Unpack(Parts.GetValueOrDefault(part) ?? [], $"the part '{part}' of {Name}", read, isState: true);
 }

@@ -49,7 +49,7 @@ internal sealed class IncidentStore(StateDatabase database)
         }
         catch (JsonException error)
         {
-            throw new InputException($"an incident or an answer in {database.Path} is damaged", error);
+            throw new OperationalException($"an incident or an answer in {database.Path} is damaged", error);
         }
     }
 }

@@ -104,7 +104,7 @@ internal sealed class MonitorStore(StateDatabase database, string monitor, strin
         {
             database.Execute("DELETE FROM requests WHERE monitor = $1 AND number <= $2", monitor, upTo);
         }
-        catch (InputException)
+        catch (OperationalException)
         {
             // The saved position already skips these, and the next checkpoint deletes them.
         }
@@ -118,7 +118,7 @@ internal sealed class MonitorStore(StateDatabase database, string monitor, strin
         }
         catch (JsonException error)
         {
-            throw new InputException($"a verdict of monitor '{monitor}' in {database.Path} is damaged", error);
+            throw new OperationalException($"a verdict of monitor '{monitor}' in {database.Path} is damaged", error);
         }
     }
 }

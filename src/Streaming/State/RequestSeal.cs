@@ -62,7 +62,7 @@ internal sealed class RequestSeal(string directory, string? secret)
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"cannot use {path}: {error.Message}", error);
+            throw new OperationalException($"cannot use {path}: {error.Message}", error);
         }
     }
 

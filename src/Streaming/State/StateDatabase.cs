@@ -49,7 +49,7 @@ internal sealed class StateDatabase : IDisposable
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new InputException(error is IOException && File.Exists(lockFile) && error.Message.Contains("another process", StringComparison.Ordinal)
+            throw new OperationalException(error is IOException && File.Exists(lockFile) && error.Message.Contains("another process", StringComparison.Ordinal)
                 ? $"another driftd is using the state directory {directory}"
                 : $"cannot use the state directory {directory}: {error.Message}", error);
         }
@@ -106,7 +106,7 @@ internal sealed class StateDatabase : IDisposable
             long version = Query("PRAGMA user_version", row => row.GetInt64(0))[0];
             if (version > Blob.FormatVersion)
             {
-                throw new InputException($"{Path} was written by a newer driftd (format {version}; this one reads up to {Blob.FormatVersion}); upgrade, or use another state directory");
+                throw new OperationalException($"{Path} was written by a newer driftd (format {version}; this one reads up to {Blob.FormatVersion}); upgrade, or use another state directory");
             }
 
             if (Query("PRAGMA quick_check(1)", row => row.GetString(0))[0] != "ok")
@@ -122,14 +122,14 @@ internal sealed class StateDatabase : IDisposable
 
             return this;
         }
-        catch (InputException)
+        catch (OperationalException)
         {
             Dispose();
             throw;
         }
     }
 
-    private InputException Damaged(Exception? cause) => new($"{Path} is damaged, and has been left as it is; restore it from a backup, or move it away to learn anew", cause);
+    private OperationalException Damaged(Exception? cause) => new($"{Path} is damaged, and has been left as it is; restore it from a backup, or move it away to learn anew", cause);
 
     private SqliteCommand Command(string sql, object[] values)
     {
@@ -154,8 +154,8 @@ internal sealed class StateDatabase : IDisposable
             throw error.SqliteErrorCode switch
             {
                 Corrupt or NotADatabase => Damaged(error),
-                Full => new InputException($"cannot write {Path}: the disk is full", error),
-                _ => new InputException($"cannot use {Path}: {error.Message}", error),
+                Full => new OperationalException($"cannot write {Path}: the disk is full", error),
+                _ => new OperationalException($"cannot use {Path}: {error.Message}", error),
             };
         }
     }

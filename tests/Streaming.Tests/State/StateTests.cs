@@ -39,7 +39,7 @@ public sealed class StateTests : IDisposable
     {
         using StateDatabase first = StateDatabase.Open(_scratch.Folder);
 
-        Assert.Contains("another driftd is using", Assert.Throws<InputException>(() => StateDatabase.Open(_scratch.Folder)).Message);
+        Assert.Contains("another driftd is using", Assert.Throws<OperationalException>(() => StateDatabase.Open(_scratch.Folder)).Message);
     }
 
     [Theory]
@@ -55,7 +55,7 @@ public sealed class StateTests : IDisposable
         bytes.AsSpan(offset, 4).Fill(0x55);
         File.WriteAllBytes(Database, bytes);
 
-        Assert.Contains(message, Assert.Throws<InputException>(() => StateDatabase.Open(_scratch.Folder)).Message);
+        Assert.Contains(message, Assert.Throws<OperationalException>(() => StateDatabase.Open(_scratch.Folder)).Message);
         Assert.Equal(bytes, File.ReadAllBytes(Database));
     }
 

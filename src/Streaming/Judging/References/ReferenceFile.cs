@@ -22,7 +22,7 @@ internal static class ReferenceFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"cannot write {path}: {error.Message}", error);
+            throw new OperationalException($"cannot write {path}: {error.Message}", error);
         }
     }
 

@@ -111,7 +111,7 @@ internal sealed class ControlTopic(MonitorContext context, PaneTopics topics) : 
         }
         else if (!plan.AsSpan().SequenceEqual(Agreed.Result.Bytes))
         {
-            throw new InputException("the evaluator has published another plan, and this worker starts again to follow it");
+            throw new OperationalException("the evaluator has published another plan, and this worker starts again to follow it");
         }
     }
 }

@@ -149,7 +149,7 @@ internal sealed class EvaluatorPipeline(MonitorContext context, PaneTopics topic
         {
             await outbox.SendAsync(topics.Control, message);
         }
-        catch (InputException failure)
+        catch (OperationalException failure)
         {
             context.Observer.OnWarning(failure.Message);
         }

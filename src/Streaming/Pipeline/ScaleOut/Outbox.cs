@@ -22,7 +22,7 @@ internal sealed class Outbox(PaneTopics topics, Action<string> warn) : IDisposab
         }
         catch (KafkaException error)
         {
-            throw new InputException($"kafka: cannot publish to {topic.Topic}: {error.Error.Reason}", error);
+            throw new OperationalException($"kafka: cannot publish to {topic.Topic}: {error.Error.Reason}", error);
         }
     }
 

@@ -38,7 +38,7 @@ internal sealed class SchemaRegistry(RegistryClient client, TimeProvider clock)
     public bool Lacks(SchemaId id) =>
         !_usable.ContainsKey(id) && !(_unusable.TryGetValue(id, out (WriterSchema, long Since) miss) && IsFresh(miss.Since));
 
-    /// <exception cref="InputException">The registry does not answer. That is no fault of the message.</exception>
+    /// <exception cref="OperationalException">The registry does not answer. That is no fault of the message.</exception>
     public async Task FetchAsync(SchemaId id, CancellationToken stop)
     {
         if (!Lacks(id) || !HasRoom())
@@ -60,7 +60,7 @@ internal sealed class SchemaRegistry(RegistryClient client, TimeProvider clock)
         }
         catch (Exception error) when (!stop.IsCancellationRequested && IsOutage(error))
         {
-            throw new InputException(
+            throw new OperationalException(
                 $"the schema registry at {client.Address} does not give schema {id}: {Explain(error)}", error);
         }
     }

@@ -21,7 +21,7 @@ internal static class ScratchFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"cannot put the events in order in {Path.GetTempPath()}: {error.Message}; set TMPDIR to a folder with room for them", error);
+            throw new OperationalException($"cannot put the events in order in {Path.GetTempPath()}: {error.Message}; set TMPDIR to a folder with room for them", error);
         }
     }
 }

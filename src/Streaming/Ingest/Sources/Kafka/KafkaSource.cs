@@ -187,7 +187,7 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
 
         if (!IsLive && Problem is { } problem)
         {
-            throw new InputException(problem);
+            throw new OperationalException(problem);
         }
     }
 

@@ -24,7 +24,7 @@ internal sealed class SchemaPrefetch(SchemaRegistry? registry)
                     await registry.FetchAsync(id, stop);
                     break;
                 }
-                catch (InputException outage) when (retries)
+                catch (OperationalException outage) when (retries)
                 {
                     Problem = $"{outage.Message}; its messages wait";
                     await Task.Delay(Retry, stop);

@@ -56,7 +56,7 @@ internal sealed class OAuthTokens(Func<string> read, Dictionary<string, string> 
             client.OAuthBearerSetToken(token, expiry.ToUnixTimeMilliseconds(), "driftd", extensions);
         }
         catch (Exception error) when (error
-            is InputException or IOException or UnauthorizedAccessException or Win32Exception or KafkaException or ArgumentException)
+            is DriftdException or IOException or UnauthorizedAccessException or Win32Exception or KafkaException or ArgumentException)
         {
             client.OAuthBearerSetTokenFailure(error.Message);
         }
@@ -111,11 +111,11 @@ internal sealed class OAuthTokens(Func<string> read, Dictionary<string, string> 
         if (!Task.WaitAll([output, complaint, process.WaitForExitAsync()], CommandPatience))
         {
             process.Kill(entireProcessTree: true);
-            throw new InputException($"the token command did not end within {CommandPatience.TotalSeconds} s");
+            throw new OperationalException($"the token command did not end within {CommandPatience.TotalSeconds} s");
         }
 
         return process.ExitCode == 0 ? output.Result
-            : throw new InputException(
+            : throw new OperationalException(
                 $"the token command exited with {process.ExitCode}: {complaint.Result.Trim().Split('\n')[^1]}");
     }
 }
