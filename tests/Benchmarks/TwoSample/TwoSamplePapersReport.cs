@@ -135,20 +135,11 @@ internal sealed class TwoSamplePapersReport : IReport
     {
         var all = WitnessModels.AnyOf(
             [WitnessModels.Linear, WitnessModels.Trees, WitnessModels.Fisher(128), WitnessModels.Network]);
-        void Run(string name, int rows, int trials, Func<int, SeededRandom, Matrix> window, WitnessModels models) =>
-            Report($"{name}, {rows} rows", trials, random =>
-                WitnessTest.Run(Round(rows, random), window(rows, random), models, Learning, Plan, random).Test.PValue);
-
-        foreach ((string name, Func<int, SeededRandom, Matrix> window) in Blobs)
+        foreach ((int blob, int rows, int trials) in new[] { (0, 180, 500), (0, 360, 200), (2, 180, 300) })
         {
-            Run(name, 180, 500, window, all);
-            if (window != Blobs[^1].Window)
-            {
-                Run(name, 360, 300, window, all);
-            }
+            Report($"{Blobs[blob].Name}, {rows} rows", trials, random =>
+                WitnessTest.Run(Round(rows, random), Blobs[blob].Window(rows, random), all, Learning, Plan, random).Test.PValue);
         }
-
-        Run($"{Blobs[0].Name}, thresholded", 180, 300, Blobs[0].Window, all.Thresholded());
     }
 
     private static Matrix Round(int rows, SeededRandom random) => ToyProblems.Blobs(rows, false, random);

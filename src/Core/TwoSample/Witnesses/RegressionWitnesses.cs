@@ -12,10 +12,15 @@ internal static class RegressionWitnesses
 
     public static Witness Trees(Matrix x, Matrix y, int depth, Allowance allowance, SeededRandom random)
     {
-        float half = (x.Rows + y.Rows) / 2f;
-        float[] sides = [.. Enumerable.Repeat(-1f, x.Rows), .. Enumerable.Repeat(1f, y.Rows)];
-        float[] weights = Array.ConvertAll(sides, side => half / (side < 0 ? x.Rows : y.Rows));
+        (float[] sides, float[] weights) = Labels(x, y);
         var trees = new BoostedTrees(Matrix.Stack(x, y), sides, weights, depth, allowance, random);
+        return points => [.. Enumerable.Range(0, points.Rows).Select(i => trees.Predict(points.Row(i)))];
+    }
+
+    public static Witness Forest(Matrix x, Matrix y, int leafRows, Allowance allowance, SeededRandom random)
+    {
+        (float[] sides, float[] weights) = Labels(x, y);
+        var trees = new RandomisedTrees(Matrix.Stack(x, y), sides, weights, leafRows, allowance, random);
         return points => [.. Enumerable.Range(0, points.Rows).Select(i => trees.Predict(points.Row(i)))];
     }
 
@@ -34,5 +39,12 @@ internal static class RegressionWitnesses
         }
 
         return points => network.Evaluate(points).Values;
+    }
+
+    private static (float[] Sides, float[] Weights) Labels(Matrix x, Matrix y)
+    {
+        float half = (x.Rows + y.Rows) / 2f;
+        float[] sides = [.. Enumerable.Repeat(-1f, x.Rows), .. Enumerable.Repeat(1f, y.Rows)];
+        return (sides, Array.ConvertAll(sides, side => half / (side < 0 ? x.Rows : y.Rows)));
     }
 }

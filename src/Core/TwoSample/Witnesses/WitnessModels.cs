@@ -21,10 +21,11 @@ public sealed class WitnessModels
     public static WitnessModels Mmd { get; } = new(median => Bandwidths.Select(factor =>
         new Candidate("an MMD witness", (x, y, _, _) => KernelWitnesses.Mmd(x, y, factor * median))));
 
-    /// <summary>Boosted trees of several depths.</summary>
-    public static WitnessModels Trees { get; } = new(_ => ((int[])[3, 1]).Select(depth =>
-        new Candidate("boosted trees", (x, y, allowance, random) =>
-            RegressionWitnesses.Trees(x, y, depth, allowance, random))));
+    /// <summary>Whether the best of each kind are averaged, rather than the best one chosen.</summary>
+    internal bool Ensembled { get; private init; }
+
+    /// <summary>Forests of randomised trees and boosted trees, of several depths.</summary>
+    public static WitnessModels Trees { get; } = new(_ => [Forest(3), Boosted(3), Forest(12), Boosted(1)]);
 
     /// <summary>A small network trained as a classifier; the witness is its logit.</summary>
     public static WitnessModels Network { get; } =
@@ -54,12 +55,15 @@ public sealed class WitnessModels
                 KernelWitnesses.Selected(x, y, Spectrum.Gaussian(factor * median), frequencies, random))));
     }
 
-    /// <summary>The models of several families, taken from each in turn so that a short search meets them all.</summary>
+    /// <summary>The models of several families, taken from each in turn so that a short search meets them all. The best of each kind are averaged.</summary>
     public static WitnessModels AnyOf(IReadOnlyList<WitnessModels> families)
     {
         ArgumentOutOfRangeException.ThrowIfZero(families.Count);
         return new(median => families.SelectMany(family => family._candidates(median).Index())
-            .OrderBy(entry => entry.Index).Select(entry => entry.Item));
+            .OrderBy(entry => entry.Index).Select(entry => entry.Item))
+        {
+            Ensembled = families.Count > 1,
+        };
     }
 
     /// <summary>These models with only their sign kept, which makes the test one of a classifier's accuracy.</summary>
@@ -74,4 +78,10 @@ public sealed class WitnessModels
 
     internal Candidate[] For(Matrix x, Matrix y, SeededRandom random) =>
         [.. _candidates(DistanceQuantiles.Euclidean(Samples.Pool(x, y, random), random).Median)];
+
+    private static Candidate Forest(int leafRows) =>
+        new("a forest of trees", (x, y, allowance, random) => RegressionWitnesses.Forest(x, y, leafRows, allowance, random));
+
+    private static Candidate Boosted(int depth) =>
+        new("boosted trees", (x, y, allowance, random) => RegressionWitnesses.Trees(x, y, depth, allowance, random));
 }

@@ -20,7 +20,7 @@ internal sealed class WitnessValues
         double deviation = Math.Sqrt(TensorPrimitives.SumOfSquares<double>(_centred) / (all.Length - 1)),
             sizeFactor = (1.0 / x.Length) + (1.0 / y.Length);
         Gap = deviation > 0 ? _observed * sizeFactor / deviation : 0;
-        Score = Gap / Math.Sqrt(sizeFactor);
+        (Score, Deviation) = (Gap / Math.Sqrt(sizeFactor), deviation);
     }
 
     /// <summary>The mean on Y less the mean on X, in standard deviations of all the values.</summary>
@@ -28,6 +28,9 @@ internal sealed class WitnessValues
 
     /// <summary>The same in standard errors.</summary>
     public double Score { get; }
+
+    /// <summary>The standard deviation of all the values.</summary>
+    public double Deviation { get; }
 
     /// <summary>The sum over Y, and then the sums over as many values drawn at random.</summary>
     public double[] Permute(int resamples, SeededRandom random)
