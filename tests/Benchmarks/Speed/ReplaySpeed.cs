@@ -18,9 +18,9 @@ internal sealed class ReplaySpeed(string program) : IDisposable
         (string few, string many) = (Write(FewBlocks), Write(ManyBlocks));
         double baseline = EventFile.ParseOnlyRate();
         ((double Seconds, double Megabytes) small, (double Seconds, double Megabytes) large) = (Replay(few, Window), Replay(many, Window));
-        double rate = ManyBlocks * EventFile.Distinct / large.Seconds, frequent = FewBlocks * EventFile.Distinct / Replay(few, 10_000).Seconds;
-        Table.Row("`replay`, 20 million events, windows of 100,000", $"{rate / 1e6:0.00} M/s", $"parsing alone, {baseline / 1e6:0.00} M/s", $"{rate / baseline:0%}", "60%");
-        Table.Row("`replay`, 2 million events, windows of 10,000", $"{frequent / 1e6:0.00} M/s", "the same", $"{frequent / baseline:0%}", "");
+        double rate = ManyBlocks * EventFile.Distinct / large.Seconds, frequent = FewBlocks * EventFile.Distinct / Run(program, "replay", few, "--window", "1000", "--learn", "56000", "--json").Seconds;
+        Table.Row("`replay`, 20 million events, windows of 100,000", $"{rate / 1e6:0.00} M/s", $"parsing alone, {baseline / 1e6:0.00} M/s", $"{rate / baseline:0%}", "65%");
+        Table.Row("`replay`, 2 million events, windows of 1,000", $"{frequent / 1e6:0.00} M/s", "the same", $"{frequent / baseline:0%}", "40%");
         Table.Row("Ten times the events, time", $"{large.Seconds:0.0} s", $"{small.Seconds:0.0} s", $"{large.Seconds / small.Seconds:0.0}", "at most 11");
         Table.Row("Ten times the events, peak resident", $"{large.Megabytes:0} MB", $"{small.Megabytes:0} MB", $"{large.Megabytes / small.Megabytes:0.00}", "the same");
         if (OperatingSystem.IsLinux())

@@ -41,15 +41,23 @@ internal sealed class BreakTeller(StreamHistory history, SampleTable? sample, Wi
     {
         List<SignWatch> broken = field.Book.Broken;
         SignWatch? Of(Sign sign) => broken.Find(watch => watch.Sign == sign);
+        SignWatch first = broken[0];
 
         // When all numbers move, some of them are new or far out, which is beside the point.
-        bool moved = Of(Sign.Middle) is not null && broken[0].Sign.Rank >= Sign.Newcomer.Rank && field.Values.Top.Count < 0.2 * field.Now!.Count
-            && !(broken[0].Sign == Sign.Negative && broken[0].Value == 0);
-        return moved ? Of(Sign.Middle)!
-            : broken[0].Sign == Sign.Newcomer && broken[0].Value < 0.2 && (Of(Sign.Whole) ?? Of(Sign.Tenths)) is { Value: > 0.9 } rounded ? rounded
-            : broken[0].Sign == Sign.Newcomer && broken[0].Value < 0.2 && Of(Sign.Unique) is { } repeating ? repeating
-            : broken[0].Sign == Sign.Value && broken.Find(watch => watch is { Value: 0 } && watch.Sign == Sign.Value) is { } vanished ? vanished
-            : broken[0];
+        bool lostSign = first.Sign == Sign.Negative && first.Value == 0;
+        if (Of(Sign.Middle) is { } middle && first.Sign.Rank >= Sign.Newcomer.Rank && field.Values.Top.Count < 0.2 * field.Now!.Count && !lostSign)
+        {
+            return middle;
+        }
+
+        // Rounding and repeating both make a few values common.
+        if (first.Sign == Sign.Newcomer && first.Value < 0.2)
+        {
+            return (Of(Sign.Whole) ?? Of(Sign.Tenths)) is { Value: > 0.9 } rounded ? rounded : Of(Sign.Unique) ?? first;
+        }
+
+        // The value that vanished is why the others rose.
+        return first.Sign == Sign.Value ? broken.Find(watch => watch.Sign == Sign.Value && watch.Value == 0) ?? first : first;
     }
 
     private void TellRenames(List<FieldHistory> broken)

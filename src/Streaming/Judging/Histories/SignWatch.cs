@@ -92,7 +92,10 @@ internal sealed class SignWatch(Sign sign, long key)
 
     private Standing Judge(in Reading reading, in Terms terms)
     {
-        _run.RemoveRange(0, _run.Count > 0 && !IsBroken && terms.Index - _run[^1].Index > LongestGap ? _run.Count : 0);
+        if (_run.Count > 0 && !IsBroken && terms.Index - _run[^1].Index > LongestGap)
+        {
+            _run.Clear();
+        }
 
         // Most signs are never far from anything they have been, and need no model.
         if (Series.IsEmpty || !(Matters(reading, Series.Least, 1, terms.Strictness) || Matters(reading, Series.Most, -1, terms.Strictness)))
@@ -140,7 +143,7 @@ internal sealed class SignWatch(Sign sign, long key)
         double deviation = wanted && Matters(reading, record, side, strictness) ? side * _model.Deviation(sign, reading.Value, reading.Weight, edge) : 0;
         bool byTail = sign.Role == SignRole.Value && !_model.IsPlain;
         double bound = byTail ? Math.Max(3, _model.Bound(side, terms.Threshold)) : Math.Sqrt(2 * terms.Threshold);
-        if (deviation < (IsBroken ? bound / 2 : LeastDeviation) || (!IsBroken && _model.Period <= 1 && !sign.IsShare && IsOldHaunt(reading)))
+        if (deviation < (IsBroken ? bound / 2 : LeastDeviation) || (!IsBroken && _model.Period <= 1 && !sign.IsShare && IsFamiliarLevel(reading)))
         {
             return Lull(reading);
         }
@@ -160,7 +163,7 @@ internal sealed class SignWatch(Sign sign, long key)
     }
 
     /// <summary>Whether a level has often been just there, as one is that steps between weekdays and weekends.</summary>
-    private bool IsOldHaunt(in Reading reading)
+    private bool IsFamiliarLevel(in Reading reading)
     {
         Span<float> past = Series.Latest(stackalloc float[Series.Capacity], _run.Count > 0 ? _run[0].Index : long.MaxValue);
         int near = 0;

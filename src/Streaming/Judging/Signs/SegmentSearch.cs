@@ -20,7 +20,7 @@ internal sealed class SegmentSearch
     private const double Flaring = 0.8, Warm = 0.45, MostWarmth = 0.12;
 
     // For a segment: in how many windows it was large enough to tell. For a cell: in how many it stood out a little.
-    private readonly Dictionary<long, int> _counts = [];
+    private Dictionary<long, int> _counts = [];
     private Dictionary<long, int> _flaring = [];
     private readonly List<(FieldHistory? Field, long Key)> _lessons = [];
 
@@ -99,7 +99,7 @@ internal sealed class SegmentSearch
         if (_counts.Count > MostRemembered)
         {
             // Segments and cells fade alike, so what stood out in most windows still does.
-            Array.ForEach([.. _counts], count => _ = count.Value < 2 ? _counts.Remove(count.Key) : (_counts[count.Key] = count.Value / 2) > 0);
+            _counts = _counts.Where(count => count.Value > 1).ToDictionary(count => count.Key, count => count.Value / 2);
         }
     }
 
