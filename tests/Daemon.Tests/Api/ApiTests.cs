@@ -38,7 +38,7 @@ public sealed class ApiTests : IDisposable
         await using TestDaemon daemon = await TestDaemon.StartAsync(_scratch, Config);
         Assert.Equal(HttpStatusCode.Conflict, (await daemon.PostAsync("/api/v1/monitors/orders/reference/accept")).StatusCode);
         await Orders.FireAsync(daemon);
-        Assert.StartsWith("price: median 12 -> 1", (string)(await daemon.GetAsync("/api/v1/alerts")).AsArray().Single()["summary"]);
+        Assert.StartsWith("price is 100 times as large", (string)(await daemon.GetAsync("/api/v1/alerts")).AsArray().Single()["summary"]);
         Assert.Matches("driftd_field_drift_score{monitor=\"orders\",field=\"price\"} [2-9]", await daemon.Http.GetStringAsync("/metrics"));
 
         Command accepted = await Command.RunAsync("reference", "accept", "orders", "--url", daemon.Host.Url);
