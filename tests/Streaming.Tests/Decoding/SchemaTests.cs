@@ -30,7 +30,10 @@ public class SchemaTests
         Assert.Equal(
             "n:Ignored token:Ignored at:Time sent:Time price:Number amount:Number grade:Number postcode:Category user.vip:Boolean user.city:Category position:Vector note:Text never:Ignored",
             string.Join(' ', run.Status.Plan.Schema.All.Select(field => $"{field.Name}:{field.Kind}")));
-        Assert.Equal(["left out n: it looks like a counter", "left out token: it looks like an id", "left out at, sent: it is a timestamp", "left out never: it is always missing"], run.Messages);
+        Assert.Equal(
+            ["left out n: it looks like a counter", "left out token: it looks like an id", "left out at, sent: it is a timestamp", "left out never: it is always missing"],
+            run.Messages.Select(message => message.Split(" (")[0]));
+        Assert.All(run.Messages, message => Assert.EndsWith("a break there still pages)", message));
     }
 
     [Fact]

@@ -102,6 +102,12 @@ internal sealed class Sign
     /// <summary>Whether it is kept in powers of ten.</summary>
     public bool IsLogarithmic => this == Magnitude || this == Spread || this == Step || this == Distinct;
 
+    /// <summary>
+    /// How many times the least change that matters is blatant. A level may yet meet its first weekend, so it has to
+    /// move until the old values and the new hardly overlap.
+    /// </summary>
+    public int Blatant => this == Middle || this == Low || this == High ? 5 : 2;
+
     /// <summary>Whether it measures against what is usual, and so is back to normal once a change is accepted.</summary>
     public bool IsRelative { get; private set; }
 

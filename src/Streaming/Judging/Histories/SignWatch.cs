@@ -134,7 +134,7 @@ internal sealed class SignWatch(Sign sign, long key)
         }
 
         int side = reading.Value > forecast.Middle ? 1 : -1;
-        double edge = forecast.Edge(side), strictness = terms.Strictness * (_model.Points < SignModel.Grown && terms.LeastHistory > 2 ? 2 : 1);
+        double edge = forecast.Edge(side), strictness = terms.Strictness * (terms.IsYoung(_model.Points) ? sign.Blatant : 1);
 
         // What a share has held before is no break, unless it is out of season or was only sampling noise.
         bool byRecord = sign.IsShare && _model.Period <= 1 && !(_model.IsPlain && reading.Floor <= Reading.LeastShare);

@@ -18,6 +18,9 @@ internal readonly record struct Terms(long Index, int For, double Threshold, Cal
     /// <summary>The windows of history that a sign needs before it is judged.</summary>
     public int LeastHistory { get; init; } = SignModel.LeastHistory;
 
+    /// <summary>Whether a history of so many windows is one in which only blatant changes count.</summary>
+    public bool IsYoung(int windows) => windows < SignModel.Grown && LeastHistory > 2;
+
     /// <summary>How many readings of a sign in a row make a break.</summary>
     public int Needs(Sign sign) => Math.Max(1, For - sign.Spans + 1);
 }

@@ -208,10 +208,13 @@ internal sealed class KnownValues
 
         // A new build is rare in its first windows, and is still the new one when it takes off.
         double largest = terms.Index - _state.LargestAt <= SignModel.LeastHistory ? _state.NextLargest : _state.Largest;
+
+        // Among many rare texts some come twice by chance, and none is common enough to have been remembered.
+        int least = now.MainKind == ValueKind.Text && now.Distinct > now.Count / 3.0 ? 4 : 2;
         foreach (ref readonly FrequentItems.Item item in field.Book[Sign.Count] is null ? [] : now.Values.All)
         {
             (long key, double share) = (item.Key, (double)item.Count / now.Count);
-            if (item.Count < 2 || share < LeastNoted || share < Leap * _peaks.GetValueOrDefault(key))
+            if (item.Count < least || share < LeastNoted || share < Leap * _peaks.GetValueOrDefault(key))
             {
                 continue;
             }

@@ -24,7 +24,11 @@ internal static class NumberSigns
         bool moves = behaviour is Behaviour.Counter or Behaviour.Time or Behaviour.Calendar || field.CountsFor is not null;
         bool shares = behaviour == Behaviour.Code && now.Whole == count;
         book.Add(new Reading(Sign.Clocklike, now.Lags.Count / count, 1) { WasZero = true });
-        book.Add(worth.Share(Sign.Negative, numbers.Negatives / count) with { Quiet = shares && book.Usual(Sign.Negative) > 0 });
+
+        // Where both signs are common their shares follow the level, and are no more blatant than it is.
+        double negative = numbers.Negatives / count;
+        bool follows = terms.IsYoung(book.Windows) && negative is > 0.01 and < 0.99 && book.Usual(Sign.Negative) is > 0.05 and < 0.95;
+        book.Add(worth.Share(Sign.Negative, negative) with { Quiet = follows || (shares && book.Usual(Sign.Negative) > 0) });
         book.Add(worth.Share(Sign.Zero, numbers.Zeros / count) with { Quiet = shares || behaviour == Behaviour.Calendar });
         if (behaviour != Behaviour.Vector)
         {
