@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Driftd.Core.Numerics;
 
 /// <summary>
@@ -66,6 +68,7 @@ public sealed class SeededRandom(long seed) : Random
     /// <inheritdoc/>
     protected override double Sample() => NextDouble();
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal static ulong Mix(ulong z)
     {
         z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;

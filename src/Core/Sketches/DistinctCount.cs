@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using Driftd.Core.Numerics;
 
 namespace Driftd.Core.Sketches;
@@ -13,12 +14,18 @@ internal sealed class DistinctCount
 
     private byte[] _ranks = new byte[Registers];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(long key)
     {
         ulong hash = SeededRandom.Mix((ulong)key + 1);
         ref byte rank = ref _ranks[(int)hash & (Registers - 1)];
-        rank = Math.Max(rank, (byte)(BitOperations.LeadingZeroCount(hash | Registers) + 1));
+
+        // The larger of the two, with no branch: in a short stream either is as likely.
+        int gain = BitOperations.LeadingZeroCount(hash | Registers) + 1 - rank;
+        rank += (byte)(gain & ~(gain >> 31));
     }
+
+    public void Clear() => Array.Clear(_ranks);
 
     public void Merge(DistinctCount other) => TensorPrimitives.Max<byte>(_ranks, other._ranks, _ranks);
 

@@ -41,7 +41,7 @@ internal sealed class FrequentItems(int kept = 32)
     /// <summary>Returns whether the item was not held before.</summary>
     /// <param name="key">A hash of the whole label, or the item itself.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Add(long key, ReadOnlySpan<byte> label, long count = 1)
+    public bool Add(long key, long count = 1)
     {
         int slot = Find(key);
         if (_slots[slot] is > 0 and var number)
@@ -52,18 +52,40 @@ internal sealed class FrequentItems(int kept = 32)
 
         if (Count == _items.Length)
         {
-            MakeRoom();
-            slot = Find(key);
+            slot = MakeRoom(key);
         }
 
         _items[Count] = new Item { Key = key, Count = count };
-        if (!label.IsEmpty)
-        {
-            KeepLabel(label[..Math.Min(label.Length, LabelBytes)]);
-        }
-
         _slots[slot] = (ushort)++Count;
         return true;
+    }
+
+    public void Add(long key, ReadOnlySpan<byte> label, long count = 1)
+    {
+        if (Add(key, count) && !label.IsEmpty)
+        {
+            LabelLatest(label);
+        }
+    }
+
+    /// <summary>Gives a label to the item that has just been added for the first time.</summary>
+    public void LabelLatest(ReadOnlySpan<byte> label)
+    {
+        label = label[..Math.Min(label.Length, LabelBytes)];
+        if (_labelBytes + label.Length > _labels.Length)
+        {
+            Array.Resize(ref _labels, Math.Max(_items.Length * label.Length, 2 * (_labelBytes + label.Length)));
+        }
+
+        label.CopyTo(_labels.AsSpan(_labelBytes));
+        (_items[Count - 1].LabelStart, _items[Count - 1].LabelLength) = (_labelBytes, label.Length);
+        _labelBytes += label.Length;
+    }
+
+    public void Clear()
+    {
+        Array.Clear(_slots);
+        (Count, _labelBytes, Error) = (0, 0, 0);
     }
 
     public void Merge(FrequentItems other)
@@ -133,19 +155,8 @@ internal sealed class FrequentItems(int kept = 32)
         return slot;
     }
 
-    private void KeepLabel(ReadOnlySpan<byte> label)
-    {
-        if (_labelBytes + label.Length > _labels.Length)
-        {
-            Array.Resize(ref _labels, Math.Max(_items.Length * label.Length, 2 * (_labelBytes + label.Length)));
-        }
-
-        label.CopyTo(_labels.AsSpan(_labelBytes));
-        (_items[Count].LabelStart, _items[Count].LabelLength) = (_labelBytes, label.Length);
-        _labelBytes += label.Length;
-    }
-
-    private void MakeRoom()
+    /// <summary>Returns the slot for a key that is not held.</summary>
+    private int MakeRoom(long key)
     {
         if (Count < 2 * kept)
         {
@@ -162,9 +173,12 @@ internal sealed class FrequentItems(int kept = 32)
         {
             _slots[Find(_items[i].Key)] = (ushort)(i + 1);
         }
+
+        return Find(key);
     }
 
     /// <summary>Takes from every count enough to leave at most <c>kept</c> items.</summary>
+    [SkipLocalsInit]
     private void DropRarest()
     {
         Span<long> repeated = stackalloc long[Count];
@@ -182,13 +196,17 @@ internal sealed class FrequentItems(int kept = 32)
             cut = repeated[found - kept - 1];
         }
 
-        ReadOnlySpan<Item> before = All;
+        ReadOnlySpan<Item> before = found > 0 ? All : [];
         (Count, _labelBytes, Error) = (0, 0, Error + cut);
         foreach (Item item in before)
         {
             if (item.Count > cut)
             {
-                Label(item).CopyTo(_labels.AsSpan(_labelBytes));
+                if (item.LabelLength > 0)
+                {
+                    Label(item).CopyTo(_labels.AsSpan(_labelBytes));
+                }
+
                 _items[Count++] = item with { Count = item.Count - cut, LabelStart = _labelBytes };
                 _labelBytes += item.LabelLength;
             }

@@ -10,17 +10,22 @@ namespace Driftd.Core.Sketches;
 /// </summary>
 internal sealed class LogHistogram
 {
-    private Side _positive = new(), _negative = new();
+    // By the sign bit, which is as good as random in data that is centred on zero.
+    private readonly Side[] _sides = [new(), new()];
 
     public long Zeros { get; private set; }
 
-    public long Negatives => _negative.Count;
+    public long Negatives => Negative.Count;
 
-    public long Count => _positive.Count + Zeros + _negative.Count;
+    public long Count => Positive.Count + Zeros + Negative.Count;
 
-    public double Min => Negatives > 0 ? -_negative.Largest : Zeros > 0 ? 0 : _positive.Smallest;
+    public double Min => Negatives > 0 ? -Negative.Largest : Zeros > 0 ? 0 : Positive.Smallest;
 
-    public double Max => _positive.Count > 0 ? _positive.Largest : Zeros > 0 ? 0 : -_negative.Smallest;
+    public double Max => Positive.Count > 0 ? Positive.Largest : Zeros > 0 ? 0 : -Negative.Smallest;
+
+    private Side Positive => _sides[0];
+
+    private Side Negative => _sides[1];
 
     /// <param name="value">Must be finite.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -32,15 +37,22 @@ internal sealed class LogHistogram
         }
         else
         {
-            (value > 0 ? _positive : _negative).Add(BitConverter.DoubleToInt64Bits(value) & long.MaxValue);
+            long bits = BitConverter.DoubleToInt64Bits(value);
+            _sides[bits >>> 63].Add(bits & long.MaxValue);
         }
+    }
+
+    public void Clear()
+    {
+        Zeros = 0;
+        Array.ForEach(_sides, side => side.Clear());
     }
 
     public void Merge(LogHistogram other)
     {
         Zeros += other.Zeros;
-        _positive.Merge(other._positive);
-        _negative.Merge(other._negative);
+        Positive.Merge(other.Positive);
+        Negative.Merge(other.Negative);
     }
 
     /// <summary>Writes the quantiles at <paramref name="levels"/>, which must ascend. There must be a value.</summary>
@@ -57,27 +69,27 @@ internal sealed class LogHistogram
         }
 
         ranks[..negative].Reverse();
-        _negative.AtRanks(ranks[..negative], quantiles);
+        Negative.AtRanks(ranks[..negative], quantiles);
         quantiles[..negative].Reverse();
         TensorPrimitives.Negate(quantiles[..negative], quantiles[..negative]);
         quantiles[negative..notPositive].Clear();
-        _positive.AtRanks(ranks[notPositive..], quantiles[notPositive..]);
+        Positive.AtRanks(ranks[notPositive..], quantiles[notPositive..]);
     }
 
     /// <summary>How many values are surely greater than <paramref name="bound"/>.</summary>
-    public long Above(double bound) => bound >= 0 ? _positive.Above(bound) : _positive.Count + Zeros + _negative.Below(-bound);
+    public long Above(double bound) => bound >= 0 ? Positive.Above(bound) : Positive.Count + Zeros + Negative.Below(-bound);
 
     /// <summary>How many values are surely less than <paramref name="bound"/>.</summary>
-    public long Below(double bound) => bound <= 0 ? _negative.Above(-bound) : Negatives + Zeros + _positive.Below(bound);
+    public long Below(double bound) => bound <= 0 ? Negative.Above(-bound) : Negatives + Zeros + Positive.Below(bound);
 
     public void Write(BinaryWriter writer)
     {
         writer.Write7BitEncodedInt64(Zeros);
-        _positive.Write(writer);
-        _negative.Write(writer);
+        Positive.Write(writer);
+        Negative.Write(writer);
     }
 
-    public void Read(BinaryReader reader) => (Zeros, _positive, _negative) = (reader.Read7BitEncodedInt64(), Side.Read(reader), Side.Read(reader));
+    public void Read(BinaryReader reader) => (Zeros, _sides[0], _sides[1]) = (reader.Read7BitEncodedInt64(), Side.Read(reader), Side.Read(reader));
 
     /// <summary>The sizes of the values of one sign, by their bits. The buckets are a ring, so none ever has to move.</summary>
     private sealed class Side
@@ -123,6 +135,12 @@ internal sealed class LogHistogram
 
             At(bits >> _shift)++;
             Count++;
+        }
+
+        public void Clear()
+        {
+            _counts.AsSpan(0, Count > 0 ? Buckets : 0).Clear();
+            (Count, _least, _most, _shift) = (0, long.MaxValue, long.MinValue, 0);
         }
 
         public void Merge(Side other)
@@ -199,7 +217,7 @@ internal sealed class LogHistogram
             {
                 _counts = new long[Buckets];
             }
-            else if (shift > _shift)
+            else if (shift > _shift && Count > 0)
             {
                 Span<long> old = stackalloc long[Buckets];
                 _counts.CopyTo(old);

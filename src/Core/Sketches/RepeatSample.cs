@@ -32,6 +32,12 @@ internal sealed class RepeatSample
         }
     }
 
+    public void Clear()
+    {
+        _copies.Clear();
+        _threshold = ulong.MaxValue;
+    }
+
     public void Merge(RepeatSample other)
     {
         Lower(Math.Min(_threshold, other._threshold));

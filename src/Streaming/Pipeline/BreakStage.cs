@@ -52,6 +52,7 @@ internal sealed class BreakStage
         if (_gathered is not null && profile is not null)
         {
             _gathered.Merge(profile);
+            profile.Release();
         }
 
         _gathered ??= profile;
@@ -78,6 +79,7 @@ internal sealed class BreakStage
         }
 
         BreakReport report = Judge.Judge(profile, _last = tile + _shift, window.Span, level);
+        profile?.Release();
         Revision++;
         Show();
         if (Judge.LeftOut > 0 && !_toldOfLimit)

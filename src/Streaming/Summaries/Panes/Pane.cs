@@ -114,7 +114,7 @@ internal sealed class Pane
 
         if (rows.Tape is { } tape)
         {
-            (Profile ??= new Profile()).Add(tape, start, positions, times);
+            (Profile ??= Profile.Rent()).Add(tape, start, positions, times);
         }
 
         AddAxes(points, count);
@@ -139,7 +139,7 @@ internal sealed class Pane
         MergeEach(Segments, other.Segments, (mine, theirs) => mine.Merge(theirs));
         if (other.Profile is { } profile)
         {
-            (Profile ??= new Profile()).Merge(profile);
+            (Profile ??= Profile.Rent()).Merge(profile);
         }
     }
 

@@ -1,4 +1,5 @@
 using System.IO.Hashing;
+using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Summaries.Plans;
@@ -88,7 +89,12 @@ internal sealed class RowWriter : FieldSink
 
     public override void Boolean(int field, bool value)
     {
-        if (Take(field) is { } target)
+        Target? target = Take(field);
+        if (target?.Use == Use.Boolean)
+        {
+            _buffer.Rows[_row + target.Slot] = value ? 1 : 0;
+        }
+        else if (target is not null)
         {
             Read(target, value ? "true"u8 : "false"u8, wrongType: target.Use == Use.Length);
         }
@@ -146,6 +152,7 @@ internal sealed class RowWriter : FieldSink
     private static long UnknownCode(ulong hash) => Limits.Categories + (long)(hash >> 12);
 
     /// <summary>Where a value goes; null if it is unwanted, or not the event's first at its path.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Target? Take(int field)
     {
         Target? target = field == Unwanted ? null : _targets[field];

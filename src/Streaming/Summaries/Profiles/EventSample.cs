@@ -27,7 +27,15 @@ internal sealed class EventSample
     {
         Shrink();
         Entry[] entries = [.. _entries];
-        Array.Sort(Array.ConvertAll(entries, entry => entry.Row), entries);
+        for (int i = 1; i < entries.Length; i++)
+        {
+            if (entries[i].Row < entries[i - 1].Row)
+            {
+                Array.Sort(Array.ConvertAll(entries, entry => entry.Row), entries);
+                break;
+            }
+        }
+
         return entries;
     }
 
@@ -37,15 +45,23 @@ internal sealed class EventSample
 
     public ReadOnlySpan<byte> BytesOf(in Cell cell) => CollectionsMarshal.AsSpan(_bytes).Slice(cell.Start, cell.Length);
 
-    /// <param name="fields">The field of each of the tape's paths.</param>
+    /// <summary>The tape's columns must know their fields.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Offer(ValueTape tape, int row, long position, FieldProfile?[] fields)
+    public void Offer(ValueTape tape, int row, long position)
     {
         ulong key = SeededRandom.Mix(tape[row].Hash + (ulong)position);
         if (key < _threshold)
         {
-            Take(tape, row, new Entry(key, position, tape[row].Offset, tape[row].Partition, _cells.Count, tape.ValuesOf(row).Length), fields);
+            Take(tape, row, key, position);
         }
+    }
+
+    public void Clear()
+    {
+        _entries.Clear();
+        _cells.Clear();
+        _bytes.Clear();
+        _threshold = ulong.MaxValue;
     }
 
     /// <param name="slots">Where each of the other's fields is kept here.</param>
@@ -96,22 +112,22 @@ internal sealed class EventSample
         BinaryArrays.Require(_cells.TrueForAll(cell => (uint)cell.Slot < fields && cell.Start >= 0 && cell.Start + cell.Length <= _bytes.Count));
     }
 
-    private void Take(ValueTape tape, int row, Entry entry, FieldProfile?[] fields)
+    private void Take(ValueTape tape, int row, ulong key, long position)
     {
-        _entries.Add(entry);
-        CollectionsMarshal.SetCount(_cells, entry.First + entry.Count);
-        Span<Cell> cells = CollectionsMarshal.AsSpan(_cells)[entry.First..];
-        ReadOnlySpan<Value> values = tape.ValuesOf(row);
-        for (int i = 0; i < values.Length; i++)
+        ReadOnlySpan<ValueTape.Place> places = tape.PlacesOf(row);
+        ReadOnlySpan<ValueColumn> columns = tape.Columns;
+        int first = _cells.Count, end = _bytes.Count;
+        _entries.Add(new Entry(key, position, tape[row].Offset, tape[row].Partition, first, places.Length));
+        _bytes.AddRange(tape.BytesOf(row));
+        CollectionsMarshal.SetCount(_cells, first + places.Length);
+        Span<Cell> cells = CollectionsMarshal.AsSpan(_cells)[first..];
+        for (int i = 0; i < places.Length; i++)
         {
-            ref readonly Value value = ref values[i];
-            int start = _bytes.Count;
-            if (value.Length > 0)
-            {
-                _bytes.AddRange(tape.BytesOf(value));
-            }
-
-            cells[i] = new Cell(value.Key, start, fields[value.Path]!.Slot, (ushort)(_bytes.Count - start), value.Kind);
+            ValueColumn column = columns[places[i].Column];
+            ref readonly Value value = ref column[places[i].Index];
+            int length = value.HasForm ? tape.Forms[value.Form].Kept : 0;
+            cells[i] = new Cell(value.Key, end, column.Field!.Slot, (ushort)length, value.Kind);
+            end += length;
         }
 
         if (_entries.Count >= 2 * Capacity || Size >= 2 * MostBytes)

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Driftd.Core.Sketches;
 
 namespace Driftd.Streaming.Summaries.Profiles;
@@ -16,11 +17,11 @@ internal sealed class FieldProfile(string path)
     private const int KindCount = (int)ValueKind.Time + 1;
 
     private Totals _totals;
-    private long _lastEvent = -1, _lastKey;
+    private long _lastKey;
     private double _lastNumber = double.NaN;
     private readonly DistinctCount _distinct = new();
 
-    public string Path => path;
+    public string Path { get; private set; } = path;
 
     /// <summary>Its place among the fields of its profile.</summary>
     public int Slot { get; set; }
@@ -90,29 +91,32 @@ internal sealed class FieldProfile(string path)
     /// <summary>The texts that have one of the <see cref="TextTraits"/>, by its bit.</summary>
     public long WithTrait(int bit) => _totals.Traits[bit];
 
-    /// <param name="number">Tells its event from the one before.</param>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(in Value value, ValueTape tape, long number)
+    /// <summary>Empties it for another path.</summary>
+    public FieldProfile Restart(string next)
     {
-        _totals.Present += number != _lastEvent ? 1 : 0;
-        _totals.Changes += value.Key != _lastKey && _totals.Count > 0 ? 1 : 0;
-        _totals.Kinds[(int)value.Kind]++;
-        _totals.Count++;
-        (_lastEvent, _lastKey) = (number, value.Key);
-        bool isNumber = value.Kind < ValueKind.Text;
-        if (Values.Add(value.Key, isNumber ? default : tape.BytesOf(value)))
+        (Path, _totals, _lastKey, _lastNumber) = (next, default, 0, double.NaN);
+        Numbers.Clear();
+        Lags.Clear();
+        Values.Clear();
+        Shapes.Clear();
+        _distinct.Clear();
+        return this;
+    }
+
+    /// <param name="values">Those of whole events.</param>
+    public void Add(ReadOnlySpan<Value> values, ValueTape tape)
+    {
+        // Each loop keeps its sums in registers and one sketch in cache.
+        int kinds = values.IsEmpty ? 0 : AddTotals(values);
+        AddItems(values, tape);
+        if ((kinds & ((1 << (int)ValueKind.Text) - 1)) != 0)
         {
-            _distinct.Add(value.Key);
+            AddNumbers(values);
         }
 
-        if (isNumber)
+        for (int start = 0; kinds >> (int)ValueKind.Vector != 0 && start < values.Length; start += ushort.MaxValue)
         {
-            AddNumber(value.Number);
-        }
-
-        if (value.Length > 0)
-        {
-            AddForm(value);
+            AddForms(values.Slice(start, Math.Min(ushort.MaxValue, values.Length - start)), tape.Forms);
         }
     }
 
@@ -128,7 +132,7 @@ internal sealed class FieldProfile(string path)
 
     public void Write(BinaryWriter writer)
     {
-        writer.Write(path);
+        writer.Write(Path);
         writer.WriteArray<Totals>([_totals]);
         writer.Write(_lastKey);
         writer.Write(_lastNumber);
@@ -142,28 +146,98 @@ internal sealed class FieldProfile(string path)
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void AddNumber(double number)
+    /// <summary>Returns a bit for each kind among the values.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int AddTotals(ReadOnlySpan<Value> values)
     {
-        Numbers.Add(number);
-        _totals.Whole += Math.Floor(number) == number ? 1 : 0;
-        _totals.Tenths += Math.Abs((10 * number) - Math.Round(10 * number)) < 1e-6 ? 1 : 0;
-        _totals.Travel += double.IsNaN(_lastNumber) ? 0 : Math.Abs(number - _lastNumber);
-        _lastNumber = number;
-    }
-
-    private void AddForm(in Value value)
-    {
-        _totals.Lengths += value.Length;
-        _totals.SquaredLengths += (double)value.Length * value.Length;
-        if (value.Kind != ValueKind.Vector)
+        (long lastKey, int lastRow) = (_totals.Count > 0 ? _lastKey : values[0].Key, -1);
+        int present = 0, changes = 0, kinds = 0;
+        foreach (ref readonly Value value in values)
         {
-            Shapes.Add(value.Shape, default);
+            present += value.Row != lastRow ? 1 : 0;
+            changes += value.Key != lastKey ? 1 : 0;
+            kinds |= 1 << (int)value.Kind;
+            (lastKey, lastRow) = (value.Key, value.Row);
         }
 
-        for (uint traits = (uint)value.Traits; traits != 0; traits &= traits - 1)
+        bool mixed = !BitOperations.IsPow2(kinds);
+        _totals.Kinds[(int)values[0].Kind] += mixed ? 0 : values.Length;
+        foreach (ref readonly Value value in mixed ? values : [])
         {
-            _totals.Traits[BitOperations.TrailingZeroCount(traits)]++;
+            _totals.Kinds[(int)value.Kind]++;
+        }
+
+        (_totals.Present, _totals.Changes, _totals.Count) = (Present + present, Changes + changes, Count + values.Length);
+        _lastKey = lastKey;
+        return kinds;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddItems(ReadOnlySpan<Value> values, ValueTape tape)
+    {
+        (FrequentItems items, DistinctCount distinct) = (Values, _distinct);
+        foreach (ref readonly Value value in values)
+        {
+            if (items.Add(value.Key))
+            {
+                distinct.Add(value.Key);
+                if (value.Kind >= ValueKind.Text)
+                {
+                    items.LabelLatest(tape.BytesOf(tape.Forms[value.Form]));
+                }
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddNumbers(ReadOnlySpan<Value> values)
+    {
+        (LogHistogram numbers, double last, double travel) = (Numbers, _lastNumber, _totals.Travel);
+        int whole = 0, tenths = 0;
+        foreach (ref readonly Value value in values)
+        {
+            if (value.Kind < ValueKind.Text)
+            {
+                double number = BitConverter.Int64BitsToDouble(value.Key);
+                numbers.Add(number);
+                whole += Math.Floor(number) == number ? 1 : 0;
+                tenths += Math.Abs((10 * number) - Math.Round(10 * number)) < 1e-6 ? 1 : 0;
+                travel += double.IsNaN(last) ? 0 : Math.Abs(number - last);
+                last = number;
+            }
+        }
+
+        (_totals.Whole, _totals.Tenths, _totals.Travel, _lastNumber) = (Whole + whole, Tenths + tenths, travel, last);
+    }
+
+    /// <param name="values">No more than a lane of 16 bits can count.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddForms(ReadOnlySpan<Value> values, ReadOnlySpan<ValueForm> forms)
+    {
+        Vector128<ushort> bits = Vector128.Create((ushort)1, 2, 4, 8, 16, 32, 64, 128), low = default, high = default;
+        long lengths = 0, squares = 0;
+        foreach (ref readonly Value value in values)
+        {
+            if (!value.HasForm)
+            {
+                continue;
+            }
+
+            ref readonly ValueForm form = ref forms[value.Form];
+            (lengths, squares) = (lengths + form.Length, squares + ((long)form.Length * form.Length));
+            Vector128<ushort> traits = Vector128.Create((ushort)form.Traits);
+            low -= Vector128.Equals(traits & bits, bits);
+            high -= Vector128.Equals((traits >>> 8) & bits, bits);
+            if (value.Kind != ValueKind.Vector)
+            {
+                Shapes.Add(form.Shape);
+            }
+        }
+
+        (_totals.Lengths, _totals.SquaredLengths) = (_totals.Lengths + lengths, _totals.SquaredLengths + squares);
+        for (int bit = 0; bit < TraitCount; bit++)
+        {
+            _totals.Traits[bit] += bit < 8 ? low[bit] : high[bit - 8];
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Driftd.Core.Sketches;
 using Driftd.Streaming.Events;
 
@@ -6,6 +7,15 @@ namespace Driftd.Streaming.Summaries.Profiles;
 /// <summary>What every path held in a stretch of events. It needs no plan or schema, and profiles merge by name.</summary>
 internal sealed class Profile
 {
+    /// <summary>No smaller number is taken for a time.</summary>
+    public const double LeastEpoch = 1e9;
+
+    private const int MostSpare = 4, MostSpareFields = 256;
+
+    // A window's sketches are large arrays, and making them anew for each costs more than filling them.
+    private static readonly ConcurrentStack<Profile> Spare = new();
+
+    private readonly Stack<FieldProfile> _spareFields = [];
     private readonly Dictionary<string, FieldProfile> _byPath = [];
     private List<FieldProfile> _fields = [];
     private object _layout = new();
@@ -26,11 +36,16 @@ internal sealed class Profile
 
     public long End { get; private set; } = long.MinValue;
 
+    private bool IsOverfull => _fields.Count > Limits.Paths + (Limits.Paths / 2);
+
     public FieldProfile? this[string path] => _byPath.GetValueOrDefault(path);
 
     /// <summary>The time that a number would be as seconds, milli-, micro- or nanoseconds, if it is from 2001 to 2096.</summary>
     public static long AsTime(double number) =>
-        number >= 1e9 && TimeText.FromEpoch(number) is >= 1_000_000_000_000 and < 4_000_000_000_000 and long time ? time : TimeText.None;
+        number >= LeastEpoch && TimeText.FromEpoch(number) is >= 1_000_000_000_000 and < 4_000_000_000_000 and long time ? time : TimeText.None;
+
+    /// <summary>An empty profile, with the arrays of a released one if there is one.</summary>
+    public static Profile Rent() => Spare.TryPop(out Profile? spare) ? spare : new Profile();
 
     public static Profile Read(BinaryReader reader)
     {
@@ -45,34 +60,47 @@ internal sealed class Profile
     /// <summary>Adds the tape's events from <paramref name="start"/> on, one for each of <paramref name="positions"/>.</summary>
     public void Add(ValueTape tape, int start, ReadOnlySpan<long> positions, ReadOnlySpan<long> times)
     {
-        FieldProfile?[] fields = tape.Slots.For(_layout, tape.Paths);
-        for (int i = 0; i < positions.Length; i++)
+        for (int done = 0, count; done < positions.Length; done += count)
         {
-            (int row, long own, long number) = (start + i, times[i], Events++);
-            foreach (ref readonly Value value in tape.ValuesOf(row))
+            int first = start + done;
+            count = Meet(tape, first, positions.Length - done);
+            foreach (ValueColumn column in tape.Columns)
             {
-                FieldProfile field = fields[value.Path] ??= At(tape.PathOf(value.Path));
-                field.Add(value, tape, number);
-                if ((value.Number >= 1e9 || value.Kind == ValueKind.Time)
-                    && (value.Kind == ValueKind.Time ? (long)value.Number : AsTime(value.Number)) is not TimeText.None and long time)
-                {
-                    // A bare date is too coarse to be the event's own time.
-                    own = own == TimeText.None && (value.Kind != ValueKind.Time || value.Traits.HasFlag(TextTraits.Colon)) ? time : own;
-                    if (own != TimeText.None)
-                    {
-                        field.Lags.Add((own - time) / 1000.0);
-                    }
-                }
+                column.Field?.Add(column.Between(first, first + count), tape);
             }
 
-            (Start, End) = own == TimeText.None ? (Start, End) : (Math.Min(Start, own), Math.Max(End, own));
-            Repeats.Add(tape[row].Hash);
-            Sample.Offer(tape, row, positions[i], fields);
-            if (DropRarestPaths())
+            for (int i = done; i < done + count; i++)
             {
-                fields = tape.Slots.For(_layout, tape.Paths);
+                AddTimes(tape, start + i, times[i]);
+                Repeats.Add(tape[start + i].Hash);
+                Sample.Offer(tape, start + i, positions[i]);
             }
+
+            Events += count;
+            DropRarestPaths();
         }
+    }
+
+    /// <summary>Gives its arrays to a later profile. Nothing of it may be used afterwards.</summary>
+    public void Release()
+    {
+        if (Spare.Count >= MostSpare || _fields.Count + _spareFields.Count > MostSpareFields)
+        {
+            return;
+        }
+
+        // In reverse, so that each path is likely to get the arrays that it had.
+        for (int slot = _fields.Count - 1; slot >= 0; slot--)
+        {
+            _spareFields.Push(_fields[slot]);
+        }
+
+        _fields.Clear();
+        _byPath.Clear();
+        Repeats.Clear();
+        Sample.Clear();
+        (Events, LeftOut, Start, End, _layout) = (0, 0, long.MaxValue, long.MinValue, new object());
+        Spare.Push(this);
     }
 
     public void Merge(Profile other)
@@ -93,7 +121,52 @@ internal sealed class Profile
         Sample.Write(writer);
     }
 
-    private FieldProfile At(string path) => this[path] ?? Keep(new FieldProfile(path));
+    /// <summary>Finds the field of each column, making new ones as their paths come. Returns how many events there is room for.</summary>
+    private int Meet(ValueTape tape, int start, int count)
+    {
+        tape.ReadBy(_layout);
+        ReadOnlySpan<ValueColumn> columns = tape.Columns;
+        int unmet = 0;
+        foreach (ValueColumn column in columns)
+        {
+            unmet += column.Field is null && !column.Between(start, start + count).IsEmpty ? 1 : 0;
+        }
+
+        for (int row = start; unmet > 0; row++)
+        {
+            foreach (ValueTape.Place place in tape.PlacesOf(row))
+            {
+                if (columns[place.Column] is { Field: null } column)
+                {
+                    (column.Field, unmet) = (At(column.Path), unmet - 1);
+                }
+            }
+
+            if (IsOverfull)
+            {
+                return row + 1 - start;
+            }
+        }
+
+        return count;
+    }
+
+    private void AddTimes(ValueTape tape, int row, long own)
+    {
+        foreach (ValueTape.Moment moment in tape.MomentsOf(row))
+        {
+            own = own == TimeText.None && moment.HasClock ? moment.Time : own;
+            if (own != TimeText.None)
+            {
+                tape.Columns[moment.Column].Field!.Lags.Add((own - moment.Time) / 1000.0);
+            }
+        }
+
+        (Start, End) = own == TimeText.None ? (Start, End) : (Math.Min(Start, own), Math.Max(End, own));
+    }
+
+    private FieldProfile At(string path) =>
+        this[path] ?? Keep(_spareFields.TryPop(out FieldProfile? spare) ? spare.Restart(path) : new FieldProfile(path));
 
     private FieldProfile Keep(FieldProfile field)
     {
@@ -103,11 +176,11 @@ internal sealed class Profile
     }
 
     /// <summary>A flood of one-off keys must not push out the fields that matter, so those in the most events stay.</summary>
-    private bool DropRarestPaths()
+    private void DropRarestPaths()
     {
-        if (_fields.Count <= Limits.Paths + (Limits.Paths / 2))
+        if (!IsOverfull)
         {
-            return false;
+            return;
         }
 
         int[] slots = [.. _fields.Select(_ => -1)];
@@ -121,6 +194,5 @@ internal sealed class Profile
         }
 
         Sample.Renumber(slots);
-        return true;
     }
 }

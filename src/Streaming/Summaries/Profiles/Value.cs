@@ -1,23 +1,29 @@
 namespace Driftd.Streaming.Summaries.Profiles;
 
-/// <summary>One value of one event, with all that a profile needs to know of it.</summary>
-internal struct Value
+/// <summary>One value of one event.</summary>
+/// <param name="key">The bits of its number where that stands for it, else a hash of its text.</param>
+/// <param name="form">For a text or a vector, the number of its <see cref="ValueForm"/> on the tape.</param>
+internal readonly struct Value(long key, int row, ValueKind kind, int form = 0)
 {
-    /// <summary>The bits of <see cref="Number"/> where it stands for the value, else a hash of the text.</summary>
-    public long Key;
+    private const int KindBits = 3;
 
-    /// <summary>The number, a time in milliseconds, the length of a list or the norm of a vector.</summary>
-    public double Number;
+    private readonly int _formAndKind = (form << KindBits) | (int)kind;
 
-    public long Shape;
+    public int Row { get; } = row;
 
-    /// <summary>Where its text, or a vector's numbers as floats, are among the bytes.</summary>
-    public int Start, Length;
+    public long Key { get; } = key;
 
-    public int Path;
-    public TextTraits Traits;
-    public ValueKind Kind;
+    public ValueKind Kind => (ValueKind)(_formAndKind & ((1 << KindBits) - 1));
+
+    public int Form => _formAndKind >> KindBits;
+
+    public bool HasForm => Kind >= ValueKind.Vector;
 }
+
+/// <summary>How a text or a vector is written.</summary>
+/// <param name="Length">Of the whole text in bytes, or of the vector in numbers.</param>
+/// <param name="Start">Where its first <paramref name="Kept"/> bytes are on the tape. A vector's are floats.</param>
+internal readonly record struct ValueForm(long Shape, int Length, TextTraits Traits, int Start = 0, int Kept = 0);
 
 /// <summary>The kinds before <see cref="Text"/> are keyed by their number.</summary>
 internal enum ValueKind : byte

@@ -1,4 +1,3 @@
-using System.IO.Hashing;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -18,57 +17,69 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
     /// <summary>A longer array of numbers is watched as a whole only.</summary>
     public const int MostElements = 32;
 
-    private const int MostPaths = 1 << 16, Remembered = 512;
+    private const int MostPaths = 1 << 16;
 
-    private readonly List<Target> _targets = [];
+    private readonly List<ValueColumn> _columns = [];
     private readonly Dictionary<string, int> _resolved = [];
-    private readonly Value[] _recentTexts = new Value[Remembered];
-    private Value[] _values = new Value[256];
+    private readonly List<Place> _places = [];
+    private readonly List<ValueForm> _forms = [];
+    private readonly List<Moment> _moments = [];
+    private readonly List<Event> _events = [default];
+    private readonly TextDescriber _texts = new(order);
     private byte[] _bytes = new byte[1024];
-    private Event[] _events = new Event[16];
-    private int _valueCount, _byteCount;
+    private int _byteCount;
+    private ulong _hash;
+    private object? _reader;
 
     public int Count { get; private set; }
 
-    public int Paths => _targets.Count;
+    public int Paths => _columns.Count;
 
-    /// <summary>For a profile to remember where it keeps each path.</summary>
-    public PathSlots Slots { get; } = new();
+    public ReadOnlySpan<ValueColumn> Columns => CollectionsMarshal.AsSpan(_columns);
+
+    public ReadOnlySpan<ValueForm> Forms => CollectionsMarshal.AsSpan(_forms);
 
     public override EventLayout Layout => next.Layout;
 
-    public string PathOf(int path) => _targets[path].Path;
+    public ref readonly Event this[int row] => ref CollectionsMarshal.AsSpan(_events)[row + 1];
 
-    public ref readonly Event this[int row] => ref _events[row + 1];
+    /// <summary>Where an event's values are, in its own order.</summary>
+    public ReadOnlySpan<Place> PlacesOf(int row) => CollectionsMarshal.AsSpan(_places)[this[row - 1].PlacesEnd..this[row].PlacesEnd];
 
-    public ReadOnlySpan<Value> ValuesOf(int row) => _values.AsSpan(_events[row].ValuesEnd.._events[row + 1].ValuesEnd);
+    /// <summary>The values of an event that may be times.</summary>
+    public ReadOnlySpan<Moment> MomentsOf(int row) => CollectionsMarshal.AsSpan(_moments)[this[row - 1].MomentsEnd..this[row].MomentsEnd];
 
-    public ReadOnlySpan<byte> BytesOf(in Value value) =>
-        _bytes.AsSpan(value.Start, value.Kind == ValueKind.Vector ? sizeof(float) * value.Length : Math.Min(value.Length, TextBytes));
+    public ReadOnlySpan<byte> BytesOf(in ValueForm form) => _bytes.AsSpan(form.Start, form.Kept);
+
+    /// <summary>The bytes of all of an event's forms, in its own order.</summary>
+    public ReadOnlySpan<byte> BytesOf(int row) => _bytes.AsSpan(this[row - 1].BytesEnd..this[row].BytesEnd);
 
     public void Clear()
     {
-        Count = _valueCount = _byteCount = 0;
-        Slots.Release();
+        CollectionsMarshal.SetCount(_events, 1);
+        _columns.ForEach(column => column.Count = 0);
+        _places.Clear();
+        Count = 0;
+        DropOpenEvent();
+        ReadBy(null);
+    }
+
+    /// <summary>Keeps each column's <see cref="ValueColumn.Field"/> only while the reader stays the same.</summary>
+    /// <param name="reader">Stands for a profile and its present set of fields.</param>
+    public void ReadBy(object? reader)
+    {
+        if (reader != _reader)
+        {
+            _columns.ForEach(column => column.Field = null);
+            _reader = reader;
+        }
     }
 
     /// <summary>Keeps the values since <see cref="Restart"/> as one event.</summary>
     public void Commit(int partition, long offset)
     {
-        // A sum, so that the order of the keys does not matter.
-        ulong hash = 0;
-        foreach (ref readonly Value value in _values.AsSpan(_events[Count].ValuesEnd.._valueCount))
-        {
-            ulong high = Math.BigMul((ulong)value.Key ^ 0x9E3779B97F4A7C15, _targets[value.Path].Salt, out ulong low);
-            hash += high ^ low;
-        }
-
-        if (++Count == _events.Length)
-        {
-            Array.Resize(ref _events, 2 * Count);
-        }
-
-        _events[Count] = new Event(_valueCount, _byteCount, SeededRandom.Mix(hash), partition, offset);
+        _events.Add(new Event(_places.Count, _forms.Count, _moments.Count, _byteCount, SeededRandom.Mix(_hash), partition, offset));
+        (Count, _hash) = (Count + 1, 0);
     }
 
     public override void LeftOut(string path, Omission why) => next.LeftOut(path, why);
@@ -77,14 +88,13 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
     {
         if (!_resolved.TryGetValue(name, out int number))
         {
-            if (_targets.Count >= MostPaths)
+            if (_columns.Count >= MostPaths)
             {
                 return Unwanted;
             }
 
-            bool ignored = ignore.Any(pattern => SchemaRules.Covers(pattern, name));
-            _resolved[name] = number = _targets.Count;
-            _targets.Add(new Target(name, next.Resolve(name), ignored, XxHash3.HashToUInt64(MemoryMarshal.AsBytes(name.AsSpan())) | 1));
+            _resolved[name] = number = _columns.Count;
+            _columns.Add(new ValueColumn(name, number, next.Resolve(name), ignore.Any(pattern => SchemaRules.Covers(pattern, name))));
         }
 
         return number;
@@ -92,181 +102,171 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
 
     public override void Restart()
     {
-        (_valueCount, _byteCount) = (_events[Count].ValuesEnd, _events[Count].BytesEnd);
+        if (_places.Count > this[Count - 1].PlacesEnd)
+        {
+            DropOpenEvent();
+        }
+
         next.Restart();
     }
 
-    public override bool WantsText(int field) => field != Unwanted && next.WantsText(_targets[field].Next);
+    public override bool WantsText(int field) => field != Unwanted && next.WantsText(_columns[field].Next);
 
     public override void Null(int field) => next.Null(Next(field));
 
     public override void Number(int field, double value, ReadOnlySpan<byte> text)
     {
-        next.Number(Next(field), value, text);
-        KeepNumber(field, ValueKind.Number, value);
+        if (field != Unwanted)
+        {
+            ValueColumn column = _columns[field];
+            KeepNumber(column, ValueKind.Number, value);
+            next.Number(column.Next, value, text);
+        }
     }
 
     public override void Boolean(int field, bool value)
     {
         next.Boolean(Next(field), value);
-        KeepNumber(field, ValueKind.Boolean, value ? 1 : 0);
+        KeepNumber(Kept(field), ValueKind.Boolean, value ? 1 : 0);
     }
 
     public override void Text(int field, ReadOnlySpan<byte> text)
     {
         next.Text(Next(field), text);
-        KeepText(field, text);
+        KeepText(Kept(field), text);
     }
 
     public override void Cell(int field, ReadOnlySpan<byte> text)
     {
         next.Cell(Next(field), text);
-        if (MayBeNumber(text) && NumberText.TryParse(text, out double value))
+        if (TextDescriber.MayBeNumber(text) && NumberText.TryParse(text, out double value))
         {
-            KeepNumber(field, ValueKind.Number, value);
+            KeepNumber(Kept(field), ValueKind.Number, value);
         }
         else if (!NumberText.MeansMissing(text))
         {
-            KeepText(field, text.Trim((byte)' '));
+            KeepText(Kept(field), text.Trim((byte)' '));
         }
     }
 
     public override void List(int field, int length)
     {
         next.List(Next(field), length);
-        KeepNumber(field, ValueKind.List, length);
+        KeepNumber(Kept(field), ValueKind.List, length);
     }
 
     public override void Vector(int field, ReadOnlySpan<double> values)
     {
         next.Vector(Next(field), values);
-        double norm = values.IsEmpty ? 0 : TensorPrimitives.Norm(values);
-        if (!KeepNumber(field, values.IsEmpty ? ValueKind.List : ValueKind.Vector, norm < float.MaxValue ? norm : double.NaN))
+        if (values.IsEmpty)
         {
-            return;
+            KeepNumber(Kept(field), ValueKind.List, 0);
         }
-
-        (_values[_valueCount - 1].Start, _values[_valueCount - 1].Length) = (_byteCount, values.Length);
-        TensorPrimitives.ConvertTruncating(values, MemoryMarshal.Cast<byte, float>(Reserve(sizeof(float) * values.Length)));
-        if (values.Length <= MostElements)
+        else if (Kept(field) is { } column && TensorPrimitives.Norm(values) is < float.MaxValue and double norm)
         {
-            int elements = _targets[field].Elements ??= Resolve(_targets[field].Path + "[]");
-            foreach (double element in values)
+            KeepNumber(column, ValueKind.Vector, norm, _forms.Count);
+            TensorPrimitives.ConvertTruncating(
+                values, MemoryMarshal.Cast<byte, float>(KeepForm(new ValueForm(0, values.Length, 0), sizeof(float) * values.Length)));
+            ValueColumn? elements = values.Length > MostElements ? null : Kept(column.Elements ??= Resolve(column.Path + EventLayout.Element));
+            foreach (double element in elements is null ? [] : values)
             {
                 KeepNumber(elements, ValueKind.Number, element);
             }
         }
     }
 
-    private static bool MayBeNumber(ReadOnlySpan<byte> text) => !text.IsEmpty && text[0] is >= (byte)'+' and <= (byte)'9';
-
-    private int Next(int field) => field == Unwanted ? Unwanted : _targets[field].Next;
+    private int Next(int field) => field == Unwanted ? Unwanted : _columns[field].Next;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool KeepNumber(int field, ValueKind kind, double number)
-    {
-        if (field == Unwanted || _targets[field].Ignored || !double.IsFinite(number))
-        {
-            return false;
-        }
+    private ValueColumn? Kept(int field) => field != Unwanted && _columns[field] is { Ignored: false } column ? column : null;
 
-        Append() = new Value { Key = BitConverter.DoubleToInt64Bits(number + 0.0), Number = number, Path = field, Kind = kind };
-        return true;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void KeepNumber(ValueColumn? column, ValueKind kind, double number, int form = 0)
+    {
+        if (column is { Ignored: false } && double.IsFinite(number))
+        {
+            Keep(column, new Value(BitConverter.DoubleToInt64Bits(number + 0.0), Count, kind, form));
+            if (number >= Profile.LeastEpoch)
+            {
+                KeepMoment(column, Profile.AsTime(number), hasClock: true);
+            }
+        }
     }
 
-    private void KeepText(int field, ReadOnlySpan<byte> text)
+    private void KeepText(ValueColumn? column, ReadOnlySpan<byte> text)
     {
-        if (field == Unwanted || _targets[field].Ignored || text.IsEmpty)
+        if (column is null || text.IsEmpty)
         {
             return;
         }
 
-        // Most texts are codes that were seen a moment ago.
-        long hash = (long)XxHash3.HashToUInt64(text);
-        ref Value known = ref _recentTexts[hash & (Remembered - 1)];
-        if (known.Key != hash || known.Length != text.Length)
-        {
-            known = Describe(text) with { Key = hash };
-        }
-
-        ref Value value = ref Append();
-        value = known;
-        (value.Path, value.Start) = (field, _byteCount);
-        value.Key = value.Kind == ValueKind.Quoted ? BitConverter.DoubleToInt64Bits(value.Number + 0.0) : hash;
+        ref readonly TextDescriber.Description described = ref _texts.Describe(text);
+        long key = described.Kind == ValueKind.Quoted ? BitConverter.DoubleToInt64Bits(described.Number + 0.0) : described.Hash;
+        Keep(column, new Value(key, Count, described.Kind, _forms.Count));
         text = text[..Math.Min(text.Length, TextBytes)];
-        text.CopyTo(Reserve(text.Length));
+        text.CopyTo(KeepForm(described.Form, text.Length));
+        if (described.Kind == ValueKind.Time)
+        {
+            KeepMoment(column, (long)described.Number, (described.Form.Traits & TextTraits.Colon) != 0);
+        }
+        else if (described.Number >= Profile.LeastEpoch)
+        {
+            KeepMoment(column, Profile.AsTime(described.Number), hasClock: true);
+        }
     }
 
-    private Value Describe(ReadOnlySpan<byte> text)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Keep(ValueColumn column, Value value)
     {
-        var value = new Value { Kind = ValueKind.Text, Length = text.Length };
-        value.Shape = TextShape.Of(text, out value.Traits);
-        const TextTraits Letters = TextTraits.Upper | TextTraits.Lower;
-        if ((value.Traits & Letters) == 0 && MayBeNumber(text) && NumberText.TryParse(text, out value.Number))
-        {
-            value.Kind = ValueKind.Quoted;
-        }
-        else if (char.IsAsciiDigit((char)text[0]) && text[..Math.Min(text.Length, 5)].IndexOfAny("-/. "u8) is > 0 and int first
-            && TimeText.Parse(text, order) is not TimeText.None and long time)
-        {
-            (value.Kind, value.Number) = (ValueKind.Time, time);
-            value.Traits |= first == 4 ? TextTraits.YearFirst : 0;
-        }
+        _places.Add(new Place(column.Number, column.Count));
+        column.Add(value);
 
-        return value;
+        // A sum, so that the order of the keys does not matter.
+        UInt128 product = Math.BigMul((ulong)value.Key ^ 0x9E3779B97F4A7C15, column.Salt);
+        _hash += (ulong)(product >> 64) ^ (ulong)product;
     }
 
-    private ref Value Append()
+    private void KeepMoment(ValueColumn column, long time, bool hasClock)
     {
-        if (_valueCount == _values.Length)
+        if (time != TimeText.None)
         {
-            Array.Resize(ref _values, 2 * _valueCount);
+            _moments.Add(new Moment(time, column.Number, hasClock));
         }
-
-        return ref _values[_valueCount++];
     }
 
-    private Span<byte> Reserve(int length)
+    /// <summary>Returns the room for its bytes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<byte> KeepForm(in ValueForm form, int bytes)
     {
-        if (_byteCount + length > _bytes.Length)
+        if (_byteCount + bytes > _bytes.Length)
         {
-            Array.Resize(ref _bytes, 2 * (_byteCount + length));
+            Array.Resize(ref _bytes, 2 * (_byteCount + bytes));
         }
 
-        _byteCount += length;
-        return _bytes.AsSpan(_byteCount - length, length);
+        _forms.Add(new ValueForm(form.Shape, form.Length, form.Traits, _byteCount, bytes));
+        _byteCount += bytes;
+        return _bytes.AsSpan(_byteCount - bytes, bytes);
+    }
+
+    private void DropOpenEvent()
+    {
+        Event last = this[Count - 1];
+        foreach (Place place in CollectionsMarshal.AsSpan(_places)[last.PlacesEnd..])
+        {
+            _columns[place.Column].Count--;
+        }
+
+        CollectionsMarshal.SetCount(_places, last.PlacesEnd);
+        CollectionsMarshal.SetCount(_forms, last.FormsEnd);
+        CollectionsMarshal.SetCount(_moments, last.MomentsEnd);
+        (_byteCount, _hash) = (last.BytesEnd, 0);
     }
 
     /// <param name="Hash">The same for events with the same values.</param>
-    internal readonly record struct Event(int ValuesEnd, int BytesEnd, ulong Hash, int Partition, long Offset);
+    internal readonly record struct Event(int PlacesEnd, int FormsEnd, int MomentsEnd, int BytesEnd, ulong Hash, int Partition, long Offset);
 
-    private sealed record Target(string Path, int Next, bool Ignored, ulong Salt)
-    {
-        public int? Elements { get; set; }
-    }
-}
+    internal readonly record struct Place(int Column, int Index);
 
-/// <summary>Which of a profile's fields each path of a tape goes to, so that a name is looked up once a batch.</summary>
-internal sealed class PathSlots
-{
-    private FieldProfile?[] _fields = [];
-    private object? _owner;
-
-    /// <param name="owner">Stands for the profile and its present set of fields.</param>
-    public FieldProfile?[] For(object owner, int paths)
-    {
-        if (owner != _owner || paths > _fields.Length)
-        {
-            Release();
-            (_owner, _fields) = (owner, paths > _fields.Length ? new FieldProfile?[paths] : _fields);
-        }
-
-        return _fields;
-    }
-
-    public void Release()
-    {
-        Array.Clear(_fields);
-        _owner = null;
-    }
+    /// <param name="HasClock">False for a bare date, which is too coarse to be the event's own time.</param>
+    internal readonly record struct Moment(long Time, int Column, bool HasClock);
 }

@@ -1,6 +1,8 @@
 using System.Buffers;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Ingest.Formats.Structure;
 
@@ -36,9 +38,9 @@ internal sealed class JsonTemplate(FieldSink sink, Flattener flattener)
             _lastEnd = flattener.Tree[value].To;
         }
 
-        if (_example.Length < example.Length)
+        if (_example.Length < example.Length + Vector256<byte>.Count)
         {
-            _example = new byte[2 * example.Length];
+            _example = new byte[(2 * example.Length) + Vector256<byte>.Count];
         }
 
         example.CopyTo(_example);
@@ -53,9 +55,9 @@ internal sealed class JsonTemplate(FieldSink sink, Flattener flattener)
             return false;
         }
 
-        foreach (Step step in CollectionsMarshal.AsSpan(_steps))
+        foreach (ref readonly Step step in CollectionsMarshal.AsSpan(_steps))
         {
-            if (rest.Length <= step.Length || !rest.StartsWith(_example.AsSpan(step.Start, step.Length)))
+            if (rest.Length <= step.Length || !Matches(rest, step))
             {
                 return false;
             }
@@ -76,6 +78,13 @@ internal sealed class JsonTemplate(FieldSink sink, Flattener flattener)
 
         return rest.SequenceEqual(_example.AsSpan(_lastEnd, _length - _lastEnd));
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Matches(ReadOnlySpan<byte> rest, in Step step) =>
+        Vector256.IsHardwareAccelerated && step.Length <= Vector256<byte>.Count && rest.Length >= Vector256<byte>.Count
+            ? BitOperations.TrailingZeroCount(
+                ~Vector256.Equals(Vector256.Create(rest), Vector256.Create(_example, step.Start)).ExtractMostSignificantBits()) >= step.Length
+            : rest.StartsWith(_example.AsSpan(step.Start, step.Length));
 
     private int ReadOther(PathNode place, ReadOnlySpan<byte> text)
     {

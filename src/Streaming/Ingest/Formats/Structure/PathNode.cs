@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Ingest.Formats.Structure;
@@ -16,7 +17,11 @@ internal sealed class PathNode(FieldSink sink, string path, byte[] key, int dept
     public int Depth => depth;
 
     /// <summary>The sink's number for the values here.</summary>
-    public int Field => _field != Unresolved ? _field : _field = sink.Resolve(path);
+    public int Field
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _field != Unresolved ? _field : _field = sink.Resolve(path);
+    }
 
     public MapLayout? Map { get; init; }
 

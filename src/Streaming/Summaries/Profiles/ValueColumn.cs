@@ -1,0 +1,57 @@
+using System.IO.Hashing;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace Driftd.Streaming.Summaries.Profiles;
+
+/// <summary>The values that one path has in a batch of events. A profile takes them together, while its sketches are in cache.</summary>
+/// <param name="number">Its place among the tape's columns.</param>
+/// <param name="next">The number of the path for the sink after the tape.</param>
+internal sealed class ValueColumn(string path, int number, int next, bool ignored)
+{
+    private Value[] _values = [];
+
+    public string Path => path;
+
+    public int Number => number;
+
+    public int Next => next;
+
+    public bool Ignored => ignored;
+
+    public ulong Salt { get; } = XxHash3.HashToUInt64(MemoryMarshal.AsBytes(path.AsSpan())) | 1;
+
+    /// <summary>The column of the numbers in its vectors.</summary>
+    public int? Elements { get; set; }
+
+    public int Count { get; set; }
+
+    /// <summary>Where the profile that is being filled keeps this path, once that has been looked up.</summary>
+    public FieldProfile? Field { get; set; }
+
+    public ref readonly Value this[int index] => ref _values[index];
+
+    /// <summary>The values of the events from one row up to another.</summary>
+    public ReadOnlySpan<Value> Between(int start, int end) => _values.AsSpan(FirstOf(start)..FirstOf(end));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(Value value)
+    {
+        if (Count == _values.Length)
+        {
+            Array.Resize(ref _values, Math.Max(4, 2 * Count));
+        }
+
+        _values[Count++] = value;
+    }
+
+    private int FirstOf(int row) =>
+        Count == 0 || _values[Count - 1].Row < row ? Count
+        : _values[0].Row >= row ? 0
+        : ~_values.AsSpan(0, Count).BinarySearch(new JustBefore(row));
+
+    private readonly struct JustBefore(int row) : IComparable<Value>
+    {
+        public int CompareTo(Value other) => other.Row < row ? 1 : -1;
+    }
+}
