@@ -1,4 +1,7 @@
+using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Driftd.Core.Calibration;
 
@@ -12,7 +15,8 @@ internal static class NearestMixture
     private const int MostSteps = 48;
     private const double Tolerance = 1e-3;
 
-    public static double Distance(IReadOnlyList<float[]> corners, float[] point)
+    /// <param name="enough">The search ends once the distance is known to be under this.</param>
+    public static double Distance(IReadOnlyList<float[]> corners, float[] point, double enough = 1e-6)
     {
         // Everything is measured from the point, so the task is the smallest mixture.
         var active = new List<float[]> { Offset(corners.MinBy(corner => TensorPrimitives.Distance(corner, point))!, point) };
@@ -20,7 +24,7 @@ internal static class NearestMixture
         var gram = new List<List<double>> { new() { TensorPrimitives.SumOfSquares(active[0]) } };
         float[] residual = [.. active[0]];
         double squared = gram[0][0];
-        for (int step = 0; step < MostSteps && active.Count < MostCorners && squared > 1e-12; step++)
+        for (int step = 0; step < MostSteps && active.Count < MostCorners && squared > enough * enough; step++)
         {
             float[] steepest = Offset(Steepest(corners, residual), point);
             if (TensorPrimitives.Dot(steepest, residual) > (1 - Tolerance) * squared)
@@ -62,16 +66,38 @@ internal static class NearestMixture
         return Math.Sqrt(squared);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static float[] Steepest(IReadOnlyList<float[]> corners, float[] residual)
     {
         (float least, int at) = (float.MaxValue, 0);
         for (int i = 0; i < corners.Count; i++)
         {
-            float slope = TensorPrimitives.Dot(corners[i], residual);
+            float slope = Dot(corners[i], residual);
             (least, at) = slope < least ? (slope, i) : (least, at);
         }
 
         return corners[at];
+    }
+
+    // Most corners are a few vectors long, and the library's product spends longer on aligning them than on the sum.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static float Dot(ReadOnlySpan<float> a, ReadOnlySpan<float> b)
+    {
+        ReadOnlySpan<Vector<float>> left = MemoryMarshal.Cast<float, Vector<float>>(a), right = MemoryMarshal.Cast<float, Vector<float>>(b);
+        (Vector<float> even, Vector<float> odd, int i) = (default, default, 0);
+        for (; i + 1 < left.Length; i += 2)
+        {
+            even = Vector.MultiplyAddEstimate(left[i], right[i], even);
+            odd = Vector.MultiplyAddEstimate(left[i + 1], right[i + 1], odd);
+        }
+
+        float sum = Vector.Sum(even + odd);
+        for (i *= Vector<float>.Count; i < a.Length; i++)
+        {
+            sum += a[i] * b[i];
+        }
+
+        return sum;
     }
 
     private static float[] Offset(float[] corner, float[] point)

@@ -1,4 +1,6 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using Driftd.Core.Numerics;
 
 namespace Driftd.Core.Sketches;
 
@@ -26,6 +28,30 @@ internal sealed class QuantileSketch
     /// <summary>Each occupied grid point, in order, with the number of values that it holds.</summary>
     public IEnumerable<(int Cell, double Count)> Occupied() =>
         Enumerable.Range(0, _weights.Length).Where(i => _weights[i] != 0).Select(i => (_first + i, (double)_weights[i] / Weight));
+
+    /// <summary>The values in its two fullest cells. One value fills no more than two.</summary>
+    public double InFullestTwo()
+    {
+        (long first, long second) = (0, 0);
+        foreach (long weight in _weights)
+        {
+            (first, second) = (Math.Max(first, weight), Math.Max(second, Math.Min(first, weight)));
+        }
+
+        return (double)(first + second) / Weight;
+    }
+
+    /// <summary>Adds to <paramref name="sum"/> each cell's row of features, times its count and <paramref name="scale"/>.</summary>
+    public void AddRows(Matrix features, double scale, Span<float> sum)
+    {
+        for (int i = 0; i < _weights.Length; i++)
+        {
+            if (_weights[i] != 0)
+            {
+                TensorPrimitives.MultiplyAdd(features.Row(_first + i), (float)((double)_weights[i] / Weight * scale), sum, sum);
+            }
+        }
+    }
 
     /// <summary>Adds every <paramref name="stride"/>th value, from the first on.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -82,7 +108,7 @@ internal sealed class QuantileSketch
         {
             Cover(other._first, other._first + other._weights.Length);
             Span<long> target = _weights.AsSpan(other._first - _first, other._weights.Length);
-            System.Numerics.Tensors.TensorPrimitives.Add(target, other._weights, target);
+            TensorPrimitives.Add(target, other._weights, target);
         }
     }
 

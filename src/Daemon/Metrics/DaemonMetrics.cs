@@ -92,6 +92,10 @@ internal sealed class DaemonMetrics
 
     private static Verdict? Measured(MonitorStatus status) => status.History.FindLast(verdict => verdict.Score is not null);
 
+    /// <summary>A detector that rests in calm windows keeps its series.</summary>
+    private static double? LastPValue(MonitorStatus status, string detector) =>
+        status.History.SelectMany(verdict => verdict.Detectors).LastOrDefault(one => one.Name == detector && one.PValue is not null)?.PValue;
+
     private static string Label(Severity severity) => severity == Severity.Page ? "page" : "notice";
 
     private static IEnumerable<(string[], double?)> OpenBySeverity(MonitorRunner monitor) => Enum.GetValues<Severity>().Select(severity =>
@@ -116,7 +120,7 @@ internal sealed class DaemonMetrics
         Count(_tombstones, Each(monitor => monitor.Status.Tombstones));
         Count(_rejected, Labelled(status => Enum.GetValues<RejectionReason>().Select(reason => (JsonNamingPolicy.SnakeCaseLower.ConvertName(reason.ToString()), (double?)status.Rejected(reason)))));
         Set(_score, Each(monitor => Measured(monitor.Status)?.Score));
-        Set(_pValue, Labelled(status => Measured(status)?.Detectors.Select(detector => (detector.Name, detector.PValue))));
+        Set(_pValue, Labelled(status => Measured(status)?.Detectors.Select(detector => (detector.Name, detector.PValue ?? LastPValue(status, detector.Name)))));
         Set(_fieldScore, Labelled(status => Measured(status)?.Fields.Take(MostFieldSeries).Select(field => (field.Name, field.Score))));
         Set(_firing, Each(monitor => monitor.Status.Announced.Any(alert => alert.Firing) ? 1 : 0));
         Set(_incidents, monitors.SelectMany(OpenBySeverity));

@@ -131,17 +131,35 @@ internal static class TimeText
     /// <summary>Spellings with the name of a month, such as "1 Sep 2018" and "Sat, 01 Sep 2018 10:00:00 GMT".</summary>
     private static long ParseWords(ReadOnlySpan<byte> text)
     {
-        Span<char> chars = stackalloc char[LongestSpelling];
-        chars = chars[..System.Text.Encoding.Latin1.GetChars(text, chars)];
-        bool namesMonth = false;
-        foreach (string month in (ReadOnlySpan<string>)["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"])
+        if (text.Length < 8 || !NamesMonth(text))
         {
-            namesMonth |= chars.Contains(month, StringComparison.OrdinalIgnoreCase);
+            return None;
         }
 
-        return namesMonth && chars.Length >= 8 && DateTimeOffset.TryParse(chars, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time)
+        Span<char> chars = stackalloc char[LongestSpelling];
+        chars = chars[..System.Text.Encoding.Latin1.GetChars(text, chars)];
+        return DateTimeOffset.TryParse(chars, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time)
             ? time.ToUnixTimeMilliseconds()
             : None;
+    }
+
+    /// <summary>Whether a word starts as a month does. It spares most addresses and ids the library's slow parser.</summary>
+    private static bool NamesMonth(ReadOnlySpan<byte> text)
+    {
+        Span<byte> start = stackalloc byte[3];
+        for (int at = 0; at + start.Length <= text.Length; at++)
+        {
+            if (char.IsAsciiLetter((char)text[at]) && (at == 0 || !char.IsAsciiLetter((char)text[at - 1])))
+            {
+                (start[0], start[1], start[2]) = ((byte)(text[at] | 0x20), (byte)(text[at + 1] | 0x20), (byte)(text[at + 2] | 0x20));
+                if ("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"u8.IndexOf(start) % 4 == 0)
+                {
+                    return true;
+                }
+            }
+        }
+
+        return false;
     }
 
     private static bool Skip(ReadOnlySpan<byte> text, ref int at, char expected)

@@ -3,6 +3,7 @@ using Driftd.Streaming.Events;
 using Driftd.Streaming.Incidents;
 using Driftd.Streaming.Judging.Breaks;
 using Driftd.Streaming.Judging.Calibration;
+using Driftd.Streaming.Judging.Detectors;
 using Driftd.Streaming.Judging.Drift;
 using Driftd.Streaming.Judging.Explanations;
 using Driftd.Streaming.Judging.References;
@@ -196,7 +197,10 @@ internal sealed class Evaluator
     private void Judge(Pane window, BreakReport? breaks, long started)
     {
         PaneSpan span = window.Span;
-        var verdict = new Verdict(_judge!.Assess(window, _lastCalm));
+
+        // A notice of drift can wait a minute; a page cannot, and nor can a test that the user asked for by name.
+        bool mayRest = !Ledger.DriftPages && Ledger.DriftSince is null && DetectorRegistry.AreStock(_settings.Detectors);
+        var verdict = new Verdict(_judge!.Assess(window, _lastCalm, mayRest));
         if (verdict.Drift && Ledger.DriftSince is null)
         {
             Onset? began = _judge.Began(verdict, [.. _recent.TakeLast(1), window]);

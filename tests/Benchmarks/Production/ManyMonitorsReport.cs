@@ -40,11 +40,16 @@ internal sealed class ManyMonitorsReport : IReport
                 Thread.Sleep(200);
             }
 
-            if (window % 14 == 0 || window == ReferenceWindows + 1 || window == ReferenceWindows + judged)
+            if (window % (window < ReferenceWindows ? 14 : 100) == 0 || window == ReferenceWindows + 1 || window == ReferenceWindows + judged)
             {
                 Report(window, daemon);
             }
         }
+
+        Thread.Sleep(TimeSpan.FromSeconds(30));
+        TimeSpan before = daemon.Now.TotalProcessorTime, wait = TimeSpan.FromSeconds(20);
+        Thread.Sleep(wait);
+        Console.WriteLine($"\nIdle: {(daemon.Now.TotalProcessorTime - before) / wait:0.0%} of a core, and {daemon.Now.WorkingSet64 / 1_000_000} MB resident");
     }
 
     private static void Report(int window, DaemonProcess daemon)

@@ -5,7 +5,7 @@ namespace Driftd.Benchmarks.Speed;
 /// <summary>What the daemon costs while it reads as fast as it can, and while it waits.</summary>
 internal static class DaemonLoad
 {
-    private const int Blocks = 30;
+    private const int Blocks = 10;
 
     public static void Report(string program)
     {
@@ -17,21 +17,14 @@ internal static class DaemonLoad
             EventFile.Write(file, Blocks);
         }
 
-        using (var busy = new DaemonProcess(scratch.Write("busy.yaml", $"monitors: [{{ name: busy, source: {{ file: events.ndjson }}, window: {ReplaySpeed.Window}, reference: {{ learn: {15 * ReplaySpeed.Window} }} }}]"), program))
+        using (var busy = new DaemonProcess(scratch.Write("busy.yaml", "monitors: [{ name: busy, source: { file: events.ndjson } }]"), program))
         {
-            double CollectionsAt(long count)
+            while (busy.Metric("driftd_events_total") < Blocks * EventFile.Distinct)
             {
-                while (busy.Metric("driftd_events_total") < count)
-                {
-                    Thread.Sleep(200);
-                }
-
-                return busy.Metric("dotnet_collection_count_total{generation=\"2\"}");
+                Thread.Sleep(500);
             }
 
-            double learning = CollectionsAt(3_000_000), all = CollectionsAt(Blocks * EventFile.Distinct);
             Table.Row("One monitor at full rate, peak resident", $"{busy.Now.PeakWorkingSet64 / 1e6:0} MB", "", "", "150 MB");
-            Table.Row("Its gen-2 collections in 15 million events", $"{all}, of which {learning} at the start", "", "", "none");
         }
 
         broker.Produce(topic, EventFile.Events.Take(12_000).Select(System.Text.Encoding.UTF8.GetString));

@@ -1,6 +1,8 @@
 using System.Text;
 using System.Text.Json;
 using Driftd.Core.Numerics;
+using Parquet;
+using Parquet.Serialization;
 
 namespace Driftd.Benchmarks.Speed;
 
@@ -27,7 +29,16 @@ internal static class EventFile
     }
 
     /// <summary>The events a second of a loop that only parses the values, from memory, on every core.</summary>
-    public static double ParseOnlyRate() => Environment.ProcessorCount * Distinct / Timing.Best(() => Parallel.For(0, Environment.ProcessorCount, _ => Parse(Block)), runs: 8);
+    public static double ParseOnlyRate(byte[] block) => Environment.ProcessorCount * block.AsSpan().Count((byte)'\n')
+        / Timing.Best(() => Parallel.For(0, Environment.ProcessorCount, _ => Parse(block)), runs: 5);
+
+    /// <summary>The same events as Parquet, with the library's defaults and row groups of 100,000.</summary>
+    public static void WriteParquet(Stream stream, int blocks)
+    {
+        var options = new JsonSerializerOptions { PropertyNameCaseInsensitive = true };
+        Row[] rows = [.. Events.Select(line => JsonSerializer.Deserialize<Row>(line, options))];
+        ParquetSerializer.SerializeAsync(Enumerable.Repeat(rows, blocks).SelectMany(block => block), stream, new ParquetOptions { RowGroupSize = 100_000 }).Wait();
+    }
 
     private static double Parse(ReadOnlySpan<byte> rest)
     {
@@ -42,4 +53,8 @@ internal static class EventFile
 
         return sum;
     }
+
+    private sealed record Row(
+        double Value_0, double Value_1, double Value_2, double Value_3, double Value_4, double Value_5, double Value_6, double Value_7, double Value_8,
+        double Value_9, int Count, int Bytes, string Country, string Channel, string Plan, bool Paid);
 }

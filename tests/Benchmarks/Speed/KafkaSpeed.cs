@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Confluent.Kafka;
+using Driftd.Streaming.Events;
 using Driftd.Streaming.Ingest.Formats.Json;
 using Driftd.Streaming.Ingest.Sources.Kafka;
 using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
@@ -11,7 +12,7 @@ namespace Driftd.Benchmarks.Speed;
 internal static class KafkaSpeed
 {
     // The mock keeps only 5 MiB of a partition.
-    private const int Partitions = 256, Events = 3_000_000, Warm = 500_000;
+    private const int Partitions = 256, Events = 3_000_000, Warm = 500_000, Window = 100_000;
 
     public static void Report()
     {
@@ -28,7 +29,7 @@ internal static class KafkaSpeed
         }
 
         (double bare, double ours) = (Math.Max(Bare(broker, topic), Bare(broker, topic)), Math.Max(Monitored(broker, topic), Monitored(broker, topic)));
-        Table.Row("Kafka to panes", $"{ours / 1e6:0.00} M/s", $"a bare consume loop, {bare / 1e6:0.00} M/s", $"{ours / bare:0%}", "70%");
+        Table.Row("A Kafka backlog, read in step", $"{ours / 1e6:0.00} M/s", $"a bare consume loop, {bare / 1e6:0.00} M/s", $"{ours / bare:0%}", "70%");
     }
 
     private static double Bare(TestBroker broker, string topic)
@@ -59,8 +60,8 @@ internal static class KafkaSpeed
     private static double Monitored(TestBroker broker, string topic)
     {
         using var source = new KafkaSource(new KafkaSettings(broker.Address, topic), JsonFormat.Instance, Console.Error.WriteLine);
-        using var stop = new CancellationTokenSource(TimeSpan.FromSeconds(20));
-        var context = new MonitorContext(MonitorRun.Counting(ReplaySpeed.Window, 15 * ReplaySpeed.Window), source, new MonitorRun(), TimeProvider.System);
+        using var stop = new CancellationTokenSource(TimeSpan.FromSeconds(90));
+        var context = new MonitorContext(new MonitorSettings("test", new WindowSpec(Extent.Events(Window))), source, new MonitorRun(), TimeProvider.System);
         Task running = new MonitorPipeline(context).RunAsync(stop.Token);
         (long Events, long Time) Reach(int events)
         {

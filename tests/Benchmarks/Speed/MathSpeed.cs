@@ -13,7 +13,7 @@ internal static class MathSpeed
     {
         double ours = MmdAggSpeed.Measure(0).Seconds + MmdAggSpeed.Measure(0.1).Seconds;
         double? theirs = (double?)Baseline("mmdagg.py", "2000", "16", "0")?["seconds"] + (double?)Baseline("mmdagg.py", "2000", "16", "0.1")?["seconds"];
-        Table.Row("`mmd-agg`, 2,000 + 2,000 rows of 16, no shift and a small one", $"{ours:0.00} s", $"NumPy, {theirs:0.00} s", $"{theirs / ours:0.0}", "5");
+        Table.Row("`mmd-agg`, 2,000 + 2,000 rows of 16, no shift and a small one", $"{ours:0.00} s", $"NumPy, {theirs:0.00} s", $"{theirs / ours:0.0}", "8");
 
         var random = new SeededRandom(1);
         Matrix points = random.Gaussians(200_000, 16), square = random.Gaussians(2000, 2000);
@@ -35,7 +35,7 @@ internal static class MathSpeed
         }
 
         // These would hold OpenBLAS to the kernels of an older processor.
-        var start = new ProcessStartInfo(Environment.GetEnvironmentVariable("DRIFTD_PYTHON") ?? "/usr/bin/python3", [path, .. arguments]) { RedirectStandardOutput = true };
+        var start = new ProcessStartInfo(Python.Program, [path, .. arguments]) { RedirectStandardOutput = true };
         start.Environment.Remove("OPENBLAS_CORETYPE");
         start.Environment.Remove("OPENBLAS_L2_SIZE");
         using Process python = Process.Start(start);

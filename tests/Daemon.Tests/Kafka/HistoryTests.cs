@@ -65,9 +65,10 @@ public sealed class HistoryTests : TopicTests
     [Fact]
     public async Task Workers_read_a_backlog_of_more_windows_than_can_be_open()
     {
-        const int Windows = 3 * Limits.OpenPanes;
-        string topic = await Broker.CreateAsync(4);
-        Broker.Send(Sale.Stream(Windows * 30, apart: 2000).Select(sale => sale.To(topic, 4)));
+        // All their panes have to fit in the 5 MiB that the mock keeps of a partition.
+        const int Windows = Limits.OpenPanes + 64;
+        string topic = await Broker.CreateAsync(2);
+        Broker.Send(Sale.Stream(Windows * 30, apart: 2000).Select(sale => sale.To(topic, 2)));
         string monitor = Monitor(
             topic,
             "window: 1m, idle: 2s, reference: { learn: 1h }, detectors: [fast-mmd]",

@@ -71,6 +71,21 @@ public class JsonDecoderTests
     }
 
     [Fact]
+    public void A_number_is_read_the_same_however_much_text_follows_it()
+    {
+        var random = new SeededRandom(1);
+        for (int trial = 0; trial < 200_000; trial++)
+        {
+            // Under a vector's length, the plain loop reads it.
+            byte[] text = [.. Enumerable.Range(0, 1 + random.Next(14)).Select(_ => "00123456789123456789..--eE,"u8[random.Next(27)]), (byte)'}'];
+
+            int length = NumberText.ReadJson(text, out double value), padded = NumberText.ReadJson([.. text, .. "                "u8], out double same);
+
+            Assert.True(length == padded && (length == 0 || value.Equals(same)), UTF8.GetString(text));
+        }
+    }
+
+    [Fact]
     public void Numbers_agree_with_the_runtime_to_the_last_places()
     {
         var random = new SeededRandom(2);

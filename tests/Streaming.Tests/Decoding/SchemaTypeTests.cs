@@ -1,4 +1,5 @@
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Ingest.Formats;
 using Driftd.Streaming.Ingest.Formats.Binary;
 using Driftd.Streaming.Ingest.Sources.Files;
 using Google.Protobuf;
@@ -6,6 +7,7 @@ using Google.Protobuf.Reflection;
 using Google.Protobuf.WellKnownTypes;
 using Parquet.Serialization;
 using static Google.Protobuf.Reflection.FieldDescriptorProto.Types;
+
 using Field = Driftd.Streaming.Events.Field;
 using Kind = Google.Protobuf.Reflection.FieldDescriptorProto.Types.Type;
 
@@ -65,6 +67,30 @@ public class SchemaTypeTests
         Assert.Equal(Transcript.OfJson(null, System.Text.Json.JsonSerializer.Serialize(row)), Transcript.Of(reader.Format, bytes.ToArray()));
     }
 
+    [Fact]
+    public async Task A_flat_Parquet_table_is_read_by_columns_as_its_JSON()
+    {
+        Sale[] rows = [.. Enumerable.Range(0, 40).Select(i => new Sale(
+            i % 3 == 0 ? null : i / 4.0, i / 10f, (1L << 53) + i - 20, i, i % 2 == 0, i % 5 == 0 ? null : i % 7 == 0 ? $"{{\"in\":{i}}}" : $"Köln {i}",
+            new DateTime(2025, 3, 3, 0, 0, i, DateTimeKind.Unspecified).AddMilliseconds(i % 2 * 250)))];
+        using var file = new MemoryStream();
+        await ParquetSerializer.SerializeAsync(rows, file, new Parquet.ParquetOptions { RowGroupSize = 16 });
+        var ours = new Transcript();
+
+        using IEventReader reader = EventFiles.Read(new MemoryStream(file.ToArray()), new Reading("sales"));
+
+        IEventDecoder decoder = Assert.IsType<PackedRowFormat>(reader.Format).CreateDecoder(ours);
+        foreach (Sale row in rows)
+        {
+            Assert.True(reader.TryRead(out ReadOnlySpan<byte> bytes, out _));
+            ours.Restart();
+            Assert.Null(decoder.Decode(bytes));
+            Assert.Equal(Transcript.OfJson(null, System.Text.Json.JsonSerializer.Serialize(row)), string.Join(' ', ours.Values));
+        }
+
+        Assert.False(reader.TryRead(out _, out _));
+    }
+
     private static string Avro(string schema, string hex, EventLayout layout = null) =>
         Transcript.Of(AvroFormat.Parse(schema), Convert.FromHexString(hex), layout);
 
@@ -112,4 +138,6 @@ public class SchemaTypeTests
     {
         public double Tax { get; set; }
     }
+
+    private sealed record Sale(double? Price, float Weight, long Id, int Count, bool Paid, string City, DateTime At);
 }

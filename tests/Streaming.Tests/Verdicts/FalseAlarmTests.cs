@@ -41,6 +41,21 @@ public class FalseAlarmTests
     }
 
     [Fact]
+    public async Task The_costly_tests_rest_only_while_drift_is_a_notice_and_the_sums_are_calm()
+    {
+        IEnumerable<string> events = new GeneratedStream(StreamKind.Independent, Window, 5).Events(126 * Window, Fault.Shift, (122 * Window) + 1);
+        MonitorSettings named = MonitorRun.Counting(Window, 56 * Window);
+        static bool Ran(Verdict verdict) => verdict.Detectors.All(detector => detector.Score is not null);
+
+        (MonitorRun pages, MonitorRun notices) = (await MonitorRun.OfAsync(named, events), await MonitorRun.OfAsync(named with { Reference = new() }, events));
+
+        Assert.All(pages.Verdicts, verdict => Assert.True(Ran(verdict)));
+        Assert.Equal(pages.Verdicts.Select(verdict => verdict.Drift), notices.Verdicts.Select(verdict => verdict.Drift));
+        Assert.All([notices.Verdicts[0], notices.Verdicts[32], notices.Verdicts[64], .. notices.Verdicts[^4..]], verdict => Assert.True(Ran(verdict)));
+        Assert.InRange(notices.Verdicts.Count(Ran), 7, 15);
+    }
+
+    [Fact]
     public async Task A_copy_of_a_seasonal_reference_is_silent()
     {
         var random = new SeededRandom(1);

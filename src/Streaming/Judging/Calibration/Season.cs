@@ -7,13 +7,14 @@ internal readonly record struct Season(double Panes)
 {
     private const int LeastPeers = 3;
     private const int LeastCycles = 3;
+    private const int MostPairs = 128;
 
     /// <summary>The candidate, if any, at which one view's windows are much more alike than windows in general.</summary>
     /// <param name="candidates">Periods in panes, shortest first.</param>
     public static Season? Find(IReadOnlyList<long> indexes, IReadOnlyList<float[]> means, IEnumerable<long> candidates)
     {
         Dictionary<long, float[]> byIndex = indexes.Zip(means).DistinctBy(window => window.First).ToDictionary();
-        double Unlikeness(long lag) => byIndex.Where(window => byIndex.ContainsKey(window.Key + lag))
+        double Unlikeness(long lag) => byIndex.Where(window => byIndex.ContainsKey(window.Key + lag)).Take(Math.Max(MostPairs, (int)Math.Min(lag, byIndex.Count)))
             .Select(window => Math.Pow(TensorPrimitives.Distance(window.Value, byIndex[window.Key + lag]), 2)).DefaultIfEmpty(double.NaN).Average();
 
         long span = indexes[^1] - indexes[0], stride = Math.Max(1, indexes.Zip(indexes.Skip(1), (a, b) => b - a).Min());

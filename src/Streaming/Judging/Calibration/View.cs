@@ -62,10 +62,7 @@ internal sealed record View(ViewKind Kind, int Index = 0, int Component = 0)
         if (Sketch(pane) is { } sketch)
         {
             var mean = new float[ScalarLength + 1];
-            foreach ((int cell, double count) in sketch.Occupied())
-            {
-                TensorPrimitives.MultiplyAdd(CellFeatures.Row(cell), (float)(count * scale), mean.AsSpan(..^1), mean);
-            }
+            sketch.AddRows(CellFeatures, scale, mean.AsSpan(..^1));
 
             mean[^1] = missing;
             return mean;

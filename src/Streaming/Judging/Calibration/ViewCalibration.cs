@@ -10,7 +10,10 @@ namespace Driftd.Streaming.Judging.Calibration;
 /// </summary>
 internal sealed class ViewCalibration
 {
-    private const int MostBacktests = 96;
+    private const int MostBacktests = 96, FewWindows = 16;
+
+    // Under this part of the floor a distance decides nothing, and one that is a little too large will do.
+    private const double Calm = 0.8;
 
     // Windows that vary less than this many times what sampling explains are as good as independent.
     public const double NearlyIndependent = 1.4;
@@ -20,7 +23,7 @@ internal sealed class ViewCalibration
     private readonly SamplingNoise _noise;
     private readonly double _unitBound, _referenceEvents, _usualEvents, _backtestBound;
     private readonly float[] _pool;
-    private readonly float[][] _means;
+    private readonly float[][] _means, _few = [];
     private readonly long[] _indexes;
     private readonly BacktestTail? _tail;
 
@@ -44,6 +47,7 @@ internal sealed class ViewCalibration
         }
 
         Season = rules.Season ?? Calibration.Season.Find(_indexes, _means, rules.PossibleSeasons);
+        _few = [Centre(_means), .. _means.Where((_, i) => i % (1 + (_means.Length / FewWindows)) == 0)];
         _usualEvents = 1 / windows.Average(window => 1.0 / window.Events);
         _tail = new BacktestTail([.. Backtests()], rules.TailPower);
         _backtestBound = _tail.Bound(rules.Level);
@@ -73,39 +77,44 @@ internal sealed class ViewCalibration
 
     public ViewScore Score(float[] mean, long events, long index)
     {
-        double distance = _tail is null ? TensorPrimitives.Distance(mean, _pool) : Distance(mean, index, Enumerable.Range(0, _means.Length));
         double sampling = _unitBound * Math.Sqrt((1.0 / events) + (1 / _referenceEvents));
-        double floor, pValue;
+
+        // Where the reference never varied, a few odd events in a small window are not yet a change.
+        double least = Math.Max(_rules.MinEffect, 3.0 / events), floor, distance;
         if (_tail is null)
         {
             // The dependent part is taken to have an exponential tail.
-            floor = Math.Sqrt((sampling * sampling) - (_dependence * Math.Log(_rules.Level)));
-            pValue = _noise.PValue(floor > 0 ? distance * sampling / floor : distance, events, _referenceEvents);
-        }
-        else
-        {
-            double smaller = Math.Sqrt(Math.Max(1, _usualEvents / events));
-            (floor, pValue) = (_backtestBound * smaller, _tail.PValue(distance / smaller));
-            if (_samplingFactor is { } factor)
-            {
-                (floor, pValue) = (Math.Min(floor, factor * sampling), Math.Min(pValue, _noise.PValue(distance / factor, events, _referenceEvents)));
-            }
-
-            (floor, pValue) = (Math.Max(floor, sampling), Math.Max(pValue, _noise.PValue(distance, events, _referenceEvents)));
+            (distance, floor) = (TensorPrimitives.Distance(mean, _pool), Math.Sqrt((sampling * sampling) - (_dependence * Math.Log(_rules.Level))));
+            return new ViewScore(
+                _view, distance, distance / Math.Max(floor, least), _noise.PValue(floor > 0 ? distance * sampling / floor : distance, events, _referenceEvents));
         }
 
-        // Where the reference never varied, a few odd events in a small window are not yet a change.
-        return new ViewScore(_view, distance, distance / Math.Max(floor, Math.Max(_rules.MinEffect, 3.0 / events)), pValue);
+        double smaller = Math.Sqrt(Math.Max(1, _usualEvents / events));
+        floor = Math.Max(Math.Min(_backtestBound * smaller, _samplingFactor * sampling ?? double.MaxValue), Math.Max(sampling, least));
+
+        // The mixtures of a few windows are among those of all.
+        distance = Season is null ? NearestMixture.Distance(_few, mean, floor / 4) : floor;
+        distance = distance < Calm * floor ? distance : Distance(mean, index, Enumerable.Range(0, _means.Length), floor / 4);
+        double pValue = _tail.PValue(distance / smaller);
+        pValue = _samplingFactor is { } factor ? Math.Min(pValue, _noise.PValue(distance / factor, events, _referenceEvents)) : pValue;
+        return new ViewScore(_view, distance, distance / floor, Math.Max(pValue, _noise.PValue(distance, events, _referenceEvents)));
+    }
+
+    private static float[] Centre(float[][] means)
+    {
+        float[] centre = new float[means[0].Length];
+        Array.ForEach(means, mean => TensorPrimitives.MultiplyAdd(mean, 1f / means.Length, centre, centre));
+        return centre;
     }
 
     private static double Variance(float[][] means)
     {
-        float[] centre = [.. means[0].Select((_, j) => means.Average(mean => mean[j]))];
+        float[] centre = Centre(means);
         return means.Sum(mean => Math.Pow(TensorPrimitives.Distance(mean, centre), 2)) / (means.Length - 1);
     }
 
-    private double Distance(float[] mean, long index, IEnumerable<int> among) =>
-        NearestMixture.Distance([.. (Season?.Peers(index, _indexes, among) ?? among).Select(i => _means[i])], mean);
+    private double Distance(float[] mean, long index, IEnumerable<int> among, double enough = 1e-6) =>
+        NearestMixture.Distance([.. (Season?.Peers(index, _indexes, among) ?? among).Select(i => _means[i])], mean, enough);
 
     /// <summary>The distance of each reference window from the others, leaving out its neighbours, which resemble it.</summary>
     private IEnumerable<double> Backtests()

@@ -51,10 +51,9 @@ internal sealed record WindowMeans(PaneSpan Span, long Events, float[][] Means, 
             [.. window.Segments.Select(segment => Of(segment, span, views))]);
     }
 
-    // One value fills at most two cells of a quantile sketch.
     private static double Commonest(FieldSummary field, long events) =>
         field.OnlyValue is not null ? events - field.Missing
         : field.Counts.Length > 0 ? field.Counts.Max()
-        : field.Quantiles.Length > 0 ? field.Quantiles[0].Occupied().Select(cell => cell.Count).OrderDescending().Take(2).Sum()
+        : field.Quantiles.Length > 0 ? field.Quantiles[0].InFullestTwo()
         : 0;
 }

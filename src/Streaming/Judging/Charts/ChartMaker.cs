@@ -7,12 +7,12 @@ namespace Driftd.Streaming.Judging.Charts;
 
 /// <summary>Charts windows against one reference. Nothing of a redacted field goes into them.</summary>
 /// <param name="showsEvents">Whether single events may be shown, as points of a projection.</param>
-internal sealed class ChartMaker(Pane reference, Sample referenceRows, bool showsEvents)
+internal sealed class ChartMaker(Pane reference, bool showsEvents)
 {
     public const int MostFields = 24;
 
     private readonly Schema _schema = reference.Plan.Schema;
-    private readonly Projector? _projector = showsEvents ? new Projector(referenceRows) : null;
+    private readonly Projector? _projector = showsEvents ? new Projector(reference.ToSample()) : null;
     private readonly Dictionary<string, int> _numbers = reference.Plan.Schema.Fields.Index().Where(field => !field.Item.Redacted).ToDictionary(field => field.Item.Name, field => field.Index);
     private readonly Dictionary<int, GridShares> _referenceShares = [];
 

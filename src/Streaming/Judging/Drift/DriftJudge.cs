@@ -16,9 +16,12 @@ internal sealed class DriftJudge
 {
     private const int MostSeenWindows = 128;
 
+    // Detectors that rest still run once a minute or in this many windows, and whenever the sums come this near to drift.
+    private const int MostRested = 32, Minute = 60_000;
+    private const double Near = 0.8;
+
     private readonly Pane _pooled;
     private readonly Pane? _lastOfReference;
-    private readonly Sample _rows;
     private readonly IReadOnlyList<DetectorSettings> _settings;
     private readonly ViewSet _views;
     private readonly SegmentJudge _segments;
@@ -32,7 +35,8 @@ internal sealed class DriftJudge
     public DriftJudge(Reference reference, IReadOnlyList<DetectorSettings> detectors, CalibrationRules rules, bool byTime, bool showsExamples, bool hasReference = true)
     {
         detectors = DetectorRegistry.For(reference.Pooled.Plan.Schema, detectors);
-        (_pooled, _rows, _settings, _showsExamples, _hasReference) = (reference.Pooled, reference.Pooled.ToSample(), detectors, showsExamples, hasReference);
+        Sample rows = reference.Pooled.ToSample();
+        (_pooled, _settings, _showsExamples, _hasReference) = (reference.Pooled, detectors, showsExamples, hasReference);
         WindowMeans[] windows = [.. reference.Profiles.Where(window => window.Events >= WindowMeans.LeastEvents)];
         _lastOfReference = reference.Kept.Count > 0 ? reference.Kept[^1] : null;
         bool segmented = _pooled.Segments.Length > 0;
@@ -51,7 +55,7 @@ internal sealed class DriftJudge
             try
             {
                 bool standsAlone = detector.IsPrivate || (detector.Info.AcceptsModel && detector.Model.Count > 0);
-                _detectors.Add(new CalibratedDetector(detector, _rows, standsAlone ? [] : heldOut, independent, share, SeededRandom.For(_pooled.Plan.Seed, number)));
+                _detectors.Add(new CalibratedDetector(detector, rows, standsAlone ? [] : heldOut, independent, share, SeededRandom.For(_pooled.Plan.Seed, number)));
             }
             catch (Exception error) when (SkipReason(error) is { } reason)
             {
@@ -73,13 +77,14 @@ internal sealed class DriftJudge
     /// <summary>Whether verdicts carry charts.</summary>
     public bool DrawsCharts { get; init; }
 
-    private ChartMaker Charts => field ??= new ChartMaker(_pooled, _rows, _showsExamples);
+    private ChartMaker Charts => field ??= new ChartMaker(_pooled, _showsExamples);
 
     private bool IsPrivate => _settings.Any(detector => detector.IsPrivate);
 
     /// <summary>How the window stands against the reference.</summary>
     /// <param name="lastCalm">The latest window that did not drift, if there is one.</param>
-    public DriftReport Assess(Pane window, Pane? lastCalm)
+    /// <param name="mayRest">Whether the detectors that work on a sample may sit out a window whose sums look calm.</param>
+    public DriftReport Assess(Pane window, Pane? lastCalm, bool mayRest)
     {
         if (window.Span.Gaps.HasFlag(PaneGaps.Incomplete))
         {
@@ -92,10 +97,12 @@ internal sealed class DriftJudge
             return new DriftReport { Drift = findings.Length > 0, Findings = findings, Summary = findings.FirstOrDefault()?.Summary ?? $"not judged: only {window.Count} events" };
         }
 
-        Sample rows = window.ToSample();
+        var rows = new Lazy<Sample>(window.ToSample);
         var profile = WindowMeans.Of(window);
         ViewScore[] views = [.. _views.Score(profile).Select(view => view with { PValue = Math.Min(1, view.PValue * _views.Views.Count) })];
-        List<(DetectorVerdict Verdict, Detection? Detection)> results = [.. _settings.Select(settings => Run(settings, rows, views, window.Span.Index))];
+        bool rests = mayRest && findings.Length == 0 && !IsPatrolled(window.Span) && Array.TrueForAll(views, view => view.Score < Near);
+        List<(DetectorVerdict Verdict, Detection? Detection)> results =
+            [.. _settings.Select(settings => Run(settings, rests ? null : rows, views, window.Span.Index))];
         DetectorVerdict[] detectors = [.. results.Select(result => result.Verdict)];
         bool drift = findings.Length > 0 || detectors.Any(detector => detector.Drift);
         if (IsPrivate)
@@ -105,7 +112,7 @@ internal sealed class DriftJudge
 
         SegmentJudge.Result segments = _segments.Assess(window, profile);
         drift |= segments.Drifted.Count > 0;
-        Explanation explanation = _hasReference ? segments.Amend(Explanation.Of(_pooled, _rows, window, views, findings, drift && segments.Drifted.Count == 0, lastCalm: lastCalm ?? _lastOfReference)) : new([], []);
+        Explanation explanation = _hasReference ? segments.Amend(Explanation.Of(_pooled, window, views, findings, drift && segments.Drifted.Count == 0, lastCalm: lastCalm ?? _lastOfReference)) : new([], []);
         DetectorVerdict? top = detectors.MaxBy(detector => detector.Score);
         return new DriftReport
         {
@@ -121,15 +128,17 @@ internal sealed class DriftJudge
             MixChanged = _pooled.Segments.Length > 0 ? SegmentJudge.MixChanged(explanation, window.Plan) : null,
             Cosine = _hasReference ? MeanEmbedding.Cosine(window.FeatureSums, _pooled.FeatureSums) : null,
             WindowNovelty = _seen?.Score(profile.WholeEvent()) is { } novelty && double.IsFinite(novelty) ? novelty : null,
-            Charts = DrawsCharts && _hasReference ? Charts.Of(window, rows, explanation.Fields).Pack() : null,
-            Examples = drift && _showsExamples ? [.. Exhibits(results, rows, explanation).Select(exhibit => ValueText.Show(exhibit, window))] : [],
+            Charts = DrawsCharts && _hasReference ? Charts.Of(window, rows.Value, explanation.Fields).Pack() : null,
+            Examples = drift && _showsExamples ? [.. Exhibits(results, rows.Value, explanation).Select(exhibit => ValueText.Show(exhibit, window))] : [],
         };
     }
 
     /// <summary>Estimates where the change began that <paramref name="verdict"/> is the first to show.</summary>
     /// <param name="windows">Its window, after the one before if there was one.</param>
     public Onset? Began(DriftReport verdict, IReadOnlyList<Pane> windows) => IsPrivate || !_hasReference || verdict.Score is null ? null
-        : new DriftedEvents(_rows, new Explanation(verdict.Fields, []).DriftedFields(_rows.Schema)).Began(windows);
+        : new DriftedEvents(_pooled.ToSample(), new Explanation(verdict.Fields, []).DriftedFields(_pooled.Plan.Schema)).Began(windows);
+
+    private static bool IsPatrolled(PaneSpan span) => span.Index % MostRested == 0 || (span.HasTimes && span.Start / Minute != span.End / Minute);
 
     /// <summary>Why a detector has no result; null for a mistake in the settings. One that breaks on odd data must not stop the others.</summary>
     private static string? SkipReason(Exception error) => error switch
@@ -151,10 +160,11 @@ internal sealed class DriftJudge
     private IEnumerable<Exhibit> Exhibits(List<(DetectorVerdict Verdict, Detection? Detection)> results, Sample rows, Explanation explanation)
     {
         Exhibit[] offered = [.. results.Where(result => result.Verdict.Drift).SelectMany(result => result.Detection?.Exhibits ?? []).Take(6)];
-        return offered.Length > 0 || !_hasReference ? offered : new DriftedEvents(_rows, explanation.DriftedFields(_rows.Schema)).MostTypical(rows);
+        return offered.Length > 0 || !_hasReference ? offered : new DriftedEvents(_pooled.ToSample(), explanation.DriftedFields(_pooled.Plan.Schema)).MostTypical(rows);
     }
 
-    private (DetectorVerdict Verdict, Detection? Detection) Run(DetectorSettings settings, Sample rows, ViewScore[] views, long index)
+    /// <param name="rows">Null if the detectors that need them rest.</param>
+    private (DetectorVerdict Verdict, Detection? Detection) Run(DetectorSettings settings, Lazy<Sample>? rows, ViewScore[] views, long index)
     {
         if (settings.Info.ReadsPaneSums)
         {
@@ -165,9 +175,9 @@ internal sealed class DriftJudge
         string? reason = _unable.GetValueOrDefault(settings.Name);
         try
         {
-            if (reason is null)
+            if (reason is null && rows is not null)
             {
-                (Detection found, double score) = _detectors.First(detector => detector.Settings.Name == settings.Name).Judge(rows, SeededRandom.For(~_pooled.Plan.Seed, index));
+                (Detection found, double score) = _detectors.First(detector => detector.Settings.Name == settings.Name).Judge(rows.Value, SeededRandom.For(~_pooled.Plan.Seed, index));
                 if (double.IsFinite(score) && double.IsFinite(found.Distance))
                 {
                     return (new DetectorVerdict(settings.Name, score >= 1, found.PValue, found.Distance, score, found.Notes), found);
@@ -179,6 +189,6 @@ internal sealed class DriftJudge
             reason = cause;
         }
 
-        return (new DetectorVerdict(settings.Name, Drift: false, null, null, null, [reason ?? "gave no finite result"]), null);
+        return (new DetectorVerdict(settings.Name, Drift: false, null, null, null, [reason ?? (rows is null ? "not needed in this window" : "gave no finite result")]), null);
     }
 }

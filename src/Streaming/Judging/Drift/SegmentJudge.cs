@@ -10,14 +10,14 @@ internal sealed class SegmentJudge
 {
     private const int LeastReferenceEvents = 50;
 
-    private readonly List<(int Number, Pane Pooled, Sample Rows, ViewSet Views, Findings Findings)> _segments = [];
+    private readonly List<(int Number, Pane Pooled, ViewSet Views, Findings Findings)> _segments = [];
 
     public SegmentJudge(Pane pooled, IReadOnlyList<WindowMeans> windows, CalibrationRules rules)
     {
         foreach ((int number, Pane segment) in pooled.Segments.Index().Where(segment => segment.Item.Count >= LeastReferenceEvents))
         {
             WindowMeans[] own = [.. windows.Select(window => window.Segments[number]).Where(window => window.Events >= WindowMeans.LeastEvents)];
-            _segments.Add((number, segment, segment.ToSample(), new ViewSet(segment, own, rules.SharedBy(pooled.Segments.Length)), new Findings(segment, own, byTime: false)));
+            _segments.Add((number, segment, new ViewSet(segment, own, rules.SharedBy(pooled.Segments.Length)), new Findings(segment, own, byTime: false)));
         }
     }
 
@@ -27,7 +27,7 @@ internal sealed class SegmentJudge
     {
         var drifted = new List<(SegmentVerdict Verdict, Explanation Explanation)>();
         double highest = 0;
-        foreach ((int number, Pane pooled, Sample rows, ViewSet views, Findings findings) in _segments.Where(segment => window.Segments[segment.Number].Count >= WindowMeans.LeastEvents))
+        foreach ((int number, Pane pooled, ViewSet views, Findings findings) in _segments.Where(segment => window.Segments[segment.Number].Count >= WindowMeans.LeastEvents))
         {
             Pane segment = window.Segments[number];
 
@@ -39,7 +39,7 @@ internal sealed class SegmentJudge
             highest = Math.Max(highest, score);
             if (score >= 1 || found.Length > 0)
             {
-                Explanation why = Explanation.Of(pooled, rows, segment, scores, found, drift: true);
+                Explanation why = Explanation.Of(pooled, segment, scores, found, drift: true);
                 drifted.Add((new SegmentVerdict(window.Plan.Segments.Names[number], segment.Count, score, why.Sentences.Count > 0 ? Explanation.Summarise(why.Sentences) : why.Nearest()), why));
             }
         }

@@ -20,7 +20,7 @@ internal sealed record Explanation(IReadOnlyList<FieldVerdict> Fields, IReadOnly
     /// <param name="describeAll">Whether fields that did not drift get a sentence too.</param>
     /// <param name="lastCalm">A normal window from just before, which tells which side of a relation broke it.</param>
     public static Explanation Of(
-        Pane reference, Sample referenceRows, Pane window, IReadOnlyList<ViewScore> scores, IReadOnlyList<Finding> findings, bool drift, bool describeAll = false, Pane? lastCalm = null)
+        Pane reference, Pane window, IReadOnlyList<ViewScore> scores, IReadOnlyList<Finding> findings, bool drift, bool describeAll = false, Pane? lastCalm = null)
     {
         Schema schema = window.Plan.Schema;
         var sentences = new FieldSentences(reference, window);
@@ -47,7 +47,7 @@ internal sealed record Explanation(IReadOnlyList<FieldVerdict> Fields, IReadOnly
         told.AddRange(fields.Where(field => field.Drift && !HasFinding(field)).OrderByDescending(field => field.Score).Select(field => $"{field.Name}: {field.Summary}"));
         ViewScore axis = scores.Where(score => score.View.Kind == ViewKind.Axis && score.Score >= 1).OrderByDescending(score => score.Score).FirstOrDefault();
         string? blamed = null;
-        if (drift && told.Count == 0 && Relations.Find(referenceRows, window.ToSample(), axis.View is null ? null : window.Plan.Axes[axis.View.Index]) is { } relation)
+        if (drift && told.Count == 0 && Relations.Find(reference.ToSample(), window.ToSample(), axis.View is null ? null : window.Plan.Axes[axis.View.Index]) is { } relation)
         {
             (blamed, string sentence) = Relations.Blame(relation, lastCalm, window);
             told.Add(sentence);

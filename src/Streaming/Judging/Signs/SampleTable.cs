@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
 using Driftd.Streaming.Events;
@@ -9,12 +10,12 @@ namespace Driftd.Streaming.Judging.Signs;
 /// <summary>A window's sample of whole events, by columns. A column holds the first value that each event has at a path.</summary>
 internal sealed class SampleTable(Profile window)
 {
-    private const int Absent = -1;
+    private const int Absent = -1, Block = 32;
 
     private readonly EventSample _sample = window.Sample;
-    private readonly Dictionary<int, int[]> _cells = [];
+    private readonly int[]?[] _cells = new int[window.Fields.Count][];
     private readonly Dictionary<int, Groups> _groups = [];
-    private readonly Dictionary<int, double[]> _numbers = [];
+    private readonly double[]?[] _numbers = new double[window.Fields.Count][];
     private readonly Dictionary<int, float[]> _ranks = [];
 
     public EventSample.Entry[] Events => field ??= _sample.InOrder();
@@ -27,7 +28,7 @@ internal sealed class SampleTable(Profile window)
 
     public ReadOnlySpan<byte> BytesOf(in EventSample.Cell cell) => _sample.BytesOf(cell);
 
-    public EventSample.Cell? At(FieldProfile? field, int row) => field is not null && Column(field)[row] is not Absent and int cell ? _sample.CellAt(cell) : null;
+    public EventSample.Cell? At(FieldProfile? field, int row) => field is not null && Column(field)[row] is not Absent and int cell ? _sample.Cells[cell] : null;
 
     public string TextOf(in EventSample.Cell cell) => cell.Kind switch
     {
@@ -43,49 +44,32 @@ internal sealed class SampleTable(Profile window)
     {
         int[] cells = Column(field);
         int present = cells.Length - cells.AsSpan().Count(Absent), stride = Math.Max(1, (present + most - 1) / most);
-        return cells.Where(cell => cell != Absent).Where((_, i) => i % stride == 0).Select(_sample.CellAt);
+        return cells.Where(cell => cell != Absent).Where((_, i) => i % stride == 0).Select(cell => _sample.Cells[cell]);
     }
 
     /// <summary>For each event, where its value is among the sample's, or a negative number if it has none.</summary>
     public int[] Column(FieldProfile field)
     {
-        if (!_cells.ContainsKey(field.Slot))
+        if (_cells[field.Slot] is null)
         {
-            // One pass serves the neighbouring columns too, which are soon asked for.
-            const int Block = 32;
-            int first = field.Slot / Block * Block;
-            int[][] columns = new int[Math.Min(Block, window.Fields.Count - first)][];
-            for (int i = 0; i < columns.Length; i++)
-            {
-                (_cells[first + i] = columns[i] = GC.AllocateUninitializedArray<int>(Count)).AsSpan().Fill(Absent);
-            }
-
-            for (int row = 0; row < Count; row++)
-            {
-                ReadOnlySpan<EventSample.Cell> cells = CellsOf(row);
-                for (int i = cells.Length - 1, start = Events[row].First; i >= 0; i--)
-                {
-                    if ((uint)(cells[i].Slot - first) < columns.Length)
-                    {
-                        columns[cells[i].Slot - first][row] = start + i;
-                    }
-                }
-            }
+            Gather(field.Slot / Block * Block);
         }
 
-        return _cells[field.Slot];
+        return _cells[field.Slot]!;
     }
 
     /// <summary>NaN where an event has no number.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Numbers(FieldProfile field)
     {
-        if (!_numbers.TryGetValue(field.Slot, out double[]? numbers))
+        if (_numbers[field.Slot] is not { } numbers)
         {
+            ReadOnlySpan<EventSample.Cell> all = _sample.Cells;
             int[] cells = Column(field);
             _numbers[field.Slot] = numbers = GC.AllocateUninitializedArray<double>(cells.Length);
             for (int row = 0; row < cells.Length; row++)
             {
-                numbers[row] = cells[row] == Absent ? double.NaN : _sample.CellAt(cells[row]).Number;
+                numbers[row] = cells[row] == Absent ? double.NaN : all[cells[row]].Number;
             }
         }
 
@@ -126,6 +110,7 @@ internal sealed class SampleTable(Profile window)
         if (!_groups.TryGetValue(field.Slot, out Groups? groups))
         {
             (int[] cells, var numbers) = (Column(field), new Dictionary<long, int>());
+            ReadOnlySpan<EventSample.Cell> all = _sample.Cells;
             _groups[field.Slot] = groups = new Groups(new int[cells.Length], [], []);
             for (int row = 0; row < cells.Length; row++)
             {
@@ -135,7 +120,7 @@ internal sealed class SampleTable(Profile window)
                     continue;
                 }
 
-                EventSample.Cell cell = _sample.CellAt(cells[row]);
+                ref readonly EventSample.Cell cell = ref all[cells[row]];
                 ref int number = ref CollectionsMarshal.GetValueRefOrAddDefault(numbers, cell.Key, out bool known);
                 if (!known)
                 {
@@ -144,11 +129,36 @@ internal sealed class SampleTable(Profile window)
                     groups.Sizes.Add(0);
                 }
 
-                groups.Sizes[groups.Of[row] = number]++;
+                CollectionsMarshal.AsSpan(groups.Sizes)[groups.Of[row] = number]++;
             }
         }
 
         return groups;
+    }
+
+    /// <summary>One pass serves a block of columns, since the neighbours of one are soon asked for.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Gather(int first)
+    {
+        EventSample.Entry[] events = Events;
+        ReadOnlySpan<EventSample.Cell> cells = _sample.Cells;
+        int count = Math.Min(Block, _cells.Length - first);
+        for (int slot = first; slot < first + count; slot++)
+        {
+            (_cells[slot] = GC.AllocateUninitializedArray<int>(events.Length)).AsSpan().Fill(Absent);
+        }
+
+        ReadOnlySpan<int[]?> columns = _cells.AsSpan(first, count);
+        for (int row = 0; row < events.Length; row++)
+        {
+            for (int at = events[row].First, end = at + events[row].Count; at < end; at++)
+            {
+                if (cells[at].Slot - first is var column && (uint)column < (uint)columns.Length && columns[column]![row] == Absent)
+                {
+                    columns[column]![row] = at;
+                }
+            }
+        }
     }
 }
 

@@ -19,9 +19,6 @@ internal sealed class SegmentSearch
     private const int LeastEvents = 6, LeastWindows = 8, MostRemembered = 4096, Ways = 3;
     private const double Flaring = 0.8, Warm = 0.45, MostWarmth = 0.12;
 
-    // A segment that always lies at the edge of the highest tenth crosses it by chance, so being near is remembered too.
-    private const double Near = 0.75;
-
     // For a segment: in how many windows it was large enough to tell. For a cell: in how many it stood out a little.
     private Dictionary<long, int> _counts = [];
     private Dictionary<long, int> _flaring = [];
@@ -42,38 +39,33 @@ internal sealed class SegmentSearch
         // Every cell is one more chance to be wrong.
         double cells = Ways * watched.Length * segments.Sum(key => key.Groups.Sizes.Count(size => size >= LeastEvents));
         double needed = (terms.Threshold + Math.Log(1 + cells)) / Math.Min(2, terms.For);
-        List<(int Row, int Beyond)>[] marked = [[], [], []];
-        var hits = new (int Near, int Beyond)[segments.Select(key => key.Groups.Count).DefaultIfEmpty().Max()];
+        var marks = new Marks(sample.Count);
+        var hits = new (int Near, int Beyond)[segments.Select(key => key.Groups.Count).DefaultIfEmpty().Max() + 1];
         foreach (FieldHistory field in watched)
         {
-            Mark(field, sample, marked);
             long salt = Hash(field.Path);
             for (int way = 0; way < Ways; way++)
             {
-                int beyond = marked[way].Sum(mark => mark.Beyond);
-                foreach ((FieldHistory key, Groups groups, long[] ids) in marked[way].Count < Warm * LeastEvents ? [] : segments)
+                marks.Find((Standout)way, field, sample);
+                foreach ((FieldHistory key, Groups groups, long[] ids) in marks.Near < Warm * LeastEvents ? [] : segments)
                 {
-                    Array.Clear(hits);
-                    foreach ((int row, int isBeyond) in key == field ? [] : CollectionsMarshal.AsSpan(marked[way]))
+                    if (key == field)
                     {
-                        if (groups.Of[row] is >= 0 and int group)
-                        {
-                            hits[group].Near++;
-                            hits[group].Beyond += isBeyond;
-                        }
+                        continue;
                     }
 
+                    marks.Count(groups, hits);
                     for (int group = 0; group < groups.Count; group++)
                     {
-                        (int size, int hit) = (groups.Sizes[group], hits[group].Beyond);
-                        if (size < LeastEvents || (hit < Warm * size && hits[group].Near < Flaring * size))
+                        (int size, int hit) = (groups.Sizes[group], hits[group + 1].Beyond);
+                        if (size < LeastEvents || (hit < Warm * size && hits[group + 1].Near < Flaring * size))
                         {
                             continue;
                         }
 
                         long cell = (long)SeededRandom.Mix((ulong)(ids[group] ^ salt) + (ulong)way);
                         _lessons.Add((field, cell));
-                        double rest = Math.Max(0.02, (double)(beyond - hit) / (sample.Count - size + 1));
+                        double rest = Math.Max(0.02, (double)(marks.Beyond - hit) / (sample.Count - size + 1));
                         int windows = _counts.GetValueOrDefault(ids[group]), warm = _counts.GetValueOrDefault(cell) - (before.ContainsKey(cell) ? 1 : 0);
                         if (hit >= Flaring * size && rest < 0.3 && windows >= Math.Min(LeastWindows, terms.LeastHistory) && warm <= MostWarmth * windows
                             && Math.Pow(ShareDeviation.Of((double)hit / size, size, Math.Log(rest / (1 - rest)), 0), 2) / 2 >= needed)
@@ -132,34 +124,6 @@ internal sealed class SegmentSearch
     }
 
     private static long Hash(string path) => (long)XxHash3.HashToUInt64(MemoryMarshal.AsBytes(path.AsSpan()));
-
-    /// <summary>Lists the events in which a field is missing, in or near the window's highest tenth, and its lowest.</summary>
-    private static void Mark(FieldHistory field, SampleTable sample, List<(int Row, int Beyond)>[] marked)
-    {
-        Array.ForEach(marked, rows => rows.Clear());
-        int[] cells = field.Now!.Present < sample.Window.Events ? sample.Column(field.Now) : [];
-        for (int row = 0; row < cells.Length; row++)
-        {
-            if (cells[row] < 0)
-            {
-                marked[(int)Standout.Missing].Add((row, 1));
-            }
-        }
-
-        (double[] numbers, Levels levels) = (field.IsMeasure ? sample.Numbers(field.Now) : [], field.Levels);
-        (double high, double low) = (double.Lerp(levels.Middle, levels.High, Near), double.Lerp(levels.Middle, levels.Low, Near));
-        for (int row = 0; row < numbers.Length; row++)
-        {
-            if (numbers[row] > high)
-            {
-                marked[(int)Standout.High].Add((row, numbers[row] > levels.High ? 1 : 0));
-            }
-            else if (numbers[row] < low)
-            {
-                marked[(int)Standout.Low].Add((row, numbers[row] < levels.Low ? 1 : 0));
-            }
-        }
-    }
 
     private (FieldHistory, Groups, long[]) Segments(FieldHistory key, Groups groups)
     {

@@ -36,7 +36,7 @@ internal static class Comparer
             .Where(finding => finding.Kind != FindingKind.TypeChanged || files.Current.Fields[reference.Schema.Find(finding.Field!, "fields")] is var field && field.Missing >= field.WrongType)];
         findings = [.. findings, .. ProfileFindings.Of(files, settings.Alpha).Where(found => !findings.Any(known => known.Field == found.Field))];
         bool drift = comparison.Drift || findings.Length > 0;
-        Explanation explanation = Explanation.Of(files.Reference, files.Reference.ToSample(), files.Current, FieldTests(files, settings.Alpha), findings, drift, describeAll: true);
+        Explanation explanation = Explanation.Of(files.Reference, files.Current, FieldTests(files, settings.Alpha), findings, drift, describeAll: true);
         IEnumerable<Exhibit> exhibits = !drift ? [] : detection.Exhibits.Count > 0 ? detection.Exhibits : new DriftedEvents(reference, explanation.DriftedFields(reference.Schema)).MostTypical(current);
         return comparison with
         {
@@ -47,7 +47,7 @@ internal static class Comparer
             Summary = !drift ? "no drift" : explanation.Sentences.Count > 0 ? Explanation.Summarise(explanation.Sentences) : explanation.Nearest(),
             Findings = findings,
             Notes = [.. detection.Notes, .. Blame(detection, reference)],
-            Charts = charts ? new ChartMaker(files.Reference, reference, showsEvents: true).Of(files.Current, current, explanation.Fields).Pack() : null,
+            Charts = charts ? new ChartMaker(files.Reference, showsEvents: true).Of(files.Current, current, explanation.Fields).Pack() : null,
             Examples = [.. exhibits.Select(exhibit => ValueText.Show(exhibit, files.Current))],
         };
     }

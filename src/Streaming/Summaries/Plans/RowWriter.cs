@@ -70,6 +70,7 @@ internal sealed class RowWriter : FieldSink
     {
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Number(int field, double value, ReadOnlySpan<byte> text)
     {
         if (Take(field) is not { } target)

@@ -20,6 +20,8 @@ internal sealed class EventSample
     private readonly List<byte> _bytes = [];
     private ulong _threshold = ulong.MaxValue;
 
+    public ReadOnlySpan<Cell> Cells => CollectionsMarshal.AsSpan(_cells);
+
     private int Size => (CellBytes * _cells.Count) + _bytes.Count;
 
     /// <summary>The sample, in the order in which its events came.</summary>
@@ -40,8 +42,6 @@ internal sealed class EventSample
     }
 
     public ReadOnlySpan<Cell> CellsOf(in Entry entry) => CollectionsMarshal.AsSpan(_cells).Slice(entry.First, entry.Count);
-
-    public Cell CellAt(int index) => _cells[index];
 
     public ReadOnlySpan<byte> BytesOf(in Cell cell) => CollectionsMarshal.AsSpan(_bytes).Slice(cell.Start, cell.Length);
 
@@ -112,10 +112,12 @@ internal sealed class EventSample
         BinaryArrays.Require(_cells.TrueForAll(cell => (uint)cell.Slot < fields && cell.Start >= 0 && cell.Start + cell.Length <= _bytes.Count));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Take(ValueTape tape, int row, ulong key, long position)
     {
         ReadOnlySpan<ValueTape.Place> places = tape.PlacesOf(row);
         ReadOnlySpan<ValueColumn> columns = tape.Columns;
+        ReadOnlySpan<ValueForm> forms = tape.Forms;
         int first = _cells.Count, end = _bytes.Count;
         _entries.Add(new Entry(key, position, tape[row].Offset, tape[row].Partition, first, places.Length));
         _bytes.AddRange(tape.BytesOf(row));
@@ -125,8 +127,15 @@ internal sealed class EventSample
         {
             ValueColumn column = columns[places[i].Column];
             ref readonly Value value = ref column[places[i].Index];
-            int length = value.HasForm ? tape.Forms[value.Form].Kept : 0;
-            cells[i] = new Cell(value.Key, end, column.Field!.Slot, (ushort)length, value.Kind);
+            int length = value.HasForm ? forms[value.Form].Kept : 0;
+
+            // Part by part, since a packed struct that is built whole goes through the stack.
+            ref Cell cell = ref cells[i];
+            cell.Key = value.Key;
+            cell.Start = end;
+            cell.Slot = column.Field!.Slot;
+            cell.Length = (ushort)length;
+            cell.Kind = value.Kind;
             end += length;
         }
 
@@ -208,8 +217,8 @@ internal sealed class EventSample
     /// <summary>One value; see <see cref="Value"/>.</summary>
     /// <param name="Length">In bytes.</param>
     [StructLayout(LayoutKind.Sequential, Pack = 1)]
-    internal readonly record struct Cell(long Key, int Start, int Slot, ushort Length, ValueKind Kind)
+    internal record struct Cell(long Key, int Start, int Slot, ushort Length, ValueKind Kind)
     {
-        public double Number => Kind < ValueKind.Text ? BitConverter.Int64BitsToDouble(Key) : double.NaN;
+        public readonly double Number => Kind < ValueKind.Text ? BitConverter.Int64BitsToDouble(Key) : double.NaN;
     }
 }

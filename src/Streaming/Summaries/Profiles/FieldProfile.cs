@@ -19,6 +19,7 @@ internal sealed class FieldProfile(string path)
     private Totals _totals;
     private long _lastKey;
     private double _lastNumber = double.NaN;
+    private double? _estimate;
     private readonly DistinctCount _distinct = new();
 
     public string Path { get; private set; } = path;
@@ -41,7 +42,7 @@ internal sealed class FieldProfile(string path)
 
     public FrequentItems Shapes { get; } = new();
 
-    public double Distinct => Values.Error == 0 ? Values.Count : Math.Min(Count, _distinct.Estimate());
+    public double Distinct => Values.Error == 0 ? Values.Count : _estimate ??= Math.Min(Count, _distinct.Estimate());
 
     public long Whole => _totals.Whole;
 
@@ -94,7 +95,7 @@ internal sealed class FieldProfile(string path)
     /// <summary>Empties it for another path.</summary>
     public FieldProfile Restart(string next)
     {
-        (Path, _totals, _lastKey, _lastNumber) = (next, default, 0, double.NaN);
+        (Path, _totals, _lastKey, _lastNumber, _estimate) = (next, default, 0, double.NaN, null);
         Numbers.Clear();
         Lags.Clear();
         Values.Clear();
@@ -106,6 +107,8 @@ internal sealed class FieldProfile(string path)
     /// <param name="values">Those of whole events.</param>
     public void Add(ReadOnlySpan<Value> values, ValueTape tape)
     {
+        _estimate = null;
+
         // Each loop keeps its sums in registers and one sketch in cache.
         int kinds = values.IsEmpty ? 0 : AddTotals(values);
         AddItems(values, tape);
@@ -122,6 +125,7 @@ internal sealed class FieldProfile(string path)
 
     public void Merge(FieldProfile other)
     {
+        _estimate = null;
         _totals.Add(other._totals);
         Numbers.Merge(other.Numbers);
         Lags.Merge(other.Lags);

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Driftd.Streaming.Summaries.Profiles;
 
 /// <summary>The form of a text without its content: "SKU-0042" has the shape "A-9".</summary>
@@ -40,6 +42,7 @@ internal static class TextShape
 
     private static long Append(long shape, int symbol) => shape >>> (4 * (MostSymbols - 1)) != 0 ? shape : (shape << 4) | (long)symbol;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int Word(TextTraits first, TextTraits rest) => ((first | rest) & ~TextTraits.NotAscii) switch
     {
         TextTraits.Upper => 1,

@@ -114,6 +114,7 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
 
     public override void Null(int field) => next.Null(Next(field));
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Number(int field, double value, ReadOnlySpan<byte> text)
     {
         if (field != Unwanted)
@@ -130,6 +131,7 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
         KeepNumber(Kept(field), ValueKind.Boolean, value ? 1 : 0);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Text(int field, ReadOnlySpan<byte> text)
     {
         next.Text(Next(field), text);
@@ -193,6 +195,7 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void KeepText(ValueColumn? column, ReadOnlySpan<byte> text)
     {
         if (column is null || text.IsEmpty)

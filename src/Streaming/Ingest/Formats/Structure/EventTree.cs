@@ -1,4 +1,5 @@
 using System.Buffers.Text;
+using System.Runtime.CompilerServices;
 using System.Text;
 using Driftd.Streaming.Events;
 
@@ -142,8 +143,14 @@ internal sealed class EventTree
         (value.TextStart, value.TextLength) = (Keep(text), text.Length);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Keep(ReadOnlySpan<byte> bytes)
     {
+        if (bytes.IsEmpty)
+        {
+            return _used;
+        }
+
         if (_used + bytes.Length > _bytes.Length)
         {
             Array.Resize(ref _bytes, 2 * (_used + bytes.Length));

@@ -100,6 +100,19 @@ internal sealed class Flattener
         }
     }
 
+    /// <param name="text">Empty where the format has none.</param>
+    public void Number(PathNode place, double value, ReadOnlySpan<byte> text)
+    {
+        if (text.IsEmpty && _sink.WantsText(place.Field))
+        {
+            Spell(place, value);
+        }
+        else
+        {
+            _sink.Number(place.Field, value, text);
+        }
+    }
+
     private bool TryOpen(PathNode place, ReadOnlySpan<byte> text)
     {
         int at = Tree.Count;
@@ -112,18 +125,6 @@ internal sealed class Flattener
 
         Value(place, at);
         return true;
-    }
-
-    private void Number(PathNode place, double value, ReadOnlySpan<byte> text)
-    {
-        if (text.IsEmpty && _sink.WantsText(place.Field))
-        {
-            Spell(place, value);
-        }
-        else
-        {
-            _sink.Number(place.Field, value, text);
-        }
     }
 
     private void Spell(PathNode place, double value)

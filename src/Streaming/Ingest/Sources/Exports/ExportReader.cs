@@ -53,7 +53,7 @@ internal sealed class ExportReader(Export export, Action<string>? tell = null, I
     // Events of one format share batches, so tables with the same layout must have the same format.
     private IEventFormat Shared(IEventFormat format)
     {
-        IEventFormat? known = _formats.Find(other => other == format
+        IEventFormat? known = _formats.Find(other => other.Equals(format)
             || (other is CsvFormat a && format is CsvFormat b && a.Columns.SequenceEqual(b.Columns) && a with { Columns = b.Columns } == b));
         _formats.AddRange(known is null ? [format] : []);
         return known ?? format;

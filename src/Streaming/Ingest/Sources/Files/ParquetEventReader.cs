@@ -3,13 +3,17 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Ingest.Formats;
+using Driftd.Streaming.Ingest.Formats.Binary;
 using Driftd.Streaming.Ingest.Formats.Json;
 using Parquet;
 using Parquet.Serialization;
 
 namespace Driftd.Streaming.Ingest.Sources.Files;
 
-/// <summary>Gives the rows of a Parquet file as JSON events. One row group is in memory at a time.</summary>
+/// <summary>
+/// Gives the rows of a Parquet file. A flat table is read by columns; nested rows are put together by the library, and
+/// given as JSON. One row group is in memory at a time.
+/// </summary>
 internal sealed class ParquetEventReader : IEventReader
 {
     private static readonly JsonSerializerOptions Options = new()
@@ -20,50 +24,82 @@ internal sealed class ParquetEventReader : IEventReader
 
     private readonly Stream _stream;
     private readonly string _name;
-    private readonly int _groups;
+    private readonly ParquetReader _reader;
+    private readonly ParquetColumn[]? _columns;
+    private readonly PackedRow _packed = new();
     private readonly ArrayBufferWriter<byte> _json = new();
     private readonly Utf8JsonWriter _writer;
-    private IList<Dictionary<string, object>> _rows = [];
-    private int _nextGroup, _nextRow;
+    private IList<Dictionary<string, object>> _nested = [];
+    private int _nextGroup, _rowsLeft;
     private long _line;
 
     public ParquetEventReader(Stream stream, string name)
     {
         (_stream, _name, _writer) = (stream, name, new Utf8JsonWriter(_json));
-        (_groups, Count) = Wait(async () =>
-        {
-            await using ParquetReader reader = await ParquetReader.CreateAsync(stream, leaveStreamOpen: true);
-            return (reader.RowGroupCount, reader.Metadata?.NumRows);
-        });
+        _reader = Wait(() => ParquetReader.CreateAsync(stream, leaveStreamOpen: true));
+        IReadOnlyList<Parquet.Schema.Field> fields = Wait(() => Task.FromResult(_reader.Schema.Fields));
+        ParquetColumn[] columns = [.. fields.Select(ParquetColumn.For).OfType<ParquetColumn>()];
+        _columns = columns.Length == fields.Count && columns.Length > 0 ? columns : null;
+        Format = _columns is null ? JsonFormat.Instance : new PackedRowFormat([.. fields.Select(field => field.Name)]);
     }
 
-    public IEventFormat Format => JsonFormat.Instance;
+    public IEventFormat Format { get; }
 
-    public long? Count { get; }
+    public long? Count => _reader.Metadata?.NumRows;
 
     public bool TryRead(out ReadOnlySpan<byte> bytes, out long line)
     {
-        while (_nextRow == _rows.Count && _nextGroup < _groups)
+        while (_rowsLeft == 0 && _nextGroup < _reader.RowGroupCount)
         {
-            (_rows, _nextRow) = (Wait(() => ParquetSerializer.DeserializeUntypedAsync(_stream, rowGroupIndex: _nextGroup++)).Data, 0);
+            _rowsLeft = Wait(ReadGroupAsync);
         }
 
-        _json.ResetWrittenCount();
-        _writer.Reset();
-        if (_nextRow < _rows.Count)
-        {
-            JsonSerializer.Serialize(_writer, _rows[_nextRow++], Options);
-        }
-
-        bytes = _json.WrittenSpan;
+        bytes = _rowsLeft == 0 ? default : _columns is null ? NextNested() : NextFlat(_columns);
         line = ++_line;
         return !bytes.IsEmpty;
     }
 
     public void Dispose()
     {
+        _reader.DisposeAsync().AsTask().Wait();
         _writer.Dispose();
         _stream.Dispose();
+    }
+
+    private async Task<int> ReadGroupAsync()
+    {
+        if (_columns is null)
+        {
+            return (_nested = (await ParquetSerializer.DeserializeUntypedAsync(_stream, rowGroupIndex: _nextGroup++)).Data).Count;
+        }
+
+        using ParquetRowGroupReader group = _reader.OpenRowGroupReader(_nextGroup++);
+        foreach (ParquetColumn column in group.RowCount > 0 ? _columns : [])
+        {
+            await column.ReadAsync(group);
+        }
+
+        return (int)group.RowCount;
+    }
+
+    private ReadOnlySpan<byte> NextFlat(ParquetColumn[] columns)
+    {
+        _rowsLeft--;
+        _packed.Clear();
+        foreach (ParquetColumn column in columns)
+        {
+            column.AddNext(_packed);
+        }
+
+        return _packed.Bytes;
+    }
+
+    private ReadOnlySpan<byte> NextNested()
+    {
+        _json.ResetWrittenCount();
+        _writer.Reset();
+        JsonSerializer.Serialize(_writer, _nested[^_rowsLeft--], Options);
+        return _json.WrittenSpan;
     }
 
     private T Wait<T>(Func<Task<T>> read)
