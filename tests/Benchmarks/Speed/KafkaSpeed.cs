@@ -12,24 +12,31 @@ namespace Driftd.Benchmarks.Speed;
 internal static class KafkaSpeed
 {
     // The mock keeps only 5 MiB of a partition.
-    private const int Partitions = 256, Events = 3_000_000, Warm = 500_000, Window = 100_000;
+    private const int Partitions = 256, Events = 2_000_000, Warm = 500_000, Window = 100_000;
 
     public static void Report()
+    {
+        Report("A Kafka backlog, read in step", run: 1);
+        Report("The same, sent 2,000 at a time to one partition", run: 2000);
+    }
+
+    /// <param name="run">How many messages in a row go to one partition.</param>
+    private static void Report(string work, int run)
     {
         using var broker = new TestBroker();
         string topic = TestBroker.NewTopic();
         broker.Mock.CreateTopic(topic, Partitions);
         for (int i = 0; i < Events; i++)
         {
-            broker.Producer.Produce(new TopicPartition(topic, i / 2000 % Partitions), new Message<Null, byte[]> { Value = EventFile.Events[i % EventFile.Distinct] });
+            broker.Producer.Produce(new TopicPartition(topic, i / run % Partitions), new Message<Null, byte[]> { Value = EventFile.Events[i % EventFile.Distinct] });
             if (i % 20_000 == 0 || i == Events - 1)
             {
                 broker.Producer.Flush();
             }
         }
 
-        (double bare, double ours) = (Math.Max(Bare(broker, topic), Bare(broker, topic)), Math.Max(Monitored(broker, topic), Monitored(broker, topic)));
-        Table.Row("A Kafka backlog, read in step", $"{ours / 1e6:0.00} M/s", $"a bare consume loop, {bare / 1e6:0.00} M/s", $"{ours / bare:0%}", "70%");
+        (double bare, double ours) = (Bare(broker, topic), Monitored(broker, topic));
+        Table.Row(work, $"{ours / 1e6:0.000} M/s", $"a bare consume loop, {bare / 1e6:0.00} M/s", $"{ours / bare:0%}", "70%");
     }
 
     private static double Bare(TestBroker broker, string topic)

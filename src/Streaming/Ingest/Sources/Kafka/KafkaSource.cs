@@ -173,7 +173,7 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
 
             long since = Clock.GetTimestamp();
             await _topic.Arrived.WaitAsync(stop);
-            await Task.Delay(Linger, stop);
+            await Task.Delay(_catchUp.IsOver ? Linger : TimeSpan.Zero, stop);
             waited = (long)Clock.GetElapsedTime(since).TotalMilliseconds;
         }
     }

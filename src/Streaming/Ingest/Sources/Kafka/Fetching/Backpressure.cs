@@ -9,19 +9,25 @@ internal sealed class Backpressure(IConsumer<bool, bool> consumer)
     private const long LeastShare = 256 << 10;
     private const long MostShare = 4 << 20;
 
+    // The client's default for what one fetch brings of a partition.
+    private const long Fetch = 1 << 20;
+
     // A group expects a poll even from a consumer that has no room.
     private const int LongestWait = 2000;
 
     private readonly HashSet<PartitionBuffer> _paused = [];
     private readonly HashSet<PartitionBuffer> _loaded = [];
 
+    public bool HasPaused => _paused.Count > 0;
+
     private long Share => Math.Clamp(Budget / Math.Max(1, _loaded.Count), LeastShare, MostShare);
 
     /// <summary>Follows each chunk. Pausing throws away what was prefetched, so a wait for room is tried first.</summary>
     /// <param name="mayWait">Whether a wait would hold up nobody else.</param>
-    public void Limit(PartitionBuffer buffer, Func<bool> mayWait)
+    /// <param name="goesOn">Whether more of the same fetch may follow, which the broker would have to send again.</param>
+    public void Limit(PartitionBuffer buffer, Func<bool> mayWait, bool goesOn)
     {
-        if (buffer.Bytes <= LeastShare || buffer.Owner.Buffers.GetValueOrDefault(buffer.Partition) != buffer)
+        if (buffer.Bytes <= LeastShare + (goesOn ? Fetch : 0) || buffer.Owner.Buffers.GetValueOrDefault(buffer.Partition) != buffer)
         {
             return;
         }

@@ -188,10 +188,10 @@ internal sealed class Fetcher : IDisposable
     /// <summary>Polls until a chunk is passed on, or nothing more is at hand.</summary>
     private void FillChunk()
     {
-        PartitionBuffer? filled = null;
+        (PartitionBuffer? filled, bool goesOn) = (null, false);
         while (filled is null)
         {
-            ConsumeResult<bool, bool>? result = Poll(_filling is null ? PollMilliseconds : 0);
+            ConsumeResult<bool, bool>? result = Poll(_filling is not null ? 0 : _backpressure.HasPaused ? 1 : PollMilliseconds);
             if (result is null)
             {
                 filled = Flush();
@@ -208,13 +208,14 @@ internal sealed class Fetcher : IDisposable
             if (_filling is not null)
             {
                 Take(_filling, result);
-                filled ??= _chunk.WrittenCount >= FullChunk ? Flush() : null;
+                goesOn = filled is null && _chunk.WrittenCount >= FullChunk;
+                filled = goesOn ? Flush() : filled;
             }
         }
 
         if (filled is not null)
         {
-            _backpressure.Limit(filled, mayWait: () => _topics.Count == 1 && _commands.IsEmpty && !_closing);
+            _backpressure.Limit(filled, mayWait: () => _topics.Count == 1 && _commands.IsEmpty && !_closing, goesOn);
         }
     }
 
