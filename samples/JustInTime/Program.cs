@@ -12,8 +12,12 @@ var features = FourierFeatures.Gaussian(1, 64, [2], random);
 // One fixed set of normal draws stands for every belief, so that an embedding is a smooth function of m and v.
 Matrix draws = random.Gaussians(200, 1);
 double[] Embed((double Mean, double Variance) belief) =>
-    MeanEmbedding.Of(features, Matrix.Create(draws.Rows, 1, (i, _) => belief.Mean + (Math.Sqrt(belief.Variance) * draws[i, 0])));
-(double Mean, double Variance) Belief(double centre) => (centre + (2 * random.NextDouble()) - 1, 0.5 + random.NextDouble());
+    MeanEmbedding.Of(
+        features,
+        Matrix.Create(draws.Rows, 1, (i, _) => belief.Mean + (Math.Sqrt(belief.Variance) * draws[i, 0]))
+    );
+(double Mean, double Variance) Belief(double centre) =>
+    (centre + (2 * random.NextDouble()) - 1, 0.5 + random.NextDouble());
 
 var learner = new JustInTimeLearner([.. Enumerable.Range(0, 50).Select(_ => Embed(Belief(0)))], outputs: 2, random);
 Console.WriteLine("beliefs near   asked the oracle   mean error of the posterior mean");

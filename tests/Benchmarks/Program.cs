@@ -13,6 +13,8 @@ if (reports.FirstOrDefault(report => report.Name == args.FirstOrDefault()) is no
     return 2;
 }
 
-Console.WriteLine($"{Environment.ProcessorCount} cores, {32 * LaneMath.Lanes}-bit vectors, .NET {Environment.Version}\n");
+Console.WriteLine(
+    $"{Environment.ProcessorCount} cores, {32 * LaneMath.Lanes}-bit vectors, .NET {Environment.Version}\n"
+);
 chosen.Run(args[1..]);
 return 0;

@@ -4,7 +4,9 @@ namespace Driftd.Benchmarks;
 
 internal static class Timing
 {
-    /// <summary>The best of several runs, in seconds. Short work is repeated for a second, which lets the JIT finish with it.</summary>
+    /// <summary>
+    /// The best of several runs, in seconds. Short work is repeated for a second, which lets the JIT finish with it.
+    /// </summary>
     public static double Best(Action work, int runs = 3)
     {
         double best = double.MaxValue;
@@ -17,7 +19,9 @@ internal static class Timing
         return best;
     }
 
-    /// <summary>The least processor time of several runs, in seconds, which other processes disturb less than the clock's.</summary>
+    /// <summary>
+    /// The least processor time of several runs, in seconds, which other processes disturb less than the clock's.
+    /// </summary>
     public static double LeastCpu(Action work, int runs) => Enumerable.Range(0, runs).Min(_ =>
     {
         TimeSpan before = Environment.CpuUsage.TotalTime;

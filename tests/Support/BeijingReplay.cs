@@ -3,7 +3,9 @@ using Driftd.Streaming.Ingest.Formats.Csv;
 
 namespace Driftd.TestSupport;
 
-/// <summary>The Beijing PM2.5 data (Liang et al.) with a year as reference, weekly windows and no calendar columns.</summary>
+/// <summary>
+/// The Beijing PM2.5 data (Liang et al.) with a year as reference, weekly windows and no calendar columns.
+/// </summary>
 internal static class BeijingReplay
 {
     public const int Year = 8760;
@@ -21,7 +23,12 @@ internal static class BeijingReplay
     /// <summary>Replays the whole file; or breaks it from a row on, and stops three weeks later.</summary>
     public static Task<MonitorRun> RunAsync(string fault = null, int faultAt = int.MaxValue)
     {
-        string[][] lines = [.. File.ReadLines(RealData.PathOf("beijing_pm25.csv")).Take(fault is null ? int.MaxValue : faultAt + (3 * Week)).Select(line => line.Split(','))];
+        string[][] lines =
+        [
+            .. File.ReadLines(RealData.PathOf("beijing_pm25.csv"))
+                .Take(fault is null ? int.MaxValue : faultAt + (3 * Week))
+                .Select(line => line.Split(',')),
+        ];
         foreach (string[] row in lines.Skip(faultAt))
         {
             (row[DewPoint], row[Temperature], row[Pressure]) = fault switch
@@ -33,7 +40,10 @@ internal static class BeijingReplay
         }
 
         return MonitorRun.OfAsync(
-            MonitorRun.Counting(Week, Year) with { Schema = new SchemaRules { Ignore = ["year", "month", "day", "hour"] } },
+            MonitorRun.Counting(Week, Year) with
+            {
+                Schema = new SchemaRules { Ignore = ["year", "month", "day", "hour"] },
+            },
             lines.Skip(1).Select(row => string.Join(',', row)),
             new CsvFormat(lines[0]));
     }

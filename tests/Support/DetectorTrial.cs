@@ -5,10 +5,18 @@ using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.TestSupport;
 
-/// <summary>Runs a detector on rows of numbers as <c>driftd compare</c> does, with no files. The fields are c1, c2 and so on.</summary>
+/// <summary>
+/// Runs a detector on rows of numbers as <c>driftd compare</c> does, with no files. The fields are c1, c2 and so on.
+/// </summary>
 internal static class DetectorTrial
 {
-    public static Detection Run(DetectorSettings settings, double[][] reference, double[][] window, long seed, IReadOnlyList<Field> fields = null)
+    public static Detection Run(
+        DetectorSettings settings,
+        double[][] reference,
+        double[][] window,
+        long seed,
+        IReadOnlyList<Field> fields = null
+    )
     {
         var schema = new Schema(fields ?? [.. reference[0].Select((_, j) => new Field($"c{j + 1}", FieldKind.Number))]);
         Encoder encoder = EncoderFitting.Fit(schema, [.. reference.SelectMany(row => row)]);
@@ -21,13 +29,23 @@ internal static class DetectorTrial
             return SampleOf(encoder, rows, first, summary);
         }
 
-        return settings.Info.Fit(Summarised(reference, 0), settings, random).Test(Summarised(window, reference.Length), random);
+        return settings
+            .Info.Fit(Summarised(reference, 0), settings, random)
+            .Test(Summarised(window, reference.Length), random);
     }
 
     public static Sample SampleOf(Encoder encoder, double[][] rows, long first = 0, ISummary summary = null) =>
-        new(encoder, [.. rows.SelectMany(row => row)], [.. rows.Select((_, i) => first + i)]) { Summaries = summary is null ? [] : [summary] };
+        new(encoder, [.. rows.SelectMany(row => row)], [.. rows.Select((_, i) => first + i)])
+        {
+            Summaries = summary is null ? [] : [summary],
+        };
 
-    public static double[][] Rows(Matrix matrix) => [.. Enumerable.Range(0, matrix.Rows).Select(i => matrix.Row(i).ToArray().Select(value => (double)value).ToArray())];
+    public static double[][] Rows(Matrix matrix) =>
+        [
+            .. Enumerable
+                .Range(0, matrix.Rows)
+                .Select(i => matrix.Row(i).ToArray().Select(value => (double)value).ToArray()),
+        ];
 
     /// <summary>Two disjoint random sets of <paramref name="size"/> rows.</summary>
     public static (T[] First, T[] Second) Halves<T>(T[] rows, int size, SeededRandom random)

@@ -4,7 +4,9 @@ using System.Runtime.InteropServices;
 
 namespace Driftd.TestSupport;
 
-/// <summary>The controls of the mock cluster behind a <see cref="TestBroker"/>, which the .NET client does not wrap.</summary>
+/// <summary>
+/// The controls of the mock cluster behind a <see cref="TestBroker"/>, which the .NET client does not wrap.
+/// </summary>
 internal sealed class MockCluster
 {
     private const int BrokerId = 1;
@@ -15,38 +17,63 @@ internal sealed class MockCluster
     {
         // The package holds several builds, and the cluster lives in the one that the client chose.
         using var process = Process.GetCurrentProcess();
-        _library = NativeLibrary.Load(process.Modules.Cast<ProcessModule>().First(module => module.ModuleName.Contains("librdkafka")).FileName);
-        PropertyInfo native = typeof(Confluent.Kafka.Handle).GetProperty("LibrdkafkaHandle", BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic);
-        _cluster = Export<ClusterOf>("rd_kafka_handle_mock_cluster")((SafeHandle)native.GetValue(broker.Producer.Handle));
+        _library = NativeLibrary.Load(
+            process.Modules.Cast<ProcessModule>().First(module => module.ModuleName.Contains("librdkafka")).FileName
+        );
+        PropertyInfo native = typeof(Confluent.Kafka.Handle).GetProperty(
+            "LibrdkafkaHandle",
+            BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic
+        );
+        _cluster = Export<ClusterOf>("rd_kafka_handle_mock_cluster")(
+            (SafeHandle)native.GetValue(broker.Producer.Handle)
+        );
     }
 
     private delegate nint ClusterOf(SafeHandle client);
 
     private delegate int BrokerCall(nint cluster, int broker);
 
-    private delegate int TopicCall(nint cluster, [MarshalAs(UnmanagedType.LPUTF8Str)] string topic, int partitions, int replicas);
+    private delegate int TopicCall(
+        nint cluster,
+        [MarshalAs(UnmanagedType.LPUTF8Str)] string topic,
+        int partitions,
+        int replicas
+    );
 
     private delegate int NameCall(nint cluster, [MarshalAs(UnmanagedType.LPUTF8Str)] string topic);
 
-    private delegate int OffsetCall(nint cluster, [MarshalAs(UnmanagedType.LPUTF8Str)] string topic, int partition, long offset);
+    private delegate int OffsetCall(
+        nint cluster,
+        [MarshalAs(UnmanagedType.LPUTF8Str)] string topic,
+        int partition,
+        long offset
+    );
 
     private delegate void ErrorCall(nint cluster, [MarshalAs(UnmanagedType.LPUTF8Str)] string topic, int error);
 
-    private delegate void AddressCall(nint cluster, int broker, [MarshalAs(UnmanagedType.LPUTF8Str)] string host, int port);
+    private delegate void AddressCall(
+        nint cluster,
+        int broker,
+        [MarshalAs(UnmanagedType.LPUTF8Str)] string host,
+        int port
+    );
 
     /// <summary>Names a controller, without which the ids of the cluster and its topics cannot be asked for.</summary>
     public void Elect() => Export<BrokerCall>("rd_kafka_mock_set_controller_id")(_cluster, BrokerId);
 
-    public void Advertise(int port) => Export<AddressCall>("rd_kafka_mock_broker_set_host_port")(_cluster, BrokerId, "127.0.0.1", port);
+    public void Advertise(int port) =>
+        Export<AddressCall>("rd_kafka_mock_broker_set_host_port")(_cluster, BrokerId, "127.0.0.1", port);
 
-    public void Refuse(string topic, Confluent.Kafka.ErrorCode error) => Export<ErrorCall>("rd_kafka_mock_topic_set_error")(_cluster, topic, (int)error);
+    public void Refuse(string topic, Confluent.Kafka.ErrorCode error) =>
+        Export<ErrorCall>("rd_kafka_mock_topic_set_error")(_cluster, topic, (int)error);
 
     public void DeleteTopic(string topic) => Check(Export<NameCall>("rd_kafka_mock_topic_delete")(_cluster, topic));
 
     public void DeleteRecords(string topic, int partition, long before) =>
         Check(Export<OffsetCall>("rd_kafka_mock_partition_delete_records")(_cluster, topic, partition, before));
 
-    public void CreateTopic(string topic, int partitions) => Check(Export<TopicCall>("rd_kafka_mock_topic_create")(_cluster, topic, partitions, 1));
+    public void CreateTopic(string topic, int partitions) =>
+        Check(Export<TopicCall>("rd_kafka_mock_topic_create")(_cluster, topic, partitions, 1));
 
     public void Stop() => Check(Export<BrokerCall>("rd_kafka_mock_broker_set_down")(_cluster, BrokerId));
 
@@ -54,5 +81,6 @@ internal sealed class MockCluster
 
     private static void Check(int error) => ArgumentOutOfRangeException.ThrowIfNotEqual(error, 0);
 
-    private T Export<T>(string name) => Marshal.GetDelegateForFunctionPointer<T>(NativeLibrary.GetExport(_library, name));
+    private T Export<T>(string name) =>
+        Marshal.GetDelegateForFunctionPointer<T>(NativeLibrary.GetExport(_library, name));
 }

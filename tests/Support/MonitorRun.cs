@@ -20,30 +20,58 @@ internal sealed class MonitorRun : IMonitorObserver
     public MonitorStatus Status { get; } = new();
 
     /// <summary>Each incident that paged, as it opened.</summary>
-    public List<Incident> Pages => [.. AlertChanges.Where(alert => alert.Paged).Select(alert => alert.Incident).DistinctBy(incident => incident.Id)];
+    public List<Incident> Pages =>
+        [
+            .. AlertChanges
+                .Where(alert => alert.Paged)
+                .Select(alert => alert.Incident)
+                .DistinctBy(incident => incident.Id),
+        ];
 
     public int Alerts => Pages.Count;
 
     public static MonitorSettings Counting(long window, long learn) =>
-        new("test", new WindowSpec(Extent.Events(window))) { Reference = new ReferenceSpec { Learn = Extent.Events(learn) } };
+        new("test", new WindowSpec(Extent.Events(window)))
+        {
+            Reference = new ReferenceSpec { Learn = Extent.Events(learn) },
+        };
 
-    public static Task<MonitorRun> OfAsync(MonitorSettings settings, IEnumerable<string> events, IEventFormat format = null) => OfAsync(settings, new ScriptedSource(events, format));
+    public static Task<MonitorRun> OfAsync(
+        MonitorSettings settings,
+        IEnumerable<string> events,
+        IEventFormat format = null
+    ) => OfAsync(settings, new ScriptedSource(events, format));
 
-    public static async Task<MonitorRun> OfAsync(MonitorSettings settings, IEventSource source, IMonitorStore store = null, CancellationToken stop = default)
+    public static async Task<MonitorRun> OfAsync(
+        MonitorSettings settings,
+        IEventSource source,
+        IMonitorStore store = null,
+        CancellationToken stop = default
+    )
     {
         var run = new MonitorRun();
-        await new MonitorPipeline(new MonitorContext(settings, source, run, TimeProvider.System) { Status = run.Status, Store = store }).RunAsync(stop);
+        await new MonitorPipeline(
+            new MonitorContext(settings, source, run, TimeProvider.System) { Status = run.Status, Store = store }
+        ).RunAsync(stop);
         return run;
     }
 
-    /// <summary>The first verdict that fires within three windows of a change at <paramref name="row"/>, counting the one that holds it.</summary>
-    public Verdict FiredSoonAfter(long row) => Verdicts.Where(verdict => verdict.LastRow >= row).Take(3).FirstOrDefault(verdict => verdict.State == AlertState.Firing);
+    /// <summary>
+    /// The first verdict that fires within three windows of a change at <paramref name="row"/>, counting the one that
+    /// holds it.
+    /// </summary>
+    public Verdict FiredSoonAfter(long row) =>
+        Verdicts
+            .Where(verdict => verdict.LastRow >= row)
+            .Take(3)
+            .FirstOrDefault(verdict => verdict.State == AlertState.Firing);
 
     public void OnVerdict(Verdict verdict) => Verdicts.Add(verdict);
 
     public void OnAlerts(IReadOnlyList<Alert> alerts) => AlertChanges.AddRange(alerts);
 
-    public void OnRejected(Rejection rejection, Func<string> place, ReadOnlySpan<byte> bytes) => OnNotice($"{place()}: {rejection.Detail}");
+    public void OnRejected(Rejection rejection, Func<string> place, ReadOnlySpan<byte> bytes) =>
+        OnNotice($"{place()}: {rejection.Detail}");
 
     public void OnWarning(string message) => OnNotice(message);
 

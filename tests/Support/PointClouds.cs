@@ -30,15 +30,25 @@ internal static class PointClouds
             foreach (double radius in (double[])[0, reach / 3, 2 * reach / 3, reach])
             {
                 int count = (int)((1e-3 * rows / directions / kernel(radius)) + 1e-6);
-                values.AddRange(Matrix.Create(
-                    count, dimensions, (_, j) => radius * ((line[j] / length) + (noise * random.NextGaussian()))).Values);
+                values.AddRange(
+                    Matrix
+                        .Create(count, dimensions, (_, j) =>
+                            radius * ((line[j] / length) + (noise * random.NextGaussian()))
+                        )
+                        .Values
+                );
             }
         }
 
         return new Matrix(values.Count / dimensions, dimensions, [.. values]);
     }
 
-    /// <summary>Standard normal points of a few dimensions, laid into more by a random map that about keeps distances.</summary>
+    /// <summary>
+    /// Standard normal points of a few dimensions, laid into more by a random map that about keeps distances.
+    /// </summary>
     public static Matrix Flat(int rows, int intrinsic, int dimensions, SeededRandom random) =>
-        MatrixProduct.Multiply(random.Gaussians(rows, intrinsic), Matrix.Create(intrinsic, dimensions, (_, _) => random.NextGaussian() / Math.Sqrt(dimensions)));
+        MatrixProduct.Multiply(
+            random.Gaussians(rows, intrinsic),
+            Matrix.Create(intrinsic, dimensions, (_, _) => random.NextGaussian() / Math.Sqrt(dimensions))
+        );
 }

@@ -9,5 +9,6 @@ internal static class Rejections
         Enumerable.Range(0, trials).Count(trial => pValue(SeededRandom.For(seed, trial)) <= alpha) / (double)trials;
 
     /// <summary>Alpha plus three standard errors: a test that holds its level stays under this.</summary>
-    public static double Ceiling(int trials, double alpha = 0.05) => alpha + (3 * Math.Sqrt(alpha * (1 - alpha) / trials));
+    public static double Ceiling(int trials, double alpha = 0.05) =>
+        alpha + (3 * Math.Sqrt(alpha * (1 - alpha) / trials));
 }

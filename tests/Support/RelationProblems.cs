@@ -2,7 +2,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.TestSupport;
 
-/// <summary>Rows of inputs followed by a target that depends on them in a curved way, with noise that grows with the first.</summary>
+/// <summary>
+/// Rows of inputs followed by a target that depends on them in a curved way, with noise that grows with the first.
+/// </summary>
 /// <param name="Shift">Added to every input, over the square root of their number.</param>
 internal sealed record RelationProblem(int Inputs, double Shift = 0, double Spread = 1, double NoiseLevel = 0.5)
 {
@@ -18,8 +20,16 @@ internal sealed record RelationProblem(int Inputs, double Shift = 0, double Spre
 
     private double[] Row(SeededRandom random)
     {
-        double[] x = [.. Enumerable.Range(0, Inputs).Select(_ => (Shift / Math.Sqrt(Inputs)) + (Spread * random.NextGaussian()))];
-        double y = Math.Sin(2 * x[0]) + (0.5 * x[^1] * x[^1]) + (0.5 * x[0] * x[Inputs / 2]) + (x.Sum() / Math.Sqrt(Inputs)) + Change(x)
+        double[] x =
+        [
+            .. Enumerable.Range(0, Inputs).Select(_ => (Shift / Math.Sqrt(Inputs)) + (Spread * random.NextGaussian())),
+        ];
+        double y =
+            Math.Sin(2 * x[0])
+            + (0.5 * x[^1] * x[^1])
+            + (0.5 * x[0] * x[Inputs / 2])
+            + (x.Sum() / Math.Sqrt(Inputs))
+            + Change(x)
             + (NoiseLevel * (1 + (0.5 * Math.Tanh(x[0]))) * Noise(random));
         return [.. x, Classes ? (y > 1 ? 1 : 0) : y];
     }

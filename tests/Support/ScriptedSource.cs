@@ -16,7 +16,9 @@ internal sealed class ScriptedSource(IEnumerable<byte[]> events, IEventFormat fo
 
     public bool IsLive => false;
 
-    /// <summary>Cancelled once the events run out, so that the stream counts as interrupted rather than ended.</summary>
+    /// <summary>
+    /// Cancelled once the events run out, so that the stream counts as interrupted rather than ended.
+    /// </summary>
     public CancellationTokenSource Interrupts { get; init; }
 
     public string Describe(EventPlace place) => $"event {place.Offset}";

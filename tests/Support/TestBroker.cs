@@ -2,7 +2,9 @@ using Confluent.Kafka;
 
 namespace Driftd.TestSupport;
 
-/// <summary>The broker in DRIFTD_TEST_KAFKA, or else librdkafka's mock cluster, which speaks the real protocol on loopback.</summary>
+/// <summary>
+/// The broker in DRIFTD_TEST_KAFKA, or else librdkafka's mock cluster, which speaks the real protocol on loopback.
+/// </summary>
 internal sealed class TestBroker : IDisposable
 {
     private readonly bool _isMock;
@@ -19,7 +21,11 @@ internal sealed class TestBroker : IDisposable
 
         Producer = new ProducerBuilder<Null, byte[]>(config).SetLogHandler((_, _) => { }).Build();
         using IAdminClient admin = new DependentAdminClientBuilder(Producer.Handle).Build();
-        Address = real ?? admin.GetMetadata(TimeSpan.FromSeconds(30)).Brokers.Select(broker => $"{broker.Host}:{broker.Port}").First();
+        Address = real
+            ?? admin
+                .GetMetadata(TimeSpan.FromSeconds(30))
+                .Brokers.Select(broker => $"{broker.Host}:{broker.Port}")
+                .First();
         _isMock = real is null;
     }
 
@@ -37,7 +43,10 @@ internal sealed class TestBroker : IDisposable
     {
         foreach (string text in events)
         {
-            Producer.Produce(new TopicPartition(topic, partition), new Message<Null, byte[]> { Value = text is null ? null : System.Text.Encoding.UTF8.GetBytes(text) });
+            Producer.Produce(
+                new TopicPartition(topic, partition),
+                new Message<Null, byte[]> { Value = text is null ? null : System.Text.Encoding.UTF8.GetBytes(text) }
+            );
         }
 
         Producer.Flush(TimeSpan.FromSeconds(30));
@@ -56,7 +65,9 @@ internal sealed class TestBroker : IDisposable
             MaxInFlight = 1,
             EnableDeliveryReports = false,
         };
-        using IProducer<byte[], byte[]> producer = new ProducerBuilder<byte[], byte[]>(config).SetLogHandler((_, _) => { }).Build();
+        using IProducer<byte[], byte[]> producer = new ProducerBuilder<byte[], byte[]>(config)
+            .SetLogHandler((_, _) => { })
+            .Build();
         foreach ((string topic, int partition, Message<byte[], byte[]> message) in messages)
         {
             producer.Produce(new TopicPartition(topic, partition), message);
@@ -69,7 +80,17 @@ internal sealed class TestBroker : IDisposable
     {
         topic ??= NewTopic();
         Mock?.CreateTopic(topic, partitions);
-        await OnRealAsync(admin => admin.CreateTopicsAsync([new() { Name = topic, NumPartitions = partitions, ReplicationFactor = 1, Configs = new() { ["retention.ms"] = "-1" } }]));
+        await OnRealAsync(admin =>
+            admin.CreateTopicsAsync([
+                new()
+                {
+                    Name = topic,
+                    NumPartitions = partitions,
+                    ReplicationFactor = 1,
+                    Configs = new() { ["retention.ms"] = "-1" },
+                },
+            ])
+        );
         return topic;
     }
 
@@ -88,9 +109,25 @@ internal sealed class TestBroker : IDisposable
     /// <summary>A consumer of every partition from its start.</summary>
     public IConsumer<Ignore, string> Reader(string topic, string group = "test-reader")
     {
-        IConsumer<Ignore, string> consumer = new ConsumerBuilder<Ignore, string>(new ConsumerConfig { BootstrapServers = Address, GroupId = group, EnableAutoCommit = false }).SetLogHandler((_, _) => { }).Build();
+        IConsumer<Ignore, string> consumer = new ConsumerBuilder<Ignore, string>(
+            new ConsumerConfig
+            {
+                BootstrapServers = Address,
+                GroupId = group,
+                EnableAutoCommit = false,
+            }
+        ).SetLogHandler((_, _) => { }).Build();
         using IAdminClient admin = new DependentAdminClientBuilder(Producer.Handle).Build();
-        consumer.Assign(admin.GetMetadata(topic, TimeSpan.FromSeconds(30)).Topics[0].Partitions.Select(partition => new TopicPartitionOffset(topic, partition.PartitionId, Offset.Beginning)));
+        consumer.Assign(
+            admin
+                .GetMetadata(topic, TimeSpan.FromSeconds(30))
+                .Topics[0]
+                .Partitions.Select(partition => new TopicPartitionOffset(
+                    topic,
+                    partition.PartitionId,
+                    Offset.Beginning
+                ))
+        );
         return consumer;
     }
 

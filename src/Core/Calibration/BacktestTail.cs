@@ -20,9 +20,16 @@ internal sealed class BacktestTail
         ArgumentOutOfRangeException.ThrowIfLessThan(distances.Count, 3);
         int count = distances.Count;
         _power = power;
-        (double Score, double Root)[] positive = [.. distances.Order()
-            .Select((distance, rank) => (Normal.InvCDF(0, 1, (rank + 0.625) / (count + 0.25)), Math.Pow(distance, power)))
-            .Skip(distances.Count(distance => distance < Zero))];
+        (double Score, double Root)[] positive =
+        [
+            .. distances
+                .Order()
+                .Select(
+                    (distance, rank) =>
+                        (Normal.InvCDF(0, 1, (rank + 0.625) / (count + 0.25)), Math.Pow(distance, power))
+                )
+                .Skip(distances.Count(distance => distance < Zero)),
+        ];
         _largest = distances.Max();
         _degrees = positive.Length - 1;
         if (positive.Length >= LeastPositive)

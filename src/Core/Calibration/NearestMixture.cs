@@ -19,7 +19,10 @@ internal static class NearestMixture
     public static double Distance(IReadOnlyList<float[]> corners, float[] point, double enough = 1e-6)
     {
         // Everything is measured from the point, so the task is the smallest mixture.
-        var active = new List<float[]> { Offset(corners.MinBy(corner => TensorPrimitives.Distance(corner, point))!, point) };
+        var active = new List<float[]>
+        {
+            Offset(corners.MinBy(corner => TensorPrimitives.Distance(corner, point))!, point),
+        };
         var weights = new List<double> { 1 };
         var gram = new List<List<double>> { new() { TensorPrimitives.SumOfSquares(active[0]) } };
         float[] residual = [.. active[0]];
@@ -83,7 +86,8 @@ internal static class NearestMixture
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static float Dot(ReadOnlySpan<float> a, ReadOnlySpan<float> b)
     {
-        ReadOnlySpan<Vector<float>> left = MemoryMarshal.Cast<float, Vector<float>>(a), right = MemoryMarshal.Cast<float, Vector<float>>(b);
+        ReadOnlySpan<Vector<float>> left = MemoryMarshal.Cast<float, Vector<float>>(a),
+            right = MemoryMarshal.Cast<float, Vector<float>>(b);
         (Vector<float> even, Vector<float> odd, int i) = (default, default, 0);
         for (; i + 1 < left.Length; i += 2)
         {

@@ -28,5 +28,6 @@ internal readonly record struct PeakTail(float Threshold, float Excess, float Sh
         value <= Threshold ? 0 : (Peaks * double.LogP1((value - Threshold) / (Peaks * Excess))) - Math.Log(Share);
 
     /// <summary>The value that has this surprise.</summary>
-    public double Bound(double surprise) => Threshold + (Peaks * Excess * double.ExpM1(Math.Max(0, surprise + Math.Log(Share)) / Peaks));
+    public double Bound(double surprise) =>
+        Threshold + (Peaks * Excess * double.ExpM1(Math.Max(0, surprise + Math.Log(Share)) / Peaks));
 }

@@ -5,7 +5,8 @@ using MathNet.Numerics;
 namespace Driftd.Core.Calibration;
 
 /// <summary>
-/// How far apart the mean features of two independent samples lie by chance. Their squared distance is a weighted sum of
+/// How far apart the mean features of two independent samples lie by chance. Their squared distance is a weighted sum
+/// of
 /// χ² variables, matched here in three cumulants (Zhang, "Approximate and Asymptotic Distributions of Chi-Squared-Type
 /// Mixtures with Applications").
 /// </summary>
@@ -70,7 +71,11 @@ internal sealed class SamplingNoise
             : SpecialFunctions.GammaUpperRegularized(_degrees / 2, (scaled - _shift) / (2 * _scale));
     }
 
-    /// <summary>The distance that is passed with chance <paramref name="level"/>, when 1/size + 1/otherSize is 1.</summary>
+    /// <summary>
+    /// The distance that is passed with chance <paramref name="level"/>, when 1/size + 1/otherSize is 1.
+    /// </summary>
     public double UnitBound(double level) =>
-        _scale == 0 ? 0 : Math.Sqrt(_shift + (2 * _scale * SpecialFunctions.GammaLowerRegularizedInv(_degrees / 2, 1 - level)));
+        _scale == 0
+            ? 0
+            : Math.Sqrt(_shift + (2 * _scale * SpecialFunctions.GammaLowerRegularizedInv(_degrees / 2, 1 - level)));
 }

@@ -4,7 +4,8 @@ namespace Driftd.Core.Calibration;
 internal static class ShareDeviation
 {
     /// <summary>The log-odds of a share of <paramref name="count"/> items, kept finite by half an item.</summary>
-    public static double LogOdds(double share, double count) => Math.Log(((share * count) + 0.5) / (((1 - share) * count) + 0.5));
+    public static double LogOdds(double share, double count) =>
+        Math.Log(((share * count) + 0.5) / (((1 - share) * count) + 0.5));
 
     public static double ShareOf(double logOdds) => 1 / (1 + Math.Exp(-logOdds));
 
@@ -22,7 +23,9 @@ internal static class ShareDeviation
             for (int i = 0; i < 40; i++)
             {
                 double p = ShareOf(logOdds);
-                double step = ((count * (share - p)) - (precision * (logOdds - expectedLogOdds))) / ((count * p * (1 - p)) + precision);
+                double step =
+                    ((count * (share - p)) - (precision * (logOdds - expectedLogOdds)))
+                    / ((count * p * (1 - p)) + precision);
                 logOdds += Math.Clamp(step, -1, 1);
                 if (Math.Abs(step) < 1e-3)
                 {
@@ -37,5 +40,6 @@ internal static class ShareDeviation
         return sign * Math.Sqrt(Math.Max(0, deviance) + penalty);
     }
 
-    private static double Term(double observed, double expected) => observed <= 0 ? 0 : observed * Math.Log(observed / expected);
+    private static double Term(double observed, double expected) =>
+        observed <= 0 ? 0 : observed * Math.Log(observed / expected);
 }

@@ -24,7 +24,12 @@ internal readonly record struct ConditionalBandwidths(double X, double Y)
 {
     private const int LikelihoodRows = 1500, LeastSquaresRows = 300;
 
-    public static ConditionalBandwidths Choose(Matrix x, Matrix y, ConditionalBandwidthMethod method, SeededRandom random)
+    public static ConditionalBandwidths Choose(
+        Matrix x,
+        Matrix y,
+        ConditionalBandwidthMethod method,
+        SeededRandom random
+    )
     {
         int[] rows = random.Choose(x.Rows, method == ConditionalBandwidthMethod.LeastSquares ? LeastSquaresRows
             : LikelihoodRows);
@@ -40,7 +45,9 @@ internal readonly record struct ConditionalBandwidths(double X, double Y)
             select new ConditionalBandwidths(width, height);
         ConditionalBandwidths best = method switch
         {
-            ConditionalBandwidthMethod.DualTree => grid.MaxBy(pair => JointLikelihood.Deterministic(someX, someY, pair, 0.1)),
+            ConditionalBandwidthMethod.DualTree => grid.MaxBy(pair =>
+                JointLikelihood.Deterministic(someX, someY, pair, 0.1)
+            ),
             ConditionalBandwidthMethod.MonteCarlo =>
                 grid.MaxBy(pair => JointLikelihood.MonteCarlo(someX, someY, pair, 0.1, random)),
             ConditionalBandwidthMethod.LeastSquares => grid.MinBy(pair => pair.SquaredError(someX, someY)),

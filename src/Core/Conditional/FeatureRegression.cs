@@ -14,7 +14,9 @@ internal sealed class FeatureRegression : IRegressor
     private readonly FourierFeatures _features;
     private readonly LinearRegression _fit;
 
-    /// <param name="y">For rows in random order. Of several columns, the one that varies most chooses the features.</param>
+    /// <param name="y">
+    /// For rows in random order. Of several columns, the one that varies most chooses the features.
+    /// </param>
     public FeatureRegression(Matrix x, Matrix y, SeededRandom random)
     {
         int rows = Math.Min(SelectionRows, x.Rows);
@@ -22,7 +24,14 @@ internal sealed class FeatureRegression : IRegressor
         int liveliest = Enumerable.Range(0, y.Columns)
             .MaxBy(c => System.Numerics.Tensors.TensorPrimitives.StdDev<float>(columns.Row(c)));
         var spectrum = Spectrum.Gaussian(DistanceQuantiles.Euclidean(x, random).Median / 2);
-        _features = EnergySelection.Select(x.Slice(0, rows), columns.Row(liveliest), spectrum, Candidates, Frequencies, random);
+        _features = EnergySelection.Select(
+            x.Slice(0, rows),
+            columns.Row(liveliest),
+            spectrum,
+            Candidates,
+            Frequencies,
+            random
+        );
         _fit = new LinearRegression(_features.Transform(x), y, Frequencies);
     }
 

@@ -36,7 +36,9 @@ internal sealed class JointLikelihood
     public static double Deterministic(Matrix x, Matrix y, ConditionalBandwidths bandwidths, double error) =>
         Of(x, y, bandwidths, error, null);
 
-    /// <summary>Also prunes where a sample of pairs varies little. It has no bound, and gives a whole node one value.</summary>
+    /// <summary>
+    /// Also prunes where a sample of pairs varies little. It has no bound, and gives a whole node one value.
+    /// </summary>
     public static double MonteCarlo(Matrix x, Matrix y, ConditionalBandwidths bandwidths, double error,
         SeededRandom random) => Of(x, y, bandwidths, error, random);
 
@@ -77,7 +79,9 @@ internal sealed class JointLikelihood
     {
         (double near, double far) = query.Gaps(source, false);
         double low = Unit.At(far), high = Unit.At(near);
-        return (high - low) / 2 <= (1 - (1 / _growth)) * Math.Max(low, LeastSum / _sums.Length) ? (low + high) / 2 : null;
+        return (high - low) / 2 <= (1 - (1 / _growth)) * Math.Max(low, LeastSum / _sums.Length)
+            ? (low + high) / 2
+            : null;
     }
 
     private double? SampledMean(TreeNode query, TreeNode source)

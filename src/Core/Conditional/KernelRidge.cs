@@ -21,12 +21,26 @@ internal sealed class KernelRidge : IRegressor
         Matrix x, Matrix y, SmoothingKernel kernel, double penalty, SumEngine engine, Tolerance tolerance, long seed)
     {
         var problem = SumProblem.Of(x, kernel);
-        _sum = engine.Guarantee == Guarantee.Estimated && engine.Build(problem, tolerance, seed) is SkeletonSum skeletons
-            ? skeletons.Sum
-            : (queries, channels) => new DirectSum(problem with { Channels = channels }).Sum(queries);
+        _sum =
+            engine.Guarantee == Guarantee.Estimated && engine.Build(problem, tolerance, seed) is SkeletonSum skeletons
+                ? skeletons.Sum
+                : (queries, channels) => new DirectSum(problem with { Channels = channels }).Sum(queries);
         double[] Times(double[] w) => [.. _sum(x, [Narrow(w)])[0].Select((sum, i) => sum + (penalty * w[i]))];
-        _weights = [.. Enumerable.Range(0, y.Columns)
-            .Select(c => Narrow(Gmres.Solve(Times, [.. Enumerable.Range(0, y.Rows).Select(i => (double)y[i, c])], SolverTolerance, MostSteps)))];
+        _weights =
+        [
+            .. Enumerable
+                .Range(0, y.Columns)
+                .Select(c =>
+                    Narrow(
+                        Gmres.Solve(
+                            Times,
+                            [.. Enumerable.Range(0, y.Rows).Select(i => (double)y[i, c])],
+                            SolverTolerance,
+                            MostSteps
+                        )
+                    )
+                ),
+        ];
     }
 
     /// <summary>With half the median distance as the bandwidth, and a penalty of 1, on the first rows.</summary>

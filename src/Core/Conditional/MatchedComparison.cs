@@ -10,9 +10,13 @@ namespace Driftd.Core.Conditional;
 /// Tests whether outcomes differ between two samples at equal inputs, however the inputs themselves have moved.
 /// <list type="number">
 /// <item>The pooled rows are cut into cells of eight neighbours, blind to their sample.</item>
-/// <item>A row's contrast is 1 if it is of the second sample, less the chance of that given its cell and its inputs.</item>
+/// <item>
+/// A row's contrast is 1 if it is of the second sample, less the chance of that given its cell and its inputs.
+/// </item>
 /// <item>If p(outcome | inputs) is the same, Σ contrast · outcome has mean zero in each cell, independently.</item>
-/// <item>The statistic asks whether nearby cells err the same way, at several widths; its null flips their signs.</item>
+/// <item>
+/// The statistic asks whether nearby cells err the same way, at several widths; its null flips their signs.
+/// </item>
 /// </list>
 /// A bias needs three failures at once: wide cells, a wrong propensity, and outcomes that still depend on the inputs.
 /// </summary>
@@ -47,14 +51,18 @@ internal sealed class MatchedComparison : IPairTerms
         Matrix sums = Matrix.Create(groups.Length, outcomes.Columns, (g, c) =>
             groups[g].Sum(i => Contrasts[i] * outcomes[i, c]));
         Matrix centres = Matrix.Create(groups.Length, places.Columns, (g, j) => groups[g].Average(i => places[i, j]));
-        float[] information = [.. groups.Select(group => (float)group.Where(i => i >= firstCount).Sum(i => Contrasts[i]))];
+        float[] information =
+        [
+            .. groups.Select(group => (float)group.Where(i => i >= firstCount).Sum(i => Contrasts[i])),
+        ];
         double median = DistanceQuantiles.Euclidean(centres, new SeededRandom(0)).Median;
         _products = MatrixProduct.MultiplyTransposed(sums, sums);
         _kernels = [.. Widths.Select(width => KernelValues.Gaussian(centres, centres, width * median))];
 
         double unmoved = (double)firstCount * (places.Rows - firstCount) / places.Rows * (CellRows - 1) / CellRows;
         Overlap = Math.Min(1, information.Sum() / unmoved);
-        Distance = Overlap < 1e-6 ? 0 : Overlap * Math.Sqrt(_kernels.Average(kernel => MeanSquare(kernel, information)));
+        Distance =
+            Overlap < 1e-6 ? 0 : Overlap * Math.Sqrt(_kernels.Average(kernel => MeanSquare(kernel, information)));
     }
 
     /// <summary>For each row; zero in a cell that holds only one of the samples.</summary>
@@ -97,7 +105,11 @@ internal sealed class MatchedComparison : IPairTerms
     private void SetContrasts(int[] cell, float[] logOdds, int firstCount)
     {
         Span<double> chances = stackalloc double[cell.Length];
-        Propensity.GivenCount(Array.ConvertAll(cell, i => (double)logOdds[i]), cell.Count(i => i >= firstCount), chances);
+        Propensity.GivenCount(
+            Array.ConvertAll(cell, i => (double)logOdds[i]),
+            cell.Count(i => i >= firstCount),
+            chances
+        );
         for (int i = 0; i < cell.Length; i++)
         {
             Contrasts[cell[i]] = (cell[i] < firstCount ? 0 : 1) - chances[i];

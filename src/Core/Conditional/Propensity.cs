@@ -115,7 +115,15 @@ internal static class Propensity
         int columns = points.Columns;
         double[] means = points.ColumnMeans();
         double[] scales =
-            [.. means.Select((mean, j) => 1e-6 + Math.Sqrt(Enumerable.Range(0, points.Rows).Average(i => (points[i, j] - mean) * (points[i, j] - mean))))];
+        [
+            .. means.Select(
+                (mean, j) =>
+                    1e-6
+                    + Math.Sqrt(
+                        Enumerable.Range(0, points.Rows).Average(i => (points[i, j] - mean) * (points[i, j] - mean))
+                    )
+            ),
+        ];
         (int A, int B)[] products =
             [.. from a in Enumerable.Range(0, columns) from b in Enumerable.Range(
                 a, columns <= MostColumnsWithProducts ? columns - a : 1) select (a, b)];

@@ -46,7 +46,9 @@ internal sealed class BinnedCoreset(CoresetPlan plan, long seed)
         _random.State = SeededRandom.Mix(_random.State + other._random.State);
         Count += other.Count;
         _threshold = Math.Min(_threshold, other._threshold);
-        _bins.AddRange(other._bins.Where(bin => bin.Key < _threshold).Select(bin => bin with { Points = [.. bin.Points] }));
+        _bins.AddRange(
+            other._bins.Where(bin => bin.Key < _threshold).Select(bin => bin with { Points = [.. bin.Points] })
+        );
         Fill(other._open.AsSpan(0, other._filled), reduce: false);
         if (_bins.Count > plan.MostBins)
         {
@@ -70,7 +72,8 @@ internal sealed class BinnedCoreset(CoresetPlan plan, long seed)
     }
 
     /// <summary>The number of bins that <see cref="BinsAt"/> gives.</summary>
-    public int CountAt(int level) => (int)_bins.Where(bin => bin.Level <= level).Sum(bin => Math.ScaleB(1, bin.Level - level));
+    public int CountAt(int level) =>
+        (int)_bins.Where(bin => bin.Level <= level).Sum(bin => Math.ScaleB(1, bin.Level - level));
 
     /// <summary>The bins of one level, and those that the lower ones can be reduced to. Never change them.</summary>
     public List<float[]> BinsAt(int level, SeededRandom random)
@@ -134,7 +137,9 @@ internal sealed class BinnedCoreset(CoresetPlan plan, long seed)
         }
     }
 
-    /// <summary>Halves the oldest two bins of the lowest level that has two. Levels fall along the list of a stream.</summary>
+    /// <summary>
+    /// Halves the oldest two bins of the lowest level that has two. Levels fall along the list of a stream.
+    /// </summary>
     private void ReduceLowestPair()
     {
         int at = -1;

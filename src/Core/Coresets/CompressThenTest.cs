@@ -47,10 +47,15 @@ internal static class CompressThenTest
     /// <summary>
     /// The level with the least noise among those at which both sides have enough bins. It depends on counts alone.
     /// </summary>
-    internal static int? CommonLevel(Side x, Side y) => Enumerable.Range(0, 48)
-        .Where(level => Math.Min(x.CountAt(level), y.CountAt(level)) >= LeastBins)
-        .OrderBy(level => (Math.ScaleB(1, -level) + HalvingVariance) * ((1.0 / x.CountAt(level)) + (1.0 / y.CountAt(level))))
-        .Cast<int?>().FirstOrDefault();
+    internal static int? CommonLevel(Side x, Side y) =>
+        Enumerable
+            .Range(0, 48)
+            .Where(level => Math.Min(x.CountAt(level), y.CountAt(level)) >= LeastBins)
+            .OrderBy(level =>
+                (Math.ScaleB(1, -level) + HalvingVariance) * ((1.0 / x.CountAt(level)) + (1.0 / y.CountAt(level)))
+            )
+            .Cast<int?>()
+            .FirstOrDefault();
 
     /// <summary>Too few events to compress: the sampled rows, dealt into bins of one size.</summary>
     private static (List<float[]>, List<float[]>) RawRows(Side x, Side y, SeededRandom random)
@@ -74,14 +79,20 @@ internal static class CompressThenTest
         double[][] sums = [.. Enumerable.Range(0, Bandwidths).Select(_ => new double[count * count])];
         Cores.For(count, points.Rows > 1000, a =>
         {
-            float[] squares = new float[a * size], values = new float[a * size], totals = new float[Bandwidths * a * size];
+            float[] squares = new float[a * size],
+                values = new float[a * size],
+                totals = new float[Bandwidths * a * size];
             for (int i = a * size; i < (a + 1) * size; i++)
             {
                 columns.SquaredDistances(points.Row(i), 0, squares);
                 for (int k = 0; k < Bandwidths; k++)
                 {
                     Span<float> total = totals.AsSpan(k * values.Length, values.Length);
-                    KernelValues.Decay(squares, (float)Math.ScaleB(0.5 / (plan.Bandwidth * plan.Bandwidth), 2 * k), values);
+                    KernelValues.Decay(
+                        squares,
+                        (float)Math.ScaleB(0.5 / (plan.Bandwidth * plan.Bandwidth), 2 * k),
+                        values
+                    );
                     TensorPrimitives.Add(total, values, total);
                 }
             }
@@ -100,7 +111,9 @@ internal static class CompressThenTest
         {
             double[] rowMeans = [.. sum.Chunk(count).Select(row => row.Sum() / (count - 2))];
             double mean = rowMeans.Sum() / (count - 1);
-            return Matrix.Create(count, count, (a, b) => a == b ? 0 : sum[(a * count) + b] - rowMeans[a] - rowMeans[b] + mean);
+            return Matrix.Create(count, count, (a, b) =>
+                a == b ? 0 : sum[(a * count) + b] - rowMeans[a] - rowMeans[b] + mean
+            );
         });
     }
 

@@ -24,7 +24,8 @@ internal sealed class DensityGap(WeightedPoints points, double bandwidth, Matrix
             (new PointColumns(points.Points), new float[points.Count], new Matrix(count, dimensions));
         for (int c = 0; c < count; c++)
         {
-            int first = random.Next(points.Count), neighbours = (int)(-MeanGroupSize * Math.Log(1 - random.NextDouble()));
+            int first = random.Next(points.Count),
+                neighbours = (int)(-MeanGroupSize * Math.Log(1 - random.NextDouble()));
             columns.SquaredDistances(points.Points.Row(first), 0, nearness);
             KernelValues.Decay(nearness, (float)(0.5 / (bandwidth * bandwidth)), nearness);
             Span<float> centre = candidates.Row(c);

@@ -4,7 +4,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.Coresets;
 
-/// <summary>The reduce step of merge-and-reduce. Every point is kept with chance ½, so the result is unbiased.</summary>
+/// <summary>
+/// The reduce step of merge-and-reduce. Every point is kept with chance ½, so the result is unbiased.
+/// </summary>
 internal static class Halving
 {
     private const double FinestCell = 1.0 / 64;

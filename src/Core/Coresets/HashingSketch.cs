@@ -26,8 +26,14 @@ internal static class HashingSketch
         for (int table = 0; table < Tables; table++)
         {
             int[] keys = batch.Keys(family.Draw(random));
-            int[][] buckets = [.. Enumerable.Range(0, all.Count).GroupBy(i => keys[i]).Select(bucket => bucket.ToArray())];
-            WeightedDraws[] inside = [.. buckets.Select(bucket => new WeightedDraws([.. bucket.Select(i => all.Weights[i])]))];
+            int[][] buckets =
+            [
+                .. Enumerable.Range(0, all.Count).GroupBy(i => keys[i]).Select(bucket => bucket.ToArray()),
+            ];
+            WeightedDraws[] inside =
+            [
+                .. buckets.Select(bucket => new WeightedDraws([.. bucket.Select(i => all.Weights[i])])),
+            ];
             double[] shares = [.. inside.Select(bucket => bucket.Total / total)];
             double gamma = Exponent(shares, floor);
             var among = new WeightedDraws([.. shares.Select(share => (float)Math.Pow(share, gamma))]);

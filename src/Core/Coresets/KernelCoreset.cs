@@ -10,7 +10,12 @@ public static class KernelCoreset
 {
     /// <summary>Thins the rows in one pass. The weights add up to the number of rows.</summary>
     /// <param name="bins">The result has about this many bins of 64 rows; fewer rows than that are all kept.</param>
-    public static (Matrix Points, float[] Weights) Of(Matrix points, double bandwidth, SeededRandom random, int bins = 32)
+    public static (Matrix Points, float[] Weights) Of(
+        Matrix points,
+        double bandwidth,
+        SeededRandom random,
+        int bins = 32
+    )
     {
         ArgumentOutOfRangeException.ThrowIfZero(points.Columns);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(bins);

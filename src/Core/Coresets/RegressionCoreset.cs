@@ -29,7 +29,10 @@ internal sealed record RegressionCoreset(Matrix X, Matrix Y, float[] Weights)
         {
             for (int face = 0; face < 2 * x.Columns; face++)
             {
-                float[] centre = [.. grid.X.Row(i).ToArray().Select(value => (float)((Math.Floor(value / side) + 0.5) * side))];
+                float[] centre =
+                [
+                    .. grid.X.Row(i).ToArray().Select(value => (float)((Math.Floor(value / side) + 0.5) * side)),
+                ];
                 centre[face / 2] += (float)(face % 2 == 0 ? side : -side);
                 centres.AddRange(taken.Add(GridCell.Of(centre, side)) ? centre : []);
             }
@@ -38,16 +41,24 @@ internal sealed record RegressionCoreset(Matrix X, Matrix Y, float[] Weights)
         var empty = new Matrix(centres.Count / x.Columns, x.Columns, [.. centres]);
         double[][] sums = new SumPlanner(SumProblem.Of(x, kernel, y), new Tolerance(1e-3), 0).Sum(empty);
         double share = Math.Exp((x.Columns * Math.Log(side)) - kernel.LogVolume(x.Columns));
-        Matrix values = Matrix.Create(empty.Rows, y.Columns, (i, c) => sums[0][i] > 0 ? sums[c + 1][i] / sums[0][i] : 0);
+        Matrix values = Matrix.Create(empty.Rows, y.Columns, (i, c) =>
+            sums[0][i] > 0 ? sums[c + 1][i] / sums[0][i] : 0
+        );
         return new RegressionCoreset(Matrix.Stack(grid.X, empty), Matrix.Stack(grid.Y, values),
             [.. grid.Weights, .. sums[0].Select(sum => (float)(Math.Min(1, share) * Math.Min(1, sum)))]);
     }
 
-    /// <summary>Z-Aggregate: the means of equal runs along the Z-order curve. It is coarse where points are sparse.</summary>
+    /// <summary>
+    /// Z-Aggregate: the means of equal runs along the Z-order curve. It is coarse where points are sparse.
+    /// </summary>
     public static RegressionCoreset ZOrder(Matrix x, Matrix y, int size)
     {
         var curve = ZOrderCurve.Around(x.Values);
-        return Aggregate(x, y, Enumerable.Range(0, x.Rows).OrderBy(i => curve.Key(x.Row(i))).Chunk((x.Rows + size - 1) / size));
+        return Aggregate(
+            x,
+            y,
+            Enumerable.Range(0, x.Rows).OrderBy(i => curve.Key(x.Row(i))).Chunk((x.Rows + size - 1) / size)
+        );
     }
 
     /// <summary>
@@ -72,7 +83,8 @@ internal sealed record RegressionCoreset(Matrix X, Matrix Y, float[] Weights)
         for (int step = 0; step < 9; step++)
         {
             double side = Math.Sqrt(fits * tooFine);
-            bool small = Enumerable.Range(0, x.Rows).Select(i => cell(i, side)).Distinct().Take(size + 1).Count() <= size;
+            bool small =
+                Enumerable.Range(0, x.Rows).Select(i => cell(i, side)).Distinct().Take(size + 1).Count() <= size;
             (fits, tooFine) = small ? (side, tooFine) : (fits, side);
         }
 

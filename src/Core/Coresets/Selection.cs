@@ -9,7 +9,8 @@ namespace Driftd.Core.Coresets;
 internal static class Selection
 {
     /// <summary>
-    /// The points at the ranks (j − ½) n / size along the Z-order curve. On a line that is sort selection, whose density
+    /// The points at the ranks (j − ½) n / size along the Z-order curve. On a line that is sort selection, whose
+    /// density
     /// errs by at most 1 / size.
     /// </summary>
     public static WeightedPoints ByRank(WeightedPoints all, int size)

@@ -25,5 +25,6 @@ internal sealed record WeightedPoints(Matrix Points, float[] Weights)
 
     /// <summary>The inner product of two kernel mean embeddings.</summary>
     public double Dot(WeightedPoints other, double bandwidth) =>
-        Density(other.Points, bandwidth).Zip(other.Weights, (density, weight) => density * weight).Sum() / other.TotalWeight;
+        Density(other.Points, bandwidth).Zip(other.Weights, (density, weight) => density * weight).Sum()
+        / other.TotalWeight;
 }

@@ -22,7 +22,13 @@ public static class EnergySelection
         ArgumentOutOfRangeException.ThrowIfNotEqual(targets.Length, points.Rows);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(keep);
         ArgumentOutOfRangeException.ThrowIfLessThan(candidates, keep);
-        Matrix frequencies = RandomFeatures.Frequencies(points.Columns, candidates, spectrum, orthogonal: false, random);
+        Matrix frequencies = RandomFeatures.Frequencies(
+            points.Columns,
+            candidates,
+            spectrum,
+            orthogonal: false,
+            random
+        );
         var all = new FourierFeatures(frequencies.Transpose());
 
         // Without centring, the features that are nearly constant would win.

@@ -10,7 +10,9 @@ namespace Driftd.Core.Features;
 /// Random Fourier features whose frequencies are the rows of S·H·G·Π·H·B: diagonal matrices, a permutation and two
 /// Walsh-Hadamard transforms (Le, Sarlós and Smola, "Fastfood: Approximate Kernel Expansions in Loglinear Time").
 /// </summary>
-/// <remarks>Each SIMD lane carries one point, so that the butterflies and the permutation all move whole vectors.</remarks>
+/// <remarks>
+/// Each SIMD lane carries one point, so that the butterflies and the permutation all move whole vectors.
+/// </remarks>
 public sealed class Fastfood : IFeatureMap
 {
     // Lane sums over this many rows are exact enough in float; longer ones are carried in double.
@@ -147,14 +149,17 @@ public sealed class Fastfood : IFeatureMap
             WalshHadamard.Transform<T>(a);
             for (int j = 0; j < _size; j++)
             {
-                (T.Load(in a[_permutation[first + j] * T.Count]) * T.Of(_gaussians[first + j])).Store(ref b[j * T.Count]);
+                (T.Load(in a[_permutation[first + j] * T.Count]) * T.Of(_gaussians[first + j])).Store(
+                    ref b[j * T.Count]
+                );
             }
 
             WalshHadamard.Transform<T>(b);
             for (int j = 0; j < Math.Min(_size, Frequencies - first); j++)
             {
                 LaneMath.SinCosPi(T.Load(in b[j * T.Count]) * T.Of(_halfTurnScales[first + j]), out T sin, out T cos);
-                ref float cosines = ref byLane[(first + j) * T.Count], sines = ref byLane[(Frequencies + first + j) * T.Count];
+                ref float cosines = ref byLane[(first + j) * T.Count],
+                    sines = ref byLane[(Frequencies + first + j) * T.Count];
                 T.MultiplyAdd(cos, weight, T.Load(in cosines)).Store(ref cosines);
                 T.MultiplyAdd(sin, weight, T.Load(in sines)).Store(ref sines);
             }

@@ -9,7 +9,9 @@ public enum FeatureKind
     /// <summary>Independent frequencies.</summary>
     Fourier,
 
-    /// <summary>Frequencies at right angles to each other, which approximate the kernel better at the same cost.</summary>
+    /// <summary>
+    /// Frequencies at right angles to each other, which approximate the kernel better at the same cost.
+    /// </summary>
     Orthogonal,
 
     /// <summary>Structured frequencies that are never stored as a matrix.</summary>

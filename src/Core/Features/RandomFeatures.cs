@@ -30,7 +30,13 @@ public static class RandomFeatures
     }
 
     /// <summary>A row for each frequency. Orthogonal ones come in blocks of at most one for each dimension.</summary>
-    internal static Matrix Frequencies(int dimensions, int count, Spectrum spectrum, bool orthogonal, SeededRandom random)
+    internal static Matrix Frequencies(
+        int dimensions,
+        int count,
+        Spectrum spectrum,
+        bool orthogonal,
+        SeededRandom random
+    )
     {
         Matrix rows = random.Gaussians(count, dimensions);
         for (int i = 0; i < count; i++)
@@ -38,7 +44,12 @@ public static class RandomFeatures
             Span<float> row = rows.Row(i);
             for (int earlier = i - (i % dimensions); orthogonal && earlier < i; earlier++)
             {
-                TensorPrimitives.MultiplyAdd(rows.Row(earlier), -TensorPrimitives.Dot(row, rows.Row(earlier)), row, row);
+                TensorPrimitives.MultiplyAdd(
+                    rows.Row(earlier),
+                    -TensorPrimitives.Dot(row, rows.Row(earlier)),
+                    row,
+                    row
+                );
             }
 
             TensorPrimitives.Divide(row, Math.Max(1e-20f, TensorPrimitives.Norm(row)), row);

@@ -24,7 +24,9 @@ public sealed class Spectrum
     /// </summary>
     public static Spectrum Matern(double bandwidth, double smoothness) => new(bandwidth, smoothness);
 
-    /// <summary>The length of a normal vector, or for Matérn of a Student's t vector with 2ν degrees of freedom.</summary>
+    /// <summary>
+    /// The length of a normal vector, or for Matérn of a Student's t vector with 2ν degrees of freedom.
+    /// </summary>
     internal double DrawLength(int dimensions, SeededRandom random)
     {
         double stretch = double.IsFinite(_smoothness) ? 1 / Gamma.Sample(random, _smoothness, _smoothness) : 1;

@@ -60,8 +60,10 @@ public static class CompositeTest
                 .Select(_ => FitStandardised(draw(), options).Statistics(ones)[0])];
 
         // Only the normal family is closed under scaling; another's draws would leave it if they were standardised.
-        float[] Draw() => options.Family.Sample(fit.Eta, n, random) is var draws && options.Family == ExponentialFamily.Normal
-            ? Standardise(draws) : [.. draws.Select(value => (float)value)];
+        float[] Draw() =>
+            options.Family.Sample(fit.Eta, n, random) is var draws && options.Family == ExponentialFamily.Normal
+                ? Standardise(draws)
+                : [.. draws.Select(value => (float)value)];
 
         double[] statistics;
         if (basis.HeldOut is { } heldOut)
@@ -89,7 +91,9 @@ public static class CompositeTest
         _ => MinimumDistanceFit.ByKsd(x, options.Family, options.Discrepancy == Discrepancy.TiltedKsd),
     };
 
-    /// <summary>Centres and scales by means of order statistics, which neither outliers nor rounding make jump.</summary>
+    /// <summary>
+    /// Centres and scales by means of order statistics, which neither outliers nor rounding make jump.
+    /// </summary>
     internal static float[] Standardise(IReadOnlyList<double> values)
     {
         if (values.Count < FewestValues || !values.All(double.IsFinite))

@@ -27,7 +27,9 @@ public sealed record FssdOptions
 
 /// <summary>The outcome of an <see cref="FssdTest"/>.</summary>
 /// <param name="Locations">The test locations, the one where the model is most wrong first.</param>
-/// <param name="Witness">The Stein witness at each location: its large coordinates are those that the model gets wrong.</param>
+/// <param name="Witness">
+/// The Stein witness at each location: its large coordinates are those that the model gets wrong.
+/// </param>
 public sealed record FssdResult(TestResult Result, Matrix Locations, Matrix Witness);
 
 /// <summary>
@@ -36,7 +38,9 @@ public sealed record FssdResult(TestResult Result, Matrix Locations, Matrix Witn
 /// </summary>
 public static class FssdTest
 {
-    /// <summary>Tunes two sets of locations on some rows, tests the others at both, and reports the more telling set.</summary>
+    /// <summary>
+    /// Tunes two sets of locations on some rows, tests the others at both, and reports the more telling set.
+    /// </summary>
     public static FssdResult Run(Matrix sample, IScoreModel model, SeededRandom random, FssdOptions? options = null)
     {
         options ??= new();
@@ -59,9 +63,15 @@ public static class FssdTest
 
         Matrix[] Features(Matrix rows) => Array.ConvertAll(sets, new SteinFeatures(rows, model).At);
         Matrix[] taus = Features(sample);
-        double[][] table = basis is { HeldOut: null, Bootstrap: Bootstrap.Wild, RunLength: <= Multipliers.IndependentRun }
+        double[][] table = basis
+            is { HeldOut: null, Bootstrap: Bootstrap.Wild, RunLength: <= Multipliers.IndependentRun }
             ? [.. taus.Select(tau => Spectral(tau, basis.Resamples, random))]
-            : basis.Table(sample, model, (rows, weights) => [.. Features(rows).Select(tau => Means(tau, weights))], random);
+            : basis.Table(
+                sample,
+                model,
+                (rows, weights) => [.. Features(rows).Select(tau => Means(tau, weights))],
+                random
+            );
         int best = Enumerable.Range(0, sets.Length).MinBy(set => PValues.Of(table[set]));
 
         int d = sample.Columns;
@@ -103,7 +113,9 @@ public static class FssdTest
         return means;
     }
 
-    /// <summary>The observed statistic, then draws of Σ ν_a (Z_a² − 1) / n, with ν the eigenvalues of τ's covariance.</summary>
+    /// <summary>
+    /// The observed statistic, then draws of Σ ν_a (Z_a² − 1) / n, with ν the eigenvalues of τ's covariance.
+    /// </summary>
     private static double[] Spectral(Matrix tau, int resamples, SeededRandom random)
     {
         double[] mean = tau.ColumnMeans();

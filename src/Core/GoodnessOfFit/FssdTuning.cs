@@ -27,9 +27,12 @@ internal sealed record FssdTuning(double Regulariser, float Rate, float Spread, 
     /// <summary>A grid over the bandwidth, then gradient ascent over everything.</summary>
     public float[] Tune(SteinFeatures features, float[] contrast, float[] drawn, float[] mean, int steps)
     {
-        double Power(float[] parameters, float[] gradient) => features.Power(parameters, contrast, Regulariser, gradient);
+        double Power(float[] parameters, float[] gradient) =>
+            features.Power(parameters, contrast, Regulariser, gradient);
         float[] places = [.. drawn[..^1].Select((value, a) => float.Lerp(mean[a % mean.Length], value, Spread))];
-        float[] start = Enumerable.Range(-3, Bandwidths).Select(power => (float[])[.. places, drawn[^1] + (power * 0.5f)])
+        float[] start = Enumerable
+            .Range(-3, Bandwidths)
+            .Select(power => (float[])[.. places, drawn[^1] + (power * 0.5f)])
             .MaxBy(candidate => Power(candidate, new float[drawn.Length]))!;
         return Ascent.Climb(start, steps, Rate, Power);
     }

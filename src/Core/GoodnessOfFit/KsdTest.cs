@@ -38,8 +38,12 @@ public static class KsdTest
         Run(sample, model, options ?? new(), rows => [DistanceQuantiles.Euclidean(rows, random).Median], random);
 
     /// <summary>KSDAgg, whose default is the paper's ten bandwidths. They suit data of about unit scale.</summary>
-    public static TestResult Aggregated(Matrix sample, IScoreModel model, SeededRandom random, KsdOptions? options = null) =>
-        Run(sample, model, options ?? new(), ParameterFreeBandwidths, random);
+    public static TestResult Aggregated(
+        Matrix sample,
+        IScoreModel model,
+        SeededRandom random,
+        KsdOptions? options = null
+    ) => Run(sample, model, options ?? new(), ParameterFreeBandwidths, random);
 
     /// <summary>λ_i = λ_max^(i/9) / d, with λ_max the largest distance and at least 2.</summary>
     internal static double[] ParameterFreeBandwidths(Matrix rows)
@@ -74,7 +78,8 @@ public static class KsdTest
             options.Null.Table(sample, model, (rows, weights) => options.Design.Means(Terms(rows), weights), random);
 
         // 3. One p-value, corrected for the number of bandwidths on the same resamples.
-        double[] scales = options.Pooling == Pooling.Aggregate ? [] : PairDesign.Complete.RootMeanSquares(Terms(neutral));
+        double[] scales =
+            options.Pooling == Pooling.Aggregate ? [] : PairDesign.Complete.RootMeanSquares(Terms(neutral));
         int rows = Math.Min(sample.Rows, options.Null.HeldOut?.Rows ?? int.MaxValue);
         return Result(table[table.Length / 2][0], KernelPooling.PValue(table, options.Pooling, scales, rows));
     }

@@ -22,7 +22,9 @@ internal sealed record MinimumDistanceFit(float[] Eta, IPairTerms Terms, float[]
     private const float TiltWidthSquared = 3;
 
     /// <summary>Minimum KSD, in closed form: η = −Λ⁻¹v.</summary>
-    /// <param name="tilted">Whether the kernel is w(x) k(x, y) w(y) with w = 1 / (1 + x²/3), which resists outliers.</param>
+    /// <param name="tilted">
+    /// Whether the kernel is w(x) k(x, y) w(y) with w = 1 / (1 + x²/3), which resists outliers.
+    /// </param>
     public static MinimumDistanceFit ByKsd(float[] x, ExponentialFamily family, bool tilted)
     {
         // Tilting weighs each row by w and adds (log w)′ to the score.
@@ -55,19 +57,25 @@ internal sealed record MinimumDistanceFit(float[] Eta, IPairTerms Terms, float[]
 
         float[] eta = [.. CreateMatrix.Dense<double>(p, p, (a, b) => lambda[a, b]
             + (a == b ? (Ridge * lambda[0, 0]) + 1e-9 : 0)).Solve(CreateVector.Dense(v)).Select(value => (float)value)];
-        Matrix scores = Matrix.Create(n, 1, (i, _) => (TensorPrimitives.Dot(eta, columns.Row(i)[..p]) + columns[i, p]) / w[i]);
+        Matrix scores = Matrix.Create(n, 1, (i, _) =>
+            (TensorPrimitives.Dot(eta, columns.Row(i)[..p]) + columns[i, p]) / w[i]
+        );
         return new MinimumDistanceFit(
             eta, new SteinTerms(new Matrix(n, 1, x), scores, SteinKernel.Gaussian, [family.Bandwidth]), w);
     }
 
-    /// <summary>Minimum MMD to a normal distribution, whose kernel mean is known, so that nothing need be sampled.</summary>
+    /// <summary>
+    /// Minimum MMD to a normal distribution, whose kernel mean is known, so that nothing need be sampled.
+    /// </summary>
     public static MinimumDistanceFit ByMmd(float[] x)
     {
         float[] gaps = new float[x.Length], squares = new float[x.Length], embedding = new float[x.Length];
         float bandwidth = ExponentialFamily.Normal.Bandwidth, selfSimilarity = 0;
         double Closeness(float[] meanAndLogSd, float[] gradient)
         {
-            float variance = MathF.Exp(2 * meanAndLogSd[1]), once = (bandwidth * bandwidth) + variance, twice = once + variance;
+            float variance = MathF.Exp(2 * meanAndLogSd[1]),
+                once = (bandwidth * bandwidth) + variance,
+                twice = once + variance;
             TensorPrimitives.Subtract(x, meanAndLogSd[0], gaps);
             TensorPrimitives.Multiply(gaps, gaps, squares);
             KernelValues.Decay(squares, 0.5f / once, embedding);
@@ -75,7 +83,13 @@ internal sealed record MinimumDistanceFit(float[] Eta, IPairTerms Terms, float[]
             selfSimilarity = bandwidth / MathF.Sqrt(twice);
             float overlap = TensorPrimitives.Sum(embedding) / x.Length;
             gradient[0] = 2 * TensorPrimitives.Dot(embedding, gaps) / (x.Length * once);
-            gradient[1] = 2 * variance * ((((TensorPrimitives.Dot(embedding, squares) / (x.Length * once)) - overlap) / once) + (selfSimilarity / twice));
+            gradient[1] =
+                2
+                * variance
+                * (
+                    (((TensorPrimitives.Dot(embedding, squares) / (x.Length * once)) - overlap) / once)
+                    + (selfSimilarity / twice)
+                );
             return (2 * overlap) - selfSimilarity;
         }
 

@@ -31,7 +31,10 @@ internal sealed class ModeJumps(IDensityModel model, IReadOnlyList<Gaussian> mod
             double[] reached = model.LogDensity(proposed);
             for (int i = 0; i < from.Length; i++)
             {
-                if (Math.Log(random.NextDouble()) < reached[i] - logs[i] + modes[to[i]].LogVolume - modes[from[i]].LogVolume)
+                if (
+                    Math.Log(random.NextDouble())
+                    < reached[i] - logs[i] + modes[to[i]].LogVolume - modes[from[i]].LogVolume
+                )
                 {
                     logs[i] = reached[i];
                     proposed.Row(i).CopyTo(points.Row(i));

@@ -28,7 +28,9 @@ public sealed record PerturbedKsdOptions
 /// </summary>
 public static class PerturbedKsdTest
 {
-    /// <summary>Tests the sample and perturbed copies of it. With fewer than two modes this is the plain test.</summary>
+    /// <summary>
+    /// Tests the sample and perturbed copies of it. With fewer than two modes this is the plain test.
+    /// </summary>
     /// <param name="modes">A mixture's components, or what <see cref="Modes.Find"/> gives.</param>
     public static TestResult Run(Matrix sample, IDensityModel model, IReadOnlyList<Gaussian> modes, SeededRandom random,
         PerturbedKsdOptions? options = null)

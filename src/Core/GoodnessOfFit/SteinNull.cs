@@ -70,7 +70,12 @@ public sealed record SteinNull
 
     /// <summary>The statistics T[k][b], with b = 0 the sample as observed.</summary>
     /// <param name="means">Gives the table for some rows under each column of weights.</param>
-    internal double[][] Table(Matrix sample, IScoreModel model, Func<Matrix, Matrix, double[][]> means, SeededRandom random)
+    internal double[][] Table(
+        Matrix sample,
+        IScoreModel model,
+        Func<Matrix, Matrix, double[][]> means,
+        SeededRandom random
+    )
     {
         int n = sample.Rows;
         if (IsParametric)
@@ -115,6 +120,14 @@ public sealed record SteinNull
         }
 
         (Matrix heldTrain, Matrix heldTest) = Split(HeldOut, share, most, random);
-        return (Matrix.Stack(train, heldTrain), Contrast(train.Rows, heldTrain.Rows), test, this with { HeldOut = heldTest });
+        return (
+            Matrix.Stack(train, heldTrain),
+            Contrast(train.Rows, heldTrain.Rows),
+            test,
+            this with
+            {
+                HeldOut = heldTest,
+            }
+        );
     }
 }

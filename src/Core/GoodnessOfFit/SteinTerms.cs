@@ -5,7 +5,9 @@ using Driftd.Core.Resampling;
 
 namespace Driftd.Core.GoodnessOfFit;
 
-/// <summary>The Stein kernel h(x_i, x_j) at several bandwidths, which share their distances and score products.</summary>
+/// <summary>
+/// The Stein kernel h(x_i, x_j) at several bandwidths, which share their distances and score products.
+/// </summary>
 internal sealed class SteinTerms : IPairTerms
 {
     private readonly Matrix _points, _scores;
@@ -45,7 +47,11 @@ internal sealed class SteinTerms : IPairTerms
     /// <summary>A score that is not finite would make every comparison false and the p-value meaningless.</summary>
     public static void RequireScores(Matrix points, Matrix scores)
     {
-        if (scores.Rows != points.Rows || scores.Columns != points.Columns || !Array.TrueForAll(scores.Values, float.IsFinite))
+        if (
+            scores.Rows != points.Rows
+            || scores.Columns != points.Columns
+            || !Array.TrueForAll(scores.Values, float.IsFinite)
+        )
         {
             throw new ArgumentException(
                 "The model must give a finite score for every coordinate of every point.", nameof(points));

@@ -23,7 +23,9 @@ public sealed record ConditionalMomentOptions
 /// </summary>
 public static class ConditionalMomentTest
 {
-    /// <summary>Tests the mean of ψ_i ψ_j k(x_i, x_j) over i ≠ j. The statistic is the largest over the bandwidths.</summary>
+    /// <summary>
+    /// Tests the mean of ψ_i ψ_j k(x_i, x_j) over i ≠ j. The statistic is the largest over the bandwidths.
+    /// </summary>
     /// <param name="residuals">ψ, one for each row of <paramref name="inputs"/>.</param>
     public static TestResult Run(
         Matrix inputs, IReadOnlyList<float> residuals, SeededRandom random, ConditionalMomentOptions? options = null)
@@ -47,5 +49,12 @@ public static class ConditionalMomentTest
 
     /// <summary><see cref="TestResult.Distance"/> with no resampling.</summary>
     internal static double Distance(Matrix inputs, float[] residuals, IReadOnlyList<double> bandwidths) =>
-        Math.Sqrt(Math.Max(0, PairDesign.Complete.Means(new GaussianTerms(inputs, bandwidths), new Matrix(inputs.Rows, 1, residuals)).Max(row => row[0])));
+        Math.Sqrt(
+            Math.Max(
+                0,
+                PairDesign
+                    .Complete.Means(new GaussianTerms(inputs, bandwidths), new Matrix(inputs.Rows, 1, residuals))
+                    .Max(row => row[0])
+            )
+        );
 }

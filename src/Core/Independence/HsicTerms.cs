@@ -39,7 +39,12 @@ internal sealed class HsicTerms(
             for (int k = 0; k < kernel.Kernels; k++)
             {
                 Span<float> target = sums.Slice(k * Piece, count);
-                TensorPrimitives.MultiplyAdd(scratch.Slice(k * Piece, count), corner is 0 or 3 ? 0.5f : -0.5f, target, target);
+                TensorPrimitives.MultiplyAdd(
+                    scratch.Slice(k * Piece, count),
+                    corner is 0 or 3 ? 0.5f : -0.5f,
+                    target,
+                    target
+                );
             }
         }
 

@@ -16,7 +16,9 @@ public sealed record HsicOptions
     /// <summary>The pairs that the wild bootstrap averages over.</summary>
     public PairDesign Design { get; init; } = PairDesign.Complete;
 
-    /// <summary>Permutes the full statistic instead: stronger on few rows, but quadratic in memory and far slower.</summary>
+    /// <summary>
+    /// Permutes the full statistic instead: stronger on few rows, but quadratic in memory and far slower.
+    /// </summary>
     public bool Permute { get; init; }
 }
 
@@ -78,14 +80,17 @@ public static class HsicTest
             throw new ArgumentException("Alpha must lie in (0, 1) and delta in [0, 1), and epsilon must be positive.");
         }
 
-        return GuardedPValues.Private(Roots(x, y, resamples, random), Sensitivity(x.Rows), epsilon, delta, noise) <= alpha;
+        return GuardedPValues.Private(Roots(x, y, resamples, random), Sensitivity(x.Rows), epsilon, delta, noise)
+            <= alpha;
     }
 
     /// <summary>The root of the largest unbiased HSIC, with no resampling.</summary>
     internal static double Distance(Matrix x, Matrix y, double[] xBandwidths, double[] yBandwidths, SeededRandom random)
     {
         HsicTerms terms = Shuffled(x, y, xBandwidths, yBandwidths, random);
-        return Math.Sqrt(Math.Max(0, PairDesign.Complete.Means(terms, Multipliers.Ones(terms.Size)).Max(row => row[0])));
+        return Math.Sqrt(
+            Math.Max(0, PairDesign.Complete.Means(terms, Multipliers.Ones(terms.Size)).Max(row => row[0]))
+        );
     }
 
     /// <summary>A label has one distance, so one kernel serves: that which tells equal from unequal.</summary>
@@ -112,12 +117,22 @@ public static class HsicTest
         ArgumentOutOfRangeException.ThrowIfNotEqual(y.Rows, x.Rows);
         ArgumentOutOfRangeException.ThrowIfLessThan(x.Rows, 4);
         ArgumentOutOfRangeException.ThrowIfLessThan(resamples, 1);
-        Arguments.Require(x.Columns > 0 && y.Columns > 0, "Both samples need a column.", x.Columns > 0 ? nameof(y) : nameof(x));
+        Arguments.Require(
+            x.Columns > 0 && y.Columns > 0,
+            "Both samples need a column.",
+            x.Columns > 0 ? nameof(y) : nameof(x)
+        );
         Arguments.RequireFinite(x, nameof(x));
         Arguments.RequireFinite(y, nameof(y));
     }
 
-    private static HsicTerms Shuffled(Matrix x, Matrix y, double[] xBandwidths, double[] yBandwidths, SeededRandom random)
+    private static HsicTerms Shuffled(
+        Matrix x,
+        Matrix y,
+        double[] xBandwidths,
+        double[] yBandwidths,
+        SeededRandom random
+    )
     {
         int[] order = random.Permutation(x.Rows);
         return new HsicTerms(x.SelectRows(order), y.SelectRows(order), xBandwidths, yBandwidths);

@@ -4,7 +4,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.Independence;
 
-/// <summary>One side of NFSIC: the Gaussian kernel between each of J locations (a row) and each point (a column).</summary>
+/// <summary>
+/// One side of NFSIC: the Gaussian kernel between each of J locations (a row) and each point (a column).
+/// </summary>
 internal sealed class LocationKernel
 {
     private readonly Matrix _points, _locations, _distances, _values;

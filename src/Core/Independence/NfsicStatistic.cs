@@ -5,7 +5,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Driftd.Core.Independence;
 
-/// <summary>λ = n uᵀ(S + γI)⁻¹u, where u and S are the mean and covariance of the products of centred kernel values.</summary>
+/// <summary>
+/// λ = n uᵀ(S + γI)⁻¹u, where u and S are the mean and covariance of the products of centred kernel values.
+/// </summary>
 internal sealed class NfsicStatistic(Matrix x, Matrix y, int locations, double regulariser)
 {
     // Outweighs rounding where two locations coincide.
@@ -27,7 +29,11 @@ internal sealed class NfsicStatistic(Matrix x, Matrix y, int locations, double r
     /// </summary>
     public (double Lambda, double[] Strengths, double Degrees) Describe(Matrix left, Matrix right)
     {
-        (double lambda, Vector<double> beta, Matrix<double> regularised) = Solve(left, right, new Matrix(locations, x.Rows));
+        (double lambda, Vector<double> beta, Matrix<double> regularised) = Solve(
+            left,
+            right,
+            new Matrix(locations, x.Rows)
+        );
         Vector<double> diagonal = regularised.Diagonal(),
             added = (regulariser + (RelativeRidge * diagonal)) / (1 + RelativeRidge);
         return (lambda, [.. (regularised * beta).PointwiseDivide(diagonal.PointwiseSqrt())],
@@ -59,7 +65,11 @@ internal sealed class NfsicStatistic(Matrix x, Matrix y, int locations, double r
     }
 
     /// <param name="products">Receives the products, centred.</param>
-    private (double Lambda, Vector<double> Beta, Matrix<double> Regularised) Solve(Matrix left, Matrix right, Matrix products)
+    private (double Lambda, Vector<double> Beta, Matrix<double> Regularised) Solve(
+        Matrix left,
+        Matrix right,
+        Matrix products
+    )
     {
         int n = x.Rows;
         Vector<double> u = CreateVector.Dense<double>(locations);
@@ -71,7 +81,8 @@ internal sealed class NfsicStatistic(Matrix x, Matrix y, int locations, double r
             LocationKernel.Centre(products.Row(a), products.Row(a));
             for (int b = 0; b <= a; b++)
             {
-                covariance[a, b] = covariance[b, a] = TensorPrimitives.Dot(products.Row(a), products.Row(b)) / (double)n;
+                covariance[a, b] = covariance[b, a] =
+                    TensorPrimitives.Dot(products.Row(a), products.Row(b)) / (double)n;
             }
 
             covariance[a, a] += regulariser + (RelativeRidge * covariance[a, a]);

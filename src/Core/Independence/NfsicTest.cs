@@ -26,7 +26,9 @@ public sealed record NfsicOptions
 /// <summary>The outcome of an <see cref="NfsicTest"/>.</summary>
 /// <param name="X">The x of each test location, the one of strongest dependence first.</param>
 /// <param name="Y">Its y.</param>
-/// <param name="Strengths">Positive where that x and y meet more often than chance has it, negative where less often.</param>
+/// <param name="Strengths">
+/// Positive where that x and y meet more often than chance has it, negative where less often.
+/// </param>
 public sealed record NfsicResult(TestResult Result, Matrix X, Matrix Y, IReadOnlyList<double> Strengths);
 
 /// <summary>
@@ -49,9 +51,12 @@ public static class NfsicTest
         int count = options.Locations;
         ArgumentOutOfRangeException.ThrowIfLessThan(count, 1, nameof(options.Locations));
         int trained = options.Steps > 0 ? Math.Clamp(options.MostTrainingRows, 2, x.Rows / 2) : 0;
-        int[] order = random.Permutation(x.Rows), train = trained > 0 ? order[..trained] : order, test = order[trained..];
+        int[] order = random.Permutation(x.Rows),
+            train = trained > 0 ? order[..trained] : order,
+            test = order[trained..];
 
-        // Locations that will be tested on their own rows take x and y from different ones, which says nothing of dependence.
+        // Locations that will be tested on their own rows take x and y from different ones, which says nothing of
+        // dependence.
         int[] Rows() => [.. Enumerable.Range(0, count).Select(_ => train[random.Next(train.Length)])];
         int[] xRows = Rows(), yRows = options.Steps > 0 ? xRows : Rows();
         float[] parameters =
@@ -59,7 +64,9 @@ public static class NfsicTest
         if (options.Steps > 0)
         {
             var tuning = new NfsicStatistic(x.SelectRows(train), y.SelectRows(train), count, TuningRegulariser);
-            parameters = Ascent.Climb(parameters, options.Steps, Rate, (at, gradient) => tuning.WithGradient(at, gradient));
+            parameters = Ascent.Climb(parameters, options.Steps, Rate, (at, gradient) =>
+                tuning.WithGradient(at, gradient)
+            );
         }
 
         return At(x.SelectRows(test), y.SelectRows(test), parameters, options, random);

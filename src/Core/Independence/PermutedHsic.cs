@@ -4,7 +4,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.Independence;
 
-/// <summary>The V-statistic Σ K_ij (HLH)_ij / n² for every pair of bandwidths, as observed and with y permuted.</summary>
+/// <summary>
+/// The V-statistic Σ K_ij (HLH)_ij / n² for every pair of bandwidths, as observed and with y permuted.
+/// </summary>
 internal static class PermutedHsic
 {
     /// <summary>The table, and for each of its rows a scale that no permutation changes.</summary>
@@ -46,7 +48,14 @@ internal static class PermutedHsic
                 table[k][b] = 2 * sums[k] / n / n;
             }
         });
-        return (table, [.. left.SelectMany(k => right.Select(l => (double)TensorPrimitives.Norm(k.Values) * TensorPrimitives.Norm(l.Values) / n / n))]);
+        return (
+            table,
+            [
+                .. left.SelectMany(k =>
+                    right.Select(l => (double)TensorPrimitives.Norm(k.Values) * TensorPrimitives.Norm(l.Values) / n / n)
+                ),
+            ]
+        );
     }
 
     private static Matrix CentredGram(Matrix points, double bandwidth)

@@ -37,9 +37,18 @@ internal static class DensityBandwidth
         if (method != DensityBandwidthMethod.Scott && sample.Rows >= 10)
         {
             double[] grid = Grid(Math.Max(scott / 8, least), 2 * deviation, Candidates);
-            double[] losses = method == DensityBandwidthMethod.Likelihood
-                ? [.. LogLikelihoods(sample, [.. grid.Select(h => SmoothingKernel.WithDeviation(profile, h, dimensions))], dimensions).Select(score => -score)]
-                : SquaredErrors(sample, grid, dimensions);
+            double[] losses =
+                method == DensityBandwidthMethod.Likelihood
+                    ?
+                    [
+                        .. LogLikelihoods(
+                                sample,
+                                [.. grid.Select(h => SmoothingKernel.WithDeviation(profile, h, dimensions))],
+                                dimensions
+                            )
+                            .Select(score => -score),
+                    ]
+                    : SquaredErrors(sample, grid, dimensions);
             deviation = grid[Array.IndexOf(losses, losses.Min())];
         }
 
@@ -90,8 +99,17 @@ internal static class DensityBandwidth
             MultiBandwidthSum.LeaveOneOut(points, [.. bandwidths.Select(h => SmoothingKernel.Gaussian(factor * h))],
                 SumTolerance / 10).ColumnMeans();
         double[] plain = MeanSums(1), convolved = MeanSums(Math.Sqrt(2));
-        return [.. bandwidths.Select((h, b) => Math.Pow(bandwidths[0] / h, dimensions)
-            * (((convolved[b] + 1) / points.Rows / Math.Pow(2, dimensions / 2.0)) - (2 * plain[b] / (points.Rows - 1))))];
+        return
+        [
+            .. bandwidths.Select(
+                (h, b) =>
+                    Math.Pow(bandwidths[0] / h, dimensions)
+                    * (
+                        ((convolved[b] + 1) / points.Rows / Math.Pow(2, dimensions / 2.0))
+                        - (2 * plain[b] / (points.Rows - 1))
+                    )
+            ),
+        ];
     }
 
     private static Matrix Distinct(Matrix points) =>

@@ -2,7 +2,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.KernelSums;
 
-/// <summary>An engine that has been built for one <see cref="SumProblem"/>. It may be called from several threads.</summary>
+/// <summary>
+/// An engine that has been built for one <see cref="SumProblem"/>. It may be called from several threads.
+/// </summary>
 internal interface IKernelSum
 {
     /// <summary>Σ_j K(q, x_j) · channel[j], for each channel and then for each query q.</summary>

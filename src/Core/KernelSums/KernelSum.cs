@@ -3,7 +3,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.KernelSums;
 
-/// <summary>Sums Σ_j w_j K(q, x_j) over fixed sources x, by whichever engine is fastest and keeps the tolerance.</summary>
+/// <summary>
+/// Sums Σ_j w_j K(q, x_j) over fixed sources x, by whichever engine is fastest and keeps the tolerance.
+/// </summary>
 public sealed class KernelSum
 {
     private readonly SumPlanner _planner;

@@ -42,7 +42,8 @@ internal sealed class QueryTile
     public static void ForEach(Matrix queries, int channels, double costOfQuery, Action<QueryTile, int> work)
     {
         int tiles = (queries.Rows + Size - 1) / Size;
-        int stripes = costOfQuery * queries.Rows > 2e7 ? Math.Min(tiles, Math.Max(Stripes, Environment.ProcessorCount)) : 1;
+        int stripes =
+            costOfQuery * queries.Rows > 2e7 ? Math.Min(tiles, Math.Max(Stripes, Environment.ProcessorCount)) : 1;
         Cores.For(stripes, true, stripe =>
         {
             var tile = new QueryTile(queries.Columns, channels);
@@ -101,7 +102,9 @@ internal sealed class QueryTile
             sources.Values.AsSpan(first * _dimensions, count * _dimensions), _dimensions, manhattan, Block(count));
     }
 
-    /// <summary>When the sources last measured are the queries themselves, keeps each from counting for itself.</summary>
+    /// <summary>
+    /// When the sources last measured are the queries themselves, keeps each from counting for itself.
+    /// </summary>
     public void LeaveOwnOut()
     {
         for (int i = 0; i < Count; i++)
@@ -138,7 +141,9 @@ internal sealed class QueryTile
     public void WeighTerms(ReadOnlySpan<float> coefficients, int into) =>
         TileLoops.WeighValues(Block(coefficients.Length), coefficients, Sums(into));
 
-    /// <summary>Writes the sums of query i at first + i, or at the index that <paramref name="order"/> has there.</summary>
+    /// <summary>
+    /// Writes the sums of query i at first + i, or at the index that <paramref name="order"/> has there.
+    /// </summary>
     public void CopyTo(double[][] sums, int first, int[]? order = null)
     {
         for (int c = 0; c < sums.Length; c++)

@@ -55,7 +55,8 @@ internal sealed class SampledSum : IKernelSum
                 {
                     for (int i = 0; i < tile.Count; i++)
                     {
-                        sums[c][asked[first + i]] = ((sums[c][asked[first + i]] * from) + (tile.Sums(c)[i] * _total)) / to;
+                        sums[c][asked[first + i]] =
+                            ((sums[c][asked[first + i]] * from) + (tile.Sums(c)[i] * _total)) / to;
                     }
                 }
             });

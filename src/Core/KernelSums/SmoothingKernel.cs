@@ -25,7 +25,9 @@ internal readonly record struct SmoothingKernel(KernelProfile Profile, double Ba
 
     public static SmoothingKernel Gaussian(double bandwidth) => new(KernelProfile.Gaussian, bandwidth);
 
-    /// <summary>The kernel that has the same variance as a Gaussian of bandwidth <paramref name="deviation"/>.</summary>
+    /// <summary>
+    /// The kernel that has the same variance as a Gaussian of bandwidth <paramref name="deviation"/>.
+    /// </summary>
     public static SmoothingKernel WithDeviation(KernelProfile profile, double deviation, int dimensions) =>
         new(profile, deviation * profile switch
         {
@@ -66,10 +68,13 @@ internal readonly record struct SmoothingKernel(KernelProfile Profile, double Ba
     }
 
     /// <summary>The logarithm of the kernel's integral, which turns a mean of kernel values into a density.</summary>
-    public double LogVolume(int dimensions) => (dimensions * Math.Log(Bandwidth)) + Profile switch
-    {
-        KernelProfile.Gaussian => 0.5 * dimensions * Math.Log(2 * Math.PI),
-        KernelProfile.Epanechnikov => (0.5 * dimensions * Math.Log(Math.PI)) - SpecialFunctions.GammaLn((0.5 * dimensions) + 2),
-        _ => dimensions * Math.Log(2),
-    };
+    public double LogVolume(int dimensions) =>
+        (dimensions * Math.Log(Bandwidth))
+        + Profile switch
+        {
+            KernelProfile.Gaussian => 0.5 * dimensions * Math.Log(2 * Math.PI),
+            KernelProfile.Epanechnikov => (0.5 * dimensions * Math.Log(Math.PI))
+                - SpecialFunctions.GammaLn((0.5 * dimensions) + 2),
+            _ => dimensions * Math.Log(2),
+        };
 }

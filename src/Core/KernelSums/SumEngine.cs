@@ -42,7 +42,9 @@ internal sealed record SumEngine(string Name, Guarantee Guarantee, Func<SumProbl
             TrialCost = (problem, tolerance, _) => HashedSum.SetupCost(problem, tolerance),
         },
         Tree("ball-tree", TreeKind.Ball),
-        new("kdeformer", Guarantee.WholeOutput, (problem, tolerance, seed) => new AttentionSum(problem, tolerance, seed))
+        new("kdeformer", Guarantee.WholeOutput, (problem, tolerance, seed) =>
+            new AttentionSum(problem, tolerance, seed)
+        )
         {
             TrialCost = (problem, _, _) => problem.Count * (40_000 + (500 * problem.PairCost)),
         },

@@ -10,7 +10,8 @@ internal static class SumErrors
     /// The same with each query's sums divided by its exact weight, as a regression does, so that faint queries count
     /// too.
     /// </summary>
-    public static double OfRows(double[][] rough, double[][] exact) => Relative(rough, exact, query => 1e-30 + exact[0][query]);
+    public static double OfRows(double[][] rough, double[][] exact) =>
+        Relative(rough, exact, query => 1e-30 + exact[0][query]);
 
     private static double Relative(double[][] rough, double[][] exact, Func<int, double> unit)
     {

@@ -49,7 +49,12 @@ internal static class TileLoops
         Weigh<Unchanged>(0, block, weights, sums, false);
 
     public static void Expand(
-        ReadOnlySpan<float> columns, ReadOnlySpan<float> centre, float scale, ReadOnlySpan<Monomial> terms, Span<float> block)
+        ReadOnlySpan<float> columns,
+        ReadOnlySpan<float> centre,
+        float scale,
+        ReadOnlySpan<Monomial> terms,
+        Span<float> block
+    )
     {
         if (LaneMath.Wide)
         {
@@ -63,7 +68,12 @@ internal static class TileLoops
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Expand<T>(
-        ReadOnlySpan<float> columns, ReadOnlySpan<float> centre, float scale, ReadOnlySpan<Monomial> terms, Span<float> block)
+        ReadOnlySpan<float> columns,
+        ReadOnlySpan<float> centre,
+        float scale,
+        ReadOnlySpan<Monomial> terms,
+        Span<float> block
+    )
         where T : struct, ILanes<T>
     {
         Span<float> offsets = stackalloc float[columns.Length];
@@ -91,7 +101,13 @@ internal static class TileLoops
         }
     }
 
-    private static void Weigh<TStep>(float slope, Span<float> block, ReadOnlySpan<float> weights, Span<double> sums, bool keep)
+    private static void Weigh<TStep>(
+        float slope,
+        Span<float> block,
+        ReadOnlySpan<float> weights,
+        Span<double> sums,
+        bool keep
+    )
         where TStep : struct, IStep
     {
         if (LaneMath.Wide)
@@ -154,7 +170,8 @@ internal static class TileLoops
             {
                 ref float row = ref Unsafe.Add(ref MemoryMarshal.GetReference(block), (i * Size) + lane);
                 T k0 = TStep.Of(T.Load(in row), factor), k1 = TStep.Of(T.Load(in row, T.Count), factor);
-                T k2 = TStep.Of(T.Load(in row, 2 * T.Count), factor), k3 = TStep.Of(T.Load(in row, 3 * T.Count), factor);
+                T k2 = TStep.Of(T.Load(in row, 2 * T.Count), factor),
+                    k3 = TStep.Of(T.Load(in row, 3 * T.Count), factor);
                 T weight = T.Of(weights[i]);
                 (s0, s1, s2, s3) = (T.MultiplyAdd(k0, weight, s0), T.MultiplyAdd(k1, weight, s1),
                     T.MultiplyAdd(k2, weight, s2), T.MultiplyAdd(k3, weight, s3));

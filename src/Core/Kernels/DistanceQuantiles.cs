@@ -2,7 +2,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.Kernels;
 
-/// <summary>Quantiles of the non-zero distances between rows, from random pairs: what bandwidths are chosen from.</summary>
+/// <summary>
+/// Quantiles of the non-zero distances between rows, from random pairs: what bandwidths are chosen from.
+/// </summary>
 internal sealed class DistanceQuantiles
 {
     private const int Pairs = 4096;
@@ -16,9 +18,11 @@ internal sealed class DistanceQuantiles
     /// <summary>The distance below which <paramref name="share"/> of the pairs lie; 1 if all rows are equal.</summary>
     public double this[double share] => _sorted.Length == 0 ? 1 : _sorted[(int)(share * (_sorted.Length - 1))];
 
-    public static DistanceQuantiles Euclidean(Matrix points, SeededRandom random) => Measure(points, random, manhattan: false);
+    public static DistanceQuantiles Euclidean(Matrix points, SeededRandom random) =>
+        Measure(points, random, manhattan: false);
 
-    public static DistanceQuantiles Manhattan(Matrix points, SeededRandom random) => Measure(points, random, manhattan: true);
+    public static DistanceQuantiles Manhattan(Matrix points, SeededRandom random) =>
+        Measure(points, random, manhattan: true);
 
     private static DistanceQuantiles Measure(Matrix points, SeededRandom random, bool manhattan)
     {

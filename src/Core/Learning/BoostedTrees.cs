@@ -2,7 +2,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.Learning;
 
-/// <summary>Gradient-boosted regression trees for a weighted squared loss, split on histograms of each column.</summary>
+/// <summary>
+/// Gradient-boosted regression trees for a weighted squared loss, split on histograms of each column.
+/// </summary>
 internal sealed class BoostedTrees
 {
     private const int Bins = 32;
@@ -15,8 +17,17 @@ internal sealed class BoostedTrees
 
     private readonly List<Node> _trees = [];
 
-    /// <summary>Fits one tree for each step that is allowed. Targets should be centred, and weights average 1.</summary>
-    public BoostedTrees(Matrix points, float[] targets, float[] weights, int depth, Allowance allowance, SeededRandom random)
+    /// <summary>
+    /// Fits one tree for each step that is allowed. Targets should be centred, and weights average 1.
+    /// </summary>
+    public BoostedTrees(
+        Matrix points,
+        float[] targets,
+        float[] weights,
+        int depth,
+        Allowance allowance,
+        SeededRandom random
+    )
     {
         var grower = new Grower(points, [.. targets], weights);
         for (int step = 0; allowance.Permits(step); step++)
@@ -67,7 +78,9 @@ internal sealed class BoostedTrees
             }
         }
 
-        /// <summary>Grows a tree on the rows, which it reorders, and takes its predictions off their residuals.</summary>
+        /// <summary>
+        /// Grows a tree on the rows, which it reorders, and takes its predictions off their residuals.
+        /// </summary>
         public Node Grow(Span<int> rows, int[] columns, int depth)
         {
             Totals all = default;
@@ -121,7 +134,11 @@ internal sealed class BoostedTrees
                     low = new Totals(low.Sum + histogram[bin].Sum, low.Weight + histogram[bin].Weight,
                         low.Rows + histogram[bin].Rows);
                     var high = new Totals(all.Sum - low.Sum, all.Weight - low.Weight, all.Rows - low.Rows);
-                    if (Math.Min(low.Rows, high.Rows) >= LeastLeafRows && low.Gain + high.Gain is var gain && gain > bestGain)
+                    if (
+                        Math.Min(low.Rows, high.Rows) >= LeastLeafRows
+                        && low.Gain + high.Gain is var gain
+                        && gain > bestGain
+                    )
                     {
                         (best, bestGain) = ((column, bin), gain);
                     }

@@ -16,7 +16,10 @@ internal sealed class Network
     {
         _weights = [.. widths.Zip(widths[1..], (from, to) =>
             Matrix.Create(from, to, (_, _) => gain * random.NextGaussian() * Math.Sqrt(2.0 / from)))];
-        _biases = [.. widths[1..].Select((width, layer) => layer == 0 ? random.Gaussians(1, width).Values : new float[width])];
+        _biases =
+        [
+            .. widths[1..].Select((width, layer) => layer == 0 ? random.Gaussians(1, width).Values : new float[width]),
+        ];
         Parameters = [.. _weights.Select(weights => weights.Values), .. _biases];
     }
 
@@ -81,7 +84,8 @@ internal sealed class Network
         Span<float> buffer = stackalloc float[1024];
         for (int start = 0; start < values.Length; start += buffer.Length)
         {
-            Span<float> z = values.Slice(start, Math.Min(buffer.Length, values.Length - start)), bend = buffer[..z.Length];
+            Span<float> z = values.Slice(start, Math.Min(buffer.Length, values.Length - start)),
+                bend = buffer[..z.Length];
             TensorPrimitives.Abs(z, bend);
             KernelValues.Decay(bend, 1, bend);
             TensorPrimitives.Add(bend, 1, bend);

@@ -12,9 +12,18 @@ internal sealed class RandomisedTrees
     private readonly float[] _targets, _weights;
     private readonly int _leafRows;
 
-    /// <summary>Fits one tree for each step that is allowed. Targets should be centred, and weights average 1.</summary>
+    /// <summary>
+    /// Fits one tree for each step that is allowed. Targets should be centred, and weights average 1.
+    /// </summary>
     /// <param name="leafRows">A node of at most this many rows is not split.</param>
-    public RandomisedTrees(Matrix points, float[] targets, float[] weights, int leafRows, Allowance allowance, SeededRandom random)
+    public RandomisedTrees(
+        Matrix points,
+        float[] targets,
+        float[] weights,
+        int leafRows,
+        Allowance allowance,
+        SeededRandom random
+    )
     {
         (_points, _targets, _weights, _leafRows) = (points, targets, weights, leafRows);
         int[] rows = [.. Enumerable.Range(0, points.Rows)];
@@ -53,7 +62,10 @@ internal sealed class RandomisedTrees
             float least = float.MaxValue, most = float.MinValue;
             foreach (int row in rows)
             {
-                (least, most) = (float.MinNative(least, _points[row, column]), float.MaxNative(most, _points[row, column]));
+                (least, most) = (
+                    float.MinNative(least, _points[row, column]),
+                    float.MaxNative(most, _points[row, column])
+                );
             }
 
             float cut = float.Lerp(least, most, (float)random.NextDouble());
@@ -77,7 +89,12 @@ internal sealed class RandomisedTrees
             }
         }
 
-        return new Node(best.Cut, best.Column, Grow(rows[..count], depth + 1, random), Grow(rows[count..], depth + 1, random));
+        return new Node(
+            best.Cut,
+            best.Column,
+            Grow(rows[..count], depth + 1, random),
+            Grow(rows[count..], depth + 1, random)
+        );
     }
 
     private (float Sum, float Weight) Below(ReadOnlySpan<int> rows, int column, float cut)

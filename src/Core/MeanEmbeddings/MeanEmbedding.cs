@@ -31,7 +31,9 @@ public static class MeanEmbedding
         return norms > 0 ? Math.Clamp(TensorPrimitives.Dot(first, second) / norms, -1, 1) : 0;
     }
 
-    /// <summary>Squared distances between all pairs of embeddings, and the median of those that are not zero, or 1.</summary>
+    /// <summary>
+    /// Squared distances between all pairs of embeddings, and the median of those that are not zero, or 1.
+    /// </summary>
     internal static (double[,] Squares, double Median) SquaredDistances(IReadOnlyList<double[]> embeddings)
     {
         ArgumentNullException.ThrowIfNull(embeddings);

@@ -4,12 +4,18 @@ namespace Driftd.Core.MeanEmbeddings;
 
 /// <summary>
 /// The swap test on two quantum mean embeddings, simulated shot by shot (Kübler, "Learning and Testing Powerful
-/// Hypotheses"). It shows what a quantum computer would measure; <see cref="MeanEmbedding.Cosine"/> is faster and exact.
+/// Hypotheses"). It shows what a quantum computer would measure; <see cref="MeanEmbedding.Cosine"/> is faster and
+/// exact.
 /// </summary>
 public static class SwapTest
 {
     /// <summary>Estimates the size of the cosine c, with an error of about √(1 − c⁴) / (2c√shots).</summary>
-    public static double Overlap(ReadOnlySpan<double> first, ReadOnlySpan<double> second, int shots, SeededRandom random)
+    public static double Overlap(
+        ReadOnlySpan<double> first,
+        ReadOnlySpan<double> second,
+        int shots,
+        SeededRandom random
+    )
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(shots);
         ArgumentNullException.ThrowIfNull(random);

@@ -81,12 +81,16 @@ public abstract class ExponentialFamily
             var (logs, slopes) = (new double[Cells], new float[functions]);
             for (int c = 1; c < Cells; c++)
             {
-                logs[c] = logs[c - 1] + (Cell * (Slopes((c * Cell) - Reach, slopes) + TensorPrimitives.Dot(eta, slopes)));
+                logs[c] =
+                    logs[c - 1] + (Cell * (Slopes((c * Cell) - Reach, slopes) + TensorPrimitives.Dot(eta, slopes)));
             }
 
             double highest = logs.Max();
             var cells = new WeightedDraws([.. logs.Select(log => (float)Math.Exp(log - highest))]);
-            return [.. Enumerable.Range(0, count).Select(_ => ((cells.Next(random) + random.NextDouble()) * Cell) - Reach)];
+            return
+            [
+                .. Enumerable.Range(0, count).Select(_ => ((cells.Next(random) + random.NextDouble()) * Cell) - Reach),
+            ];
         }
     }
 }

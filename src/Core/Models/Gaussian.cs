@@ -67,7 +67,8 @@ public sealed class Gaussian : IDensityModel, ISamplingModel
     }
 
     /// <summary>L z + θμ for each row z.</summary>
-    internal Matrix Colour(Matrix whitened, float theta = 1) => AddMean(MatrixProduct.Multiply(whitened, _colour), theta);
+    internal Matrix Colour(Matrix whitened, float theta = 1) =>
+        AddMean(MatrixProduct.Multiply(whitened, _colour), theta);
 
     internal Matrix ScoreOfWhitened(Matrix whitened) => MatrixProduct.Multiply(whitened, _score);
 

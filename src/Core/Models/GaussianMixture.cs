@@ -37,7 +37,9 @@ public sealed class GaussianMixture : IDensityModel, ISamplingModel
     /// <summary>
     /// Fits by expectation maximisation, adding components while the Bayesian information criterion improves.
     /// </summary>
-    /// <param name="ridge">The share of each column's variance that is added to the diagonal of every covariance.</param>
+    /// <param name="ridge">
+    /// The share of each column's variance that is added to the diagonal of every covariance.
+    /// </param>
     public static GaussianMixture Fit(Matrix points, SeededRandom random, int maxComponents = 8, double ridge = 0.01)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(points.Rows, 2);

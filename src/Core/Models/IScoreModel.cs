@@ -2,7 +2,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.Models;
 
-/// <summary>A smooth density p on the whole space, known through its score ∇ log p. That is all a Stein test needs.</summary>
+/// <summary>
+/// A smooth density p on the whole space, known through its score ∇ log p. That is all a Stein test needs.
+/// </summary>
 public interface IScoreModel
 {
     /// <summary>The length of a point.</summary>

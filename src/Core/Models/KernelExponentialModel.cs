@@ -87,7 +87,8 @@ public sealed class KernelExponentialModel : IDensityModel
             {
                 Span<float> gradient = gradients.Row(a).Slice(i * d, d);
                 TensorPrimitives.Subtract(_centres.Row(a), points.Row(i), gradient);
-                float laplacian = kernel[i, a] * precision * ((TensorPrimitives.SumOfSquares(gradient) * precision) - d);
+                float laplacian =
+                    kernel[i, a] * precision * ((TensorPrimitives.SumOfSquares(gradient) * precision) - d);
                 TensorPrimitives.Multiply(gradient, kernel[i, a] * precision, gradient);
                 linear[a] += laplacian + TensorPrimitives.Dot(gradient, baseScore.Row(i));
             }

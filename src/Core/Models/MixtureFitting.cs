@@ -79,7 +79,8 @@ internal sealed class MixtureFitting
             {
                 for (int b = 0; b <= a; b++)
                 {
-                    covariance[a, b] = covariance[b, a] = TensorPrimitives.Dot(deviations.Row(a), deviations.Row(b)) / mass;
+                    covariance[a, b] = covariance[b, a] =
+                        TensorPrimitives.Dot(deviations.Row(a), deviations.Row(b)) / mass;
                 }
 
                 // The relative part keeps the matrix positive definite through rounding, however small the ridge.

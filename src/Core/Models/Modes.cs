@@ -13,7 +13,9 @@ public static class Modes
     // Two summits are one mode within this squared distance, in units of their width.
     private const double SameMode = 1;
 
-    /// <summary>Climbs from each row of <paramref name="starts"/>, and keeps the highest of summits that coincide.</summary>
+    /// <summary>
+    /// Climbs from each row of <paramref name="starts"/>, and keeps the highest of summits that coincide.
+    /// </summary>
     public static IReadOnlyList<Gaussian> Find(IDensityModel model, Matrix starts)
     {
         (Matrix summits, double[] heights) = Climb(model, starts);

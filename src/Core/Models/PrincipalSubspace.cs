@@ -3,7 +3,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.Models;
 
-/// <summary>Reduces wide points to their leading principal coordinates, and one more: the length of what is left.</summary>
+/// <summary>
+/// Reduces wide points to their leading principal coordinates, and one more: the length of what is left.
+/// </summary>
 internal sealed class PrincipalSubspace
 {
     private const int PowerSteps = 3;

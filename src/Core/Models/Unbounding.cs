@@ -18,7 +18,8 @@ internal sealed class Unbounding
         int n = sorted.Length;
         double least = (sorted[n * 3 / 4] - sorted[n / 4]) / 20;
         _lowSoftness = sorted[0] >= 0 && sorted[n / 50] < sorted[n / 2] * 0.75 ? Math.Max(least, sorted[n / 50]) : 0;
-        _highSoftness = sorted[0] >= 0 && sorted[^1] is > 0.9 and <= 1 ? Math.Max(least, 1 - sorted[n - 1 - (n / 50)]) : 0;
+        _highSoftness =
+            sorted[0] >= 0 && sorted[^1] is > 0.9 and <= 1 ? Math.Max(least, 1 - sorted[n - 1 - (n / 50)]) : 0;
         _centre = Stretch(sorted[n / 2]);
         _scale = Math.Max(1e-300, (Stretch(sorted[n * 3 / 4]) - Stretch(sorted[n / 4])) / InterquartileRangeOfNormal);
     }

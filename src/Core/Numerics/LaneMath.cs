@@ -18,7 +18,9 @@ internal static class LaneMath
 
     public static int Pad(int length, int multiple = MaxLanes) => (length + multiple - 1) / multiple * multiple;
 
-    /// <summary>e^x for x up to 80. The floor of e^-40 keeps denormals, which are very slow, out of later products.</summary>
+    /// <summary>
+    /// e^x for x up to 80. The floor of e^-40 keeps denormals, which are very slow, out of later products.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Exp<T>(T x)
         where T : struct, ILanes<T>

@@ -58,7 +58,8 @@ public sealed class Matrix
     public Span<float> Row(int row) => Values.AsSpan(row * Columns, Columns);
 
     /// <summary>A copy of consecutive rows.</summary>
-    public Matrix Slice(int start, int count) => new(count, Columns, Values.AsSpan(start * Columns, count * Columns).ToArray());
+    public Matrix Slice(int start, int count) =>
+        new(count, Columns, Values.AsSpan(start * Columns, count * Columns).ToArray());
 
     /// <summary>A copy of the given rows, in the given order.</summary>
     public Matrix SelectRows(ReadOnlySpan<int> rows)
@@ -73,7 +74,8 @@ public sealed class Matrix
     }
 
     /// <summary>A copy of the given columns, in the given order.</summary>
-    public Matrix SelectColumns(IReadOnlyList<int> columns) => Create(Rows, columns.Count, (i, j) => this[i, columns[j]]);
+    public Matrix SelectColumns(IReadOnlyList<int> columns) =>
+        Create(Rows, columns.Count, (i, j) => this[i, columns[j]]);
 
     /// <summary>A copy with rows and columns exchanged.</summary>
     public Matrix Transpose()
@@ -114,7 +116,8 @@ public sealed class Matrix
     internal Matrix Draw(int count, SeededRandom random) => SelectRows(random.Choose(Rows, count));
 
     /// <summary>The number of the row that is nearest to a point.</summary>
-    internal int NearestRow(float[] point) => Enumerable.Range(0, Rows).MinBy(i => TensorPrimitives.Distance(Row(i), point));
+    internal int NearestRow(float[] point) =>
+        Enumerable.Range(0, Rows).MinBy(i => TensorPrimitives.Distance(Row(i), point));
 
     /// <summary>A copy with <paramref name="origin"/> taken from every row.</summary>
     internal Matrix RelativeTo(ReadOnlySpan<float> origin)

@@ -69,7 +69,9 @@ internal static class MatrixProduct
         }
     }
 
-    /// <summary>Writes the product of up to <see cref="TileRows"/> rows and one panel to <paramref name="tile"/>.</summary>
+    /// <summary>
+    /// Writes the product of up to <see cref="TileRows"/> rows and one panel to <paramref name="tile"/>.
+    /// </summary>
     public static void Tile(ReadOnlySpan<float> a, int stride, int rows, ReadOnlySpan<float> panel, Span<float> tile)
     {
         int depth = panel.Length / PackedMatrix.PanelWidth;

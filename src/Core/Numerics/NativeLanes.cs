@@ -54,7 +54,8 @@ internal readonly struct NativeLanes(Vector<float> value) : ILanes<NativeLanes>
     public static NativeLanes Sqrt(NativeLanes a) => new(Vector.SquareRoot(a._value));
 
     [MethodImpl(Inline)]
-    public static NativeLanes CopySign(NativeLanes size, NativeLanes sign) => new(Vector.CopySign(size._value, sign._value));
+    public static NativeLanes CopySign(NativeLanes size, NativeLanes sign) =>
+        new(Vector.CopySign(size._value, sign._value));
 
     [MethodImpl(Inline)]
     public static NativeLanes ShiftBitsLeft(NativeLanes a, int bits) => new(a._value << bits);

@@ -48,7 +48,9 @@ public sealed class SeededRandom(long seed) : Random
     /// <summary>A matrix of independent standard normal draws.</summary>
     public Matrix Gaussians(int rows, int columns) => Matrix.Create(rows, columns, (_, _) => NextGaussian());
 
-    /// <summary>Up to <paramref name="count"/> distinct numbers below <paramref name="size"/>, in random order.</summary>
+    /// <summary>
+    /// Up to <paramref name="count"/> distinct numbers below <paramref name="size"/>, in random order.
+    /// </summary>
     public int[] Choose(int size, int count)
     {
         int[] order = [.. Enumerable.Range(0, size)];

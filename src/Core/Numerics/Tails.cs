@@ -3,7 +3,9 @@ using MathNet.Numerics.Distributions;
 
 namespace Driftd.Core.Numerics;
 
-/// <summary>Upper tails of the asymptotic nulls. They never underflow to 0, so that a p-value always has a logarithm.</summary>
+/// <summary>
+/// Upper tails of the asymptotic nulls. They never underflow to 0, so that a p-value always has a logarithm.
+/// </summary>
 internal static class Tails
 {
     private const double Smallest = 1e-300;

@@ -9,7 +9,9 @@ namespace Driftd.Core.Resampling;
 /// </summary>
 internal static class GuardedPValues
 {
-    /// <summary>Holds its level even if up to <paramref name="corrupted"/> rows were replaced by anything at all.</summary>
+    /// <summary>
+    /// Holds its level even if up to <paramref name="corrupted"/> rows were replaced by anything at all.
+    /// </summary>
     public static double Robust(ReadOnlySpan<double> statistics, double sensitivity, int corrupted) =>
         PValues.Of([statistics[0] - (2 * corrupted * sensitivity), .. statistics[1..]]);
 

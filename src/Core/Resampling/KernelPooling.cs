@@ -1,6 +1,8 @@
 namespace Driftd.Core.Resampling;
 
-/// <summary>Reduces a table of statistics, a row for each kernel and a column for each resample, to one p-value.</summary>
+/// <summary>
+/// Reduces a table of statistics, a row for each kernel and a column for each resample, to one p-value.
+/// </summary>
 internal static class KernelPooling
 {
     /// <param name="scales">

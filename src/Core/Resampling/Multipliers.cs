@@ -70,7 +70,8 @@ internal static class Multipliers
             correlation = Math.Max(correlation, CentreAndCorrelate(column));
         }
 
-        double run = IndependentRun + (RunsPerCorrelationTime * correlation * correlation / Math.Max(1e-3, 1 - correlation));
+        double run =
+            IndependentRun + (RunsPerCorrelationTime * correlation * correlation / Math.Max(1e-3, 1 - correlation));
         return Math.Max(IndependentRun, Math.Min(run, (double)series.Rows / FewestRuns));
     }
 

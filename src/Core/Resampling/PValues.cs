@@ -2,7 +2,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.Resampling;
 
-/// <summary>P-values from resampled statistics. Entry 0 of each row is the observed statistic, and large is extreme.</summary>
+/// <summary>
+/// P-values from resampled statistics. Entry 0 of each row is the observed statistic, and large is extreme.
+/// </summary>
 internal static class PValues
 {
     // Statistics that are equal but for rounding must count as ties, or discrete data would break the level.
@@ -37,7 +39,10 @@ internal static class PValues
             double mean = row.Average(), deviation = Math.Sqrt(row.Average(t => (t - mean) * (t - mean)));
             for (int b = 0; b < columns; b++)
             {
-                rank[b] = Math.Min(rank[b], columns - Sorted.CountBelow(sorted, row[b] - (TieTolerance * Math.Abs(row[b]))));
+                rank[b] = Math.Min(
+                    rank[b],
+                    columns - Sorted.CountBelow(sorted, row[b] - (TieTolerance * Math.Abs(row[b])))
+                );
                 standardised[b] = Math.Max(standardised[b], deviation > 0 ? (row[b] - mean) / deviation : 0);
             }
         }

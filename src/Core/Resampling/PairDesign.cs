@@ -25,7 +25,9 @@ public sealed class PairDesign
         return new PairDesign(partners, 1);
     }
 
-    /// <summary>All pairs inside each block of <paramref name="rows"/> rows of a shuffled sample, in linear time.</summary>
+    /// <summary>
+    /// All pairs inside each block of <paramref name="rows"/> rows of a shuffled sample, in linear time.
+    /// </summary>
     public static PairDesign Blocks(int rows)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(rows, 2);
@@ -53,13 +55,17 @@ public sealed class PairDesign
     internal double[][] Means(IPairTerms terms, Matrix weights)
     {
         bool blocked = weights.Columns > 1;
-        double[][] table = blocked ? QuadraticForms.Evaluate(new Masked(terms, this), weights) : SumOne(terms, weights.Values);
+        double[][] table = blocked
+            ? QuadraticForms.Evaluate(new Masked(terms, this), weights)
+            : SumOne(terms, weights.Values);
         double pairs = Pairs(terms.Size) * (blocked ? 2 : 1);
         Array.ForEach(table, row => TensorPrimitives.Divide(row, pairs, row));
         return table;
     }
 
-    /// <summary>Hands over the terms of the design: the row, the first partner, the partners, and their terms.</summary>
+    /// <summary>
+    /// Hands over the terms of the design: the row, the first partner, the partners, and their terms.
+    /// </summary>
     internal void Visit(IPairTerms terms, Action<int, int, int, float[]> visit)
     {
         var piece = new float[terms.Kernels * Piece];

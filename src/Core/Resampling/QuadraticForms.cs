@@ -78,7 +78,8 @@ internal static class QuadraticForms
                 {
                     Span<double> target =
                         sums.AsSpan(((k * weights.Panels) + panel) * PackedMatrix.PanelWidth, PackedMatrix.PanelWidth);
-                    ReadOnlySpan<float> left = weights.Panel(panel, firstRow, rows), right = weights.Panel(panel, first, count);
+                    ReadOnlySpan<float> left = weights.Panel(panel, firstRow, rows),
+                        right = weights.Panel(panel, first, count);
                     if (LaneMath.Wide)
                     {
                         AddPanel<Lanes512>(block.AsSpan(k * PieceLength), rowStride, left, right, target);
@@ -110,7 +111,11 @@ internal static class QuadraticForms
             for (int r = 0; r < count; r++)
             {
                 low = T.MultiplyAdd(T.Load(in tile[r * width]), T.Load(in left[(i + r) * width]), low);
-                high = T.MultiplyAdd(T.Load(in tile[r * width], T.Count), T.Load(in left[(i + r) * width], T.Count), high);
+                high = T.MultiplyAdd(
+                    T.Load(in tile[r * width], T.Count),
+                    T.Load(in left[(i + r) * width], T.Count),
+                    high
+                );
             }
         }
 

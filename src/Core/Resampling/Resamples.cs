@@ -2,7 +2,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.Resampling;
 
-/// <summary>Weights for <see cref="QuadraticForms"/>: column 0 is the data as observed, the others are resamples.</summary>
+/// <summary>
+/// Weights for <see cref="QuadraticForms"/>: column 0 is the data as observed, the others are resamples.
+/// </summary>
 internal static class Resamples
 {
     /// <summary>The wild bootstrap: independent signs.</summary>

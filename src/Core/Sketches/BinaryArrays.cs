@@ -32,7 +32,8 @@ internal static class BinaryArrays
         }
     }
 
-    public static List<T> ReadList<T>(this BinaryReader reader, Func<T> read) => [.. Enumerable.Range(0, reader.ReadCount(1)).Select(_ => read())];
+    public static List<T> ReadList<T>(this BinaryReader reader, Func<T> read) =>
+        [.. Enumerable.Range(0, reader.ReadCount(1)).Select(_ => read())];
 
     public static void Require(bool holds)
     {

@@ -77,7 +77,8 @@ internal sealed class LogHistogram
     }
 
     /// <summary>How many values are surely greater than <paramref name="bound"/>.</summary>
-    public long Above(double bound) => bound >= 0 ? Positive.Above(bound) : Positive.Count + Zeros + Negative.Below(-bound);
+    public long Above(double bound) =>
+        bound >= 0 ? Positive.Above(bound) : Positive.Count + Zeros + Negative.Below(-bound);
 
     /// <summary>How many values are surely less than <paramref name="bound"/>.</summary>
     public long Below(double bound) => bound <= 0 ? Negative.Above(-bound) : Negatives + Zeros + Positive.Below(bound);
@@ -89,9 +90,12 @@ internal sealed class LogHistogram
         Negative.Write(writer);
     }
 
-    public void Read(BinaryReader reader) => (Zeros, _sides[0], _sides[1]) = (reader.Read7BitEncodedInt64(), Side.Read(reader), Side.Read(reader));
+    public void Read(BinaryReader reader) =>
+        (Zeros, _sides[0], _sides[1]) = (reader.Read7BitEncodedInt64(), Side.Read(reader), Side.Read(reader));
 
-    /// <summary>The sizes of the values of one sign, by their bits. The buckets are a ring, so none ever has to move.</summary>
+    /// <summary>
+    /// The sizes of the values of one sign, by their bits. The buckets are a ring, so none ever has to move.
+    /// </summary>
     private sealed class Side
     {
         private const int Buckets = 512;

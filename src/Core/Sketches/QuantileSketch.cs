@@ -27,7 +27,10 @@ internal sealed class QuantileSketch
 
     /// <summary>Each occupied grid point, in order, with the number of values that it holds.</summary>
     public IEnumerable<(int Cell, double Count)> Occupied() =>
-        Enumerable.Range(0, _weights.Length).Where(i => _weights[i] != 0).Select(i => (_first + i, (double)_weights[i] / Weight));
+        Enumerable
+            .Range(0, _weights.Length)
+            .Where(i => _weights[i] != 0)
+            .Select(i => (_first + i, (double)_weights[i] / Weight));
 
     /// <summary>The values in its two fullest cells. One value fills no more than two.</summary>
     public double InFullestTwo()
@@ -41,14 +44,21 @@ internal sealed class QuantileSketch
         return (double)(first + second) / Weight;
     }
 
-    /// <summary>Adds to <paramref name="sum"/> each cell's row of features, times its count and <paramref name="scale"/>.</summary>
+    /// <summary>
+    /// Adds to <paramref name="sum"/> each cell's row of features, times its count and <paramref name="scale"/>.
+    /// </summary>
     public void AddRows(Matrix features, double scale, Span<float> sum)
     {
         for (int i = 0; i < _weights.Length; i++)
         {
             if (_weights[i] != 0)
             {
-                TensorPrimitives.MultiplyAdd(features.Row(_first + i), (float)((double)_weights[i] / Weight * scale), sum, sum);
+                TensorPrimitives.MultiplyAdd(
+                    features.Row(_first + i),
+                    (float)((double)_weights[i] / Weight * scale),
+                    sum,
+                    sum
+                );
             }
         }
     }
@@ -61,7 +71,9 @@ internal sealed class QuantileSketch
         int first = _first;
         for (int i = 0; i < values.Length; i += stride)
         {
-            int place = float.ConvertToIntegerNative<int>((values[i] * (CellsPerUnit * Weight)) + ((Middle * Weight) + 0.5f));
+            int place = float.ConvertToIntegerNative<int>(
+                (values[i] * (CellsPerUnit * Weight)) + ((Middle * Weight) + 0.5f)
+            );
             place = Math.Clamp(place, 0, 2 * Middle * Weight);
             int cell = (place >> WeightBits) - first, upper = place & (Weight - 1);
             if (cell < 0 || cell + 1 >= weights.Length)
@@ -85,7 +97,9 @@ internal sealed class QuantileSketch
         }
     }
 
-    /// <summary>The value below which <paramref name="share"/> of the values lie, within a grid step; NaN if there are none.</summary>
+    /// <summary>
+    /// The value below which <paramref name="share"/> of the values lie, within a grid step; NaN if there are none.
+    /// </summary>
     public double Quantile(double share)
     {
         double remaining = share * Count;
@@ -121,7 +135,11 @@ internal sealed class QuantileSketch
     public void Read(BinaryReader reader)
     {
         (_first, _weights) = (reader.ReadInt32(), reader.ReadArray<long>());
-        BinaryArrays.Require(_first is >= 0 and < Cells && _first + _weights.Length <= Cells && _weights.All(weight => weight is >= 0 and < long.MaxValue / Cells));
+        BinaryArrays.Require(
+            _first is >= 0 and < Cells
+                && _first + _weights.Length <= Cells
+                && _weights.All(weight => weight is >= 0 and < long.MaxValue / Cells)
+        );
     }
 
     private void Cover(int start, int end)

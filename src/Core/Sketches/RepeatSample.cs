@@ -60,7 +60,9 @@ internal sealed class RepeatSample
     public void Read(BinaryReader reader)
     {
         _threshold = reader.ReadUInt64();
-        reader.ReadList(() => (reader.ReadUInt64(), reader.Read7BitEncodedInt64())).ForEach(item => Add(item.Item1, item.Item2));
+        reader
+            .ReadList(() => (reader.ReadUInt64(), reader.Read7BitEncodedInt64()))
+            .ForEach(item => Add(item.Item1, item.Item2));
     }
 
     private void Lower(ulong threshold)

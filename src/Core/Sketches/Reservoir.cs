@@ -4,7 +4,8 @@ namespace Driftd.Core.Sketches;
 
 /// <summary>
 /// A uniform sample of a stream of rows, by Algorithm L (Li, "Reservoir-Sampling Algorithms of Time Complexity
-/// O(n(1 + log(N/n)))"). Each row keeps the uniform key that the algorithm implies, and the sample is all rows whose key
+/// O(n(1 + log(N/n)))"). Each row keeps the uniform key that the algorithm implies, and the sample is all rows whose
+/// key
 /// is under a threshold. Merging keeps the smallest keys, which weighs the two sides correctly in any order.
 /// </summary>
 internal sealed class Reservoir(int capacity, int width, long seed)
@@ -32,7 +33,10 @@ internal sealed class Reservoir(int capacity, int width, long seed)
         long i = _skip;
         for (; i < positions.Length; i += 1 + _skip)
         {
-            Offer(rows.Slice((int)i * width, width), new Tag(_threshold * _random.NextDouble(), positions[(int)i], times[(int)i]));
+            Offer(
+                rows.Slice((int)i * width, width),
+                new Tag(_threshold * _random.NextDouble(), positions[(int)i], times[(int)i])
+            );
             DrawSkip();
         }
 
@@ -89,7 +93,9 @@ internal sealed class Reservoir(int capacity, int width, long seed)
         IndexKeys();
     }
 
-    private void DrawSkip() => _skip = _threshold >= 1 ? 0 : (long)Math.Min(1e18, Math.Log(1 - _random.NextDouble()) / double.LogP1(-_threshold));
+    private void DrawSkip() =>
+        _skip =
+            _threshold >= 1 ? 0 : (long)Math.Min(1e18, Math.Log(1 - _random.NextDouble()) / double.LogP1(-_threshold));
 
     private void Offer(ReadOnlySpan<double> row, Tag tag)
     {

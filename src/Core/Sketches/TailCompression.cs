@@ -4,7 +4,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.Sketches;
 
-/// <summary>z = 2 asinh(x / 2), cut off at <see cref="Limit"/>: outliers still show, but cannot swamp a distance.</summary>
+/// <summary>
+/// z = 2 asinh(x / 2), cut off at <see cref="Limit"/>: outliers still show, but cannot swamp a distance.
+/// </summary>
 internal static class TailCompression
 {
     /// <summary>The largest size of a result, reached about nine million from zero.</summary>
@@ -12,7 +14,10 @@ internal static class TailCompression
 
     public static double Invert(double z) => 2 * Math.Sinh(z / 2);
 
-    /// <summary>Compresses, in row-major <paramref name="points"/>, the columns whose <paramref name="mask"/> is 1 rather than 0.</summary>
+    /// <summary>
+    /// Compresses, in row-major <paramref name="points"/>, the columns whose <paramref name="mask"/> is 1 rather than
+    /// 0.
+    /// </summary>
     public static void Apply(Span<float> points, ReadOnlySpan<float> mask)
     {
         if (!mask.Contains(1))

@@ -18,7 +18,9 @@ internal enum PairingMethod
     Pca,
 }
 
-/// <summary>Pairs of functions u(x), v(y) that move together, and a test of whether they do so as much in other rows.</summary>
+/// <summary>
+/// Pairs of functions u(x), v(y) that move together, and a test of whether they do so as much in other rows.
+/// </summary>
 internal sealed class CanonicalPairs
 {
     // Each pair has the means of u, v, u², v² and uv.
@@ -55,7 +57,10 @@ internal sealed class CanonicalPairs
             Span<double> first = stackalloc double[Moments], second = stackalloc double[Moments];
             for (int m = 0, at = pair * Moments; m < Moments; m++, at++)
             {
-                (first[m], second[m]) = ((totals[at] - sums[at, resample]) / before.Rows, sums[at, resample] / after.Rows);
+                (first[m], second[m]) = (
+                    (totals[at] - sums[at, resample]) / before.Rows,
+                    sums[at, resample] / after.Rows
+                );
             }
 
             return Math.Abs(Math.Atanh(Correlation(first)) - Math.Atanh(Correlation(second)));
@@ -75,7 +80,8 @@ internal sealed class CanonicalPairs
     /// <summary>For each row, the terms whose means give the correlations.</summary>
     public Matrix Terms(Matrix x, Matrix y)
     {
-        Matrix u = MatrixProduct.MultiplyTransposed(_f.At(x), _turnX), v = MatrixProduct.MultiplyTransposed(_g.At(y), _turnY);
+        Matrix u = MatrixProduct.MultiplyTransposed(_f.At(x), _turnX),
+            v = MatrixProduct.MultiplyTransposed(_g.At(y), _turnY);
         return Matrix.Create(x.Rows, Moments * u.Columns, (i, j) =>
         {
             (double a, double b) = (u[i, j / Moments], v[i, j / Moments]);

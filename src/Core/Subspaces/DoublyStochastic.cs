@@ -70,7 +70,12 @@ internal sealed record DoublyStochastic(int Rank, int Blocks = 8, int Steps = 16
     private static double LargestEigenvalue(Matrix[] features) =>
         Math.Max(1e-3, ExactComponents.Leading(ExactComponents.Covariance(features[0], features[0]), 1).Values[0]);
 
-    private IEnumerable<(int Block, int[] Batch, double Eta)> Schedule(int rows, double eigenvalue, SeededRandom random) =>
-        Enumerable.Range(1, Steps)
+    private IEnumerable<(int Block, int[] Batch, double Eta)> Schedule(
+        int rows,
+        double eigenvalue,
+        SeededRandom random
+    ) =>
+        Enumerable
+            .Range(1, Steps)
             .Select(t => (t % Blocks, random.Choose(rows, Batch), Theta0 / eigenvalue / (1 + (Theta1 * t))));
 }

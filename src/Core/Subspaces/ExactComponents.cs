@@ -17,7 +17,10 @@ internal static class ExactComponents
     public static (double[] Values, Matrix Vectors) Leading(Matrix symmetric, int rank)
     {
         Evd<double> evd = Dense(symmetric).Evd(Symmetricity.Symmetric);
-        int[] order = [.. Enumerable.Range(0, symmetric.Rows).OrderByDescending(i => evd.EigenValues[i].Real).Take(rank)];
+        int[] order =
+        [
+            .. Enumerable.Range(0, symmetric.Rows).OrderByDescending(i => evd.EigenValues[i].Real).Take(rank),
+        ];
         return ([.. order.Select(i => evd.EigenValues[i].Real)],
             Matrix.Create(order.Length, symmetric.Rows, (i, j) => evd.EigenVectors[j, order[i]]));
     }

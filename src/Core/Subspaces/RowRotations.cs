@@ -42,7 +42,9 @@ internal static class RowRotations
         }
     }
 
-    /// <summary>The leading right singular vectors, as rows; none for what is mere rounding. Overwrites its input.</summary>
+    /// <summary>
+    /// The leading right singular vectors, as rows; none for what is mere rounding. Overwrites its input.
+    /// </summary>
     public static Matrix Basis(Matrix rows, int most = int.MaxValue)
     {
         if (rows.Rows == 0)
@@ -53,8 +55,14 @@ internal static class RowRotations
         var squares = new float[rows.Rows];
         Orthogonalise(rows.Values, squares);
         float least = Math.Max(1e-10f, 1e-9f * squares.Sum());
-        int[] kept = [.. Enumerable.Range(0, rows.Rows).Where(i => squares[i] > least).OrderByDescending(i => squares[i])
-            .Take(most)];
+        int[] kept =
+        [
+            .. Enumerable
+                .Range(0, rows.Rows)
+                .Where(i => squares[i] > least)
+                .OrderByDescending(i => squares[i])
+                .Take(most),
+        ];
         return Matrix.Create(kept.Length, rows.Columns, (i, j) => rows[kept[i], j] / Math.Sqrt(squares[kept[i]]));
     }
 
@@ -69,7 +77,11 @@ internal static class RowRotations
         float zeta = (squareB - squareA) / (2 * dot),
             tan = MathF.CopySign(1, zeta) / (Math.Abs(zeta) + MathF.Sqrt(1 + (zeta * zeta)));
         float cos = 1 / MathF.Sqrt(1 + (tan * tan)), sin = cos * tan;
-        for (int i = LaneMath.Wide ? Rotate<Lanes512>(a, b, cos, sin) : Rotate<NativeLanes>(a, b, cos, sin); i < a.Length; i++)
+        for (
+            int i = LaneMath.Wide ? Rotate<Lanes512>(a, b, cos, sin) : Rotate<NativeLanes>(a, b, cos, sin);
+            i < a.Length;
+            i++
+        )
         {
             (a[i], b[i]) = ((cos * a[i]) - (sin * b[i]), (sin * a[i]) + (cos * b[i]));
         }

@@ -65,7 +65,8 @@ internal sealed class StreamingKernelPca(KernelPcaPlan plan)
             return basis;
         }
 
-        Matrix inside = MatrixProduct.MultiplyTransposed(basis, rows), centre = MatrixProduct.MultiplyTransposed(basis, mean);
+        Matrix inside = MatrixProduct.MultiplyTransposed(basis, rows),
+            centre = MatrixProduct.MultiplyTransposed(basis, mean);
         Matrix covariance = Matrix.Create(basis.Rows, basis.Rows, (i, j) =>
             (TensorPrimitives.Dot(inside.Row(i), inside.Row(j)) / Count) - (centre[i, 0] * centre[j, 0]));
         return MatrixProduct.Multiply(ExactComponents.Leading(covariance, rank).Vectors, basis);

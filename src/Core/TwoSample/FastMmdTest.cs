@@ -15,7 +15,9 @@ public static class FastMmdTest
     private const int FewestBlocksOfASide = 32;
     private const int MostBlocksOfASide = 2048;
 
-    /// <summary>MMD² for the kernel that <paramref name="map"/> approximates. Its features must have length 1.</summary>
+    /// <summary>
+    /// MMD² for the kernel that <paramref name="map"/> approximates. Its features must have length 1.
+    /// </summary>
     public static double SquaredMmd(Matrix x, Matrix y, IFeatureMap map, bool unbiased = true)
     {
         Samples.Check(x, y, 2);
@@ -28,14 +30,26 @@ public static class FastMmdTest
     /// the blocks, which is exact and costs the same for any number of rows.
     /// </summary>
     /// <remarks>The statistic is the largest unbiased MMD² of any map, and the distance is its root.</remarks>
-    public static TestResult Run(Matrix x, Matrix y, IReadOnlyList<IFeatureMap> maps, ResamplingPlan plan, SeededRandom random)
+    public static TestResult Run(
+        Matrix x,
+        Matrix y,
+        IReadOnlyList<IFeatureMap> maps,
+        ResamplingPlan plan,
+        SeededRandom random
+    )
     {
         ArgumentOutOfRangeException.ThrowIfZero(maps.Count);
         double[] squaredMmd = [.. maps.Select(map => SquaredMmd(x, y, map))];
         return MmdTest.Result(squaredMmd, PValue(x, y, maps, plan, random));
     }
 
-    internal static double PValue(Matrix x, Matrix y, IReadOnlyList<IFeatureMap> maps, ResamplingPlan plan, SeededRandom random)
+    internal static double PValue(
+        Matrix x,
+        Matrix y,
+        IReadOnlyList<IFeatureMap> maps,
+        ResamplingPlan plan,
+        SeededRandom random
+    )
     {
         int size = Math.Max(1, Math.Min((x.Rows + y.Rows) / Blocks, Math.Min(x.Rows, y.Rows) / FewestBlocksOfASide));
         (Matrix Side, int[] Rows)[] Deal(Matrix side) =>
@@ -43,7 +57,10 @@ public static class FastMmdTest
                 .Select(rows => (side, rows))];
         (Matrix Side, int[] Rows)[] first = Deal(x), blocks = [.. first, .. Deal(y)];
         int[] order = random.Permutation(blocks.Length);
-        float[] weights = [.. order.Select(i => i < first.Length ? 1f / first.Length : -1f / (blocks.Length - first.Length))];
+        float[] weights =
+        [
+            .. order.Select(i => i < first.Length ? 1f / first.Length : -1f / (blocks.Length - first.Length)),
+        ];
 
         Matrix[] means = [.. maps.Select(map => new Matrix(blocks.Length, map.Count))];
         Cores.For(blocks.Length, size > 8, i =>
@@ -51,7 +68,10 @@ public static class FastMmdTest
             Matrix points = blocks[order[i]].Side.SelectRows(blocks[order[i]].Rows);
             for (int k = 0; k < maps.Count; k++)
             {
-                TensorPrimitives.ConvertTruncating<double, float>(FeatureMean.Of(points, maps[k]).Values, means[k].Row(i));
+                TensorPrimitives.ConvertTruncating<double, float>(
+                    FeatureMean.Of(points, maps[k]).Values,
+                    means[k].Row(i)
+                );
             }
         });
 

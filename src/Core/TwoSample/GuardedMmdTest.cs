@@ -9,8 +9,12 @@ namespace Driftd.Core.TwoSample;
 /// </summary>
 public static class GuardedMmdTest
 {
-    /// <summary>Holds its level even if up to <paramref name="corrupted"/> rows were replaced by anything at all.</summary>
-    /// <returns>The biased MMD as the statistic; as the distance, the MMD less what those rows could have added.</returns>
+    /// <summary>
+    /// Holds its level even if up to <paramref name="corrupted"/> rows were replaced by anything at all.
+    /// </summary>
+    /// <returns>
+    /// The biased MMD as the statistic; as the distance, the MMD less what those rows could have added.
+    /// </returns>
     public static TestResult Robust(
         Matrix x, Matrix y, double bandwidth, int corrupted, ResamplingPlan plan, SeededRandom random)
     {

@@ -25,14 +25,19 @@ public static class IncompleteMmdTest
         return MmdTest.Result(observed, p);
     }
 
-    /// <summary>For each kernel, the mean of h over the design and then its resamples. The sides are already paired.</summary>
+    /// <summary>
+    /// For each kernel, the mean of h over the design and then its resamples. The sides are already paired.
+    /// </summary>
     internal static double[][] Draw(
         Matrix x, Matrix y, KernelSet kernels, PairDesign design, int resamples, SeededRandom random)
     {
         // Segments share their signs. Those patterns are still a group of exchanges, so the test stays exact, and the
         // segments' terms can be added up before the resampling, whose cost then does not grow with the rows.
         int segment = (int)Math.Min(x.Rows, design.Span * Math.Max(8, 2048 / design.Span));
-        double[][] table = design.Means(new PairedMmd(x, y, kernels, segment), Resamples.Signs(segment, resamples, random));
+        double[][] table = design.Means(
+            new PairedMmd(x, y, kernels, segment),
+            Resamples.Signs(segment, resamples, random)
+        );
         double segments =
             (x.Rows / segment) + (x.Rows % segment < 2 ? 0 : design.Pairs(x.Rows % segment) / design.Pairs(segment));
         Array.ForEach(table, row => TensorPrimitives.Divide(row, segments, row));

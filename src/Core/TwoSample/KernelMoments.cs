@@ -3,7 +3,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.TwoSample;
 
-/// <summary>The mean and the root mean square of each kernel over pairs of pooled rows. Neither depends on the sides.</summary>
+/// <summary>
+/// The mean and the root mean square of each kernel over pairs of pooled rows. Neither depends on the sides.
+/// </summary>
 internal sealed record KernelMoments(double[] Means, double[] RootMeanSquares)
 {
     private const int Queries = 64;

@@ -17,7 +17,9 @@ internal sealed class KernelRows(KernelSet kernels, Matrix points)
 
     public int Count => _columns.Count;
 
-    /// <summary>terms[k · Piece + j] += weight · k(query, point first + j). The rest of each piece may change too.</summary>
+    /// <summary>
+    /// terms[k · Piece + j] += weight · k(query, point first + j). The rest of each piece may change too.
+    /// </summary>
     public void Add(ReadOnlySpan<float> query, int first, int count, float weight, Span<float> terms)
     {
         if (LaneMath.Wide)
@@ -58,7 +60,8 @@ internal sealed class KernelRows(KernelSet kernels, Matrix points)
             T rate = T.Of(-_rates[k]), factor = T.Of(weight);
             for (int j = 0; j < count; j += T.Count)
             {
-                T.MultiplyAdd(LaneMath.Exp(T.Load(in distances[j]) * rate), factor, T.Load(in target[j])).Store(ref target[j]);
+                T.MultiplyAdd(LaneMath.Exp(T.Load(in distances[j]) * rate), factor, T.Load(in target[j]))
+                    .Store(ref target[j]);
             }
         }
     }

@@ -2,7 +2,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.TwoSample;
 
-/// <summary>One sample, prepared so that its exact MMD from many others is cheap. Memory is linear in the rows.</summary>
+/// <summary>
+/// One sample, prepared so that its exact MMD from many others is cheap. Memory is linear in the rows.
+/// </summary>
 public sealed class MmdReference
 {
     private const int Stripes = 16;
@@ -31,7 +33,9 @@ public sealed class MmdReference
         return [.. _within.Select((own, k) => own + within[k] - (2 * across[k]))];
     }
 
-    /// <summary>The largest MMD of any kernel: the root of the unbiased estimate, or 0 where that is negative.</summary>
+    /// <summary>
+    /// The largest MMD of any kernel: the root of the unbiased estimate, or 0 where that is negative.
+    /// </summary>
     public double Distance(Matrix other) => Samples.Distance(SquaredMmd(other));
 
     private double[] Means(Matrix queries, KernelRows rows, bool within)

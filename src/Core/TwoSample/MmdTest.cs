@@ -23,7 +23,13 @@ public static class MmdTest
     }
 
     /// <summary>Takes the null from permutations of the sides, which may be of any size.</summary>
-    public static TestResult Permutations(Matrix x, Matrix y, KernelSet kernels, ResamplingPlan plan, SeededRandom random)
+    public static TestResult Permutations(
+        Matrix x,
+        Matrix y,
+        KernelSet kernels,
+        ResamplingPlan plan,
+        SeededRandom random
+    )
     {
         Samples.Check(x, y, 2);
         var moments = KernelMoments.Estimate(x, y, kernels, random);
@@ -37,10 +43,17 @@ public static class MmdTest
     /// Takes the null from random signs, at a quarter of the cost. The larger side is cut down to the size of the
     /// smaller.
     /// </summary>
-    public static TestResult WildBootstrap(Matrix x, Matrix y, KernelSet kernels, ResamplingPlan plan, SeededRandom random) =>
-        IncompleteMmdTest.Run(x, y, kernels, PairDesign.Complete, plan, random);
+    public static TestResult WildBootstrap(
+        Matrix x,
+        Matrix y,
+        KernelSet kernels,
+        ResamplingPlan plan,
+        SeededRandom random
+    ) => IncompleteMmdTest.Run(x, y, kernels, PairDesign.Complete, plan, random);
 
-    /// <summary>Whether pairing the sides wastes under a tenth of the larger, and leaves enough patterns of signs.</summary>
+    /// <summary>
+    /// Whether pairing the sides wastes under a tenth of the larger, and leaves enough patterns of signs.
+    /// </summary>
     internal static bool SuitsWildBootstrap(Matrix x, Matrix y) =>
         Math.Min(x.Rows, y.Rows) >= Math.Max(50, 0.9 * Math.Max(x.Rows, y.Rows));
 

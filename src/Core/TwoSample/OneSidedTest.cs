@@ -15,7 +15,9 @@ public static class OneSidedTest
     // A kernel whose terms are this nearly a combination of the others' would make the covariance singular.
     private const double LeastOwnVariance = 1e-9;
 
-    /// <summary>Tests with Gaussian kernels from a quarter to four times the median distance, and the linear kernel.</summary>
+    /// <summary>
+    /// Tests with Gaussian kernels from a quarter to four times the median distance, and the linear kernel.
+    /// </summary>
     /// <remarks>The distance is the largest MMD of the Gaussian kernels.</remarks>
     public static TestResult Run(Matrix x, Matrix y, SeededRandom random)
     {
@@ -75,7 +77,9 @@ public static class OneSidedTest
         {
             int[] used = [.. Enumerable.Range(0, rho.Count).Where(u => ((subset >> u) & 1) == 1)];
             DoubleVector part = DoubleVector.Build.Dense(used.Length, i => rho[used[i]]);
-            DoubleVector beta = Doubles.Build.Dense(used.Length, used.Length, (i, j) => precision[used[i], used[j]]).LU()
+            DoubleVector beta = Doubles
+                .Build.Dense(used.Length, used.Length, (i, j) => precision[used[i], used[j]])
+                .LU()
                 .Solve(part);
             if (beta.Minimum() > 0 && beta * part > best.Squared)
             {

@@ -22,7 +22,9 @@ internal sealed class PermutedMeans
 
         _features = Array.ConvertAll(features, matrix => new PackedMatrix(matrix));
         _weights = weights;
-        Scales = Array.ConvertAll(features, matrix => (double)TensorPrimitives.SumOfSquares(matrix.Values) / (matrix.Rows - 1));
+        Scales = Array.ConvertAll(features, matrix =>
+            (double)TensorPrimitives.SumOfSquares(matrix.Values) / (matrix.Rows - 1)
+        );
         _expected = Array.ConvertAll(Scales, variance => variance * TensorPrimitives.SumOfSquares(weights));
     }
 

@@ -24,7 +24,10 @@ internal sealed class Quadruples
             Matrix a = x.SelectRows(xs.AsSpan(2 * first, 2 * size)), b = y.SelectRows(ys.AsSpan(2 * first, 2 * size));
             for (int i = 0; i < size; i++)
             {
-                ReadOnlySpan<float> x1 = a.Row(2 * i), x2 = a.Row((2 * i) + 1), y1 = b.Row(2 * i), y2 = b.Row((2 * i) + 1);
+                ReadOnlySpan<float> x1 = a.Row(2 * i),
+                    x2 = a.Row((2 * i) + 1),
+                    y1 = b.Row(2 * i),
+                    y2 = b.Row((2 * i) + 1);
                 _squaredDistances[first + i] = (Squared(x1, x2), Squared(y1, y2), Squared(x1, y2), Squared(y1, x2));
             }
         }

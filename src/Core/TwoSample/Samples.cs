@@ -15,7 +15,9 @@ internal static class Samples
         Arguments.RequireFinite(y, nameof(y));
     }
 
-    /// <summary>Equally many rows of each side in random order, since neighbours in a file or stream are often alike.</summary>
+    /// <summary>
+    /// Equally many rows of each side in random order, since neighbours in a file or stream are often alike.
+    /// </summary>
     public static (Matrix X, Matrix Y) Pair(Matrix x, Matrix y, SeededRandom random) =>
         (x.Draw(y.Rows, random), y.Draw(x.Rows, random));
 

@@ -21,7 +21,10 @@ internal static class Access
 
         if (!reads && IsCrossSite(request, server))
         {
-            return Replies.Error(StatusCodes.Status403Forbidden, "requests from other sites are refused; behind a proxy, set external_url");
+            return Replies.Error(
+                StatusCodes.Status403Forbidden,
+                "requests from other sites are refused; behind a proxy, set external_url"
+            );
         }
 
         if (server.Token is null || HasToken(request, server.Token))
@@ -40,7 +43,8 @@ internal static class Access
     {
         static byte[] Digest(string text) => SHA256.HashData(Encoding.UTF8.GetBytes(text));
         string given = request.Headers.Authorization.ToString();
-        return given.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase) && CryptographicOperations.FixedTimeEquals(Digest(given[Scheme.Length..]), Digest(token));
+        return given.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
+            && CryptographicOperations.FixedTimeEquals(Digest(given[Scheme.Length..]), Digest(token));
     }
 
     /// <summary>Only browsers send these headers, and a page cannot forge them.</summary>
@@ -63,6 +67,7 @@ internal static class Access
 
         // A hostile name can be pointed at 127.0.0.1, and is then its own origin; so on loopback the name must be ours.
         bool ownName = server.Token is not null || !IPAddress.IsLoopback(server.Listen.Address) || origin.IsLoopback;
-        return origin.Authority != server.ExternalUrl?.Authority && !(ownName && origin.Authority.Equals(request.Host.Value, StringComparison.OrdinalIgnoreCase));
+        return origin.Authority != server.ExternalUrl?.Authority
+            && !(ownName && origin.Authority.Equals(request.Host.Value, StringComparison.OrdinalIgnoreCase));
     }
 }

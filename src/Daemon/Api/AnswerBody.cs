@@ -17,11 +17,18 @@ internal sealed record AnswerBody(IReadOnlyList<string>? Fields = null, string? 
     private const int LongestComment = 1000;
     private const int LongestMuteDays = 3650;
 
-    /// <summary>Takes JSON whatever its content type is said to be, as curl sends it. No body is an empty one.</summary>
+    /// <summary>
+    /// Takes JSON whatever its content type is said to be, as curl sends it. No body is an empty one.
+    /// </summary>
     public static async Task<AnswerBody> ReadAsync(HttpRequest request)
     {
         var bytes = new byte[MostBytes + 1];
-        int length = await request.Body.ReadAtLeastAsync(bytes, bytes.Length, throwOnEndOfStream: false, request.HttpContext.RequestAborted);
+        int length = await request.Body.ReadAtLeastAsync(
+            bytes,
+            bytes.Length,
+            throwOnEndOfStream: false,
+            request.HttpContext.RequestAborted
+        );
         AnswerBody body = length > MostBytes ? throw Bad($"the body is larger than the limit of {MostBytes >> 10} KiB")
             : length == 0 ? new AnswerBody()
             : Parse(bytes.AsSpan(0, length));
@@ -33,9 +40,17 @@ internal sealed record AnswerBody(IReadOnlyList<string>? Fields = null, string? 
 
     public DateTimeOffset MuteEnd(DateTimeOffset now)
     {
-        DateTimeOffset end = Until is null ? throw Bad("a mute needs 'until': a duration such as 4h, or a time such as 2030-01-31T08:00:00Z")
+        DateTimeOffset end =
+            Until is null
+                ? throw Bad("a mute needs 'until': a duration such as 4h, or a time such as 2030-01-31T08:00:00Z")
             : Until.Contains('-')
-                && DateTimeOffset.TryParse(Until, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time) ? time
+            && DateTimeOffset.TryParse(
+                Until,
+                CultureInfo.InvariantCulture,
+                DateTimeStyles.AssumeUniversal,
+                out DateTimeOffset time
+            )
+                ? time
             : now.AddDays(Math.Min(Duration(Until).TotalDays, LongestMuteDays + 1));
         return end > now && end <= now.AddDays(LongestMuteDays)
             ? end.ToUniversalTime()
@@ -62,7 +77,9 @@ internal sealed record AnswerBody(IReadOnlyList<string>? Fields = null, string? 
         }
         catch (JsonException error)
         {
-            throw Bad($"the body must be a JSON object with any of fields (a list), until and comment; it is not, at {error.Path}");
+            throw Bad(
+                $"the body must be a JSON object with any of fields (a list), until and comment; it is not, at {error.Path}"
+            );
         }
     }
 

@@ -22,18 +22,31 @@ internal sealed class AnswerRoutes(MonitorFleet fleet, IncidentRoutes incidents,
             EndAsync(incident, AnswerKind.NoFault, request));
         web.MapPost("/api/v1/monitors/{name}/mute", MuteAsync);
         web.MapPost("/api/v1/monitors/{name}/relearn", RelearnAsync);
-        web.MapGet("/api/v1/answers", (string? monitor) => Replies.Json((monitor is null ? fleet.Monitors : [fleet.Monitor(monitor)])
-            .SelectMany(one => one.Status.Answers.All.Reverse()).OrderByDescending(answer => answer.Given)));
+        web.MapGet("/api/v1/answers", (string? monitor) =>
+            Replies.Json(
+                (monitor is null ? fleet.Monitors : [fleet.Monitor(monitor)])
+                    .SelectMany(one => one.Status.Answers.All.Reverse())
+                    .OrderByDescending(answer => answer.Given)
+            )
+        );
         web.MapPost("/api/v1/answers/{answer}/undo", UndoAsync);
     }
 
     private static Refusal Conflict(string problem) => new(StatusCodes.Status409Conflict, problem);
 
-    private static void CheckNames(IEnumerable<string> given, Func<string, bool> isKnown, IEnumerable<string> known, string owner)
+    private static void CheckNames(
+        IEnumerable<string> given,
+        Func<string, bool> isKnown,
+        IEnumerable<string> known,
+        string owner
+    )
     {
         if (given.FirstOrDefault(name => !isKnown(name)) is { } stray)
         {
-            throw new Refusal(StatusCodes.Status400BadRequest, $"{owner} has no field '{stray}'{Spelling.Hint(stray, known)}");
+            throw new Refusal(
+                StatusCodes.Status400BadRequest,
+                $"{owner} has no field '{stray}'{Spelling.Hint(stray, known)}"
+            );
         }
     }
 
@@ -44,7 +57,9 @@ internal sealed class AnswerRoutes(MonitorFleet fleet, IncidentRoutes incidents,
         CheckNames(body.Fields ?? [], alert.Incident.Fields.Contains, alert.Incident.Fields, $"incident {id}");
         if (kind == AnswerKind.Accept && !alert.IsOpen)
         {
-            throw Conflict($"incident {id} is closed, so there is no new level to accept; to keep the like from paging, answer 'no fault'");
+            throw Conflict(
+                $"incident {id} is closed, so there is no new level to accept; to keep the like from paging, answer 'no fault'"
+            );
         }
 
         return await HeededAsync(monitor, Record(monitor, Answer.To(alert, kind, body.Fields ?? [], Now), body));
@@ -66,18 +81,25 @@ internal sealed class AnswerRoutes(MonitorFleet fleet, IncidentRoutes incidents,
                 .Union(status.Plan?.Schema.All.Select(field => field.Name) ?? [])
                 .Union(status.Open.Concat(status.Closed).SelectMany(alert => alert.Incident.Fields)),
         ];
-        bool IsKnown(string pattern) => known.Length == 0 || pattern.Contains('*') || known.Any(field => SchemaRules.Covers(pattern, field));
+        bool IsKnown(string pattern) =>
+            known.Length == 0 || pattern.Contains('*') || known.Any(field => SchemaRules.Covers(pattern, field));
         CheckNames(body.Fields ?? [], IsKnown, known, $"monitor '{name}'");
         return await HeededAsync(
-            monitor, Record(monitor, new Answer(AnswerKind.Mute, body.Fields ?? [], Now) { Until = body.MuteEnd(Now) }, body));
+            monitor,
+            Record(monitor, new Answer(AnswerKind.Mute, body.Fields ?? [], Now) { Until = body.MuteEnd(Now) }, body)
+        );
     }
 
     private async Task<IResult> RelearnAsync(string name, HttpRequest request)
     {
         (MonitorRunner monitor, AnswerBody body) = (fleet.Monitor(name), await AnswerBody.ReadAsync(request));
         return body.Fields?.Count > 0
-            ? throw new Refusal(StatusCodes.Status400BadRequest, "a monitor relearns as a whole; for some fields, accept their incident")
-            : await monitor.AskAsync(Request.Relearn, request.HttpContext.RequestAborted) is { } refusal ? throw Conflict(refusal)
+                ? throw new Refusal(
+                    StatusCodes.Status400BadRequest,
+                    "a monitor relearns as a whole; for some fields, accept their incident"
+                )
+            : await monitor.AskAsync(Request.Relearn, request.HttpContext.RequestAborted) is { } refusal
+                ? throw Conflict(refusal)
             : Replies.Json(Record(monitor, new Answer(AnswerKind.Relearn, [], Now), body));
     }
 
@@ -87,7 +109,11 @@ internal sealed class AnswerRoutes(MonitorFleet fleet, IncidentRoutes incidents,
             ?? throw new Refusal(StatusCodes.Status404NotFound, $"there is no answer '{answer}'");
         if (given.Kind == AnswerKind.Relearn || !given.Stands(Now))
         {
-            throw Conflict(given.Kind == AnswerKind.Relearn ? "relearning cannot be undone" : $"answer {answer} is no longer in force");
+            throw Conflict(
+                given.Kind == AnswerKind.Relearn
+                    ? "relearning cannot be undone"
+                    : $"answer {answer} is no longer in force"
+            );
         }
 
         MonitorRunner monitor = fleet.Monitor(given.Monitor);
@@ -107,7 +133,9 @@ internal sealed class AnswerRoutes(MonitorFleet fleet, IncidentRoutes incidents,
     private static async Task<IResult> HeededAsync(MonitorRunner monitor, Answer answer)
     {
         using var patience = new CancellationTokenSource(Patience);
-        await ((Task)monitor.AskAsync(Request.HeedAnswers, patience.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await ((Task)monitor.AskAsync(Request.HeedAnswers, patience.Token)).ConfigureAwait(
+            ConfigureAwaitOptions.SuppressThrowing
+        );
         return Replies.Json(answer);
     }
 }

@@ -19,7 +19,11 @@ internal sealed record IncidentView : Incident
         : base(alert.Incident)
     {
         (Monitor, Paged, StartsAt, EndsAt, Link) = (alert.Monitor, alert.Paged, alert.StartsAt, alert.EndsAt, link);
-        Trend = [.. alert.Evidence?.History.TakeLast(TrendLength).Select(point => (float)point.Value).Where(float.IsFinite) ?? []];
+        Trend =
+        [
+            .. alert.Evidence?.History.TakeLast(TrendLength).Select(point => (float)point.Value).Where(float.IsFinite)
+                ?? [],
+        ];
     }
 
     public string Monitor { get; init; } = "";

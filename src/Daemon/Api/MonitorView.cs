@@ -11,7 +11,19 @@ namespace Driftd.Daemon.Api;
 /// <summary>A monitor as the API shows it.</summary>
 /// <param name="Learnt">The share of the reference that has been learnt.</param>
 /// <param name="Problem">Why it has stopped, cannot read its events, or cannot save its state.</param>
-internal sealed record MonitorView(string Name, AlertState State, double Learnt, long Events, long Rejected, long? Lag, double? Score, string? Summary, string? Problem, string Source, string Window)
+internal sealed record MonitorView(
+    string Name,
+    AlertState State,
+    double Learnt,
+    long Events,
+    long Rejected,
+    long? Lag,
+    double? Score,
+    string? Summary,
+    string? Problem,
+    string Source,
+    string Window
+)
 {
     private const int RecentScores = 60;
 
@@ -39,16 +51,37 @@ internal sealed record MonitorView(string Name, AlertState State, double Learnt,
 
     public Verdict? Verdict { get; init; }
 
-    public static MonitorView Brief(MonitorRunner monitor) => Of(monitor.Config.Settings, monitor.Status, monitor.SourceName) with { Lag = monitor.Source?.Lag, Role = monitor.Config.Role };
+    public static MonitorView Brief(MonitorRunner monitor) =>
+        Of(monitor.Config.Settings, monitor.Status, monitor.SourceName) with
+        {
+            Lag = monitor.Source?.Lag,
+            Role = monitor.Config.Role,
+        };
 
     public static MonitorView Of(MonitorSettings settings, MonitorStatus status, string source)
     {
         Verdict? last = status.History.FindLast(verdict => verdict.Events > 0) ?? status.History.LastOrDefault();
         string? summary = status.Open.MinBy(alert => alert.Incident.Severity)?.Incident.Summary ?? last?.Summary;
         return new MonitorView(
-            settings.Name, status.State, Math.Min(1, status.Learnt), status.Events, status.RejectedInAll, Lag: null, last?.Score, summary, status.Problem, source, settings.Window.Size.ToString())
+            settings.Name,
+            status.State,
+            Math.Min(1, status.Learnt),
+            status.Events,
+            status.RejectedInAll,
+            Lag: null,
+            last?.Score,
+            summary,
+            status.Problem,
+            source,
+            settings.Window.Size.ToString()
+        )
         {
-            Scores = [.. status.History.TakeLast(RecentScores).Select(verdict => verdict.Score is { } score ? Math.Round(score, 3) : (double?)null)],
+            Scores =
+            [
+                .. status
+                    .History.TakeLast(RecentScores)
+                    .Select(verdict => verdict.Score is { } score ? Math.Round(score, 3) : (double?)null),
+            ],
             Detectors = [.. settings.Detectors.Select(detector => detector.Name)],
             Reference = status.Reference,
             CatchingUp = status.CatchingUp,
@@ -68,5 +101,14 @@ internal sealed record MonitorView(string Name, AlertState State, double Learnt,
 /// <param name="Reason">Why it is left out, if it is.</param>
 internal sealed record FieldView(string Name, FieldKind Kind, bool Watched, string? Reason, bool Redacted)
 {
-    public static FieldView[] AllOf(Schema schema) => [.. schema.All.Select(field => new FieldView(field.Name, field.Kind, field.IsWatched, field.Reason, field.Redacted))];
+    public static FieldView[] AllOf(Schema schema) =>
+        [
+            .. schema.All.Select(field => new FieldView(
+                field.Name,
+                field.Kind,
+                field.IsWatched,
+                field.Reason,
+                field.Redacted
+            )),
+        ];
 }

@@ -7,7 +7,14 @@ namespace Driftd.Daemon.Api;
 /// <summary>A route as the OpenAPI document describes it.</summary>
 /// <param name="Reply">The type of its JSON answer; null for text.</param>
 /// <param name="Refusals">The statuses that it may fail with, besides those for a missing monitor or token.</param>
-internal sealed record Operation(string Id, string Method, string Path, string Summary, Type? Reply, params (int Status, string Meaning)[] Refusals)
+internal sealed record Operation(
+    string Id,
+    string Method,
+    string Path,
+    string Summary,
+    Type? Reply,
+    params (int Status, string Meaning)[] Refusals
+)
 {
     public int Status { get; init; } = StatusCodes.Status200OK;
 
@@ -31,10 +38,24 @@ internal static class Operations
         new("page", "get", "/", "The web page.", null),
         new("metrics", "get", "/metrics", "Prometheus metrics.", null),
         new("health", "get", "/healthz", "Whether the process answers.", null),
-        new("readiness", "get", "/readyz", "Whether the monitors have started.", null, (503, "Starting, stopping, or every monitor has failed.")),
+        new(
+            "readiness",
+            "get",
+            "/readyz",
+            "Whether the monitors have started.",
+            null,
+            (503, "Starting, stopping, or every monitor has failed.")
+        ),
         new("openApi", "get", "/api/v1/openapi.json", "This document.", typeof(object)),
         new("listAlerts", "get", "/api/v1/alerts", "The firing alerts, as webhooks get them.", typeof(AlertBody[])),
-        new("listIncidents", "get", "/api/v1/incidents", "Open pages, open notices, then the closed ones.", typeof(IncidentView[]), BadParameter)
+        new(
+            "listIncidents",
+            "get",
+            "/api/v1/incidents",
+            "Open pages, open notices, then the closed ones.",
+            typeof(IncidentView[]),
+            BadParameter
+        )
         {
             Query =
             [
@@ -43,19 +64,53 @@ internal static class Operations
                 ("limit", "integer", "How many closed ones, from 1 to 1000. Default: 50."),
             ],
         },
-        new("getIncident", "get", "/api/v1/incidents/{incident}", "One incident, with its evidence and answers.", typeof(IncidentDetail)),
-        Answering("acceptIncident", "/api/v1/incidents/{incident}/accept", "Take it, or its part in some fields, as the new normal."),
-        Answering("noFault", "/api/v1/incidents/{incident}/no-fault", "Say that it was no fault, so that the like does not page again."),
+        new(
+            "getIncident",
+            "get",
+            "/api/v1/incidents/{incident}",
+            "One incident, with its evidence and answers.",
+            typeof(IncidentDetail)
+        ),
+        Answering(
+            "acceptIncident",
+            "/api/v1/incidents/{incident}/accept",
+            "Take it, or its part in some fields, as the new normal."
+        ),
+        Answering(
+            "noFault",
+            "/api/v1/incidents/{incident}/no-fault",
+            "Say that it was no fault, so that the like does not page again."
+        ),
         Answering("mute", $"{One}/mute", "Mute some fields, or the monitor, until a time."),
         Answering("relearn", $"{One}/relearn", "Forget what is normal, and learn it from the events to come."),
         new("listAnswers", "get", "/api/v1/answers", "The answers that were given, newest first.", typeof(Answer[]))
         {
             Query = [("monitor", "string", "Only this monitor's.")],
         },
-        new("undoAnswer", "post", "/api/v1/answers/{answer}/undo", "Undo an answer.", typeof(Answer), (409, "It cannot be undone.")),
-        new("listMonitors", "get", "/api/v1/monitors", "Every monitor, without its schema and verdict.", typeof(MonitorView[])),
+        new(
+            "undoAnswer",
+            "post",
+            "/api/v1/answers/{answer}/undo",
+            "Undo an answer.",
+            typeof(Answer),
+            (409, "It cannot be undone.")
+        ),
+        new(
+            "listMonitors",
+            "get",
+            "/api/v1/monitors",
+            "Every monitor, without its schema and verdict.",
+            typeof(MonitorView[])
+        ),
         new("getMonitor", "get", One, "A monitor with its schema and latest verdict.", typeof(MonitorView)),
-        new("listVerdicts", "get", $"{One}/verdicts", "The latest verdicts, oldest first.", typeof(Verdict[]), BadParameter)
+        new(
+            "listVerdicts",
+            "get",
+            $"{One}/verdicts",
+            "The latest verdicts, oldest first.",
+            typeof(Verdict[]),
+            BadParameter
+        )
         {
             Query =
             [
@@ -67,17 +122,44 @@ internal static class Operations
         new("getVerdict", "get", $"{One}/verdicts/{{id}}", "One verdict, with its charts.", typeof(ResultWithCharts)),
         new(
             "postEvents", "post", $"{One}/events", "Post events to a monitor whose source is http.", typeof(Receipt),
-            (400, "No event could be read."), (409, "The monitor has another source."), (413, "The request is too large."), (429, "The pipeline is full; see Retry-After."), (503, "The monitor is not running."))
+            (400, "No event could be read."),
+            (409, "The monitor has another source."),
+            (413, "The request is too large."),
+            (429, "The pipeline is full; see Retry-After."),
+            (503, "The monitor is not running.")
+        )
         {
             Status = StatusCodes.Status202Accepted,
             TakesEvents = true,
         },
-        new("acceptReference", "post", $"{One}/reference/accept", "Take the latest windows as the new normal.", typeof(MonitorView), (409, "There is nothing to accept.")),
-        new("reload", "post", "/-/reload", "Read the config file again.", typeof(object), (400, "The new config is refused, and the old one stays.")),
+        new(
+            "acceptReference",
+            "post",
+            $"{One}/reference/accept",
+            "Take the latest windows as the new normal.",
+            typeof(MonitorView),
+            (409, "There is nothing to accept.")
+        ),
+        new(
+            "reload",
+            "post",
+            "/-/reload",
+            "Read the config file again.",
+            typeof(object),
+            (400, "The new config is refused, and the old one stays.")
+        ),
     ];
 
     private static Operation Answering(string id, string path, string summary) =>
-        new(id, "post", path, summary, typeof(Answer), (400, "The body is not valid."), (409, "The answer does not fit the present state."))
+        new(
+            id,
+            "post",
+            path,
+            summary,
+            typeof(Answer),
+            (400, "The body is not valid."),
+            (409, "The answer does not fit the present state.")
+        )
         {
             Body = typeof(AnswerBody),
         };

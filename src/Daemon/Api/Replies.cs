@@ -7,12 +7,17 @@ namespace Driftd.Daemon.Api;
 /// <summary>The forms that the API answers in.</summary>
 internal static class Replies
 {
-    public static IResult Json(object body, int status = StatusCodes.Status200OK) => Results.Json(body, Verdict.Json, statusCode: status);
+    public static IResult Json(object body, int status = StatusCodes.Status200OK) =>
+        Results.Json(body, Verdict.Json, statusCode: status);
 
     public static IResult Error(int status, string message) => Json(new ErrorBody(message), status);
 
-    public static MonitorRunner Monitor(this MonitorFleet fleet, string name) => fleet.Find(name) ?? throw new Refusal(
-        StatusCodes.Status404NotFound, $"there is no monitor '{name}'{Spelling.Hint(name, fleet.Monitors.Select(monitor => monitor.Name))}");
+    public static MonitorRunner Monitor(this MonitorFleet fleet, string name) =>
+        fleet.Find(name)
+        ?? throw new Refusal(
+            StatusCodes.Status404NotFound,
+            $"there is no monitor '{name}'{Spelling.Hint(name, fleet.Monitors.Select(monitor => monitor.Name))}"
+        );
 
     /// <summary>Turns a failure into a short JSON error, never a stack trace.</summary>
     public static async Task GuardAsync(HttpContext context, RequestDelegate next, DaemonServices services)
@@ -28,8 +33,12 @@ internal static class Replies
         }
         catch (Exception error) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
         {
-            string message = error is BadHttpRequestException ? error.Message : services.Secrets.Scrub(Failures.Describe(error));
-            int status = error is BadHttpRequestException bad ? bad.StatusCode : error is DriftdException ? StatusCodes.Status503ServiceUnavailable : StatusCodes.Status500InternalServerError;
+            string message =
+                error is BadHttpRequestException ? error.Message : services.Secrets.Scrub(Failures.Describe(error));
+            int status =
+                error is BadHttpRequestException bad ? bad.StatusCode
+                : error is DriftdException ? StatusCodes.Status503ServiceUnavailable
+                : StatusCodes.Status500InternalServerError;
             services.Log.Warn(null, $"{context.Request.Method} {context.Request.Path}: {message}", "http");
             await Error(status, message).ExecuteAsync(context);
         }

@@ -11,7 +11,12 @@ internal static class Routes
     public static void Map(WebApplication web, MonitorFleet fleet, DaemonMetrics metrics, DaemonServices services)
     {
         web.Use((context, next) => Replies.GuardAsync(context, next, services));
-        web.Use((context, next) => Access.Refusal(context.Request, fleet.Config.Server) is { } refusal ? refusal.ExecuteAsync(context) : next(context));
+        web.Use(
+            (context, next) =>
+                Access.Refusal(context.Request, fleet.Config.Server) is { } refusal
+                    ? refusal.ExecuteAsync(context)
+                    : next(context)
+        );
 
         web.MapMetrics("/metrics", metrics.Registry);
         web.MapGet("/healthz", () => Results.Text("ok\n"));
@@ -22,8 +27,12 @@ internal static class Routes
         web.MapGet("/api/v1/monitors/{name}", (string name) => Replies.Json(MonitorView.Whole(fleet.Monitor(name))));
         web.MapGet("/api/v1/monitors/{name}/verdicts", (string name, string? limit, string? after, string? before) =>
             VerdictReplies.List(fleet.Monitor(name), limit, after, before));
-        web.MapGet("/api/v1/monitors/{name}/verdicts/{id}", (string name, string id) => VerdictReplies.One(fleet.Monitor(name), id));
-        web.MapPost("/api/v1/monitors/{name}/events", (string name, HttpRequest request) => Ingest.PostAsync(fleet.Monitor(name), request));
+        web.MapGet("/api/v1/monitors/{name}/verdicts/{id}", (string name, string id) =>
+            VerdictReplies.One(fleet.Monitor(name), id)
+        );
+        web.MapPost("/api/v1/monitors/{name}/events", (string name, HttpRequest request) =>
+            Ingest.PostAsync(fleet.Monitor(name), request)
+        );
         web.MapPost("/api/v1/monitors/{name}/reference/accept", async (string name, CancellationToken cancel) =>
             await fleet.Monitor(name).AskAsync(Request.AcceptReference, cancel) is { } refusal
                 ? Replies.Error(StatusCodes.Status409Conflict, refusal)
@@ -31,12 +40,20 @@ internal static class Routes
         var incidents = new IncidentRoutes(fleet, services);
         incidents.Map(web);
         new AnswerRoutes(fleet, incidents, services).Map(web);
-        web.MapPost("/-/reload", async () => await fleet.ReloadAsync() is { } problem ? Replies.Error(StatusCodes.Status400BadRequest, problem) : Replies.Json(new { Status = "reloaded" }));
+        web.MapPost("/-/reload", async () =>
+            await fleet.ReloadAsync() is { } problem
+                ? Replies.Error(StatusCodes.Status400BadRequest, problem)
+                : Replies.Json(new { Status = "reloaded" })
+        );
     }
 
     /// <summary>A monitor that has failed does not make the daemon unready while another works.</summary>
     private static IResult Readiness(MonitorFleet fleet) =>
         !fleet.IsServing ? Results.Text("starting or stopping\n", statusCode: StatusCodes.Status503ServiceUnavailable)
-        : fleet.Monitors.All(monitor => monitor.Source is null && monitor.Status.Problem is not null) ? Results.Text("every monitor has failed; see /api/v1/monitors\n", statusCode: StatusCodes.Status503ServiceUnavailable)
+        : fleet.Monitors.All(monitor => monitor.Source is null && monitor.Status.Problem is not null)
+            ? Results.Text(
+                "every monitor has failed; see /api/v1/monitors\n",
+                statusCode: StatusCodes.Status503ServiceUnavailable
+            )
         : Results.Text("ready\n");
 }

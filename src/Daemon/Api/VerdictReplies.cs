@@ -10,22 +10,36 @@ internal static class VerdictReplies
     private const int Most = 1000;
 
     public static IResult List(MonitorRunner monitor, string? limit, string? after, string? before) =>
-        int.TryParse(limit ?? $"{MonitorStatus.HistoryLength}", out int count) && count is >= 1 and <= Most
-        && long.TryParse(after ?? "0", out long above) && long.TryParse(before ?? $"{long.MaxValue}", out long below)
+        int.TryParse(limit ?? $"{MonitorStatus.HistoryLength}", out int count)
+        && count is >= 1 and <= Most
+        && long.TryParse(after ?? "0", out long above)
+        && long.TryParse(before ?? $"{long.MaxValue}", out long below)
             ? Replies.Json(Latest(monitor, count, above, below))
-            : Replies.Error(StatusCodes.Status400BadRequest, $"limit must be from 1 to {Most}, and after and before the id of a verdict");
+            : Replies.Error(
+                StatusCodes.Status400BadRequest,
+                $"limit must be from 1 to {Most}, and after and before the id of a verdict"
+            );
 
     public static IResult One(MonitorRunner monitor, string id) =>
-        long.TryParse(id, out long number) && number is > 0 and < long.MaxValue && Latest(monitor, 1, number - 1, number + 1) is [Verdict verdict]
+        long.TryParse(id, out long number)
+        && number is > 0 and < long.MaxValue
+        && Latest(monitor, 1, number - 1, number + 1) is [Verdict verdict]
             ? Replies.Json(ResultWithCharts.Json(verdict, verdict.Charts))
             : Replies.Error(StatusCodes.Status404NotFound, $"monitor '{monitor.Name}' keeps no verdict '{id}'");
 
     private static Verdict[] Latest(MonitorRunner monitor, int count, long above, long below)
     {
-        Verdict[] recent = [.. monitor.Status.History.Where(verdict => verdict.Id > above && verdict.Id < below).TakeLast(count)];
+        Verdict[] recent =
+        [
+            .. monitor.Status.History.Where(verdict => verdict.Id > above && verdict.Id < below).TakeLast(count),
+        ];
         long oldest = recent.FirstOrDefault()?.Id ?? below;
         return recent.Length == count || oldest - 1 <= above || monitor.Store is null
             ? recent
-            : [.. monitor.Store.Verdicts(oldest, count - recent.Length).Where(verdict => verdict.Id > above), .. recent];
+            :
+            [
+                .. monitor.Store.Verdicts(oldest, count - recent.Length).Where(verdict => verdict.Id > above),
+                .. recent,
+            ];
     }
 }

@@ -13,7 +13,9 @@ internal static class CheckConfigCommand
         {
             DaemonConfig config = ConfigReader.Load(parsed.GetRequiredValue(file), terminal.Secrets);
             config.InRole().Server.Checked();
-            terminal.Print($"{parsed.GetValue(file)} is valid: {config.Monitors.Count} monitor{(config.Monitors.Count == 1 ? "" : "s")}, {config.Sinks.Count} sink{(config.Sinks.Count == 1 ? "" : "s")}");
+            terminal.Print(
+                $"{parsed.GetValue(file)} is valid: {config.Monitors.Count} monitor{(config.Monitors.Count == 1 ? "" : "s")}, {config.Sinks.Count} sink{(config.Sinks.Count == 1 ? "" : "s")}"
+            );
             return 0;
         });
         return command;

@@ -8,19 +8,59 @@ namespace Driftd.Daemon.Commands;
 /// <summary>The options that say which fields to read and how to test them, shared by several commands.</summary>
 internal sealed class CommonOptions
 {
-    private readonly Option<string[]> _ignore = new("--ignore") { Description = "Fields to leave out, separated by commas", HelpName = "a,b" };
-    private readonly Option<string[]> _redact = new("--redact") { Description = "Fields whose values are never shown", HelpName = "a,b" };
-    private readonly Option<bool> _noMask = new("--no-mask") { Description = "Show e-mail addresses, phone and card numbers and tokens as they are" };
-    private readonly Option<string> _dateOrder = new("--date-order") { Description = "How to read 01/09/2018", HelpName = "day-first|month-first" };
-    private readonly Option<long?> _seed = new("--seed") { Description = "The seed of everything random [default: 0]", HelpName = "N" };
-    private readonly Option<string[]> _detector = new("--detector") { Description = "The test to use; 'driftd detectors' lists them", HelpName = "NAME" };
-    private readonly Option<string[]> _options = new("--option") { Description = "An option of the detector; may be repeated", HelpName = "KEY=VALUE" };
-    private readonly Option<string> _target = new("--target") { Description = "The field that the others predict [default: the last]", HelpName = "FIELD" };
-    private readonly Option<string> _prediction = new("--prediction") { Description = "The field with a model's prediction of the target", HelpName = "FIELD" };
+    private readonly Option<string[]> _ignore = new("--ignore")
+    {
+        Description = "Fields to leave out, separated by commas",
+        HelpName = "a,b",
+    };
+    private readonly Option<string[]> _redact = new("--redact")
+    {
+        Description = "Fields whose values are never shown",
+        HelpName = "a,b",
+    };
+    private readonly Option<bool> _noMask = new("--no-mask")
+    {
+        Description = "Show e-mail addresses, phone and card numbers and tokens as they are",
+    };
+    private readonly Option<string> _dateOrder = new("--date-order")
+    {
+        Description = "How to read 01/09/2018",
+        HelpName = "day-first|month-first",
+    };
+    private readonly Option<long?> _seed = new("--seed")
+    {
+        Description = "The seed of everything random [default: 0]",
+        HelpName = "N",
+    };
+    private readonly Option<string[]> _detector = new("--detector")
+    {
+        Description = "The test to use; 'driftd detectors' lists them",
+        HelpName = "NAME",
+    };
+    private readonly Option<string[]> _options = new("--option")
+    {
+        Description = "An option of the detector; may be repeated",
+        HelpName = "KEY=VALUE",
+    };
+    private readonly Option<string> _target = new("--target")
+    {
+        Description = "The field that the others predict [default: the last]",
+        HelpName = "FIELD",
+    };
+    private readonly Option<string> _prediction = new("--prediction")
+    {
+        Description = "The field with a model's prediction of the target",
+        HelpName = "FIELD",
+    };
 
     public Option<bool> Json { get; } = new("--json") { Description = "Print JSON for scripts" };
 
-    public static string[] Split(string[]? lists) => [.. (lists ?? []).SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))];
+    public static string[] Split(string[]? lists) =>
+        [
+            .. (lists ?? []).SelectMany(list =>
+                list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+            ),
+        ];
 
     /// <summary>Parses an option's value, and names the option in a complaint.</summary>
     public static T? Value<T>(ParseResult parsed, Option<string> option, Func<string, T> parse)
@@ -38,12 +78,15 @@ internal sealed class CommonOptions
 
     public void AddTo(Command command, bool choosesDetector = true)
     {
-        Option[] options = choosesDetector ? [_detector, _options, _target, _prediction, _ignore, _redact, _noMask, _dateOrder, _seed] : [_options, _ignore, _dateOrder, _seed];
+        Option[] options = choosesDetector
+            ? [_detector, _options, _target, _prediction, _ignore, _redact, _noMask, _dateOrder, _seed]
+            : [_options, _ignore, _dateOrder, _seed];
         Array.ForEach(options, command.Options.Add);
     }
 
     /// <summary>Adds only those that say how files are read.</summary>
-    public void AddReadingTo(Command command) => Array.ForEach<Option>([_ignore, _dateOrder, _seed], command.Options.Add);
+    public void AddReadingTo(Command command) =>
+        Array.ForEach<Option>([_ignore, _dateOrder, _seed], command.Options.Add);
 
     public long? Seed(ParseResult parsed) => parsed.GetValue(_seed);
 
@@ -60,7 +103,18 @@ internal sealed class CommonOptions
     {
         DetectorSettings like = usual[0];
         DetectorSettings[] detectors = Split(parsed.GetValue(_detector)) is { Length: > 0 } names
-            ? [.. names.Select(name => DetectorRegistry.Choose(name) with { Streaming = like.Streaming, Target = like.Target, Prediction = like.Prediction, Model = like.Model })]
+            ?
+            [
+                .. names.Select(name =>
+                    DetectorRegistry.Choose(name) with
+                    {
+                        Streaming = like.Streaming,
+                        Target = like.Target,
+                        Prediction = like.Prediction,
+                        Model = like.Model,
+                    }
+                ),
+            ]
             : [.. usual];
         foreach (string option in parsed.GetValue(_options) ?? [])
         {
@@ -71,9 +125,21 @@ internal sealed class CommonOptions
 
             bool Takes(DetectorSettings detector) => detector.Info.Options.Any(known => known.Name == key);
             bool anyTakes = detectors.Any(Takes);
-            detectors = [.. detectors.Select(detector => !anyTakes || Takes(detector) ? detector.With(key, value) : detector)];
+            detectors =
+            [
+                .. detectors.Select(detector => !anyTakes || Takes(detector) ? detector.With(key, value) : detector),
+            ];
         }
 
-        return [.. detectors.Select(detector => detector with { Target = parsed.GetValue(_target) ?? detector.Target, Prediction = parsed.GetValue(_prediction) ?? detector.Prediction })];
+        return
+        [
+            .. detectors.Select(detector =>
+                detector with
+                {
+                    Target = parsed.GetValue(_target) ?? detector.Target,
+                    Prediction = parsed.GetValue(_prediction) ?? detector.Prediction,
+                }
+            ),
+        ];
     }
 }

@@ -48,9 +48,18 @@ internal sealed class DaemonClient(string url, Terminal terminal, CancellationTo
             throw (int)response.StatusCode >= 500 ? new OperationalException(problem) : new InputException(problem);
         }
         catch (Exception error)
-            when (error is HttpRequestException or JsonException or FormatException or NotSupportedException or TaskCanceledException)
+            when (error
+                    is HttpRequestException
+                        or JsonException
+                        or FormatException
+                        or NotSupportedException
+                        or TaskCanceledException
+            )
         {
-            throw new OperationalException($"no driftd answers at {url} ({error.Message}); give its address with --url", error);
+            throw new OperationalException(
+                $"no driftd answers at {url} ({error.Message}); give its address with --url",
+                error
+            );
         }
     }
 }

@@ -31,7 +31,10 @@ internal static class EstimateCommand
             DefaultValueFactory = _ => 0.1,
         };
         var options = new CommonOptions();
-        var command = new Command("estimate", "Estimate a target's mean in each window, reading its labels only when unsure")
+        var command = new Command(
+            "estimate",
+            "Estimate a target's mean in each window, reading its labels only when unsure"
+        )
         {
             file, target, window, tolerance,
         };

@@ -60,10 +60,16 @@ internal sealed class HelpExamples(HelpAction help) : SynchronousCommandLineActi
         const int ShownAtRoot = 5;
         int code = help.Invoke(parseResult);
         string name = NameOf(parseResult.CommandResult.Command);
-        IEnumerable<string> examples = name.Length == 0 ? All.Take(ShownAtRoot) : All.Where(example => $"{example} ".StartsWith(name, StringComparison.Ordinal));
-        parseResult.InvocationConfiguration.Output.WriteLine($"Examples:{string.Concat(examples.Select(example => $"\n  driftd {example}"))}");
+        IEnumerable<string> examples =
+            name.Length == 0
+                ? All.Take(ShownAtRoot)
+                : All.Where(example => $"{example} ".StartsWith(name, StringComparison.Ordinal));
+        parseResult.InvocationConfiguration.Output.WriteLine(
+            $"Examples:{string.Concat(examples.Select(example => $"\n  driftd {example}"))}"
+        );
         return code;
     }
 
-    private static string NameOf(Command command) => command.Parents.FirstOrDefault() is Command parent ? $"{NameOf(parent)}{command.Name} " : "";
+    private static string NameOf(Command command) =>
+        command.Parents.FirstOrDefault() is Command parent ? $"{NameOf(parent)}{command.Name} " : "";
 }

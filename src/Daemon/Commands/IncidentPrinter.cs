@@ -34,13 +34,17 @@ internal sealed class IncidentPrinter(Terminal terminal)
         if (evidence?.History is [.., SignPoint last])
         {
             string Text(double value) => evidence.Unit == "share" ? Figures.Percent(value) : Figures.Number(value);
-            string band = last is { Low: { } low, High: { } high } ? $", where {Text(low)} to {Text(high)} is normal" : "";
+            string band = last is { Low: { } low, High: { } high }
+                ? $", where {Text(low)} to {Text(high)} is normal"
+                : "";
             Fact("measured", $"{evidence.Sign}: {Text(last.Value)}{band}");
         }
 
         foreach (ShownEvent shown in evidence?.Offending ?? [])
         {
-            IEnumerable<string> values = shown.Values.OrderByDescending(value => incident.Fields.Contains(value.Key)).Take(MostValues)
+            IEnumerable<string> values = shown
+                .Values.OrderByDescending(value => incident.Fields.Contains(value.Key))
+                .Take(MostValues)
                 .Select(value => $"{value.Key}={value.Value ?? "null"}");
             Fact("event", string.Join(' ', values));
             Fact("", detail.Topic is { } topic && shown.Offset is not null ? Kcat(topic, shown) : $"row {shown.Row}");
@@ -60,7 +64,10 @@ internal sealed class IncidentPrinter(Terminal terminal)
 
         terminal.PrintTable(
             ["answer", "given", "what", "undone", "comment"],
-            answers.Select(one => (string[])[one.Id, $"{one.Given:u}", IncidentText.Of(one), $"{one.Undone:u}", one.Comment ?? ""]));
+            answers.Select(one =>
+                (string[])[one.Id, $"{one.Given:u}", IncidentText.Of(one), $"{one.Undone:u}", one.Comment ?? ""]
+            )
+        );
     }
 
     public void Confirm(Answer answer) => terminal.Print(
@@ -72,21 +79,27 @@ internal sealed class IncidentPrinter(Terminal terminal)
         $"kcat -C -b {Quoted(topic.Brokers)} -t {Quoted(topic.Name)} -p {shown.Partition} -o {shown.Offset} -c 1";
 
     private static string Quoted(string word) =>
-        word.All(letter => char.IsAsciiLetterOrDigit(letter) || ".,:_-".Contains(letter)) ? word : $"'{word.Replace("'", "'\\''")}'";
+        word.All(letter => char.IsAsciiLetterOrDigit(letter) || ".,:_-".Contains(letter))
+            ? word
+            : $"'{word.Replace("'", "'\\''")}'";
 
     private static string Line(Answer answer) => $"{answer.Id}: {IncidentText.Of(answer)}"
         + $"{(answer.Comment is null ? "" : $" ({answer.Comment})")}{(answer.Undone is null ? "" : "; undone")}";
 
-    private static string Rank(IncidentView incident) => (incident.Outcome is null ? incident.IsOpenPage : incident.Paged) ? "page" : "notice";
+    private static string Rank(IncidentView incident) =>
+        (incident.Outcome is null ? incident.IsOpenPage : incident.Paged) ? "page" : "notice";
 
-    private static string Began(Incident incident) => incident.Began?.ToString("u") ?? (incident.BeganRow is { } row ? $"row {row}" : "");
+    private static string Began(Incident incident) =>
+        incident.Began?.ToString("u") ?? (incident.BeganRow is { } row ? $"row {row}" : "");
 
-    private static string Status(Incident incident) => incident.Outcome switch
-    {
-        null => incident.MutedBy is null ? "open" : $"open, muted by {incident.MutedBy}",
-        Outcome.Recovered when incident.Closed - incident.Began is { Ticks: > 0 } lasted => $"recovered after {Roughly(lasted)}",
-        Outcome outcome => outcome.ToString().ToLowerInvariant(),
-    };
+    private static string Status(Incident incident) =>
+        incident.Outcome switch
+        {
+            null => incident.MutedBy is null ? "open" : $"open, muted by {incident.MutedBy}",
+            Outcome.Recovered when incident.Closed - incident.Began is { Ticks: > 0 } lasted =>
+                $"recovered after {Roughly(lasted)}",
+            Outcome outcome => outcome.ToString().ToLowerInvariant(),
+        };
 
     private static string Roughly(TimeSpan length) =>
         length.TotalDays >= 2 ? $"{length.TotalDays:0}d"

@@ -14,26 +14,37 @@ internal static class InitCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var source =
-            new Argument<string>("SOURCE") { Description = "A file, - for standard input, or kafka://broker:9092/topic" };
-        var command = new Command("init", "Print a commented config, made from the first events of a source") { source };
+        var source = new Argument<string>("SOURCE")
+        {
+            Description = "A file, - for standard input, or kafka://broker:9092/topic",
+        };
+        var command = new Command("init", "Print a commented config, made from the first events of a source")
+        {
+            source,
+        };
         (var kafka, var range) = (new KafkaOptions(), new RangeOptions());
         kafka.AddTo(command);
         range.AddTo(command);
-        command.SetAction(async (parsed, stop) =>
-        {
-            string address = parsed.GetRequiredValue(source);
-            PastInput input = range.Input(parsed, address, kafka.Input(parsed, terminal, address));
-            IEventSource events = input.Topic?.Open(new TopicReading { Range = input.Range }, terminal.Tell)
-                ?? (IEventSource)new FileSource(address, live: false, TimeProvider.System, terminal.Tell);
-            SourceSurvey survey = await SourceSurvey.TakeAsync(events, address, terminal.Tell, stop);
-            (string name, string written) =
-                input.Topic?.Settings is { } topic ? (topic.Topic, $"{{ kafka: {{ {string.Join(", ", Keys(topic, kafka, parsed))} }} }}")
-                : address == InputFile.StandardInput ? ("stdin", "stdin")
-                : (Path.GetFileNameWithoutExtension(address), $"{{ file: {StarterConfig.Quote(Path.GetFullPath(address))} }}");
-            long? total = input.Topic is null ? EventFiles.CountEvents(address) : null;
-            terminal.Output.Write(StarterConfig.Write(MonitorReader.NameFrom(name), written, survey, total));
-        });
+        command.SetAction(
+            async (parsed, stop) =>
+            {
+                string address = parsed.GetRequiredValue(source);
+                PastInput input = range.Input(parsed, address, kafka.Input(parsed, terminal, address));
+                IEventSource events = input.Topic?.Open(new TopicReading { Range = input.Range }, terminal.Tell)
+                    ?? (IEventSource)new FileSource(address, live: false, TimeProvider.System, terminal.Tell);
+                SourceSurvey survey = await SourceSurvey.TakeAsync(events, address, terminal.Tell, stop);
+                (string name, string written) =
+                    input.Topic?.Settings is { } topic
+                        ? (topic.Topic, $"{{ kafka: {{ {string.Join(", ", Keys(topic, kafka, parsed))} }} }}")
+                    : address == InputFile.StandardInput ? ("stdin", "stdin")
+                    : (
+                        Path.GetFileNameWithoutExtension(address),
+                        $"{{ file: {StarterConfig.Quote(Path.GetFullPath(address))} }}"
+                    );
+                long? total = input.Topic is null ? EventFiles.CountEvents(address) : null;
+                terminal.Output.Write(StarterConfig.Write(MonitorReader.NameFrom(name), written, survey, total));
+            }
+        );
         return command;
     }
 
@@ -42,8 +53,8 @@ internal static class InitCommand
         // A secret is left to the environment.
         static string Value(string key, string value) =>
             ClientProperties.IsSecret(key) || (value.Contains('@') && value.Contains("://"))
-            ? $"\"${{{string.Concat(key.Select(letter => char.IsAsciiLetterOrDigit(letter) ? char.ToUpperInvariant(letter) : '_'))}}}\""
-            : StarterConfig.Quote(value);
+                ? $"\"${{{string.Concat(key.Select(letter => char.IsAsciiLetterOrDigit(letter) ? char.ToUpperInvariant(letter) : '_'))}}}\""
+                : StarterConfig.Quote(value);
         yield return $"brokers: {StarterConfig.Quote(topic.Brokers)}, topic: {StarterConfig.Quote(topic.Topic)}";
         if (parsed.GetValue(kafka.Registry) is { } registry)
         {

@@ -44,7 +44,9 @@ internal sealed class KafkaOptions
         return properties;
     }
 
-    /// <summary>The topics of an address, with no group, so that nothing is committed; null for an address of a file.</summary>
+    /// <summary>
+    /// The topics of an address, with no group, so that nothing is committed; null for an address of a file.
+    /// </summary>
     /// <param name="configured">A monitor's source, whose properties and format are taken over.</param>
     public TopicInput? Input(ParseResult parsed, Terminal terminal, string address, TopicInput? configured = null)
     {

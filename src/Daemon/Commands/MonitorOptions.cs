@@ -17,16 +17,51 @@ internal sealed class MonitorOptions
     private const int WindowsInAFile = 100;
     private const int WindowsInAReference = 25;
 
-    private readonly Option<string> _config = new("--config") { Description = "Take the settings from this config file", HelpName = "FILE" };
-    private readonly Option<string> _monitor = new("--monitor") { Description = "Which monitor of the config, if it has several", HelpName = "NAME" };
-    private readonly Option<string> _reference = new("--reference") { Description = "A file of normal events, or a built reference", HelpName = "FILE" };
-    private readonly Option<string> _learn = new("--learn") { Description = "Take the first N rows, or this long, as the reference", HelpName = "N|7d" };
-    private readonly Option<bool> _rolling = new("--rolling") { Description = "Let the learnt reference follow the stream" };
-    private readonly Option<string> _window = new("--window") { Description = "A number of events or a duration", HelpName = "168|7d" };
-    private readonly Option<string> _slide = new("--slide") { Description = "How often a sliding window ends", HelpName = "24|1d" };
-    private readonly Option<string> _time = new("--time") { Description = "The field with the event time", HelpName = "FIELD" };
+    private readonly Option<string> _config = new("--config")
+    {
+        Description = "Take the settings from this config file",
+        HelpName = "FILE",
+    };
+    private readonly Option<string> _monitor = new("--monitor")
+    {
+        Description = "Which monitor of the config, if it has several",
+        HelpName = "NAME",
+    };
+    private readonly Option<string> _reference = new("--reference")
+    {
+        Description = "A file of normal events, or a built reference",
+        HelpName = "FILE",
+    };
+    private readonly Option<string> _learn = new("--learn")
+    {
+        Description = "Take the first N rows, or this long, as the reference",
+        HelpName = "N|7d",
+    };
+    private readonly Option<bool> _rolling = new("--rolling")
+    {
+        Description = "Let the learnt reference follow the stream",
+    };
+    private readonly Option<string> _window = new("--window")
+    {
+        Description = "A number of events or a duration",
+        HelpName = "168|7d",
+    };
+    private readonly Option<string> _slide = new("--slide")
+    {
+        Description = "How often a sliding window ends",
+        HelpName = "24|1d",
+    };
+    private readonly Option<string> _time = new("--time")
+    {
+        Description = "The field with the event time",
+        HelpName = "FIELD",
+    };
     private readonly Option<string[]> _by = new("--by") { Description = "Fields to segment by", HelpName = "a,b" };
-    private readonly Option<string> _zone = new("--timezone") { Description = "The zone that seasons follow", HelpName = "Europe/Berlin" };
+    private readonly Option<string> _zone = new("--timezone")
+    {
+        Description = "The zone that seasons follow",
+        HelpName = "Europe/Berlin",
+    };
     private readonly Option<Sensitivity?> _sensitivity =
         new("--sensitivity") { Description = "How small a break is worth a page", HelpName = "low|normal|high" };
 
@@ -36,7 +71,16 @@ internal sealed class MonitorOptions
 
     public void AddTo(Command command, bool choosesReference = true)
     {
-        Option[] options = [_config, _monitor, .. choosesReference ? (Option[])[_reference, _learn, _rolling, _sensitivity, _zone] : [], _window, _slide, _time, _by];
+        Option[] options =
+        [
+            _config,
+            _monitor,
+            .. choosesReference ? (Option[])[_reference, _learn, _rolling, _sensitivity, _zone] : [],
+            _window,
+            _slide,
+            _time,
+            _by,
+        ];
         Array.ForEach(options, command.Options.Add);
         Common.AddTo(command);
         _kafka.AddTo(command);
@@ -44,14 +88,23 @@ internal sealed class MonitorOptions
 
     /// <summary>The topics that an address names, reached as the options and the config say; null for a file.</summary>
     public TopicInput? Topic(ParseResult parsed, Terminal terminal, string address) =>
-        KafkaOptions.IsAddress(address) ? _kafka.Input(parsed, terminal, address, Configured(parsed, terminal)?.Source.Kafka) : null;
+        KafkaOptions.IsAddress(address)
+            ? _kafka.Input(parsed, terminal, address, Configured(parsed, terminal)?.Source.Kafka)
+            : null;
 
     public bool NamesWindow(ParseResult parsed, Terminal terminal) =>
-        (parsed.GetValue(_window) ?? parsed.GetValue(_slide)) is not null || Configured(parsed, terminal)?.NamesWindow == true;
+        (parsed.GetValue(_window) ?? parsed.GetValue(_slide)) is not null
+        || Configured(parsed, terminal)?.NamesWindow == true;
 
     /// <summary>The settings for past events: those of a topic, or else of these files and folders.</summary>
     public MonitorSettings Settings(
-        ParseResult parsed, Terminal terminal, PastInput input, string[] files, bool allIsReference, CancellationToken stop)
+        ParseResult parsed,
+        Terminal terminal,
+        PastInput input,
+        string[] files,
+        bool allIsReference,
+        CancellationToken stop
+    )
     {
         long? Count()
         {
@@ -70,15 +123,27 @@ internal sealed class MonitorOptions
             return TopicSurvey.CountAsync(input.Topic, reading, stop).GetAwaiter().GetResult();
         }
 
-        string name = allIsReference ? "reference" : input.Topic?.Settings.Topic ?? Path.GetFileNameWithoutExtension(input.Name);
+        string name = allIsReference
+            ? "reference"
+            : input.Topic?.Settings.Topic ?? Path.GetFileNameWithoutExtension(input.Name);
         return Settings(parsed, terminal, name, Count, allIsReference);
     }
 
     /// <param name="count">Gives the number of events, which sets the defaults; null if they have no end.</param>
     /// <param name="allIsReference">Whether the whole file is to become a reference.</param>
-    public MonitorSettings Settings(ParseResult parsed, Terminal terminal, string name, Func<long?> count, bool allIsReference = false)
+    public MonitorSettings Settings(
+        ParseResult parsed,
+        Terminal terminal,
+        string name,
+        Func<long?> count,
+        bool allIsReference = false
+    )
     {
-        (Extent? learn, Extent? size, Extent? step) = (CommonOptions.Value(parsed, _learn, Extent.Parse), CommonOptions.Value(parsed, _window, Extent.Parse), CommonOptions.Value(parsed, _slide, Extent.Parse));
+        (Extent? learn, Extent? size, Extent? step) = (
+            CommonOptions.Value(parsed, _learn, Extent.Parse),
+            CommonOptions.Value(parsed, _window, Extent.Parse),
+            CommonOptions.Value(parsed, _slide, Extent.Parse)
+        );
         string? referenceFile = parsed.GetValue(_reference);
         if (referenceFile is not null && (learn is not null || parsed.GetValue(_rolling)))
         {
@@ -91,22 +156,54 @@ internal sealed class MonitorOptions
         {
             long? rows = size is null || (learn is null && referenceFile is null) ? count() : null;
             long? reference = learn is { IsTime: false } given ? given.Amount : allIsReference ? rows : null;
-            size ??= (reference / WindowsInAReference ?? rows / WindowsInAFile) is { } events ? Extent.Events(Round(events)) : MonitorReader.DefaultWindow;
-            learn ??= referenceFile is null && rows >= 200 ? Extent.Events(size.Value.IsTime ? rows.Value / 4 : Math.Max(1, rows.Value / 4 / size.Value.Amount) * size.Value.Amount) : null;
+            size ??= (reference / WindowsInAReference ?? rows / WindowsInAFile) is { } events
+                ? Extent.Events(Round(events))
+                : MonitorReader.DefaultWindow;
+            learn ??=
+                referenceFile is null && rows >= 200
+                    ? Extent.Events(
+                        size.Value.IsTime
+                            ? rows.Value / 4
+                            : Math.Max(1, rows.Value / 4 / size.Value.Amount) * size.Value.Amount
+                    )
+                    : null;
             settings = new MonitorSettings(MonitorReader.NameFrom(name), new WindowSpec(size.Value));
         }
 
-        ReferenceSpec spec = referenceFile is null && learn is null ? settings.Reference : settings.Reference with { File = referenceFile, Learn = learn, Implied = !named, None = false, Rolling = false };
+        ReferenceSpec spec =
+            referenceFile is null && learn is null
+                ? settings.Reference
+                : settings.Reference with
+                {
+                    File = referenceFile,
+                    Learn = learn,
+                    Implied = !named,
+                    None = false,
+                    Rolling = false,
+                };
         SchemaRules schema = Common.Schema(parsed, settings.Schema);
-        return (settings with
-        {
-            Window = size is null && step is null ? settings.Window : new WindowSpec(size ?? settings.Window.Size, step) { Lateness = settings.Window.Lateness, Idle = settings.Window.Idle },
-            Reference = spec with { Rolling = spec.Rolling || parsed.GetValue(_rolling) },
-            Schema = schema with { Time = parsed.GetValue(_time) ?? schema.Time, By = [.. schema.By, .. CommonOptions.Split(parsed.GetValue(_by))] },
-            Alert = Alert(parsed, settings.Alert),
-            Detectors = Common.Detectors(parsed, settings.Detectors),
-            Seed = Common.Seed(parsed) ?? settings.Seed,
-        }).Checked();
+        return (
+            settings with
+            {
+                Window =
+                    size is null && step is null
+                        ? settings.Window
+                        : new WindowSpec(size ?? settings.Window.Size, step)
+                        {
+                            Lateness = settings.Window.Lateness,
+                            Idle = settings.Window.Idle,
+                        },
+                Reference = spec with { Rolling = spec.Rolling || parsed.GetValue(_rolling) },
+                Schema = schema with
+                {
+                    Time = parsed.GetValue(_time) ?? schema.Time,
+                    By = [.. schema.By, .. CommonOptions.Split(parsed.GetValue(_by))],
+                },
+                Alert = Alert(parsed, settings.Alert),
+                Detectors = Common.Detectors(parsed, settings.Detectors),
+                Seed = Common.Seed(parsed) ?? settings.Seed,
+            }
+        ).Checked();
     }
 
     /// <summary>A window of 1, 2 or 5 times a power of ten, and at least 100.</summary>
@@ -116,15 +213,23 @@ internal sealed class MonitorOptions
         return power * (events >= 5 * power ? 5 : events >= 2 * power ? 2 : 1);
     }
 
-    private AlertRules Alert(ParseResult parsed, AlertRules rules) => rules with
-    {
-        TimeZone = parsed.GetValue(_zone) is { } zone ? AlertReader.ParseZone(zone) : rules.TimeZone,
+    private AlertRules Alert(ParseResult parsed, AlertRules rules) =>
+        rules with
+        {
+            TimeZone = parsed.GetValue(_zone) is { } zone ? AlertReader.ParseZone(zone) : rules.TimeZone,
 
-        // It takes the place of the monitor's own, and leaves those of single fields.
-        Fields = parsed.GetValue(_sensitivity) is { } level
-            ? [(rules.Fields is [FieldRule all, ..] ? all : new FieldRule("*")) with { Sensitivity = level }, .. rules.Fields.Skip(1)]
-            : rules.Fields,
-    };
+            // It takes the place of the monitor's own, and leaves those of single fields.
+            Fields = parsed.GetValue(_sensitivity) is { } level
+                ?
+                [
+                    (rules.Fields is [FieldRule all, ..] ? all : new FieldRule("*")) with
+                    {
+                        Sensitivity = level,
+                    },
+                    .. rules.Fields.Skip(1),
+                ]
+                : rules.Fields,
+        };
 
     private MonitorConfig? Configured(ParseResult parsed, Terminal terminal)
     {
@@ -136,6 +241,8 @@ internal sealed class MonitorOptions
         IReadOnlyList<MonitorConfig> monitors = ConfigReader.Load(path, terminal.Secrets, needsSources: false).Monitors;
         string? name = parsed.GetValue(_monitor) ?? (monitors.Count == 1 ? monitors[0].Name : null);
         return monitors.FirstOrDefault(monitor => monitor.Name == name)
-            ?? throw new InputException($"--monitor: name one of the monitors in {path}: {string.Join(", ", monitors.Select(monitor => monitor.Name))}");
+            ?? throw new InputException(
+                $"--monitor: name one of the monitors in {path}: {string.Join(", ", monitors.Select(monitor => monitor.Name))}"
+            );
     }
 }

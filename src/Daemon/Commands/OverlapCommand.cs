@@ -22,7 +22,10 @@ internal static class OverlapCommand
             DefaultValueFactory = _ => 10_000,
         };
         var options = new CommonOptions();
-        var command = new Command("overlap", "Measure how alike two files are: 1 if they are alike, near 0 if they lie apart")
+        var command = new Command(
+            "overlap",
+            "Measure how alike two files are: 1 if they are alike, near 0 if they lie apart"
+        )
         {
             reference, current, shots, options.Json,
         };

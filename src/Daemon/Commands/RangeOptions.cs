@@ -28,13 +28,23 @@ internal sealed class RangeOptions(string prefix = "--", string what = "a topic"
     /// <param name="topic">Null if the address is a file's.</param>
     public PastInput Input(ParseResult parsed, string address, TopicInput? topic)
     {
-        var range = new TopicRange(CommonOptions.Value(parsed, _from, ParseTime), CommonOptions.Value(parsed, _to, ParseTime));
+        var range = new TopicRange(
+            CommonOptions.Value(parsed, _from, ParseTime),
+            CommonOptions.Value(parsed, _to, ParseTime)
+        );
         string? problem =
-            topic is null ? (range == new TopicRange() ? null : $"{_from.Name} and {_to.Name} are for a topic, and {address} is none")
+            topic is null
+                ? (
+                    range == new TopicRange()
+                        ? null
+                        : $"{_from.Name} and {_to.Name} are for a topic, and {address} is none"
+                )
             : KafkaOptions.SetOf(topic) is not null ? $"name one topic, as in kafka://{topic.Settings.Brokers}/orders"
             : range.From >= range.To ? $"{_from.Name} must be earlier than {_to.Name}"
             : null;
-        return problem is null ? new PastInput(address) { Topic = topic, Range = range } : throw new InputException(problem);
+        return problem is null
+            ? new PastInput(address) { Topic = topic, Range = range }
+            : throw new InputException(problem);
     }
 
     private static long ParseTime(string text)
@@ -43,7 +53,9 @@ internal sealed class RangeOptions(string prefix = "--", string what = "a topic"
             : TimeText.Parse(Encoding.UTF8.GetBytes(text), DateOrder.Unknown);
         return time != TimeText.None ? time
             : text is [>= '0' and <= '9', .., >= 'a' and <= 'z']
-            ? DateTimeOffset.UtcNow.ToUnixTimeMilliseconds() - (long)Extent.ParseDuration(text).TotalMilliseconds
-            : throw new InputException($"'{text}' is neither a time, such as 2026-03-02T10:00:00Z, nor a duration, such as 7d");
+                ? DateTimeOffset.UtcNow.ToUnixTimeMilliseconds() - (long)Extent.ParseDuration(text).TotalMilliseconds
+            : throw new InputException(
+                $"'{text}' is neither a time, such as 2026-03-02T10:00:00Z, nor a duration, such as 7d"
+            );
     }
 }

@@ -21,7 +21,8 @@ internal sealed class ReplayRecord
     /// <summary>The first incidents, each as it last stood.</summary>
     public IReadOnlyCollection<Alert> Incidents => _kept.Values;
 
-    public string? Omission => _seen.Count > MostKept ? $"Only the first {MostKept} of {_seen.Count} incidents are shown." : null;
+    public string? Omission =>
+        _seen.Count > MostKept ? $"Only the first {MostKept} of {_seen.Count} incidents are shown." : null;
 
     public void Add(Verdict verdict)
     {
@@ -39,7 +40,8 @@ internal sealed class ReplayRecord
         }
     }
 
-    public override string ToString() => $"{Counted(Pages, "page")} and {Counted(Notices, "notice")}, firing in {Counted(Firing, "window")}";
+    public override string ToString() =>
+        $"{Counted(Pages, "page")} and {Counted(Notices, "notice")}, firing in {Counted(Firing, "window")}";
 
     private static string Counted(long count, string thing) => $"{count} {thing}{(count == 1 ? "" : "s")}";
 }

@@ -57,7 +57,9 @@ internal static class SchemaCommand
 
     private static JsonObject WithKeys(JsonObject schema, ConfigKey section)
     {
-        schema["properties"] = new JsonObject(section.Keys.Select(key => KeyValuePair.Create(key.Name, (JsonNode?)Of(key))));
+        schema["properties"] = new JsonObject(
+            section.Keys.Select(key => KeyValuePair.Create(key.Name, (JsonNode?)Of(key)))
+        );
         schema["additionalProperties"] = false;
         return schema;
     }
@@ -65,7 +67,19 @@ internal static class SchemaCommand
     /// <summary>A name, or a mapping with a name and that detector's options.</summary>
     private static JsonObject Detector()
     {
-        static JsonObject Name() => new() { ["enum"] = new JsonArray([.. DetectorRegistry.All.Select(detector => detector.Name)]) };
-        return new JsonObject { ["anyOf"] = new JsonArray(Name(), new JsonObject { ["type"] = "object", ["required"] = new JsonArray("name"), ["properties"] = new JsonObject { ["name"] = Name() } }) };
+        static JsonObject Name() =>
+            new() { ["enum"] = new JsonArray([.. DetectorRegistry.All.Select(detector => detector.Name)]) };
+        return new JsonObject
+        {
+            ["anyOf"] = new JsonArray(
+                Name(),
+                new JsonObject
+                {
+                    ["type"] = "object",
+                    ["required"] = new JsonArray("name"),
+                    ["properties"] = new JsonObject { ["name"] = Name() },
+                }
+            ),
+        };
     }
 }

@@ -15,7 +15,12 @@ internal sealed record SourceSurvey(Schema Schema, int Events, Field? Clock, Tim
 
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(20);
 
-    public static async Task<SourceSurvey> TakeAsync(IEventSource source, string address, Action<string> tell, CancellationToken stop)
+    public static async Task<SourceSurvey> TakeAsync(
+        IEventSource source,
+        string address,
+        Action<string> tell,
+        CancellationToken stop
+    )
     {
         List<EventBatch> batches = await ReadAsync(source, stop);
         var inference = new SchemaInference(new SchemaRules());
@@ -26,9 +31,11 @@ internal sealed record SourceSurvey(Schema Schema, int Events, Field? Clock, Tim
         });
         if (inference.Events == 0)
         {
-            throw new InputException(batches.Find(batch => batch.Count > 0) is { } first
-                ? $"none of the first events of {address} could be read: {first.Read(0, first.Format.CreateDecoder(new EventRecorder()))?.Detail}"
-                : $"no events came from {address}; init needs some to look at");
+            throw new InputException(
+                batches.Find(batch => batch.Count > 0) is { } first
+                    ? $"none of the first events of {address} could be read: {first.Read(0, first.Format.CreateDecoder(new EventRecorder()))?.Detail}"
+                    : $"no events came from {address}; init needs some to look at"
+            );
         }
 
         Schema schema = inference.Build(tell);
@@ -40,23 +47,37 @@ internal sealed record SourceSurvey(Schema Schema, int Events, Field? Clock, Tim
                 times.Add(recorder.Time(field.Name, field.DateOrder));
                 recorder.PassOn(asClock);
             });
-            if (!asClock.ClockIsAmbiguous && !times.Contains(TimeText.None) && times[^1] > times[0] && times.Zip(times.Skip(1)).Count(pair => pair.Second < pair.First) < times.Count / 4)
+            if (
+                !asClock.ClockIsAmbiguous
+                && !times.Contains(TimeText.None)
+                && times[^1] > times[0]
+                && times.Zip(times.Skip(1)).Count(pair => pair.Second < pair.First) < times.Count / 4
+            )
             {
-                return new SourceSurvey(schema, inference.Events, field, TimeSpan.FromMilliseconds(times.Max() - times.Min()));
+                return new SourceSurvey(
+                    schema,
+                    inference.Events,
+                    field,
+                    TimeSpan.FromMilliseconds(times.Max() - times.Min())
+                );
             }
         }
 
         return new SourceSurvey(schema, inference.Events, null, TimeSpan.Zero);
     }
 
-    /// <summary>Reads until there is enough, the source ends, a topic is caught up with, or patience runs out.</summary>
+    /// <summary>
+    /// Reads until there is enough, the source ends, a topic is caught up with, or patience runs out.
+    /// </summary>
     private static async Task<List<EventBatch>> ReadAsync(IEventSource source, CancellationToken stop)
     {
         using var owner = source as IDisposable;
         using var enough = CancellationTokenSource.CreateLinkedTokenSource(stop);
         enough.CancelAfter(Patience);
         (var queue, var batches) = (new BatchQueue(), new List<EventBatch>());
-        Task reading = source.RunAsync(queue, new Dictionary<int, long>(), enough.Token).ContinueWith(run => queue.Writer.Complete(run.Exception?.InnerException), TaskScheduler.Default);
+        Task reading = source
+            .RunAsync(queue, new Dictionary<int, long>(), enough.Token)
+            .ContinueWith(run => queue.Writer.Complete(run.Exception?.InnerException), TaskScheduler.Default);
         try
         {
             (long events, long bytes) = (0, 0);
@@ -64,7 +85,11 @@ internal sealed record SourceSurvey(Schema Schema, int Events, Field? Clock, Tim
             {
                 batches.Add(batch);
                 (events, bytes) = (events + batch.Count, bytes + batch.Bytes);
-                if (events >= MostEvents || bytes >= MostBytes || (events > 0 && batch.Backlog?.Values.Contains(true) == false))
+                if (
+                    events >= MostEvents
+                    || bytes >= MostBytes
+                    || (events > 0 && batch.Backlog?.Values.Contains(true) == false)
+                )
                 {
                     break;
                 }

@@ -43,8 +43,11 @@ internal static class StarterConfig
             """;
     }
 
-    /// <summary>A YAML string on one line that reads back as <paramref name="text"/>, with nothing in it taken for a secret.</summary>
-    public static string Quote(string text) => $"\"{string.Concat(text.Replace("${", "$${", StringComparison.Ordinal).EnumerateRunes().Select(letter =>
+    /// <summary>
+    /// A YAML string on one line that reads back as <paramref name="text"/>, with nothing in it taken for a secret.
+    /// </summary>
+    public static string Quote(string text) =>
+        $"\"{string.Concat(text.Replace("${", "$${", StringComparison.Ordinal).EnumerateRunes().Select(letter =>
         letter.Value is '"' or '\\' ? $"\\{letter}"
         : letter.Value is >= ' ' and <= '~' || (letter.IsBmp && Rune.IsLetterOrDigit(letter)) ? letter.ToString()
         : letter.IsBmp ? $"\\u{letter.Value:X4}" : $"\\U{letter.Value:X8}"))}\"";
@@ -54,21 +57,38 @@ internal static class StarterConfig
     private static string Pace(SourceSurvey survey, int window)
     {
         TimeSpan taken = survey.Span * ((double)window / survey.Events);
-        TimeSpan unit = Array.Find([TimeSpan.FromDays(1), TimeSpan.FromHours(1), TimeSpan.FromMinutes(1), TimeSpan.FromSeconds(1)], unit => taken >= 2 * unit);
+        TimeSpan unit = Array.Find(
+            [TimeSpan.FromDays(1), TimeSpan.FromHours(1), TimeSpan.FromMinutes(1), TimeSpan.FromSeconds(1)],
+            unit => taken >= 2 * unit
+        );
         return unit == TimeSpan.Zero ? "" : $" This many take about {Extent.Of(unit * Math.Round(taken / unit))}.";
     }
 
-    private static IEnumerable<string> Time(SourceSurvey survey) => survey.Clock switch
-    {
-        null or { Name.Length: 0 or > LongestName } => ["# time: FIELD             # without it, the Kafka timestamp or the time of arrival"],
-        { DateOrder: DateOrder.Unknown or DateOrder.SerialDays } clock => [$"time: {Quote(clock.Name)}"],
-        var clock => [$"time: {Quote(clock.Name)}", $"date_order: {(clock.DateOrder == DateOrder.DayFirst ? "day-first" : "month-first")}"],
-    };
+    private static IEnumerable<string> Time(SourceSurvey survey) =>
+        survey.Clock switch
+        {
+            null or { Name.Length: 0 or > LongestName } =>
+            [
+                "# time: FIELD             # without it, the Kafka timestamp or the time of arrival",
+            ],
+            { DateOrder: DateOrder.Unknown or DateOrder.SerialDays } clock => [$"time: {Quote(clock.Name)}"],
+            var clock =>
+            [
+                $"time: {Quote(clock.Name)}",
+                $"date_order: {(clock.DateOrder == DateOrder.DayFirst ? "day-first" : "month-first")}",
+            ],
+        };
 
     private static IEnumerable<string> Fields(SourceSurvey survey)
     {
-        Field[] named = [.. survey.Schema.All.Where(field => field.Name.Length <= LongestName && !ReferenceEquals(field, survey.Clock))];
-        string Entry(Field field) => $"#   {Quote(field.Name)}: {field.Kind.ToString().ToLowerInvariant()}{(field.IsWatched ? "" : $"    # left out: {SafeText.OneLine(field.Reason ?? "")}")}";
+        Field[] named =
+        [
+            .. survey.Schema.All.Where(field =>
+                field.Name.Length <= LongestName && !ReferenceEquals(field, survey.Clock)
+            ),
+        ];
+        string Entry(Field field) =>
+            $"#   {Quote(field.Name)}: {field.Kind.ToString().ToLowerInvariant()}{(field.IsWatched ? "" : $"    # left out: {SafeText.OneLine(field.Reason ?? "")}")}";
         return
         [
             "# The kinds that were inferred. Uncomment `fields` and any line that you correct.",

@@ -26,12 +26,20 @@ internal sealed class Terminal(TextWriter output, TextWriter error)
 
     public void PrintJson(object value) => output.WriteLine(JsonSerializer.Serialize(value, Verdict.Json));
 
-    public void Tell(string message) => Error.WriteLine($"{(IsInteractive ? "\r\e[K" : "")}driftd: {SafeText.OneLine(Secrets.Scrub(message))}");
+    public void Tell(string message) =>
+        Error.WriteLine($"{(IsInteractive ? "\r\e[K" : "")}driftd: {SafeText.OneLine(Secrets.Scrub(message))}");
 
     public void PrintTable(string[] titles, IEnumerable<string[]> rows)
     {
         bool direct = output == Console.Out && !Console.IsOutputRedirected;
-        IAnsiConsole console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(output), Ansi = direct ? AnsiSupport.Detect : AnsiSupport.No, Enrichment = new() { UseDefaultEnrichers = false } });
+        IAnsiConsole console = AnsiConsole.Create(
+            new AnsiConsoleSettings
+            {
+                Out = new AnsiConsoleOutput(output),
+                Ansi = direct ? AnsiSupport.Detect : AnsiSupport.No,
+                Enrichment = new() { UseDefaultEnrichers = false },
+            }
+        );
         console.Profile.Width = direct && Console.WindowWidth > 20 ? Console.WindowWidth : WidthWhenRedirected;
         Table table = new Table().Border(TableBorder.Simple).AddColumns(titles);
         foreach (string[] row in rows)

@@ -4,7 +4,9 @@ using Driftd.Streaming.Pipeline;
 
 namespace Driftd.Daemon.Commands;
 
-/// <summary>Tells the user of a one-off command what happens to their file: notices, the first bad rows, and progress.</summary>
+/// <summary>
+/// Tells the user of a one-off command what happens to their file: notices, the first bad rows, and progress.
+/// </summary>
 internal sealed class TerminalObserver : IMonitorObserver, IDisposable
 {
     private const int MostRejectionsShown = 10;
@@ -44,7 +46,8 @@ internal sealed class TerminalObserver : IMonitorObserver, IDisposable
 
     public void OnWarning(string message) => _terminal.Tell(message);
 
-    public void OnProgress(long events, double? share) => _reading = share is null ? $"read {events:N0} events" : $"read {events:N0} events, {share:0%} of the file";
+    public void OnProgress(long events, double? share) =>
+        _reading = share is null ? $"read {events:N0} events" : $"read {events:N0} events, {share:0%} of the file";
 
     public void Dispose()
     {

@@ -11,27 +11,35 @@ internal static class AlertReader
     public static AlertRules Read(ConfigNode monitor)
     {
         var usual = new AlertRules { TimeZone = monitor["timezone"]?.Parse(ParseZone) ?? TimeZoneInfo.Utc };
-        return monitor["alert"] is not { } node ? usual : usual with
-        {
-            FalseAlarms = node["false_alarms"]?.Parse(FalseAlarmBudget.Parse),
-            For = node["for"]?.Integer(1, 10_000) ?? usual.For,
-            ResolveAfter = node["resolve_after"]?.Integer(1, 10_000) ?? usual.ResolveAfter,
-            MinEffect = node["min_effect"]?.Number(0, 2) ?? usual.MinEffect,
-            Silence = node["silence"]?.Duration(),
-            Examples = node["examples"]?.Boolean() ?? usual.Examples,
-            Settle = node["settle"]?.Parse(text => text == "never" ? Extent.Everything : Extent.Parse(text)),
-            Drift = Choice<Severity>(node["drift"]),
-            Fields =
-            [
-                Rule("*", node),
-                .. node["fields"]?.Items().SelectMany(item => item.Required("name").Texts().Select(name => Rule(name, item))) ?? [],
-            ],
-        };
+        return monitor["alert"] is not { } node
+            ? usual
+            : usual with
+            {
+                FalseAlarms = node["false_alarms"]?.Parse(FalseAlarmBudget.Parse),
+                For = node["for"]?.Integer(1, 10_000) ?? usual.For,
+                ResolveAfter = node["resolve_after"]?.Integer(1, 10_000) ?? usual.ResolveAfter,
+                MinEffect = node["min_effect"]?.Number(0, 2) ?? usual.MinEffect,
+                Silence = node["silence"]?.Duration(),
+                Examples = node["examples"]?.Boolean() ?? usual.Examples,
+                Settle = node["settle"]?.Parse(text => text == "never" ? Extent.Everything : Extent.Parse(text)),
+                Drift = Choice<Severity>(node["drift"]),
+                Fields =
+                [
+                    Rule("*", node),
+                    .. node["fields"]
+                        ?.Items()
+                        .SelectMany(item => item.Required("name").Texts().Select(name => Rule(name, item)))
+                        ?? [],
+                ],
+            };
     }
 
-    public static TimeZoneInfo ParseZone(string name) => TimeZoneInfo.TryFindSystemTimeZoneById(name, out TimeZoneInfo? zone)
-        ? zone
-        : throw new InputException($"this system knows no time zone '{name}'; give a name such as Europe/Berlin, and install tzdata");
+    public static TimeZoneInfo ParseZone(string name) =>
+        TimeZoneInfo.TryFindSystemTimeZoneById(name, out TimeZoneInfo? zone)
+            ? zone
+            : throw new InputException(
+                $"this system knows no time zone '{name}'; give a name such as Europe/Berlin, and install tzdata"
+            );
 
     private static FieldRule Rule(string pattern, ConfigNode node) => new(pattern)
     {
@@ -42,5 +50,10 @@ internal static class AlertReader
 
     private static T? Choice<T>(ConfigNode? node)
         where T : struct, Enum =>
-        node is null ? null : Enum.Parse<T>(node.OneOf([.. Enum.GetNames<T>().Select(name => name.ToLowerInvariant())]), ignoreCase: true);
+        node is null
+            ? null
+            : Enum.Parse<T>(
+                node.OneOf([.. Enum.GetNames<T>().Select(name => name.ToLowerInvariant())]),
+                ignoreCase: true
+            );
 }

@@ -19,7 +19,9 @@ internal sealed record ConfigFile(string Name, string Folder, Secrets Secrets)
         var text = new char[MostCharacters + 1];
         int length = reader.ReadBlock(text);
         return length <= MostCharacters
-            ? new ConfigFile(path, Path.GetDirectoryName(Path.GetFullPath(path))!, secrets).Parse(new string(text, 0, length))
+            ? new ConfigFile(path, Path.GetDirectoryName(Path.GetFullPath(path))!, secrets).Parse(
+                new string(text, 0, length)
+            )
             : throw new InputException($"{path} is larger than the limit of 1 MiB for a config");
     }
 
@@ -42,22 +44,45 @@ internal sealed record ConfigFile(string Name, string Folder, Secrets Secrets)
 
             yaml.Load(new StringReader(text));
         }
-        catch (Exception error) when (error is YamlException or InvalidOperationException or ArgumentException or FormatException or OverflowException)
+        catch (Exception error)
+            when (error
+                    is YamlException
+                        or InvalidOperationException
+                        or ArgumentException
+                        or FormatException
+                        or OverflowException
+            )
         {
-            string hint = text.Contains("\n\t", StringComparison.Ordinal) ? " (YAML is indented with spaces, not tabs)" : text.Contains("${", StringComparison.Ordinal) ? " (inside { } or [ ], quote a \"${NAME}\")" : "";
-            throw new ConfigException($"{Name} line {(error as YamlException)?.Start.Line ?? line}: not valid YAML: {(error is YamlException ? error.Message : "it cannot be parsed from here")}{hint}");
+            string hint =
+                text.Contains("\n\t", StringComparison.Ordinal) ? " (YAML is indented with spaces, not tabs)"
+                : text.Contains("${", StringComparison.Ordinal) ? " (inside { } or [ ], quote a \"${NAME}\")"
+                : "";
+            throw new ConfigException(
+                $"{Name} line {(error as YamlException)?.Start.Line ?? line}: not valid YAML: {(error is YamlException ? error.Message : "it cannot be parsed from here")}{hint}"
+            );
         }
 
-        YamlNode[] documents = [.. yaml.Documents.Select(document => document.RootNode).Where(root => root is not YamlScalarNode { Value: "" })];
+        YamlNode[] documents =
+        [
+            .. yaml
+                .Documents.Select(document => document.RootNode)
+                .Where(root => root is not YamlScalarNode { Value: "" }),
+        ];
         int budget = MostValues;
-        return documents.Length != 1 ? throw new ConfigException($"{Name} must hold one YAML document, and holds {documents.Length}")
-            : !Fits(documents[0], 0, ref budget) ? throw new ConfigException($"{Name}: its aliases refer to themselves, or expand past {MostValues} values")
+        return documents.Length != 1
+                ? throw new ConfigException($"{Name} must hold one YAML document, and holds {documents.Length}")
+            : !Fits(documents[0], 0, ref budget)
+                ? throw new ConfigException(
+                    $"{Name}: its aliases refer to themselves, or expand past {MostValues} values"
+                )
             : new ConfigNode(documents[0], ConfigKeys.Root, "", this);
     }
 
     private static bool Fits(YamlNode node, int depth, ref int budget)
     {
-        IEnumerable<YamlNode> children = node is YamlMappingNode mapping ? mapping.SelectMany(entry => new[] { entry.Key, entry.Value }) : node as YamlSequenceNode ?? [];
+        IEnumerable<YamlNode> children = node is YamlMappingNode mapping
+            ? mapping.SelectMany(entry => new[] { entry.Key, entry.Value })
+            : node as YamlSequenceNode ?? [];
         foreach (YamlNode child in children)
         {
             if (--budget < 0 || depth > 2 * Limits.Nesting || !Fits(child, depth + 1, ref budget))

@@ -9,7 +9,8 @@ internal static class ConfigReader
     public const string TokenVariable = "DRIFTD_TOKEN";
 
     /// <param name="needsSources">False where the events come from elsewhere, as in a replay.</param>
-    public static DaemonConfig Load(string path, Secrets secrets, bool needsSources = true) => Read(ConfigFile.Open(path, secrets), needsSources);
+    public static DaemonConfig Load(string path, Secrets secrets, bool needsSources = true) =>
+        Read(ConfigFile.Open(path, secrets), needsSources);
 
     public static DaemonConfig Read(ConfigNode root, bool needsSources = true)
     {
@@ -22,12 +23,18 @@ internal static class ConfigReader
                 throw node.Required("name").Error($"there is already a monitor named '{monitor.Name}'");
             }
 
-            monitors.Add(needsSources && monitor.Source.Identity == InputFile.StandardInput && monitors.Exists(other => other.Source.Identity == InputFile.StandardInput)
-                ? throw node.Required("source").Error("only one monitor can read standard input")
-                : monitor);
+            monitors.Add(
+                needsSources
+                && monitor.Source.Identity == InputFile.StandardInput
+                && monitors.Exists(other => other.Source.Identity == InputFile.StandardInput)
+                    ? throw node.Required("source").Error("only one monitor can read standard input")
+                    : monitor
+            );
         }
 
-        var config = new DaemonConfig(monitors.Count > 0 ? monitors : throw root.Required("monitors").Error("list at least one monitor"));
+        var config = new DaemonConfig(
+            monitors.Count > 0 ? monitors : throw root.Required("monitors").Error("list at least one monitor")
+        );
         return config with
         {
             Server = Server(root),
@@ -58,7 +65,9 @@ internal static class ConfigReader
             Token = token is null ? null : root.Secrets.Hide(token),
             GuardsReading = guardsReading,
             AllowAnonymous = root["auth"]?["allow_anonymous"]?.Boolean() ?? false,
-            Tls = root["tls"] is { } tls ? (tls.Required("certificate").FilePath(), tls.Required("key").FilePath()) : null,
+            Tls = root["tls"] is { } tls
+                ? (tls.Required("certificate").FilePath(), tls.Required("key").FilePath())
+                : null,
         };
     }
 }

@@ -24,10 +24,20 @@ internal sealed record DaemonConfig(IReadOnlyList<MonitorConfig> Monitors)
     public Role Role { get; init; }
 
     /// <summary>Whether a set of topics must pass one over: we write to it, or it has a monitor of its own.</summary>
-    public bool Claims(MonitorConfig set, string topic) => Sinks.Any(sink => sink.Topic == topic) || Monitors.Any(other =>
-        other.DeadLetterTopic == topic || other.Name == set.Source.Topics!.MonitorOf(topic)
-        || (other.Source.Topic is { } read && (read.PaneTopic == topic || $"{read.PaneTopic}-control" == topic
-            || (other.Source.Topics is null && read.Topic == topic && read.Brokers == set.Source.Topic!.Brokers))));
+    public bool Claims(MonitorConfig set, string topic) =>
+        Sinks.Any(sink => sink.Topic == topic)
+        || Monitors.Any(other =>
+            other.DeadLetterTopic == topic
+            || other.Name == set.Source.Topics!.MonitorOf(topic)
+            || (
+                other.Source.Topic is { } read
+                && (
+                    read.PaneTopic == topic
+                    || $"{read.PaneTopic}-control" == topic
+                    || (other.Source.Topics is null && read.Topic == topic && read.Brokers == set.Source.Topic!.Brokers)
+                )
+            )
+        );
 }
 
 internal sealed record MonitorConfig(MonitorSettings Settings, SourceConfig Source)
@@ -51,5 +61,8 @@ internal sealed record MonitorConfig(MonitorSettings Settings, SourceConfig Sour
 
     public Role Role { get; init; }
 
-    public string Fingerprint => Settings.Fingerprint(Role == Role.All ? Source.Identity : $"{Source.Identity} through {Source.Topic?.PaneTopic}");
+    public string Fingerprint =>
+        Settings.Fingerprint(
+            Role == Role.All ? Source.Identity : $"{Source.Identity} through {Source.Topic?.PaneTopic}"
+        );
 }

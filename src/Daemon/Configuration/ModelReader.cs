@@ -11,7 +11,11 @@ internal static class ModelReader
         foreach ((string key, ConfigNode value) in node?.Entries() ?? [])
         {
             // Inside braces YAML cuts `{ a: normal(0, 1) }` at the comma, and leaves the rest as a key with no value.
-            if (declared is [.., var last] && last.Text.LastIndexOf('(') > last.Text.LastIndexOf(')') && value.Text().Length == 0)
+            if (
+                declared is [.., var last]
+                && last.Text.LastIndexOf('(') > last.Text.LastIndexOf(')')
+                && value.Text().Length == 0
+            )
             {
                 declared[^1] = last with { Text = $"{last.Text}, {key}" };
             }

@@ -20,12 +20,19 @@ internal static partial class MonitorReader
         string name = node.Required("name").Text();
         if (!MonitorName().IsMatch(name))
         {
-            throw node.Required("name").Error("a name is 1 to 64 letters, digits, '_', '-' and '.', and starts with a letter or digit");
+            throw node.Required("name")
+                .Error("a name is 1 to 64 letters, digits, '_', '-' and '.', and starts with a letter or digit");
         }
 
         ReferenceSpec reference = Reference(node);
-        SourceConfig source = needsSource || node["source"] is not null ? SourceReader.Read(node.Required("source"), name) : SourceReader.Http;
-        var settings = new MonitorSettings(name, Window(node, source.Topics is null ? DefaultWindow : TopicPace.UsualWindow));
+        SourceConfig source =
+            needsSource || node["source"] is not null
+                ? SourceReader.Read(node.Required("source"), name)
+                : SourceReader.Http;
+        var settings = new MonitorSettings(
+            name,
+            Window(node, source.Topics is null ? DefaultWindow : TopicPace.UsualWindow)
+        );
         settings = settings with
         {
             Schema = Schema(node),
@@ -55,7 +62,10 @@ internal static partial class MonitorReader
     };
 
     /// <summary>A valid name made from a file's or a topic's.</summary>
-    public static string NameFrom(string text) => NotInName().Replace(text, "_").TrimStart('_', '-', '.') is { Length: > 0 } name ? name[..Math.Min(64, name.Length)] : "events";
+    public static string NameFrom(string text) =>
+        NotInName().Replace(text, "_").TrimStart('_', '-', '.') is { Length: > 0 } name
+            ? name[..Math.Min(64, name.Length)]
+            : "events";
 
     private static Func<TimeProvider, Action<string>, IDeadLetters>? DeadLetters(ConfigNode? node, string monitor) =>
         (node?["file"]?.FilePath(), node?["kafka"] is { } kafka ? TopicReader.Output(kafka) : null) switch
@@ -67,7 +77,10 @@ internal static partial class MonitorReader
 
     private static WindowSpec Window(ConfigNode node, Extent usual)
     {
-        (Extent size, Extent? step) = (node["window"]?.Parse(Extent.Parse) ?? usual, node["slide"]?.Parse(Extent.Parse));
+        (Extent size, Extent? step) = (
+            node["window"]?.Parse(Extent.Parse) ?? usual,
+            node["slide"]?.Parse(Extent.Parse)
+        );
         WindowSpec window = (node["slide"] ?? node).At(() => new WindowSpec(size, step));
         return window with { Lateness = node["lateness"]?.Duration(), Idle = node["idle"]?.Duration() ?? window.Idle };
     }
@@ -94,31 +107,76 @@ internal static partial class MonitorReader
 
     private static SchemaRules Schema(ConfigNode node)
     {
-        Dictionary<string, string> kinds = node["fields"]?.Entries().ToDictionary(
-            field => field.Key, field => field.Value.OneOf("number", "category", "boolean", "text", "time", "ignored", "vector", "cosine", "euclidean")) ?? [];
+        Dictionary<string, string> kinds = node["fields"]
+            ?.Entries()
+            .ToDictionary(
+                field => field.Key,
+                field =>
+                    field.Value.OneOf(
+                        "number",
+                        "category",
+                        "boolean",
+                        "text",
+                        "time",
+                        "ignored",
+                        "vector",
+                        "cosine",
+                        "euclidean"
+                    )
+            )
+            ?? [];
         return new SchemaRules
         {
             Ignore = node["ignore"]?.Texts() ?? [],
             Redact = node["redact"]?.Texts() ?? [],
-            RedactKey = node["redact_key"]?.Parse(key => key.Length >= ShortestKey ? key : throw new InputException($"it needs at least {ShortestKey} characters")),
+            RedactKey = node["redact_key"]
+                ?.Parse(key =>
+                    key.Length >= ShortestKey
+                        ? key
+                        : throw new InputException($"it needs at least {ShortestKey} characters")
+                ),
             Mask = node["mask"]?.Boolean() ?? true,
             By = node["by"]?.Texts() ?? [],
             Time = node["time"]?.Text(),
             DateOrder = node["date_order"]?.Parse(ParseDateOrder) ?? DateOrder.Unknown,
-            Kinds = kinds.ToDictionary(field => field.Key, field => Enum.TryParse(field.Value, ignoreCase: true, out FieldKind kind) ? kind : FieldKind.Vector),
-            Cosine = kinds.Where(field => field.Value is "cosine" or "euclidean").ToDictionary(field => field.Key, field => field.Value == "cosine"),
+            Kinds = kinds.ToDictionary(
+                field => field.Key,
+                field => Enum.TryParse(field.Value, ignoreCase: true, out FieldKind kind) ? kind : FieldKind.Vector
+            ),
+            Cosine = kinds
+                .Where(field => field.Value is "cosine" or "euclidean")
+                .ToDictionary(field => field.Key, field => field.Value == "cosine"),
         };
     }
 
-    private static Dictionary<string, string> Labels(ConfigNode? node) => node?.Entries().ToDictionary(
-        label => LabelName().IsMatch(label.Key) && label.Key != "monitor" ? label.Key : throw label.Value.Error("a label's name is letters, digits and '_', and cannot be 'monitor'"),
-        label => label.Value.Text()) ?? [];
+    private static Dictionary<string, string> Labels(ConfigNode? node) =>
+        node?.Entries()
+            .ToDictionary(
+                label =>
+                    LabelName().IsMatch(label.Key) && label.Key != "monitor"
+                        ? label.Key
+                        : throw label.Value.Error("a label's name is letters, digits and '_', and cannot be 'monitor'"),
+                label => label.Value.Text()
+            )
+        ?? [];
 
     private static DetectorSettings[] Detectors(ConfigNode node, bool modelAlone)
     {
         Dictionary<string, string> model = ModelReader.Read(node["model"]);
-        IEnumerable<DetectorSettings> chosen = node["detectors"]?.Items().Select(Detector) ?? MonitorSettings.StockDetectors.Where(stock => !modelAlone || stock.Info.AcceptsModel);
-        return [.. chosen.Select(detector => detector with { Streaming = true, Target = node["target"]?.Text(), Prediction = node["prediction"]?.Text(), Model = model })];
+        IEnumerable<DetectorSettings> chosen = node["detectors"]?.Items().Select(Detector)
+            ?? MonitorSettings.StockDetectors.Where(stock => !modelAlone || stock.Info.AcceptsModel);
+        return
+        [
+            .. chosen.Select(detector =>
+                detector with
+                {
+                    Streaming = true,
+                    Target = node["target"]?.Text(),
+                    Prediction = node["prediction"]?.Text(),
+                    Model = model,
+                }
+            ),
+        ];
     }
 
     private static DetectorSettings Detector(ConfigNode node)
@@ -129,8 +187,12 @@ internal static partial class MonitorReader
         }
 
         Dictionary<string, ConfigNode> options = node.Entries();
-        DetectorSettings detector = options.Remove("name", out ConfigNode? name) ? name.Parse(DetectorRegistry.Choose) : throw node.Error("'name' is missing");
-        return options.Aggregate(detector, (so, option) => option.Value.At(() => so.With(option.Key, string.Join(",", option.Value.Texts()))));
+        DetectorSettings detector = options.Remove("name", out ConfigNode? name)
+            ? name.Parse(DetectorRegistry.Choose)
+            : throw node.Error("'name' is missing");
+        return options.Aggregate(detector, (so, option) =>
+            option.Value.At(() => so.With(option.Key, string.Join(",", option.Value.Texts())))
+        );
     }
 
     [GeneratedRegex(@"^[A-Za-z0-9][A-Za-z0-9_.\-]{0,63}\z")]

@@ -24,14 +24,31 @@ internal sealed record ServerConfig
     /// <summary>Reads "127.0.0.1:9464", "http://localhost:9464", ":9464" or "9464".</summary>
     public static IPEndPoint ParseAddress(string text)
     {
-        string address = (text.Contains("://", StringComparison.Ordinal) ? text[(text.IndexOf("://", StringComparison.Ordinal) + 3)..] : text).TrimEnd('/');
-        address = address.All(char.IsAsciiDigit) ? $"127.0.0.1:{address}" : address.StartsWith(':') ? $"0.0.0.0{address}"
-            : address.Replace("localhost", "127.0.0.1", StringComparison.OrdinalIgnoreCase).Replace("*", "0.0.0.0", StringComparison.Ordinal).Replace("+", "0.0.0.0", StringComparison.Ordinal);
-        return !IPEndPoint.TryParse(address, out IPEndPoint? endPoint) ? throw new InputException($"'{text}' is not an address to listen on, such as 127.0.0.1:9464 or http://0.0.0.0:9464")
-            : endPoint.Port == 0 && !address.EndsWith(":0", StringComparison.Ordinal) ? new IPEndPoint(endPoint.Address, DefaultPort)
+        string address = (
+            text.Contains("://", StringComparison.Ordinal)
+                ? text[(text.IndexOf("://", StringComparison.Ordinal) + 3)..]
+                : text
+        ).TrimEnd('/');
+        address =
+            address.All(char.IsAsciiDigit) ? $"127.0.0.1:{address}"
+            : address.StartsWith(':') ? $"0.0.0.0{address}"
+            : address
+                .Replace("localhost", "127.0.0.1", StringComparison.OrdinalIgnoreCase)
+                .Replace("*", "0.0.0.0", StringComparison.Ordinal)
+                .Replace("+", "0.0.0.0", StringComparison.Ordinal);
+        return !IPEndPoint.TryParse(address, out IPEndPoint? endPoint)
+                ? throw new InputException(
+                    $"'{text}' is not an address to listen on, such as 127.0.0.1:9464 or http://0.0.0.0:9464"
+                )
+            : endPoint.Port == 0 && !address.EndsWith(":0", StringComparison.Ordinal)
+                ? new IPEndPoint(endPoint.Address, DefaultPort)
             : endPoint;
     }
 
-    public ServerConfig Checked() => IPAddress.IsLoopback(Listen.Address) || Token is not null || AllowAnonymous ? this
-        : throw new InputException($"listening on {Listen} lets others post events and accept references; set a token (auth.token or DRIFTD_TOKEN), or opt out with auth.allow_anonymous (--allow-anonymous)");
+    public ServerConfig Checked() =>
+        IPAddress.IsLoopback(Listen.Address) || Token is not null || AllowAnonymous
+            ? this
+            : throw new InputException(
+                $"listening on {Listen} lets others post events and accept references; set a token (auth.token or DRIFTD_TOKEN), or opt out with auth.allow_anonymous (--allow-anonymous)"
+            );
 }

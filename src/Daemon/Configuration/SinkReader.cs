@@ -28,7 +28,15 @@ internal static class SinkReader
             }
 
             KafkaSettings topic = TopicReader.Output(node.Required(kind));
-            return [new SinkConfig(Id(kind, topic.Topic, topic.Brokers), (_, warn) => new KafkaSink(topic, warn), notices, topic.Topic)];
+            return
+            [
+                new SinkConfig(
+                    Id(kind, topic.Topic, topic.Brokers),
+                    (_, warn) => new KafkaSink(topic, warn),
+                    notices,
+                    topic.Topic
+                ),
+            ];
         }
 
         TimeSpan resend = node["resend"]?.Duration() ?? TimeSpan.FromMinutes(1);
@@ -37,26 +45,45 @@ internal static class SinkReader
             throw node.Required("resend").Error("it must be from 100ms to 1h");
         }
 
-        Dictionary<string, string> headers = node["headers"]?.Entries().ToDictionary(header => header.Key, header => Header(header.Key, header.Value)) ?? [];
+        Dictionary<string, string> headers = node["headers"]
+            ?.Entries()
+            .ToDictionary(header => header.Key, header => Header(header.Key, header.Value))
+            ?? [];
         SinkTls tls = node["tls"] is { } files ? Tls(files) : new SinkTls();
-        IAlertSink Create(Uri url, TimeProvider clock) => kind switch
-        {
-            "alertmanager" => new AlertmanagerSink(new JsonEndpoint(AlertmanagerSink.AlertsUrl(url), headers, tls, clock), resend, clock),
-            "slack" => new SlackSink(new JsonEndpoint(url, headers, tls, clock)),
-            _ => new WebhookSink(new JsonEndpoint(url, headers, tls, clock)),
-        };
-        return node.Required(kind).Items().Select(Url)
-            .Select(url => new SinkConfig(Id(kind, url.Authority, url.PathAndQuery), (clock, _) => Create(url, clock), notices));
+        IAlertSink Create(Uri url, TimeProvider clock) =>
+            kind switch
+            {
+                "alertmanager" => new AlertmanagerSink(
+                    new JsonEndpoint(AlertmanagerSink.AlertsUrl(url), headers, tls, clock),
+                    resend,
+                    clock
+                ),
+                "slack" => new SlackSink(new JsonEndpoint(url, headers, tls, clock)),
+                _ => new WebhookSink(new JsonEndpoint(url, headers, tls, clock)),
+            };
+        return node.Required(kind)
+            .Items()
+            .Select(Url)
+            .Select(url => new SinkConfig(
+                Id(kind, url.Authority, url.PathAndQuery),
+                (clock, _) => Create(url, clock),
+                notices
+            ));
     }
 
     /// <summary>A URL is never quoted in a complaint, since a webhook's is its password.</summary>
     public static Uri Url(ConfigNode node) =>
-        Uri.TryCreate(node.Text(), UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https" ? url : throw node.Error("expected a URL that starts with http:// or https://");
+        Uri.TryCreate(node.Text(), UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https"
+            ? url
+            : throw node.Error("expected a URL that starts with http:// or https://");
 
     private static SinkTls Tls(ConfigNode node)
     {
         bool signsIn = node["certificate"] is not null || node["key"] is not null;
-        var tls = new SinkTls(node["ca"]?.FilePath(), signsIn ? (node.Required("certificate").FilePath(), node.Required("key").FilePath()) : null);
+        var tls = new SinkTls(
+            node["ca"]?.FilePath(),
+            signsIn ? (node.Required("certificate").FilePath(), node.Required("key").FilePath()) : null
+        );
         node.At(tls.Options);
         return tls;
     }
@@ -64,10 +91,13 @@ internal static class SinkReader
     private static string Header(string name, ConfigNode value)
     {
         using var probe = new HttpRequestMessage();
-        return value.Text().All(letter => letter is >= ' ' and <= '~') && probe.Headers.TryAddWithoutValidation(name, value.Text())
+        return
+            value.Text().All(letter => letter is >= ' ' and <= '~')
+            && probe.Headers.TryAddWithoutValidation(name, value.Text())
             ? value.Secrets.Hide(value.Text())
             : throw value.Error("not a request header with a value of plain ASCII");
     }
 
-    private static string Id(string kind, string place, string rest) => $"{kind} {place} #{XxHash32.HashToUInt32(Encoding.UTF8.GetBytes(rest)) & 0xFFFFFF:x6}";
+    private static string Id(string kind, string place, string rest) =>
+        $"{kind} {place} #{XxHash32.HashToUInt32(Encoding.UTF8.GetBytes(rest)) & 0xFFFFFF:x6}";
 }

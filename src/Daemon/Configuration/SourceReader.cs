@@ -10,7 +10,8 @@ internal static class SourceReader
 {
     private static readonly string[] Kinds = ["kafka", "file", "http", "stdin"];
 
-    public static SourceConfig Http { get; } = new("http", services => new HttpSource(services.Journal, services.Clock));
+    public static SourceConfig Http { get; } =
+        new("http", services => new HttpSource(services.Journal, services.Clock));
 
     public static SourceConfig Read(ConfigNode node, string monitor)
     {
@@ -25,7 +26,8 @@ internal static class SourceReader
         };
     }
 
-    public static SourceConfig File(string path, bool follow) => new(path, services => new FileSource(path, follow, services.Clock, services.Warn));
+    public static SourceConfig File(string path, bool follow) =>
+        new(path, services => new FileSource(path, follow, services.Clock, services.Warn));
 
     public static SourceConfig Kafka(TopicInput input) => new(
         $"kafka topic {input.Settings.Topic}", services => input.Open(services.Reading, services.Warn, services.Lost))

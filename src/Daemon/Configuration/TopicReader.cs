@@ -13,7 +13,8 @@ namespace Driftd.Daemon.Configuration;
 internal static class TopicReader
 {
     /// <summary>A topic that is written to.</summary>
-    public static KafkaSettings Output(ConfigNode node) => Settings(node, node.Required("topic").Text(), registry: null);
+    public static KafkaSettings Output(ConfigNode node) =>
+        Settings(node, node.Required("topic").Text(), registry: null);
 
     public static SourceConfig Source(ConfigNode node, string monitor)
     {
@@ -46,16 +47,22 @@ internal static class TopicReader
             ? itsBrokers
             : string.Join(',', node.Required("brokers").Texts());
         ConfigNode place = node["properties"] ?? node["properties_file"] ?? node;
-        return new KafkaSettings(brokers, topic) { Properties = place.At(() => ClientProperties.Merge(node.Secrets, file, own)) };
+        return new KafkaSettings(brokers, topic)
+        {
+            Properties = place.At(() => ClientProperties.Merge(node.Secrets, file, own)),
+        };
     }
 
     private static IEventFormat? Plain(ConfigNode node, bool hasRegistry) =>
         node["format"]?.OneOf("json", "csv", "avro", "protobuf") switch
         {
             "csv" => new CsvFormat(node.Required("columns").Texts()),
-            "protobuf" when node["descriptor_set"] is { } set =>
-                set.At(() => ProtobufFormat.Load(set.FilePath(), node.Required("message").Text())),
-            "protobuf" => hasRegistry ? null : throw node.Error("give 'schema_registry', or 'descriptor_set' and 'message'"),
+            "protobuf" when node["descriptor_set"] is { } set => set.At(() =>
+                ProtobufFormat.Load(set.FilePath(), node.Required("message").Text())
+            ),
+            "protobuf" => hasRegistry
+                ? null
+                : throw node.Error("give 'schema_registry', or 'descriptor_set' and 'message'"),
             "avro" => hasRegistry ? null : throw node.Error("'schema_registry' is missing"),
             _ => JsonFormat.Instance,
         };

@@ -6,7 +6,9 @@ using Driftd.Streaming.Events;
 
 namespace Driftd.Daemon.Configuration;
 
-/// <summary>Topics that each get a monitor: names, patterns with <c>*</c>, and regular expressions that start with <c>^</c>.</summary>
+/// <summary>
+/// Topics that each get a monitor: names, patterns with <c>*</c>, and regular expressions that start with <c>^</c>.
+/// </summary>
 internal sealed record TopicSet
 {
     private const int LongestName = 64;
@@ -33,7 +35,8 @@ internal sealed record TopicSet
 
     /// <summary>Null if the entries name a single topic.</summary>
     public static TopicSet? Of(IReadOnlyList<string> entries, params IEnumerable<string> excluded) =>
-        entries.Count == 0 || entries.Contains("") ? throw new InputException("name a topic, or a pattern such as orders-*")
+        entries.Count == 0 || entries.Contains("")
+            ? throw new InputException("name a topic, or a pattern such as orders-*")
         : entries is [string only] && !IsPattern(only) ? null
         : new TopicSet(entries, excluded);
 
@@ -45,7 +48,8 @@ internal sealed record TopicSet
     public string MonitorOf(string topic)
     {
         string whole = Prefix + topic, name = MonitorReader.NameFrom(whole);
-        return name == whole ? name
+        return name == whole
+            ? name
             : $"{name[..Math.Min(name.Length, LongestName - 9)]}-{XxHash32.HashToUInt32(Encoding.UTF8.GetBytes(topic)):x8}";
     }
 

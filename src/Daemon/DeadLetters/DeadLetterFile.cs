@@ -4,8 +4,11 @@ using Driftd.Streaming.Incidents;
 
 namespace Driftd.Daemon.DeadLetters;
 
-/// <summary>A line of JSON for each event. The file is opened each time, so it can be rotated or deleted at will.</summary>
-internal sealed class DeadLetterFile(string path, string monitor, TimeProvider clock, Action<string> warn) : IDeadLetters
+/// <summary>
+/// A line of JSON for each event. The file is opened each time, so it can be rotated or deleted at will.
+/// </summary>
+internal sealed class DeadLetterFile(string path, string monitor, TimeProvider clock, Action<string> warn)
+    : IDeadLetters
 {
     // Monitors may share a file.
     private static readonly Lock Gate = new();

@@ -13,10 +13,23 @@ internal sealed class DeadLetterTopic(KafkaSettings settings, string monitor, Ac
 
     public void Keep(Rejection rejection, string place, ReadOnlySpan<byte> bytes)
     {
-        var headers = new Headers { { "driftd-place", Encoding.UTF8.GetBytes(place) }, { "driftd-reason", Encoding.UTF8.GetBytes(rejection.Detail) } };
+        var headers = new Headers
+        {
+            { "driftd-place", Encoding.UTF8.GetBytes(place) },
+            { "driftd-reason", Encoding.UTF8.GetBytes(rejection.Detail) },
+        };
         try
         {
-            _producer.Produce(settings.Topic, new Message<string, byte[]> { Key = monitor, Value = bytes.ToArray(), Headers = headers }, report => Complain(report.Error));
+            _producer.Produce(
+                settings.Topic,
+                new Message<string, byte[]>
+                {
+                    Key = monitor,
+                    Value = bytes.ToArray(),
+                    Headers = headers,
+                },
+                report => Complain(report.Error)
+            );
         }
         catch (KafkaException refused)
         {

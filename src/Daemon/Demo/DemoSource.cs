@@ -30,7 +30,9 @@ internal sealed class DemoSource(Func<DemoMoment, object> generate, TimeProvider
             {
                 double second = ((double)++number / EventsPerSecond) - HistorySeconds;
                 time = start.AddSeconds(second);
-                byte[] json = JsonSerializer.SerializeToUtf8Bytes(generate(new DemoMoment(number, second, time, _random)));
+                byte[] json = JsonSerializer.SerializeToUtf8Bytes(
+                    generate(new DemoMoment(number, second, time, _random))
+                );
                 batch.Add(json, new EventPlace(0, number), time.ToUnixTimeMilliseconds());
             }
 

@@ -23,19 +23,38 @@ internal sealed class DaemonHost : IAsyncDisposable
     private readonly WebApplication _web;
     private readonly DaemonServices _services;
 
-    private DaemonHost(DaemonConfig config, Func<DaemonConfig>? reread, Secrets secrets, TimeProvider clock, Action<ILoggingBuilder>? logging)
+    private DaemonHost(
+        DaemonConfig config,
+        Func<DaemonConfig>? reread,
+        Secrets secrets,
+        TimeProvider clock,
+        Action<ILoggingBuilder>? logging
+    )
     {
-        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(
+            new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory }
+        );
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => Listen(kestrel, config.Server.Checked()));
         builder.Services.AddRoutingCore();
         builder.Logging.AddFilter("Microsoft", LogLevel.Critical);
         (logging ?? (log => LogToStandardError(log, config.JsonLogs)))(builder.Logging);
         _web = builder.Build();
 
-        var log = new DaemonLog(_web.Services.GetRequiredService<ILoggerFactory>().CreateLogger("driftd"), secrets, clock);
+        var log = new DaemonLog(
+            _web.Services.GetRequiredService<ILoggerFactory>().CreateLogger("driftd"),
+            secrets,
+            clock
+        );
         StateDatabase? database = config.StateDirectory is null ? null : StateDatabase.Open(config.StateDirectory);
         var metrics = new DaemonMetrics();
-        _services = new DaemonServices(log, secrets, new AlertRouter(database is null ? null : new DeliveryLog(database), log, clock), metrics.Observe, database, clock);
+        _services = new DaemonServices(
+            log,
+            secrets,
+            new AlertRouter(database is null ? null : new DeliveryLog(database), log, clock),
+            metrics.Observe,
+            database,
+            clock
+        );
         Fleet = new MonitorFleet(config, reread, _services);
         metrics.Watch(Fleet, _services.Alerts);
         Routes.Map(_web, Fleet, metrics, _services);
@@ -44,29 +63,46 @@ internal sealed class DaemonHost : IAsyncDisposable
 
     public MonitorFleet Fleet { get; }
 
-    public IEnumerable<Endpoint> Endpoints => ((IEndpointRouteBuilder)_web).DataSources.SelectMany(source => source.Endpoints);
+    public IEnumerable<Endpoint> Endpoints =>
+        ((IEndpointRouteBuilder)_web).DataSources.SelectMany(source => source.Endpoints);
 
     /// <summary>The address that the server is bound to.</summary>
     public string Url => _web.Urls.First();
 
     /// <param name="reread">Reads the config again, for a reload.</param>
     /// <param name="logging">Where the log goes, if not to standard error.</param>
-    public static async Task<DaemonHost> StartAsync(DaemonConfig config, Func<DaemonConfig>? reread, Secrets secrets, TimeProvider clock, Action<ILoggingBuilder>? logging = null)
+    public static async Task<DaemonHost> StartAsync(
+        DaemonConfig config,
+        Func<DaemonConfig>? reread,
+        Secrets secrets,
+        TimeProvider clock,
+        Action<ILoggingBuilder>? logging = null
+    )
     {
         var host = new DaemonHost(config, reread, secrets, clock, logging);
         try
         {
             await host._web.StartAsync();
-            string own = host.Url.Replace("0.0.0.0", Environment.MachineName, StringComparison.Ordinal).Replace("[::]", Environment.MachineName, StringComparison.Ordinal);
+            string own = host
+                .Url.Replace("0.0.0.0", Environment.MachineName, StringComparison.Ordinal)
+                .Replace("[::]", Environment.MachineName, StringComparison.Ordinal);
             host._services.PublicUrl = (config.Server.ExternalUrl?.ToString() ?? own).TrimEnd('/');
-            host._services.Log.Info(null, $"listening on {host.Url}{(reread is not null && config is { StateDirectory: null, Role: not Role.Worker } ? "; with no state directory, a restart learns anew" : "")}");
+            host._services.Log.Info(
+                null,
+                $"listening on {host.Url}{(reread is not null && config is { StateDirectory: null, Role: not Role.Worker } ? "; with no state directory, a restart learns anew" : "")}"
+            );
             await host.Fleet.StartAsync();
             return host;
         }
         catch (Exception error)
         {
             await host.DisposeAsync();
-            throw error is IOException or SocketException ? new OperationalException($"cannot listen on {config.Server.Listen}: {error.GetBaseException().Message}; choose another address with --listen", error) : error;
+            throw error is IOException or SocketException
+                ? new OperationalException(
+                    $"cannot listen on {config.Server.Listen}: {error.GetBaseException().Message}; choose another address with --listen",
+                    error
+                )
+                : error;
         }
     }
 
@@ -97,9 +133,16 @@ internal sealed class DaemonHost : IAsyncDisposable
 
     private static void LogToStandardError(ILoggingBuilder logging, bool json)
     {
-        _ = json ? logging.AddJsonConsole(options => (options.TimestampFormat, options.UseUtcTimestamp) = ("O", true))
+        _ =
+            json ? logging.AddJsonConsole(options => (options.TimestampFormat, options.UseUtcTimestamp) = ("O", true))
             : SystemdHelpers.IsSystemdService() ? logging.AddSystemdConsole()
-            : logging.AddSimpleConsole(options => (options.SingleLine, options.TimestampFormat, options.UseUtcTimestamp) = (true, "yyyy-MM-dd'T'HH:mm:ss'Z' ", true));
+            : logging.AddSimpleConsole(options =>
+                (options.SingleLine, options.TimestampFormat, options.UseUtcTimestamp) = (
+                    true,
+                    "yyyy-MM-dd'T'HH:mm:ss'Z' ",
+                    true
+                )
+            );
         logging.AddConsole(options => options.LogToStandardErrorThreshold = LogLevel.Trace);
     }
 
@@ -115,9 +158,21 @@ internal sealed class DaemonHost : IAsyncDisposable
                 {
                     var chain = new X509Certificate2Collection();
                     chain.ImportFromPemFile(certificate);
-                    listen.UseHttps(new Microsoft.AspNetCore.Server.Kestrel.Https.HttpsConnectionAdapterOptions { ServerCertificate = X509Certificate2.CreateFromPemFile(certificate, key), ServerCertificateChain = chain });
+                    listen.UseHttps(
+                        new Microsoft.AspNetCore.Server.Kestrel.Https.HttpsConnectionAdapterOptions
+                        {
+                            ServerCertificate = X509Certificate2.CreateFromPemFile(certificate, key),
+                            ServerCertificateChain = chain,
+                        }
+                    );
                 }
-                catch (Exception error) when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+                catch (Exception error)
+                    when (error
+                            is IOException
+                                or UnauthorizedAccessException
+                                or CryptographicException
+                                or ArgumentException
+                    )
                 {
                     throw new InputException($"tls: cannot use {certificate} with {key}: {error.Message}", error);
                 }

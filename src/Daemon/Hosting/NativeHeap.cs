@@ -15,7 +15,11 @@ internal static class NativeHeap
     /// <summary>Null where the C library has no such call.</summary>
     public static ITimer? KeepTrimmed(TimeProvider clock)
     {
-        if (!OperatingSystem.IsLinux() || !NativeLibrary.TryLoad("libc.so.6", out nint library) || !NativeLibrary.TryGetExport(library, "malloc_trim", out nint address))
+        if (
+            !OperatingSystem.IsLinux()
+            || !NativeLibrary.TryLoad("libc.so.6", out nint library)
+            || !NativeLibrary.TryGetExport(library, "malloc_trim", out nint address)
+        )
         {
             return null;
         }

@@ -2,7 +2,9 @@ using Driftd.Streaming.Incidents;
 
 namespace Driftd.Daemon.Logging;
 
-/// <summary>The daemon's log. Every line is scrubbed of secrets and control characters, and warnings are rate-limited.</summary>
+/// <summary>
+/// The daemon's log. Every line is scrubbed of secrets and control characters, and warnings are rate-limited.
+/// </summary>
 internal sealed partial class DaemonLog(ILogger logger, Secrets secrets, TimeProvider clock)
 {
     private readonly RateLimit _limit = new(clock);
@@ -16,7 +18,11 @@ internal sealed partial class DaemonLog(ILogger logger, Secrets secrets, TimePro
     {
         if (_limit.Allows(monitor, topic, out long suppressed))
         {
-            Write(LogLevel.Warning, monitor, suppressed > 0 ? $"{message()} (and {suppressed} like it since the last)" : message());
+            Write(
+                LogLevel.Warning,
+                monitor,
+                suppressed > 0 ? $"{message()} (and {suppressed} like it since the last)" : message()
+            );
         }
     }
 
@@ -24,7 +30,10 @@ internal sealed partial class DaemonLog(ILogger logger, Secrets secrets, TimePro
 
     public void StateChanged(Verdict verdict)
     {
-        (string state, string summary) = (verdict.State.ToString().ToLowerInvariant(), SafeText.OneLine(verdict.Summary));
+        (string state, string summary) = (
+            verdict.State.ToString().ToLowerInvariant(),
+            SafeText.OneLine(verdict.Summary)
+        );
         LogLevel level = verdict.State == AlertState.Firing ? LogLevel.Warning : LogLevel.Information;
         double score = Math.Round(verdict.Score ?? 0, 2);
         LogState(logger, level, verdict.Monitor, state, summary, score);
@@ -35,10 +44,19 @@ internal sealed partial class DaemonLog(ILogger logger, Secrets secrets, TimePro
     {
         static string Turn(Incident incident) => incident.Outcome?.ToString().ToLowerInvariant()
             ?? (incident.MutedBy is not null ? "muted" : incident.IsOpenPage ? "paging" : "noticed");
-        foreach (Incident incident in now.ExceptBy(before.Select(old => (old.Id, Turn(old))), one => (one.Id, Turn(one))))
+        foreach (
+            Incident incident in now.ExceptBy(before.Select(old => (old.Id, Turn(old))), one => (one.Id, Turn(one)))
+        )
         {
             (string turn, string summary) = (Turn(incident), SafeText.OneLine(incident.Summary));
-            LogIncident(logger, incident.IsOpenPage ? LogLevel.Warning : LogLevel.Information, monitor, incident.Id, turn, summary);
+            LogIncident(
+                logger,
+                incident.IsOpenPage ? LogLevel.Warning : LogLevel.Information,
+                monitor,
+                incident.Id,
+                turn,
+                summary
+            );
         }
     }
 
@@ -49,10 +67,24 @@ internal sealed partial class DaemonLog(ILogger logger, Secrets secrets, TimePro
     private static partial void LogMonitor(ILogger logger, LogLevel level, string monitor, string text);
 
     [LoggerMessage(EventId = 3, Message = "{Monitor} is {State}: {Summary} (score {Score})")]
-    private static partial void LogState(ILogger logger, LogLevel level, string monitor, string state, string summary, double score);
+    private static partial void LogState(
+        ILogger logger,
+        LogLevel level,
+        string monitor,
+        string state,
+        string summary,
+        double score
+    );
 
     [LoggerMessage(EventId = 4, Message = "{Monitor}: incident {Incident} ({Turn}): {Summary}")]
-    private static partial void LogIncident(ILogger logger, LogLevel level, string monitor, string incident, string turn, string summary);
+    private static partial void LogIncident(
+        ILogger logger,
+        LogLevel level,
+        string monitor,
+        string incident,
+        string turn,
+        string summary
+    );
 
     private void Write(LogLevel level, string? monitor, string message)
     {

@@ -4,7 +4,9 @@ using Driftd.Streaming.Events;
 
 namespace Driftd.Daemon.Logging;
 
-/// <summary>Fills in <c>${NAME}</c> and <c>${file:PATH}</c>, and keeps what it filled in out of everything shown.</summary>
+/// <summary>
+/// Fills in <c>${NAME}</c> and <c>${file:PATH}</c>, and keeps what it filled in out of everything shown.
+/// </summary>
 internal sealed partial class Secrets(Func<string, string?> environment)
 {
     // Hiding every "1" or "on" would leave messages unreadable, and protect nothing.
@@ -17,10 +19,14 @@ internal sealed partial class Secrets(Func<string, string?> environment)
     public string? Variable(string name) => environment(name) is { Length: > 0 } value ? value : null;
 
     /// <param name="folder">What a relative path starts from.</param>
-    public string Expand(string text, string folder) => Placeholder().Replace(text, match =>
-        match.Value == "$${" ? "${"
-        : match.Groups["file"].Success ? Hide(ReadFile(Path.Combine(folder, match.Groups["name"].Value)))
-        : Hide(environment(match.Groups["name"].Value) ?? throw new InputException($"the environment variable {match.Groups["name"].Value} is not set")));
+    public string Expand(string text, string folder) =>
+        Placeholder()
+            .Replace(text, match => match.Value == "$${" ? "${"
+                : match.Groups["file"].Success ? Hide(ReadFile(Path.Combine(folder, match.Groups["name"].Value)))
+                : Hide(
+                    environment(match.Groups["name"].Value)
+                        ?? throw new InputException($"the environment variable {match.Groups["name"].Value} is not set")
+                ));
 
     public string Hide(string secret)
     {
@@ -32,7 +38,10 @@ internal sealed partial class Secrets(Func<string, string?> environment)
         return secret;
     }
 
-    public string Scrub(string text) => _hidden.OrderByDescending(secret => secret.Length).Aggregate(text, (so, secret) => so.Replace(secret, "<secret>", StringComparison.Ordinal));
+    public string Scrub(string text) =>
+        _hidden
+            .OrderByDescending(secret => secret.Length)
+            .Aggregate(text, (so, secret) => so.Replace(secret, "<secret>", StringComparison.Ordinal));
 
     private static string ReadFile(string path)
     {

@@ -7,7 +7,14 @@ namespace Driftd.Daemon.Monitors;
 
 /// <summary>What all monitors of a daemon share.</summary>
 /// <param name="Observe">Is told of every verdict.</param>
-internal sealed record DaemonServices(DaemonLog Log, Secrets Secrets, AlertRouter Alerts, Action<Verdict> Observe, StateDatabase? Database, TimeProvider Clock)
+internal sealed record DaemonServices(
+    DaemonLog Log,
+    Secrets Secrets,
+    AlertRouter Alerts,
+    Action<Verdict> Observe,
+    StateDatabase? Database,
+    TimeProvider Clock
+)
 {
     /// <summary>The address that people reach the daemon at, once it listens.</summary>
     public string PublicUrl { get; set; } = "";

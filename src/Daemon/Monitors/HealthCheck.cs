@@ -52,7 +52,9 @@ internal sealed class HealthCheck : IAsyncDisposable
             if (_secondsBehind % SecondsBetweenReports == FirstReport)
             {
                 _services.Log.Info(
-                    name, $"catching up: {(int)(100 * status.CatchingUp!)}% read, {_context.Source.Lag} messages to go");
+                    name,
+                    $"catching up: {(int)(100 * status.CatchingUp!)}% read, {_context.Source.Lag} messages to go"
+                );
             }
         }
     }

@@ -6,7 +6,8 @@ namespace Driftd.Daemon.Monitors;
 
 /// <summary>The running monitors, brought in line with the config at start and at each reload.</summary>
 /// <param name="reread">Reads the config again; null where there is no file.</param>
-internal sealed class MonitorFleet(DaemonConfig config, Func<DaemonConfig>? reread, DaemonServices services) : IAsyncDisposable
+internal sealed class MonitorFleet(DaemonConfig config, Func<DaemonConfig>? reread, DaemonServices services)
+    : IAsyncDisposable
 {
     private readonly SemaphoreSlim _changing = new(1);
     private readonly Lock _listing = new();
@@ -91,7 +92,8 @@ internal sealed class MonitorFleet(DaemonConfig config, Func<DaemonConfig>? rere
             await services.Alerts.UseAsync(next.Sinks);
         }
 
-        bool Stays(MonitorConfig old) => next.Monitors.Any(monitor => monitor.Name == old.Name && monitor.Written == old.Written);
+        bool Stays(MonitorConfig old) =>
+            next.Monitors.Any(monitor => monitor.Name == old.Name && monitor.Written == old.Written);
         (MonitorRunner[] staying, TopicDiscovery[] stayingSets) =
             (Array.FindAll(_named, old => Stays(old.Config)), Array.FindAll(_sets, old => Stays(old.Template)));
         await StopAsync([.. _named.Except(staying), .. _sets.Except(stayingSets)]);
@@ -99,16 +101,25 @@ internal sealed class MonitorFleet(DaemonConfig config, Func<DaemonConfig>? rere
             .Concat(_sets.Except(stayingSets).SelectMany(set => set.Monitors, (set, old) => (old, set.Template)));
         foreach ((MonitorRunner old, MonitorConfig entry) in leaving)
         {
-            if (old.Store is null
-                || !next.Monitors.Any(monitor => monitor.Name == entry.Name && monitor.Fingerprint == entry.Fingerprint))
+            if (
+                old.Store is null
+                || !next.Monitors.Any(monitor => monitor.Name == entry.Name && monitor.Fingerprint == entry.Fingerprint)
+            )
             {
                 services.Alerts.Withdraw(old.Name);
             }
         }
 
         Config = next;
-        _named = [.. next.Monitors.Where(monitor => monitor.Source.Topics is null).Select(monitor =>
-            Array.Find(staying, old => old.Name == monitor.Name) ?? new MonitorRunner(monitor, next.Retention, services))];
+        _named =
+        [
+            .. next
+                .Monitors.Where(monitor => monitor.Source.Topics is null)
+                .Select(monitor =>
+                    Array.Find(staying, old => old.Name == monitor.Name)
+                    ?? new MonitorRunner(monitor, next.Retention, services)
+                ),
+        ];
         _sets = [.. next.Monitors.Where(monitor => monitor.Source.Topics is not null).Select(monitor =>
             Array.Find(stayingSets, old => old.Template.Name == monitor.Name)
                 ?? new TopicDiscovery(monitor, () => Config, services, List))];

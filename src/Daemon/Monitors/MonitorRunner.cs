@@ -12,7 +12,9 @@ using Driftd.Streaming.State;
 
 namespace Driftd.Daemon.Monitors;
 
-/// <summary>Keeps one monitor running. If its pipeline fails it is started again later, and no other monitor notices.</summary>
+/// <summary>
+/// Keeps one monitor running. If its pipeline fails it is started again later, and no other monitor notices.
+/// </summary>
 internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
 {
     private static readonly TimeSpan RestartDelay = TimeSpan.FromSeconds(15);
@@ -28,7 +30,12 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
     public MonitorRunner(MonitorConfig config, TimeSpan retention, DaemonServices services)
     {
         (Config, _services) = (config, services);
-        Store = services.Database is null ? null : new MonitorStore(services.Database, Name, config.Fingerprint, retention, services.Clock) { Rules = config.Settings.Schema };
+        Store = services.Database is null
+            ? null
+            : new MonitorStore(services.Database, Name, config.Fingerprint, retention, services.Clock)
+            {
+                Rules = config.Settings.Schema,
+            };
         Status = new MonitorStatus { Answers = Store?.LoadAnswers() ?? new() };
     }
 
@@ -51,7 +58,8 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
 
     public void Start() => _running = RunAsync(_stop.Token);
 
-    public Task<string?> AskAsync(Request request, CancellationToken cancel) => _pipeline?.AskAsync(request, cancel) ?? Task.FromResult<string?>("the monitor is not running");
+    public Task<string?> AskAsync(Request request, CancellationToken cancel) =>
+        _pipeline?.AskAsync(request, cancel) ?? Task.FromResult<string?>("the monitor is not running");
 
     /// <summary>Stops reading, and waits until what was read has been saved.</summary>
     public async ValueTask DisposeAsync()
@@ -75,13 +83,21 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
     }
 
     public void OnAlerts(IReadOnlyList<Alert> alerts) =>
-        _services.Alerts.Publish([.. alerts.Select(alert => new AlertMessage(alert, Config.Labels, _services.LinkTo(alert)))]);
+        _services.Alerts.Publish([
+            .. alerts.Select(alert => new AlertMessage(alert, Config.Labels, _services.LinkTo(alert))),
+        ]);
 
     public void OnRejected(Rejection rejection, Func<string> place, ReadOnlySpan<byte> bytes)
     {
         _services.Log.Warn(Name, () => $"skipped {place()}: {rejection.Detail}", rejection.Reason.ToString());
-        Redaction? redaction = Config.RedactsDeadLetters ? Status.Plan?.Schema.Redaction ?? Redaction.Presumed(Config.Settings.Schema) : null;
-        _deadLetters?.Keep(rejection, _services.Secrets.Scrub(place()), redaction is null ? bytes : DeadLetters.RedactedLetter.Of(bytes, redaction));
+        Redaction? redaction = Config.RedactsDeadLetters
+            ? Status.Plan?.Schema.Redaction ?? Redaction.Presumed(Config.Settings.Schema)
+            : null;
+        _deadLetters?.Keep(
+            rejection,
+            _services.Secrets.Scrub(place()),
+            redaction is null ? bytes : DeadLetters.RedactedLetter.Of(bytes, redaction)
+        );
     }
 
     public void OnNotice(string message) => _services.Log.Info(Name, message);
@@ -93,7 +109,8 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
     {
         while (!await RunOnceAsync(stop) && !stop.IsCancellationRequested)
         {
-            await Task.Delay(RestartDelay, _services.Clock, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(RestartDelay, _services.Clock, stop)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
@@ -106,7 +123,9 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
             stop.ThrowIfCancellationRequested();
             if (Store?.SettingsChanged() == true)
             {
-                OnNotice("its source, windows, fields or reference changed, so it learns anew; going back to the old settings restores the old state");
+                OnNotice(
+                    "its source, windows, fields or reference changed, so it learns anew; going back to the old settings restores the old state"
+                );
             }
 
             _deadLetters ??= Config.OpenDeadLetters?.Invoke(_services.Clock, OnWarning);
@@ -117,7 +136,11 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
                     Reading = Config.Settings.TopicReading(),
                     Lost = Status.CountLost,
                 });
-            var context = new MonitorContext(Config.Settings, source, this, _services.Clock) { Status = Status, Store = Store };
+            var context = new MonitorContext(Config.Settings, source, this, _services.Clock)
+            {
+                Status = Status,
+                Store = Store,
+            };
             IPipeline pipeline = _pipeline = Config.Role switch
             {
                 Role.Worker => new WorkerPipeline(context, Topics),
@@ -129,7 +152,9 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
             await Task.Run(() => pipeline.RunAsync(stop), CancellationToken.None);
             if (!stop.IsCancellationRequested)
             {
-                OnNotice($"the source has ended after {Status.Events} events{(Status.State == AlertState.Learning ? ", before the reference was complete" : "")}");
+                OnNotice(
+                    $"the source has ended after {Status.Events} events{(Status.State == AlertState.Learning ? ", before the reference was complete" : "")}"
+                );
             }
 
             return true;

@@ -69,7 +69,9 @@ internal sealed class TopicDiscovery : IAsyncDisposable
                 Release(before);
                 await ScanAsync(held.Admin, stop);
                 string none = $"no topic at {Template.Source.Topic!.Brokers} matches '{Template.Source.Topic.Topic}'";
-                Report(_topics.IsEmpty ? $"{none}; check the pattern, and that the user may describe the topics" : null);
+                Report(
+                    _topics.IsEmpty ? $"{none}; check the pattern, and that the user may describe the topics" : null
+                );
             }
             catch (Exception error) when (!stop.IsCancellationRequested)
             {
@@ -112,7 +114,10 @@ internal sealed class TopicDiscovery : IAsyncDisposable
     private async Task ScanAsync(TopicAdmin admin, CancellationToken stop)
     {
         string[] existing = await admin.NamesAsync().WaitAsync(stop);
-        HashSet<string> wanted = [.. Template.Source.Topics!.Choose(existing).Where(topic => !_config().Claims(Template, topic))];
+        HashSet<string> wanted =
+        [
+            .. Template.Source.Topics!.Choose(existing).Where(topic => !_config().Claims(Template, topic)),
+        ];
 
         // A broker that has just started may know of no topic, so one must be gone twice.
         (HashSet<string> before, _absent) = (_absent, [.. _topics.Keys.Except(wanted)]);
@@ -136,7 +141,9 @@ internal sealed class TopicDiscovery : IAsyncDisposable
         });
     }
 
-    /// <summary>A young topic's pace is a guess, so its window may change for as long as nothing has been judged.</summary>
+    /// <summary>
+    /// A young topic's pace is a guess, so its window may change for as long as nothing has been judged.
+    /// </summary>
     private async Task RefitAsync(string topic, TopicAdmin admin, CancellationToken stop)
     {
         (MonitorRunner runner, TopicPace? pace) = _topics[topic];

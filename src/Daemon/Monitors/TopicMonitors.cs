@@ -7,7 +7,9 @@ using Driftd.Streaming.State;
 
 namespace Driftd.Daemon.Monitors;
 
-/// <summary>Makes the monitor of each topic of a set. They share one consumer, one registry and one place for dead letters.</summary>
+/// <summary>
+/// Makes the monitor of each topic of a set. They share one consumer, one registry and one place for dead letters.
+/// </summary>
 internal sealed class TopicMonitors(MonitorConfig template, DaemonServices services) : IDisposable
 {
     private static readonly TimeSpan SurveyPatience = TimeSpan.FromSeconds(30);
@@ -24,17 +26,29 @@ internal sealed class TopicMonitors(MonitorConfig template, DaemonServices servi
         (TopicInput all, WindowSpec usual) = (template.Source.Kafka!, template.Settings.Window);
 
         // A declared season must hold two windows.
-        long longest = template.Settings.Reference.Season is { IsTime: true } season ? season.Amount / 2 : long.MaxValue;
+        long longest = template.Settings.Reference.Season is { IsTime: true } season
+            ? season.Amount / 2
+            : long.MaxValue;
         Extent? size = window?.Amount > longest ? TopicPace.Windows.Last(shorter => shorter.Amount <= longest) : window;
         return template with
         {
             Settings = template.Settings with
             {
                 Name = template.Source.Topics!.MonitorOf(topic),
-                Window = size is null ? usual : new WindowSpec(size.Value) { Lateness = usual.Lateness, Idle = usual.Idle },
+                Window = size is null
+                    ? usual
+                    : new WindowSpec(size.Value) { Lateness = usual.Lateness, Idle = usual.Idle },
             },
-            Source = SourceReader.Kafka(all with { Settings = all.Settings with { Topic = topic }, Fetchers = Fetchers }),
-            OpenDeadLetters = template.OpenDeadLetters is null ? null : (_, _) => new SharedDeadLetters(_letters.Value!),
+            Source = SourceReader.Kafka(
+                all with
+                {
+                    Settings = all.Settings with { Topic = topic },
+                    Fetchers = Fetchers,
+                }
+            ),
+            OpenDeadLetters = template.OpenDeadLetters is null
+                ? null
+                : (_, _) => new SharedDeadLetters(_letters.Value!),
         };
     }
 
@@ -49,7 +63,10 @@ internal sealed class TopicMonitors(MonitorConfig template, DaemonServices servi
 
         // State is kept under its settings, so a window that has some stays.
         string? saved = services.Database is { } database ? MonitorStore.LastSettings(database, usual.Name) : null;
-        if (TopicPace.Windows.Select(size => Of(topic, size)).FirstOrDefault(one => one.Fingerprint == saved) is { } known)
+        if (
+            TopicPace.Windows.Select(size => Of(topic, size)).FirstOrDefault(one => one.Fingerprint == saved) is
+            { } known
+        )
         {
             return (known, null);
         }
@@ -59,11 +76,17 @@ internal sealed class TopicMonitors(MonitorConfig template, DaemonServices servi
         patience.CancelAfter(SurveyPatience);
         try
         {
-            TopicPace pace = await TopicSurvey.PaceAsync(usual.Source.Kafka!, usual.Settings.TopicReading(), now, patience.Token);
+            TopicPace pace = await TopicSurvey.PaceAsync(
+                usual.Source.Kafka!,
+                usual.Settings.TopicReading(),
+                now,
+                patience.Token
+            );
             patience.Token.ThrowIfCancellationRequested();
             return (Of(topic, pace.Window), pace);
         }
-        catch (Exception error) when (error is DriftdException or OperationCanceledException && !stop.IsCancellationRequested)
+        catch (Exception error)
+            when (error is DriftdException or OperationCanceledException && !stop.IsCancellationRequested)
         {
             // The monitor will say why the topic cannot be read, and the other topics must not wait.
             return (usual, TopicPace.Unknown);

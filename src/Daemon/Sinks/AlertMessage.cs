@@ -45,7 +45,8 @@ internal sealed record AlertMessage(Alert Alert, IReadOnlyDictionary<string, str
     };
 
     /// <summary>The JSON that webhooks, Kafka and the API get.</summary>
-    public AlertBody Body() => new(Key, Status, Alert.Monitor, Summary, Alert.StartsAt, EndsAt, Labels, Link, Alert.Verdict, Incident);
+    public AlertBody Body() =>
+        new(Key, Status, Alert.Monitor, Summary, Alert.StartsAt, EndsAt, Labels, Link, Alert.Verdict, Incident);
 }
 
 internal sealed record AlertBody(

@@ -45,13 +45,19 @@ internal sealed class AlertRouter(DeliveryLog? deliveries, DaemonLog log, TimePr
     public async Task UseAsync(IReadOnlyList<SinkConfig> sinks)
     {
         (SinkConfig Config, IAlertSink Sink)[] made =
-            [.. sinks.Select(sink => (sink, sink.Create(clock, message => log.Warn(null, $"{sink.Id}: {message}", sink.Id))))];
+        [
+            .. sinks.Select(sink =>
+                (sink, sink.Create(clock, message => log.Warn(null, $"{sink.Id}: {message}", sink.Id)))
+            ),
+        ];
         await CloseWorkersAsync();
         lock (_latest)
         {
             Workers =
             [
-                .. made.Select(sink => new SinkWorker(sink.Config.Id, sink.Sink, deliveries, clock, text => log.Warn(null, text, sink.Config.Id))
+                .. made.Select(sink => new SinkWorker(sink.Config.Id, sink.Sink, deliveries, clock, text =>
+                    log.Warn(null, text, sink.Config.Id)
+                )
                 {
                     TakesNotices = sink.Config.Notices,
                 }),

@@ -4,7 +4,9 @@ using Driftd.Streaming.Incidents;
 namespace Driftd.Daemon.Sinks;
 
 /// <summary>One Alertmanager replica, through its API v2.</summary>
-internal sealed class AlertmanagerSink(JsonEndpoint endpoint, TimeSpan resend, TimeProvider clock) : IAlertSink, IDisposable
+internal sealed class AlertmanagerSink(JsonEndpoint endpoint, TimeSpan resend, TimeProvider clock)
+    : IAlertSink,
+        IDisposable
 {
     private const string AlertsPath = "/api/v2/alerts";
 
@@ -16,7 +18,9 @@ internal sealed class AlertmanagerSink(JsonEndpoint endpoint, TimeSpan resend, T
     public bool Groups => true;
 
     public static Uri AlertsUrl(Uri address) =>
-        address.AbsolutePath.EndsWith(AlertsPath, StringComparison.Ordinal) ? address : new UriBuilder(address) { Path = address.AbsolutePath.TrimEnd('/') + AlertsPath }.Uri;
+        address.AbsolutePath.EndsWith(AlertsPath, StringComparison.Ordinal)
+            ? address
+            : new UriBuilder(address) { Path = address.AbsolutePath.TrimEnd('/') + AlertsPath }.Uri;
 
     public Task SendAsync(IReadOnlyList<AlertMessage> messages, CancellationToken cancel) =>
         endpoint.PostAsync(messages.Select(Body), cancel);
@@ -64,7 +68,8 @@ internal sealed class AlertmanagerSink(JsonEndpoint endpoint, TimeSpan resend, T
             ["annotations"] = annotations.Where(one => one.Value is { Length: > 0 })
                 .ToDictionary(one => one.Key, one => SafeText.OneLine(one.Value!)),
             ["startsAt"] = message.Alert.StartsAt,
-            ["endsAt"] = message.EndsAt ?? clock.GetUtcNow() + (message.IsActive ? PeriodsValid * resend : TimeSpan.Zero),
+            ["endsAt"] = message.EndsAt
+                ?? clock.GetUtcNow() + (message.IsActive ? PeriodsValid * resend : TimeSpan.Zero),
             ["generatorURL"] = message.Link,
         };
     }

@@ -9,7 +9,9 @@ internal interface IAlertSink
     /// <summary>Whether what changed in one window goes out as one delivery.</summary>
     bool Groups => false;
 
-    /// <summary>Whether the receiver may keep nothing but a monitor's last message, as a compacted topic does.</summary>
+    /// <summary>
+    /// Whether the receiver may keep nothing but a monitor's last message, as a compacted topic does.
+    /// </summary>
     bool KeepsLastOnly => false;
 
     /// <summary>Delivers states of one monitor's incidents, or throws. It is given several only if it groups.</summary>

@@ -7,7 +7,12 @@ using Driftd.Streaming.Incidents;
 namespace Driftd.Daemon.Sinks;
 
 /// <summary>A URL that JSON is posted to. A user and password in it become basic authentication.</summary>
-internal sealed class JsonEndpoint(Uri url, IReadOnlyDictionary<string, string> headers, SinkTls tls, TimeProvider clock) : IDisposable
+internal sealed class JsonEndpoint(
+    Uri url,
+    IReadOnlyDictionary<string, string> headers,
+    SinkTls tls,
+    TimeProvider clock
+) : IDisposable
 {
     private const int MostOfRefusal = 300;
 
@@ -17,14 +22,19 @@ internal sealed class JsonEndpoint(Uri url, IReadOnlyDictionary<string, string> 
     public async Task PostAsync(object body, CancellationToken cancel)
     {
         using var request = new HttpRequestMessage(HttpMethod.Post, url);
-        request.Content = new StringContent(JsonSerializer.Serialize(body, Verdict.Json), Encoding.UTF8, "application/json");
+        request.Content = new StringContent(
+            JsonSerializer.Serialize(body, Verdict.Json),
+            Encoding.UTF8,
+            "application/json"
+        );
         request.Headers.Authorization = UrlCredentials.Of(url);
         foreach ((string name, string value) in headers)
         {
             request.Headers.TryAddWithoutValidation(name, value);
         }
 
-        using HttpResponseMessage response = await Client().SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancel);
+        using HttpResponseMessage response = await Client()
+            .SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancel);
         if (!response.IsSuccessStatusCode)
         {
             throw await RefusalAsync(response, cancel);
@@ -66,7 +76,11 @@ internal sealed class JsonEndpoint(Uri url, IReadOnlyDictionary<string, string> 
 
         return new SinkException(
             $"it answered {(int)response.StatusCode}{(said.Length > 0 ? $" ({said})" : "")}",
-            response.StatusCode is HttpStatusCode.RequestTimeout or HttpStatusCode.TooManyRequests or >= HttpStatusCode.InternalServerError,
-            response.Headers.RetryAfter?.Delta ?? response.Headers.RetryAfter?.Date - clock.GetUtcNow());
+            response.StatusCode
+                is HttpStatusCode.RequestTimeout
+                    or HttpStatusCode.TooManyRequests
+                    or >= HttpStatusCode.InternalServerError,
+            response.Headers.RetryAfter?.Delta ?? response.Headers.RetryAfter?.Date - clock.GetUtcNow()
+        );
     }
 }

@@ -25,7 +25,8 @@ internal sealed class KafkaSink(KafkaSettings settings, Action<string> warn) : I
         {
             await _producer.ProduceAsync(settings.Topic, record, cancel);
         }
-        catch (KafkaException error) when (error.Error.Code is ErrorCode.MsgSizeTooLarge or ErrorCode.InvalidRecord or ErrorCode.TopicException)
+        catch (KafkaException error)
+            when (error.Error.Code is ErrorCode.MsgSizeTooLarge or ErrorCode.InvalidRecord or ErrorCode.TopicException)
         {
             throw new SinkException(error.Message, transient: false);
         }

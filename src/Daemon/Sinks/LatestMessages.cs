@@ -16,7 +16,9 @@ internal sealed class LatestMessages
     {
         foreach (AlertMessage message in messages)
         {
-            List<AlertMessage> kept = _monitors[message.Alert.Monitor] = _monitors.GetValueOrDefault(message.Alert.Monitor) ?? [];
+            List<AlertMessage> kept = _monitors[message.Alert.Monitor] = _monitors.GetValueOrDefault(
+                message.Alert.Monitor
+            ) ?? [];
             kept.RemoveAll(old => old.Incident.Id == message.Incident.Id);
             kept.Add(message);
             if (kept.Count(old => !old.Alert.IsOpen) > IncidentLedger.MostClosed)

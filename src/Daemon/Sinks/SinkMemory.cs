@@ -4,7 +4,9 @@ using Driftd.Streaming.State;
 
 namespace Driftd.Daemon.Sinks;
 
-/// <summary>What one sink has been told. After a restart the latest alerts come by again, and most are no news.</summary>
+/// <summary>
+/// What one sink has been told. After a restart the latest alerts come by again, and most are no news.
+/// </summary>
 /// <param name="log">Null to remember only while the process runs.</param>
 internal sealed class SinkMemory(string sink, DeliveryLog? log, DateTimeOffset now)
 {
@@ -16,9 +18,11 @@ internal sealed class SinkMemory(string sink, DeliveryLog? log, DateTimeOffset n
 
     public bool Knows(AlertMessage message) => LastKey(message) is not null;
 
-    public bool IsNews(AlertMessage message) => LastKey(message) is { } told
-        ? told != message.Key
-        : message.IsActive || (message.Incident.MutedBy is null && message.Alert.EndsAt >= _added && !IsBeforeMemory(message));
+    public bool IsNews(AlertMessage message) =>
+        LastKey(message) is { } told
+            ? told != message.Key
+            : message.IsActive
+                || (message.Incident.MutedBy is null && message.Alert.EndsAt >= _added && !IsBeforeMemory(message));
 
     /// <summary>It is remembered even where that cannot be saved, which throws.</summary>
     public void Remember(AlertMessage message)
@@ -42,7 +46,9 @@ internal sealed class SinkMemory(string sink, DeliveryLog? log, DateTimeOffset n
     private static bool HasEnded(string key) => key.Split('/')[^1] is AlertMessage.Resolved or AlertMessage.Cleared;
 
     private string? LastKey(AlertMessage message) =>
-        _keys.GetValueOrDefault(message.Alert.Monitor)?.Find(key => key.StartsWith($"{message.Episode}/", StringComparison.Ordinal));
+        _keys
+            .GetValueOrDefault(message.Alert.Monitor)
+            ?.Find(key => key.StartsWith($"{message.Episode}/", StringComparison.Ordinal));
 
     // Format 1 kept only the last key of a monitor, and all before it had been told.
     private bool IsBeforeMemory(AlertMessage message) =>

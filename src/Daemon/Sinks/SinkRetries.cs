@@ -17,17 +17,29 @@ internal static class SinkRetries
     /// <summary>Tries for ever, since a page must arrive however long its receiver is away.</summary>
     /// <param name="resend">A receiver that forgets must be tried at least this often.</param>
     public static ResiliencePipeline UntilDelivered(TimeSpan? resend, TimeProvider clock) =>
-        new ResiliencePipelineBuilder { TimeProvider = clock }.AddRetry(new RetryStrategyOptions
-        {
-            MaxRetryAttempts = int.MaxValue,
-            BackoffType = DelayBackoffType.Exponential,
-            UseJitter = true,
-            Delay = FirstBackoff,
-            MaxDelay = resend < LongestBackoff ? resend : LongestBackoff,
-            ShouldHandle = attempt =>
-                ValueTask.FromResult(attempt.Outcome.Exception is not null && !attempt.Context.CancellationToken.IsCancellationRequested),
-            DelayGenerator = attempt => ValueTask.FromResult<TimeSpan?>(attempt.Outcome.Exception is SinkException { RetryAfter: { } wait }
-                ? TimeSpan.FromTicks(Math.Clamp(wait.Ticks, FirstBackoff.Ticks, LongestRetryAfter.Ticks))
-                : null),
-        }).Build();
+        new ResiliencePipelineBuilder { TimeProvider = clock }
+            .AddRetry(
+                new RetryStrategyOptions
+                {
+                    MaxRetryAttempts = int.MaxValue,
+                    BackoffType = DelayBackoffType.Exponential,
+                    UseJitter = true,
+                    Delay = FirstBackoff,
+                    MaxDelay = resend < LongestBackoff ? resend : LongestBackoff,
+                    ShouldHandle = attempt =>
+                        ValueTask.FromResult(
+                            attempt.Outcome.Exception is not null
+                                && !attempt.Context.CancellationToken.IsCancellationRequested
+                        ),
+                    DelayGenerator = attempt =>
+                        ValueTask.FromResult<TimeSpan?>(
+                            attempt.Outcome.Exception is SinkException { RetryAfter: { } wait }
+                                ? TimeSpan.FromTicks(
+                                    Math.Clamp(wait.Ticks, FirstBackoff.Ticks, LongestRetryAfter.Ticks)
+                                )
+                                : null
+                        ),
+                }
+            )
+            .Build();
 }

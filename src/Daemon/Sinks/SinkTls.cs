@@ -27,7 +27,9 @@ internal sealed record SinkTls(string? Authorities = null, (string Certificate, 
         if (Client is var (certificate, key))
         {
             X509Certificate2Collection chain = Certificates(certificate);
-            X509Certificate2 own = Read($"{certificate} with {key}", () => X509Certificate2.CreateFromPemFile(certificate, key));
+            X509Certificate2 own = Read($"{certificate} with {key}", () =>
+                X509Certificate2.CreateFromPemFile(certificate, key)
+            );
             options.ClientCertificateContext = SslStreamCertificateContext.Create(own, chain, offline: true);
         }
 
@@ -47,7 +49,8 @@ internal sealed record SinkTls(string? Authorities = null, (string Certificate, 
         {
             return read();
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
         {
             throw new InputException($"cannot use {what}: {error.Message}", error);
         }

@@ -22,7 +22,9 @@ internal sealed class SinkWorker : IAsyncDisposable
     private readonly ResiliencePipeline _attempt;
     private readonly LatestMessages _latest = new();
     private readonly HashSet<string> _refused = [];
-    private readonly Channel<IReadOnlyList<AlertMessage>> _inbox = Channel.CreateUnbounded<IReadOnlyList<AlertMessage>>();
+    private readonly Channel<IReadOnlyList<AlertMessage>> _inbox = Channel.CreateUnbounded<
+        IReadOnlyList<AlertMessage>
+    >();
     private readonly CancellationTokenSource _stop = new();
     private readonly Task _running;
     private DateTimeOffset? _nextResend;
@@ -75,8 +77,13 @@ internal sealed class SinkWorker : IAsyncDisposable
     private async Task<bool> WaitAsync()
     {
         using var waiting = CancellationTokenSource.CreateLinkedTokenSource(_stop.Token);
-        TimeSpan delay = _nextResend is { } due ? TimeSpan.FromTicks(Math.Max(0, (due - _clock.GetUtcNow()).Ticks)) : Timeout.InfiniteTimeSpan;
-        await Task.WhenAny(Task.Delay(delay, _clock, waiting.Token), _inbox.Reader.WaitToReadAsync(waiting.Token).AsTask());
+        TimeSpan delay = _nextResend is { } due
+            ? TimeSpan.FromTicks(Math.Max(0, (due - _clock.GetUtcNow()).Ticks))
+            : Timeout.InfiniteTimeSpan;
+        await Task.WhenAny(
+            Task.Delay(delay, _clock, waiting.Token),
+            _inbox.Reader.WaitToReadAsync(waiting.Token).AsTask()
+        );
         await waiting.CancelAsync();
         return !_inbox.Reader.Completion.IsCompleted && !_stop.IsCancellationRequested;
     }
@@ -95,8 +102,11 @@ internal sealed class SinkWorker : IAsyncDisposable
             foreach (IGrouping<string, AlertMessage> monitor in _latest.All.GroupBy(message => message.Alert.Monitor))
             {
                 // Of those that came and went unheard, only a monitor's last is still worth telling.
-                bool Matters(AlertMessage message) => message.IsActive || _told.Knows(message) || message == monitor.Last();
-                await SendAsync([.. monitor.Where(message => Matters(message) && (IsNews(message) || NeedsRepeating(message)))]);
+                bool Matters(AlertMessage message) =>
+                    message.IsActive || _told.Knows(message) || message == monitor.Last();
+                await SendAsync([
+                    .. monitor.Where(message => Matters(message) && (IsNews(message) || NeedsRepeating(message))),
+                ]);
             }
 
             _behind = false;
@@ -115,7 +125,11 @@ internal sealed class SinkWorker : IAsyncDisposable
         // A monitor's last word must not be "resolved" while another of its pages is open.
         if (_sink.KeepsLastOnly && messages.LastOrDefault(message => message.IsPage) is { IsActive: false } resolved)
         {
-            messages = [.. messages, .. _latest.Of(resolved.Alert.Monitor).Where(message => message.Alert.Firing).Take(1)];
+            messages =
+            [
+                .. messages,
+                .. _latest.Of(resolved.Alert.Monitor).Where(message => message.Alert.Firing).Take(1),
+            ];
         }
 
         foreach (AlertMessage[] delivery in messages.Chunk(_sink.Groups ? Math.Max(1, messages.Length) : 1))
@@ -143,14 +157,18 @@ internal sealed class SinkWorker : IAsyncDisposable
         {
             Interlocked.Increment(ref _failures);
             Interlocked.Increment(ref _refusals);
-            _warn($"{Id}: {refusal.Message}; {string.Join(", ", delivery.Select(message => message.Incident.Id))} is not tried again");
+            _warn(
+                $"{Id}: {refusal.Message}; {string.Join(", ", delivery.Select(message => message.Incident.Id))} is not tried again"
+            );
             return false;
         }
         catch (Exception error) when (!_stop.IsCancellationRequested)
         {
             _behind = true;
             Interlocked.Increment(ref _failures);
-            _warn($"{Id}: {(error is TimeoutRejectedException ? "no answer" : error.GetBaseException().Message)}; it will be tried again");
+            _warn(
+                $"{Id}: {(error is TimeoutRejectedException ? "no answer" : error.GetBaseException().Message)}; it will be tried again"
+            );
             throw;
         }
     }

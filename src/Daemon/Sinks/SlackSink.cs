@@ -2,14 +2,22 @@ using Driftd.Streaming.Incidents;
 
 namespace Driftd.Daemon.Sinks;
 
-/// <summary>Slack's incoming webhooks. Text from events goes in plain-text blocks, where it cannot mention or link.</summary>
+/// <summary>
+/// Slack's incoming webhooks. Text from events goes in plain-text blocks, where it cannot mention or link.
+/// </summary>
 internal sealed class SlackSink(JsonEndpoint endpoint) : IAlertSink, IDisposable
 {
     // Slack refuses more than 50 blocks, or 3,000 characters in one.
     private const int MostIncidents = 20;
     private const int LongestText = 2900;
 
-    private static readonly string[] Urgency = [AlertMessage.Firing, AlertMessage.Resolved, AlertMessage.Notice, AlertMessage.Cleared];
+    private static readonly string[] Urgency =
+    [
+        AlertMessage.Firing,
+        AlertMessage.Resolved,
+        AlertMessage.Notice,
+        AlertMessage.Cleared,
+    ];
 
     public bool Groups => true;
 
@@ -44,7 +52,17 @@ internal sealed class SlackSink(JsonEndpoint endpoint) : IAlertSink, IDisposable
         return [Section(Cut(message.Summary)), new { Type = "section", Text = new { Type = "mrkdwn", Text = facts } }];
     }
 
-    private static object Section(string text) => new { Type = "section", Text = new { Type = "plain_text", Text = text, Emoji = false } };
+    private static object Section(string text) =>
+        new
+        {
+            Type = "section",
+            Text = new
+            {
+                Type = "plain_text",
+                Text = text,
+                Emoji = false,
+            },
+        };
 
     private static string Cut(string text) =>
         SafeText.OneLine(text) is var line && line.Length > LongestText ? $"{line[..LongestText]}…" : line;

@@ -11,26 +11,44 @@ namespace Driftd.Daemon.Web;
 internal static class HtmlReport
 {
     public static string Of(string title, Comparison comparison, Schema schema) =>
-        Render(new { Title = title, Comparison = ResultWithCharts.Json(comparison, comparison.Charts), Schema = FieldView.AllOf(schema) });
+        Render(
+            new
+            {
+                Title = title,
+                Comparison = ResultWithCharts.Json(comparison, comparison.Charts),
+                Schema = FieldView.AllOf(schema),
+            }
+        );
 
     public static string Of(
-        string source, MonitorSettings settings, MonitorStatus status, ThinnedHistory history, IEnumerable<Alert> incidents, string? omission) =>
-        Render(new
-        {
-            Monitor = MonitorView.Of(settings, status, source) with
+        string source,
+        MonitorSettings settings,
+        MonitorStatus status,
+        ThinnedHistory history,
+        IEnumerable<Alert> incidents,
+        string? omission
+    ) =>
+        Render(
+            new
             {
-                Schema = status.Plan is { } plan ? FieldView.AllOf(plan.Schema) : null,
-                Fields = status.Fields,
-            },
-            Verdicts = history.Verdicts.Select(verdict => ResultWithCharts.Json(verdict, verdict.Charts)),
-            Details = incidents.Select(alert => new
-            {
-                Incident = new IncidentView(alert, link: null),
-                Verdict = ResultWithCharts.Json(alert.Verdict, alert.Evidence is null ? alert.Verdict.Charts : null),
-                alert.Evidence,
-            }),
-            Note = $"{omission} {(history.Stride > 1 ? $"To stay small, this report keeps the worst of every {history.Stride} windows." : "")}".Trim(),
-        });
+                Monitor = MonitorView.Of(settings, status, source) with
+                {
+                    Schema = status.Plan is { } plan ? FieldView.AllOf(plan.Schema) : null,
+                    Fields = status.Fields,
+                },
+                Verdicts = history.Verdicts.Select(verdict => ResultWithCharts.Json(verdict, verdict.Charts)),
+                Details = incidents.Select(alert => new
+                {
+                    Incident = new IncidentView(alert, link: null),
+                    Verdict = ResultWithCharts.Json(
+                        alert.Verdict,
+                        alert.Evidence is null ? alert.Verdict.Charts : null
+                    ),
+                    alert.Evidence,
+                }),
+                Note = $"{omission} {(history.Stride > 1 ? $"To stay small, this report keeps the worst of every {history.Stride} windows." : "")}".Trim(),
+            }
+        );
 
     private static string Render(object report) => Page.With(JsonSerializer.SerializeToNode(report, Verdict.Json)!);
 }

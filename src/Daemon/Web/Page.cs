@@ -9,7 +9,8 @@ internal static class Page
 {
     private static readonly string Style = Join("theme.css", "layout.css", "charts.css");
 
-    private static readonly string Script = $"'use strict';\n(() => {{\n{Join(
+    private static readonly string Script =
+        $"'use strict';\n(() => {{\n{Join(
         "dom.js", "format.js", "links.js", "session.js", "data.js", "parts.js", "timeline.js", "overlays.js", "evidence.js",
         "signs.js", "incidents.js", "incident.js", "answers.js", "overview.js", "monitor.js", "theme.js", "app.js")}}})();\n";
 
@@ -26,14 +27,23 @@ internal static class Page
         return Results.Content(Live, "text/html; charset=utf-8");
     }
 
-    /// <summary>A page that holds its data and asks for nothing. The default JSON encoder escapes all that HTML gives a meaning to.</summary>
+    /// <summary>
+    /// A page that holds its data and asks for nothing. The default JSON encoder escapes all that HTML gives a meaning
+    /// to.
+    /// </summary>
     public static string With(JsonNode report) => Fill(Policy, report.ToJsonString());
 
     // The report goes in last, since it may hold anything, even the name of a slot.
     private static string Fill(string policy, string report) =>
-        new StringBuilder(Join("page.html")).Replace("{{policy}}", policy).Replace("{{style}}", Style).Replace("{{script}}", Script).Replace("{{report}}", report).ToString();
+        new StringBuilder(Join("page.html"))
+            .Replace("{{policy}}", policy)
+            .Replace("{{style}}", Style)
+            .Replace("{{script}}", Script)
+            .Replace("{{report}}", report)
+            .ToString();
 
-    private static string Digest(string text) => $"'sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(text)))}'";
+    private static string Digest(string text) =>
+        $"'sha256-{Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(text)))}'";
 
     private static string Join(params string[] assets) => string.Concat(assets.Select(name =>
     {

@@ -2,7 +2,9 @@ using Driftd.Streaming.Incidents;
 
 namespace Driftd.Daemon.Web;
 
-/// <summary>A bounded choice of verdicts that spans a replay of any length: the worst of each run of <see cref="Stride"/>.</summary>
+/// <summary>
+/// A bounded choice of verdicts that spans a replay of any length: the worst of each run of <see cref="Stride"/>.
+/// </summary>
 internal sealed class ThinnedHistory(int capacity = 1000)
 {
     private List<Verdict> _verdicts = [];
@@ -29,7 +31,9 @@ internal sealed class ThinnedHistory(int capacity = 1000)
         }
     }
 
-    /// <summary>It stands for the incidents of them all, so that a short one is not thinned out of the timeline.</summary>
+    /// <summary>
+    /// It stands for the incidents of them all, so that a short one is not thinned out of the timeline.
+    /// </summary>
     private static Verdict Worst(Verdict[] verdicts) =>
         verdicts.MaxBy(verdict => (verdict.State, verdict.Drift, verdict.Score ?? 0))! with
         {

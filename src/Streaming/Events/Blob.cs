@@ -4,7 +4,9 @@ using System.Text.Json;
 
 namespace Driftd.Streaming.Events;
 
-/// <summary>The envelope of everything binary that is stored or sent: a format version, the content, a checksum.</summary>
+/// <summary>
+/// The envelope of everything binary that is stored or sent: a format version, the content, a checksum.
+/// </summary>
 internal static class Blob
 {
     public const int FormatVersion = 2;
@@ -27,7 +29,11 @@ internal static class Blob
             isState ? new OperationalException(message, cause) : new InputException(message, cause);
 
         int length = bytes.Length - sizeof(ulong);
-        if (length < sizeof(int) || XxHash3.HashToUInt64(bytes.AsSpan(0, length)) != BinaryPrimitives.ReadUInt64LittleEndian(bytes.AsSpan(length)))
+        if (
+            length < sizeof(int)
+            || XxHash3.HashToUInt64(bytes.AsSpan(0, length))
+                != BinaryPrimitives.ReadUInt64LittleEndian(bytes.AsSpan(length))
+        )
         {
             throw Unreadable($"{name} is damaged: its checksum is wrong");
         }
@@ -36,10 +42,14 @@ internal static class Blob
         int version = reader.Version = reader.ReadInt32();
         try
         {
-            return version <= FormatVersion ? read(reader)
-                : throw Unreadable($"{name} was written by a newer driftd (format {version}; this one reads up to {FormatVersion})");
+            return version <= FormatVersion
+                ? read(reader)
+                : throw Unreadable(
+                    $"{name} was written by a newer driftd (format {version}; this one reads up to {FormatVersion})"
+                );
         }
-        catch (Exception error) when (error is InvalidDataException or IOException or JsonException or ArgumentException or FormatException)
+        catch (Exception error)
+            when (error is InvalidDataException or IOException or JsonException or ArgumentException or FormatException)
         {
             throw Unreadable($"{name} is damaged: {error.Message}", error);
         }

@@ -43,7 +43,8 @@ internal sealed record EventLayout
 
     /// <summary>Whether one event may have many values at a path.</summary>
     public static bool Repeats(string path) =>
-        path.Contains(Element, StringComparison.Ordinal) || $".{path}.".Contains($".{AnyKey}.", StringComparison.Ordinal);
+        path.Contains(Element, StringComparison.Ordinal)
+        || $".{path}.".Contains($".{AnyKey}.", StringComparison.Ordinal);
 
     /// <summary>Whether a path lies inside the value at another.</summary>
     public static bool IsUnder(string path, string parent) =>
@@ -51,5 +52,7 @@ internal sealed record EventLayout
         && (path[parent.Length] == '.' || path.AsSpan(parent.Length).StartsWith(Element));
 }
 
-/// <param name="NumberedOnly">Whether keys with no digit are ordinary fields that share the object with the data.</param>
+/// <param name="NumberedOnly">
+/// Whether keys with no digit are ordinary fields that share the object with the data.
+/// </param>
 internal sealed record MapLayout(string Path, bool NumberedOnly);

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Driftd.Streaming.Events;
 
-/// <summary>Holds one event's values until it is known to be whole, so that a broken event leaves no trace in the schema.</summary>
+/// <summary>
+/// Holds one event's values until it is known to be whole, so that a broken event leaves no trace in the schema.
+/// </summary>
 internal sealed class EventRecorder(EventLayout? layout = null) : FieldSink
 {
     private readonly List<string> _names = [];
@@ -41,7 +43,8 @@ internal sealed class EventRecorder(EventLayout? layout = null) : FieldSink
 
     public override void Null(int field) => Keep(field, Shape.Null, 0, default);
 
-    public override void Number(int field, double value, ReadOnlySpan<byte> text) => Keep(field, Shape.Number, value, text);
+    public override void Number(int field, double value, ReadOnlySpan<byte> text) =>
+        Keep(field, Shape.Number, value, text);
 
     public override void Boolean(int field, bool value) => Keep(field, Shape.Boolean, value ? 1 : 0, default);
 
@@ -49,14 +52,19 @@ internal sealed class EventRecorder(EventLayout? layout = null) : FieldSink
 
     public override void Cell(int field, ReadOnlySpan<byte> text) => Keep(field, Shape.Cell, 0, text);
 
-    public override void Vector(int field, ReadOnlySpan<double> values) => Keep(field, Shape.Vector, 0, MemoryMarshal.AsBytes(values));
+    public override void Vector(int field, ReadOnlySpan<double> values) =>
+        Keep(field, Shape.Vector, 0, MemoryMarshal.AsBytes(values));
 
     public override void List(int field, int length) => Keep(field, Shape.List, length, default);
 
     /// <summary>The event's time by the named field, or by its first field that is a date.</summary>
     public long Time(string? name, DateOrder order)
     {
-        foreach (Value value in _values.Where(value => name is null || _names[value.Field].Equals(name, StringComparison.OrdinalIgnoreCase)))
+        foreach (
+            Value value in _values.Where(value =>
+                name is null || _names[value.Field].Equals(name, StringComparison.OrdinalIgnoreCase)
+            )
+        )
         {
             long time = name is not null ? TimeText.OfClock(Bytes(value), order) : TimeText.Parse(Bytes(value), order);
             if (time != TimeText.None)

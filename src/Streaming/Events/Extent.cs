@@ -8,7 +8,16 @@ internal readonly partial record struct Extent(long Amount, bool IsTime)
 {
     private const double Largest = 1e15;
 
-    private static readonly (string Name, long Milliseconds)[] Units = [("y", 365 * 86_400_000L), ("w", 7 * 86_400_000L), ("d", 86_400_000), ("h", 3_600_000), ("m", 60_000), ("s", 1000), ("ms", 1)];
+    private static readonly (string Name, long Milliseconds)[] Units =
+    [
+        ("y", 365 * 86_400_000L),
+        ("w", 7 * 86_400_000L),
+        ("d", 86_400_000),
+        ("h", 3_600_000),
+        ("m", 60_000),
+        ("s", 1000),
+        ("ms", 1),
+    ];
 
     public static Extent Everything { get; } = Events(long.MaxValue);
 
@@ -20,9 +29,17 @@ internal readonly partial record struct Extent(long Amount, bool IsTime)
 
     /// <summary>Reads "168", "10m" or "1h30m".</summary>
     public static Extent Parse(string text) =>
-        long.TryParse(text.Replace("_", "", StringComparison.Ordinal), NumberStyles.None, CultureInfo.InvariantCulture, out long count) && count is > 0 and <= (long)Largest ? Events(count)
+        long.TryParse(
+            text.Replace("_", "", StringComparison.Ordinal),
+            NumberStyles.None,
+            CultureInfo.InvariantCulture,
+            out long count
+        ) && count is > 0 and <= (long)Largest
+            ? Events(count)
         : Milliseconds(text) is >= 1 and double milliseconds ? new Extent((long)milliseconds, IsTime: true)
-        : throw new InputException($"'{text}' is neither a positive number of events, such as 1000, nor a duration, such as 30s, 10m, 1h or 7d");
+        : throw new InputException(
+            $"'{text}' is neither a positive number of events, such as 1000, nor a duration, such as 30s, 10m, 1h or 7d"
+        );
 
     /// <summary>Reads a duration, which may be zero.</summary>
     public static TimeSpan ParseDuration(string text) => text == "0" ? TimeSpan.Zero
@@ -31,7 +48,11 @@ internal readonly partial record struct Extent(long Amount, bool IsTime)
 
     public bool IsCoveredBy(long events, long milliseconds) => (IsTime ? milliseconds : events) >= Amount;
 
-    public Extent Times(double factor) => this with { Amount = (long)Math.Clamp(Math.Ceiling(Amount * factor), 1, Largest) };
+    public Extent Times(double factor) =>
+        this with
+        {
+            Amount = (long)Math.Clamp(Math.Ceiling(Amount * factor), 1, Largest),
+        };
 
     public override string ToString()
     {
@@ -43,8 +64,13 @@ internal readonly partial record struct Extent(long Amount, bool IsTime)
     private static double? Milliseconds(string text)
     {
         Match match = DurationText().Match(text.Trim());
-        double total = match.Groups["size"].Captures.Zip(match.Groups["unit"].Captures)
-            .Sum(part => double.Parse(part.First.ValueSpan, CultureInfo.InvariantCulture) * Units.First(unit => unit.Name == part.Second.Value).Milliseconds);
+        double total = match
+            .Groups["size"]
+            .Captures.Zip(match.Groups["unit"].Captures)
+            .Sum(part =>
+                double.Parse(part.First.ValueSpan, CultureInfo.InvariantCulture)
+                * Units.First(unit => unit.Name == part.Second.Value).Milliseconds
+            );
         return match.Success && total <= Largest ? total : null;
     }
 

@@ -32,7 +32,9 @@ internal abstract class FieldSink
 
     public abstract void Vector(int field, ReadOnlySpan<double> values);
 
-    /// <summary>An array that is not all numbers, or a map. What it holds comes under <c>path[]</c> or <c>path.*</c>.</summary>
+    /// <summary>
+    /// An array that is not all numbers, or a map. What it holds comes under <c>path[]</c> or <c>path.*</c>.
+    /// </summary>
     public abstract void List(int field, int length);
 
     /// <summary>Hears that a limit kept part of the value at a path from being given.</summary>

@@ -5,7 +5,9 @@ namespace Driftd.Streaming.Events;
 /// <summary>Numbers as they appear in sentences.</summary>
 internal static class Figures
 {
-    /// <summary>A number rounded to <paramref name="digits"/> significant digits, with no exponent in the everyday range.</summary>
+    /// <summary>
+    /// A number rounded to <paramref name="digits"/> significant digits, with no exponent in the everyday range.
+    /// </summary>
     public static string Number(double value, int digits = 3)
     {
         double size = Math.Abs(value);

@@ -11,11 +11,21 @@ internal static class InputFile
         {
             return path == StandardInput ? Console.OpenStandardInput()
                 : Directory.Exists(path) ? throw new InputException($"{path} is a folder, not a file")
-                : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0, FileOptions.SequentialScan);
+                : new FileStream(
+                    path,
+                    FileMode.Open,
+                    FileAccess.Read,
+                    FileShare.ReadWrite | FileShare.Delete,
+                    bufferSize: 0,
+                    FileOptions.SequentialScan
+                );
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new InputException($"cannot open {path}: {(error is FileNotFoundException or DirectoryNotFoundException ? "there is no such file" : error.Message)}", error);
+            throw new InputException(
+                $"cannot open {path}: {(error is FileNotFoundException or DirectoryNotFoundException ? "there is no such file" : error.Message)}",
+                error
+            );
         }
     }
 }

@@ -13,7 +13,9 @@ internal sealed record SchemaRules
     /// <summary>The user's secret for the hashes of redacted values.</summary>
     public string? RedactKey { get; init; }
 
-    /// <summary>The rest of their key. By default a new plan draws one; a run that stores nothing fixes it, to be repeatable.</summary>
+    /// <summary>
+    /// The rest of their key. By default a new plan draws one; a run that stores nothing fixes it, to be repeatable.
+    /// </summary>
     public string? RedactSalt { get; init; }
 
     /// <summary>Whether values that look personal or secret are masked where they are shown.</summary>
@@ -42,12 +44,22 @@ internal sealed record SchemaRules
         || (pattern.Contains('*') && FileSystemName.MatchesSimpleExpression(pattern, name));
 
     /// <summary>A field that the user calls text or a category is taken as it is written.</summary>
-    public EventLayout StartingLayout() => new()
-    {
-        Verbatim = [.. Kinds.Where(rule => rule.Value is FieldKind.Text or FieldKind.Category).Select(rule => rule.Key).Where(path => !EventLayout.Repeats(path))],
-    };
+    public EventLayout StartingLayout() =>
+        new()
+        {
+            Verbatim =
+            [
+                .. Kinds
+                    .Where(rule => rule.Value is FieldKind.Text or FieldKind.Category)
+                    .Select(rule => rule.Key)
+                    .Where(path => !EventLayout.Repeats(path)),
+            ],
+        };
 
     public FieldKind? KindOf(string name) =>
-        Kinds.Where(rule => rule.Key.Equals(name, StringComparison.OrdinalIgnoreCase)).Select(rule => (FieldKind?)rule.Value).FirstOrDefault()
+        Kinds
+            .Where(rule => rule.Key.Equals(name, StringComparison.OrdinalIgnoreCase))
+            .Select(rule => (FieldKind?)rule.Value)
+            .FirstOrDefault()
         ?? (By.Contains(name, StringComparer.OrdinalIgnoreCase) ? FieldKind.Category : null);
 }

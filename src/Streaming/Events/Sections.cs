@@ -6,7 +6,10 @@ namespace Driftd.Streaming.Events;
 internal static class Sections
 {
     /// <param name="sections">One that has no writer is left out.</param>
-    public static void WriteSections(this BinaryWriter writer, params (string Tag, Action<BinaryWriter>? Write)[] sections)
+    public static void WriteSections(
+        this BinaryWriter writer,
+        params (string Tag, Action<BinaryWriter>? Write)[] sections
+    )
     {
         writer.Write7BitEncodedInt(sections.Count(section => section.Write is not null));
         foreach ((string tag, Action<BinaryWriter>? write) in sections.Where(section => section.Write is not null))

@@ -16,7 +16,8 @@ internal static class Spelling
     /// <summary>The nearest known name, or null if none is near.</summary>
     public static string? Nearest(string name, IEnumerable<string> known)
     {
-        string? nearest = name.Length > LongestCompared ? null : known.MinBy(candidate => EditDistance(name, candidate));
+        string? nearest =
+            name.Length > LongestCompared ? null : known.MinBy(candidate => EditDistance(name, candidate));
         return nearest is not null && EditDistance(name, nearest) <= Math.Max(2, name.Length / 3) ? nearest : null;
     }
 

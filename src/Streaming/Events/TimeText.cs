@@ -22,7 +22,9 @@ internal static class TimeText
     private const int LongestSpelling = 64;
     private const double SerialDayOf1970 = 25_569, SerialDayOf2100 = 73_051;
 
-    /// <summary>Seconds, milliseconds, microseconds or nanoseconds, told apart by size; right for 1973 to 5138.</summary>
+    /// <summary>
+    /// Seconds, milliseconds, microseconds or nanoseconds, told apart by size; right for 1973 to 5138.
+    /// </summary>
     public static long FromEpoch(double number) => Math.Abs(number) switch
     {
         < 1e11 => InRange((long)Math.Round(number * 1e3)),
@@ -35,10 +37,18 @@ internal static class TimeText
     public static bool MayBeSerialDay(double number) => number is >= SerialDayOf1970 and < SerialDayOf2100;
 
     /// <summary>Reads a value of a field that is known to be a time, so that a number is one too.</summary>
-    public static long OfClock(ReadOnlySpan<byte> text, DateOrder order) => !NumberText.TryParse(text, out double number) ? Parse(text, order)
-        : FromEpoch(order == DateOrder.SerialDays && MayBeSerialDay(number) ? Math.Round((number - SerialDayOf1970) * 86_400) : number);
+    public static long OfClock(ReadOnlySpan<byte> text, DateOrder order) =>
+        !NumberText.TryParse(text, out double number)
+            ? Parse(text, order)
+            : FromEpoch(
+                order == DateOrder.SerialDays && MayBeSerialDay(number)
+                    ? Math.Round((number - SerialDayOf1970) * 86_400)
+                    : number
+            );
 
-    /// <summary>The time, or <see cref="None"/>. With an unknown order, a date that could be either is read day first.</summary>
+    /// <summary>
+    /// The time, or <see cref="None"/>. With an unknown order, a date that could be either is read day first.
+    /// </summary>
     public static long Parse(ReadOnlySpan<byte> text, DateOrder order)
     {
         if (text.Length is < 6 or > LongestSpelling)
@@ -61,20 +71,38 @@ internal static class TimeText
         }
 
         int third = Digits(text, ref at, out int thirdLength);
-        if (firstLength == 4 ? thirdLength is 0 or > 2 : thirdLength != 4 && (thirdLength != 2 || separator == '.' && firstLength + secondLength < 4))
+        if (
+            firstLength == 4
+                ? thirdLength is 0 or > 2
+                : thirdLength != 4 && (thirdLength != 2 || separator == '.' && firstLength + secondLength < 4)
+        )
         {
             return None;
         }
 
         bool monthFirst = order == DateOrder.MonthFirst || (order == DateOrder.Unknown && second > 12);
-        (int year, int month, int day) = firstLength == 4 ? (first, second, third)
-            : (thirdLength == 4 ? third : third + (third < 70 ? 2000 : 1900), monthFirst ? first : second, monthFirst ? second : first);
-        return year < 1 || month is < 1 or > 12 || day < 1 || day > DateTime.DaysInMonth(year, month) || TimeOfDay(text[at..]) is not long clock
+        (int year, int month, int day) =
+            firstLength == 4
+                ? (first, second, third)
+                : (
+                    thirdLength == 4 ? third : third + (third < 70 ? 2000 : 1900),
+                    monthFirst ? first : second,
+                    monthFirst ? second : first
+                );
+        return
+            year < 1
+            || month is < 1 or > 12
+            || day < 1
+            || day > DateTime.DaysInMonth(year, month)
+            || TimeOfDay(text[at..]) is not long clock
             ? None
-            : InRange(((new DateTime(year, month, day) - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerMillisecond) + clock);
+            : InRange(
+                ((new DateTime(year, month, day) - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerMillisecond) + clock
+            );
     }
 
-    public static DateTimeOffset? ToInstant(long time) => InRange(time) == None ? null : DateTimeOffset.FromUnixTimeMilliseconds(time);
+    public static DateTimeOffset? ToInstant(long time) =>
+        InRange(time) == None ? null : DateTimeOffset.FromUnixTimeMilliseconds(time);
 
     private static long InRange(long time) => time is >= -62_135_596_800_000 and <= Latest ? time : None;
 
@@ -94,7 +122,9 @@ internal static class TimeText
             return null;
         }
 
-        int minute = Digits(text, ref at, out length), second = Skip(text, ref at, ':') ? Digits(text, ref at, out _) : 0, milliseconds = 0;
+        int minute = Digits(text, ref at, out length),
+            second = Skip(text, ref at, ':') ? Digits(text, ref at, out _) : 0,
+            milliseconds = 0;
         if (Skip(text, ref at, '.') || Skip(text, ref at, ','))
         {
             for (int unit = 100; at < text.Length && char.IsAsciiDigit((char)text[at]); at++, unit /= 10)
@@ -124,8 +154,14 @@ internal static class TimeText
         }
 
         int at = 1, digits = Digits(text, ref at, out int length);
-        int minutes = length == 4 ? (digits / 100 * 60) + (digits % 100) : (digits * 60) + (Skip(text, ref at, ':') ? Digits(text, ref at, out _) : 0);
-        return at != text.Length || length is not (2 or 4) || minutes > 18 * 60 ? null : text[0] == '+' ? minutes : text[0] == '-' ? -minutes : null;
+        int minutes =
+            length == 4
+                ? (digits / 100 * 60) + (digits % 100)
+                : (digits * 60) + (Skip(text, ref at, ':') ? Digits(text, ref at, out _) : 0);
+        return at != text.Length || length is not (2 or 4) || minutes > 18 * 60 ? null
+            : text[0] == '+' ? minutes
+            : text[0] == '-' ? -minutes
+            : null;
     }
 
     /// <summary>Spellings with the name of a month, such as "1 Sep 2018" and "Sat, 01 Sep 2018 10:00:00 GMT".</summary>
@@ -138,12 +174,19 @@ internal static class TimeText
 
         Span<char> chars = stackalloc char[LongestSpelling];
         chars = chars[..System.Text.Encoding.Latin1.GetChars(text, chars)];
-        return DateTimeOffset.TryParse(chars, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time)
+        return DateTimeOffset.TryParse(
+            chars,
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.AssumeUniversal,
+            out DateTimeOffset time
+        )
             ? time.ToUnixTimeMilliseconds()
             : None;
     }
 
-    /// <summary>Whether a word starts as a month does. It spares most addresses and ids the library's slow parser.</summary>
+    /// <summary>
+    /// Whether a word starts as a month does. It spares most addresses and ids the library's slow parser.
+    /// </summary>
     private static bool NamesMonth(ReadOnlySpan<byte> text)
     {
         Span<byte> start = stackalloc byte[3];
@@ -151,7 +194,11 @@ internal static class TimeText
         {
             if (char.IsAsciiLetter((char)text[at]) && (at == 0 || !char.IsAsciiLetter((char)text[at - 1])))
             {
-                (start[0], start[1], start[2]) = ((byte)(text[at] | 0x20), (byte)(text[at + 1] | 0x20), (byte)(text[at + 2] | 0x20));
+                (start[0], start[1], start[2]) = (
+                    (byte)(text[at] | 0x20),
+                    (byte)(text[at + 1] | 0x20),
+                    (byte)(text[at + 2] | 0x20)
+                );
                 if ("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"u8.IndexOf(start) % 4 == 0)
                 {
                     return true;

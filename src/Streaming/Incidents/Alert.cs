@@ -12,7 +12,9 @@ internal sealed record Alert(string Monitor, long Id, DateTimeOffset StartsAt, D
     /// <summary>Counts a monitor's incidents, from 1.</summary>
     public long Number { get; init; }
 
-    /// <summary>Whether it has been a page. One that has settled is a notice, and its page must still be resolved.</summary>
+    /// <summary>
+    /// Whether it has been a page. One that has settled is a notice, and its page must still be resolved.
+    /// </summary>
     public bool Paged { get; init; }
 
     /// <summary>When it stopped being a page though it stayed open, as under a mute.</summary>
@@ -41,5 +43,10 @@ internal sealed record Alert(string Monitor, long Id, DateTimeOffset StartsAt, D
 
     /// <summary>Ended by something other than its windows, as when its monitor learns anew.</summary>
     public Alert Withdrawn(DateTimeOffset now) =>
-        this with { EndsAt = now, WasWithdrawn = true, Incident = Incident with { Outcome = Outcome.Accepted, Closed = now } };
+        this with
+        {
+            EndsAt = now,
+            WasWithdrawn = true,
+            Incident = Incident with { Outcome = Outcome.Accepted, Closed = now },
+        };
 }

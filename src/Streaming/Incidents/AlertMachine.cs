@@ -1,6 +1,8 @@
 namespace Driftd.Streaming.Incidents;
 
-/// <summary>The state of a monitor's drift. It is slower to resolve than to fire, so that one change is one alert.</summary>
+/// <summary>
+/// The state of a monitor's drift. It is slower to resolve than to fire, so that one change is one alert.
+/// </summary>
 /// <param name="Drifted">The drifted windows in a row.</param>
 /// <param name="Calm">The calm windows in a row while firing.</param>
 internal sealed record AlertMachine(AlertState State, int Drifted = 0, int Calm = 0)
@@ -12,10 +14,15 @@ internal sealed record AlertMachine(AlertState State, int Drifted = 0, int Calm 
     {
         if (drift)
         {
-            return new AlertMachine(State == AlertState.Firing || Drifted + 1 >= rules.For ? AlertState.Firing : AlertState.Pending, Drifted + 1);
+            return new AlertMachine(
+                State == AlertState.Firing || Drifted + 1 >= rules.For ? AlertState.Firing : AlertState.Pending,
+                Drifted + 1
+            );
         }
 
         int calm = score > CalmScore ? Calm : Calm + 1;
-        return State == AlertState.Firing && calm < rules.ResolveAfter ? new AlertMachine(State, 0, calm) : new AlertMachine(AlertState.Ok);
+        return State == AlertState.Firing && calm < rules.ResolveAfter
+            ? new AlertMachine(State, 0, calm)
+            : new AlertMachine(AlertState.Ok);
     }
 }

@@ -15,13 +15,17 @@ internal sealed record AlertRules
     /// <summary>The calm windows in a row that resolve it.</summary>
     public int ResolveAfter { get; init; } = 3;
 
-    /// <summary>The smallest MMD worth an alert. The default is about a shift of a twentieth of a standard deviation.</summary>
+    /// <summary>
+    /// The smallest MMD worth an alert. The default is about a shift of a twentieth of a standard deviation.
+    /// </summary>
     public double MinEffect { get; init; } = 0.02;
 
     /// <summary>How long a live stream may be silent; zero for ever. By default it is learnt.</summary>
     public TimeSpan? Silence { get; init; }
 
-    /// <summary>How long a page lasts before its level is the new normal. By default, the longer of 8 windows and a day.</summary>
+    /// <summary>
+    /// How long a page lasts before its level is the new normal. By default, the longer of 8 windows and a day.
+    /// </summary>
     public Extent? Settle { get; init; }
 
     /// <summary>Whether drift pages. By default it does where the user named the reference.</summary>

@@ -23,9 +23,15 @@ internal sealed class AnswerBook(IEnumerable<Answer>? saved = null, Action<IRead
     {
         lock (_gate)
         {
-            Answer? spent = All.Count < Most ? null
-                : All.Find(old => !old.Stands(answer.Given) || old.Kind != AnswerKind.Mute && old.Tolerates.Count == 0)
-                    ?? throw new InputException($"monitor '{monitor}' has the limit of {Most} standing answers; undo one");
+            Answer? spent =
+                All.Count < Most
+                    ? null
+                    : All.Find(old =>
+                        !old.Stands(answer.Given) || old.Kind != AnswerKind.Mute && old.Tolerates.Count == 0
+                    )
+                        ?? throw new InputException(
+                            $"monitor '{monitor}' has the limit of {Most} standing answers; undo one"
+                        );
             answer = answer with { Id = $"{monitor}-a{Revision + 1}", Monitor = monitor, Revision = Revision + 1 };
             Keep((spent is null ? All : All.Remove(spent)).Add(answer));
             return answer;

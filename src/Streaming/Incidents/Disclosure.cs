@@ -6,7 +6,9 @@ using Driftd.Streaming.Judging.Explanations;
 
 namespace Driftd.Streaming.Incidents;
 
-/// <summary>What people may be shown of events. Whatever a judge says passes through it before it is kept or sent.</summary>
+/// <summary>
+/// What people may be shown of events. Whatever a judge says passes through it before it is kept or sent.
+/// </summary>
 /// <param name="masks">Whether values that look personal or secret are masked.</param>
 internal sealed partial class Disclosure(Redaction redaction, bool masks)
 {
@@ -18,16 +20,29 @@ internal sealed partial class Disclosure(Redaction redaction, bool masks)
         return masks && text.Length > 0 ? Masking.Apply(text) : text;
     }
 
-    public Verdict Of(Verdict verdict) => verdict with
-    {
-        Summary = Of(verdict.Summary),
-        Fields = [.. verdict.Fields.Select(Of)],
-        Findings = [.. verdict.Findings.Select(Of)],
-        Detectors = [.. verdict.Detectors.Select(detector => detector with { Notes = [.. detector.Notes.Select(Of)] })],
-        Segments = [.. verdict.Segments.Select(segment => segment with { Name = Of(segment.Name), Summary = Of(segment.Summary) })],
-        Examples = [.. verdict.Examples.Select(Of)],
-        Charts = OfCharts(verdict.Charts),
-    };
+    public Verdict Of(Verdict verdict) =>
+        verdict with
+        {
+            Summary = Of(verdict.Summary),
+            Fields = [.. verdict.Fields.Select(Of)],
+            Findings = [.. verdict.Findings.Select(Of)],
+            Detectors =
+            [
+                .. verdict.Detectors.Select(detector => detector with { Notes = [.. detector.Notes.Select(Of)] }),
+            ],
+            Segments =
+            [
+                .. verdict.Segments.Select(segment =>
+                    segment with
+                    {
+                        Name = Of(segment.Name),
+                        Summary = Of(segment.Summary),
+                    }
+                ),
+            ],
+            Examples = [.. verdict.Examples.Select(Of)],
+            Charts = OfCharts(verdict.Charts),
+        };
 
     public BreakReport Of(BreakReport report) => report with { Breaks = [.. report.Breaks.Select(Of)] };
 
@@ -38,8 +53,18 @@ internal sealed partial class Disclosure(Redaction redaction, bool masks)
     public Example Of(Example example) => example with { Caption = Of(example.Caption), Values = Of(example.Values) };
 
     public byte[]? OfCharts(byte[]? packed) =>
-        masks && WindowCharts.Unpack(packed) is { } charts && charts.Fields.SelectMany(chart => chart.Labels ?? []).Any(label => Of(label) != label)
-            ? (charts with { Fields = [.. charts.Fields.Select(chart => chart with { Labels = chart.Labels?.Select(Of).ToArray() })] }).Pack()
+        masks
+        && WindowCharts.Unpack(packed) is { } charts
+        && charts.Fields.SelectMany(chart => chart.Labels ?? []).Any(label => Of(label) != label)
+            ? (
+                charts with
+                {
+                    Fields =
+                    [
+                        .. charts.Fields.Select(chart => chart with { Labels = chart.Labels?.Select(Of).ToArray() }),
+                    ],
+                }
+            ).Pack()
             : packed;
 
     private Break Of(Break broken)
@@ -47,13 +72,22 @@ internal sealed partial class Disclosure(Redaction redaction, bool masks)
         bool hidden = broken.Fields.Any(redaction.Hides);
 
         // The figures in brackets would be those of buckets, and pass for the field's own.
-        string summary = (broken.Segment ?? new Dictionary<string, string>()).Where(part => redaction.Hides(part.Key)).Aggregate(
-            hidden ? Figures().Replace(broken.Summary, "") : broken.Summary,
-            (text, part) => text.Replace($"{part.Key} is {part.Value}", $"{part.Key} is {Redaction.Placeholder}", StringComparison.Ordinal));
+        string summary = (broken.Segment ?? new Dictionary<string, string>())
+            .Where(part => redaction.Hides(part.Key))
+            .Aggregate(hidden ? Figures().Replace(broken.Summary, "") : broken.Summary, (text, part) =>
+                text.Replace(
+                    $"{part.Key} is {part.Value}",
+                    $"{part.Key} is {Redaction.Placeholder}",
+                    StringComparison.Ordinal
+                )
+            );
         return broken with
         {
             Summary = Of(summary),
-            Segment = broken.Segment?.ToDictionary(part => part.Key, part => redaction.Hides(part.Key) ? Redaction.Placeholder : Of(part.Value)),
+            Segment = broken.Segment?.ToDictionary(
+                part => part.Key,
+                part => redaction.Hides(part.Key) ? Redaction.Placeholder : Of(part.Value)
+            ),
             Evidence = broken.Evidence is not { } evidence ? null : evidence with
             {
                 Sign = Of(evidence.Sign),
@@ -68,10 +102,25 @@ internal sealed partial class Disclosure(Redaction redaction, bool masks)
 
     private FieldSnapshot? Of(FieldSnapshot? field, bool hidden) => field is null ? null
         : hidden ? field with { Quantiles = [], Values = [], Shapes = [] }
-        : field with { Values = [.. field.Values.GroupBy(value => Of(value.Value)).Select(alike => new ValueShare(alike.Key, alike.Sum(value => value.Share))).OrderByDescending(value => value.Share)] };
+        : field with
+        {
+            Values =
+            [
+                .. field
+                    .Values.GroupBy(value => Of(value.Value))
+                    .Select(alike => new ValueShare(alike.Key, alike.Sum(value => value.Share)))
+                    .OrderByDescending(value => value.Share),
+            ],
+        };
 
-    private Dictionary<string, string?> Of(IReadOnlyDictionary<string, string?> values) => values.ToDictionary(
-        value => value.Key, value => value.Value is null ? null : redaction.Hides(value.Key) ? Redaction.Placeholder : Of(value.Value));
+    private Dictionary<string, string?> Of(IReadOnlyDictionary<string, string?> values) =>
+        values.ToDictionary(
+            value => value.Key,
+            value =>
+                value.Value is null ? null
+                : redaction.Hides(value.Key) ? Redaction.Placeholder
+                : Of(value.Value)
+        );
 
     [GeneratedRegex(@" \([^()%]*\)")]
     private static partial Regex Figures();

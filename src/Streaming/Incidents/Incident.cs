@@ -2,7 +2,9 @@ using System.Text.Json.Serialization;
 
 namespace Driftd.Streaming.Incidents;
 
-/// <summary>One thing that went wrong. Its JSON form is public, and its times are the stream's own where it has any.</summary>
+/// <summary>
+/// One thing that went wrong. Its JSON form is public, and its times are the stream's own where it has any.
+/// </summary>
 /// <param name="Id">The monitor's name and a count, such as "orders-41".</param>
 /// <param name="Fields">Most at fault first; empty where it is the stream as a whole.</param>
 internal record Incident(string Id, Severity Severity, IncidentKind Kind, IReadOnlyList<string> Fields, string Summary)

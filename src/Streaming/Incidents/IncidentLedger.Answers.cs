@@ -22,11 +22,16 @@ internal sealed partial class IncidentLedger
 
     private Answer[] Standing() => [.. _answers.All.Where(answer => answer.Stands(clock.GetUtcNow()))];
 
-    private Paging PagingOf(IEnumerable<Symptom> symptoms, bool mayPage) => Paging.Of(symptoms, mayPage, rules, Standing());
+    private Paging PagingOf(IEnumerable<Symptom> symptoms, bool mayPage) =>
+        Paging.Of(symptoms, mayPage, rules, Standing());
 
     private void Heed(Verdict verdict)
     {
-        foreach (Answer answer in _answers.All.Where(answer => answer.Revision > _state.Heeded).OrderBy(answer => answer.Revision))
+        foreach (
+            Answer answer in _answers
+                .All.Where(answer => answer.Revision > _state.Heeded)
+                .OrderBy(answer => answer.Revision)
+        )
         {
             _state = _state with { Heeded = answer.Revision };
             if (answer.Undone is not null)
@@ -45,10 +50,16 @@ internal sealed partial class IncidentLedger
     private void Accept(LedgerEntry entry, Answer answer, Verdict verdict)
     {
         Settled(answer.Settles);
-        Symptom[] rest = [.. entry.Alert.Symptoms.Where(one => !answer.Settles.Contains(one.Subject) && !answer.Covers(one))];
+        Symptom[] rest =
+        [
+            .. entry.Alert.Symptoms.Where(one => !answer.Settles.Contains(one.Subject) && !answer.Covers(one)),
+        ];
         if (rest.Length > 0)
         {
-            Replace(entry, entry.With(entry.Incident with { Fields = [.. entry.Incident.Fields.Except(answer.Fields)] }, rest));
+            Replace(
+                entry,
+                entry.With(entry.Incident with { Fields = [.. entry.Incident.Fields.Except(answer.Fields)] }, rest)
+            );
             return;
         }
 
@@ -67,7 +78,15 @@ internal sealed partial class IncidentLedger
             return;
         }
 
-        alert = paging.Severity == Severity.Page ? alert with { Id = verdict.Id, StartsAt = clock.GetUtcNow(), Paged = true, LoweredAt = null }
+        alert =
+            paging.Severity == Severity.Page
+                ? alert with
+                {
+                    Id = verdict.Id,
+                    StartsAt = clock.GetUtcNow(),
+                    Paged = true,
+                    LoweredAt = null,
+                }
             : alert.Firing ? alert with { LoweredAt = clock.GetUtcNow() }
             : alert;
         Incident incident = entry.Incident with { Severity = paging.Severity, MutedBy = paging.MutedBy };

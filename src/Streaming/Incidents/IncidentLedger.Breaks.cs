@@ -9,7 +9,9 @@ internal sealed partial class IncidentLedger
     private void FollowBreaks(BreakReport report, Verdict verdict)
     {
         _state = _state with { Suspect = report.Suspect };
-        ILookup<string, Break> found = report.Breaks.ToLookup(broken => (OwnerOf(broken) ?? Open(broken, verdict)).Incident.Id);
+        ILookup<string, Break> found = report.Breaks.ToLookup(broken =>
+            (OwnerOf(broken) ?? Open(broken, verdict)).Incident.Id
+        );
         foreach (LedgerEntry entry in _state.Open)
         {
             if (found.Contains(entry.Incident.Id))
@@ -28,8 +30,12 @@ internal sealed partial class IncidentLedger
             }
         }
 
-        foreach (LedgerEntry entry in _state.Closed.Where(entry =>
-            entry is { Incident.Outcome: Outcome.Settled, Subjects: [string first, ..] } && report.Returned.Contains(first)))
+        foreach (
+            LedgerEntry entry in _state.Closed.Where(entry =>
+                entry is { Incident.Outcome: Outcome.Settled, Subjects: [string first, ..] }
+                && report.Returned.Contains(first)
+            )
+        )
         {
             Incident back = entry.Incident with
             {
@@ -88,13 +94,21 @@ internal sealed partial class IncidentLedger
         Incident incident = entry.Incident with
         {
             Kind = entry.IsDrift ? KindOf(breaks[0]) : entry.Incident.Kind,
-            Fields = [.. (entry.IsDrift ? [] : entry.Incident.Fields).Union(breaks.SelectMany(one => one.Fields)).Take(MostFields)],
+            Fields =
+            [
+                .. (entry.IsDrift ? [] : entry.Incident.Fields)
+                    .Union(breaks.SelectMany(one => one.Fields))
+                    .Take(MostFields),
+            ],
             Summary = Explanation.Summarise([.. breaks.Select(broken => broken.Summary).Distinct()]),
             Segment = breaks[0].Segment,
         };
         IEnumerable<Symptom> earlier = entry.IsDrift || entry.IsSilence ? [] : entry.Alert.Symptoms;
         entry = entry.With(incident, earlier.Concat(symptoms));
-        return entry with { Alert = entry.Alert with { Verdict = verdict, Evidence = breaks[0].Evidence ?? entry.Alert.Evidence } };
+        return entry with
+        {
+            Alert = entry.Alert with { Verdict = verdict, Evidence = breaks[0].Evidence ?? entry.Alert.Evidence },
+        };
     }
 
     /// <summary>

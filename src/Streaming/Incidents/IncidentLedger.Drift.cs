@@ -26,9 +26,14 @@ internal sealed partial class IncidentLedger
         }
     }
 
-    /// <summary>Whether an open break already tells of it. One fault is one incident, however many tests see it.</summary>
-    private bool IsExplained(Symptom drift) => _state.Open.Any(entry =>
-        entry is { IsDrift: false, IsSilence: false } && (!drift.IsOfField() || entry.Subjects.Contains(drift.Subject)));
+    /// <summary>
+    /// Whether an open break already tells of it. One fault is one incident, however many tests see it.
+    /// </summary>
+    private bool IsExplained(Symptom drift) =>
+        _state.Open.Any(entry =>
+            entry is { IsDrift: false, IsSilence: false }
+            && (!drift.IsOfField() || entry.Subjects.Contains(drift.Subject))
+        );
 
     private void GrowDrift(LedgerEntry? entry, Symptom[] symptoms, Verdict verdict)
     {
@@ -36,9 +41,20 @@ internal sealed partial class IncidentLedger
         if (entry is null)
         {
             // What has settled as a page goes on as a notice.
-            bool settled = _state.Closed.Any(old => old.Incident.Outcome == Outcome.Settled
-                && (old.BeganAround(_state.DriftSince) || (old.Since > _state.DriftSince && !fields.Except(old.Subjects).Any())));
-            var opened = new Incident("", DriftPages && !settled ? Severity.Page : Severity.Notice, IncidentKind.Drift, fields, "")
+            bool settled = _state.Closed.Any(old =>
+                old.Incident.Outcome == Outcome.Settled
+                && (
+                    old.BeganAround(_state.DriftSince)
+                    || (old.Since > _state.DriftSince && !fields.Except(old.Subjects).Any())
+                )
+            );
+            var opened = new Incident(
+                "",
+                DriftPages && !settled ? Severity.Page : Severity.Notice,
+                IncidentKind.Drift,
+                fields,
+                ""
+            )
             {
                 Began = _state.Began?.Time,
                 BeganRow = _state.Began?.Row,

@@ -27,7 +27,9 @@ internal sealed partial class IncidentLedger(
     /// <summary>Told the subjects whose level before they settled is the normal one again.</summary>
     public Action<IReadOnlyList<string>> Reverted { get; init; } = _ => { };
 
-    /// <summary>The latest closed alerts and all open ones, for a sink that a crash kept from hearing of them.</summary>
+    /// <summary>
+    /// The latest closed alerts and all open ones, for a sink that a crash kept from hearing of them.
+    /// </summary>
     public IReadOnlyList<Alert> Latest => [.. _state.Closed.Concat(_state.Open).Select(entry => entry.Alert)];
 
     public bool HasOpen => _state.Open.Count > 0;
@@ -74,7 +76,10 @@ internal sealed partial class IncidentLedger(
     public void Conclude(Verdict verdict, BreakReport? breaks)
     {
         verdict = Numbered(Disclosure.Of(verdict));
-        _state = _state with { Open = _state.Open.ConvertAll(entry => entry with { Events = entry.Events + verdict.Events }) };
+        _state = _state with
+        {
+            Open = _state.Open.ConvertAll(entry => entry with { Events = entry.Events + verdict.Events }),
+        };
         if (breaks is not null)
         {
             FollowBreaks(Disclosure.Of(breaks), verdict);
@@ -103,7 +108,8 @@ internal sealed partial class IncidentLedger(
     /// <param name="ready">Whether enough of the stream has been seen to miss it.</param>
     public void Quiet(TimeSpan length, bool over, bool ready)
     {
-        TimeSpan limit = rules.Silence ?? TimeSpan.FromTicks(Math.Max(LeastSilence.Ticks, 3 * _state.LongestQuiet.Ticks));
+        TimeSpan limit = rules.Silence
+            ?? TimeSpan.FromTicks(Math.Max(LeastSilence.Ticks, 3 * _state.LongestQuiet.Ticks));
         if (over)
         {
             TimeSpan longest = !_state.Silent && length > _state.LongestQuiet ? length : _state.LongestQuiet;
@@ -116,7 +122,10 @@ internal sealed partial class IncidentLedger(
         }
         else if (_state.Open.Find(entry => entry.IsSilence) is { } silence)
         {
-            LedgerEntry longer = silence.With(silence.Incident, silence.Alert.Symptoms.Append(Symptom.OfSilence(length)));
+            LedgerEntry longer = silence.With(
+                silence.Incident,
+                silence.Alert.Symptoms.Append(Symptom.OfSilence(length))
+            );
             _state = _state with { Open = _state.Open.Replace(silence, longer) };
         }
 
@@ -171,7 +180,12 @@ internal sealed partial class IncidentLedger(
         Paging paging = PagingOf(symptoms, mayPage);
         var alert = new Alert(monitor, verdict.Id, clock.GetUtcNow(), null, verdict)
         {
-            Incident = incident with { Id = $"{monitor}-{number}", Severity = paging.Severity, MutedBy = paging.MutedBy },
+            Incident = incident with
+            {
+                Id = $"{monitor}-{number}",
+                Severity = paging.Severity,
+                MutedBy = paging.MutedBy,
+            },
             Number = number,
             Paged = paging.Severity == Severity.Page,
             Field = incident.Fields.Count == 0 ? null : incident.Fields[0],
@@ -194,7 +208,10 @@ internal sealed partial class IncidentLedger(
     {
         TimeSpan? lasted = verdict.WindowEnd - entry.Incident.Opened;
         bool due = rules.Settle is { } settle
-            ? settle.IsCoveredBy(entry.Events, (long)(lasted ?? clock.GetUtcNow() - entry.Alert.StartsAt).TotalMilliseconds)
+            ? settle.IsCoveredBy(
+                entry.Events,
+                (long)(lasted ?? clock.GetUtcNow() - entry.Alert.StartsAt).TotalMilliseconds
+            )
             : entry.Age > SettleWindows && !(lasted < SettleTime);
 
         // No events at all is never the new normal.
@@ -212,7 +229,11 @@ internal sealed partial class IncidentLedger(
     private void Close(LedgerEntry entry, Outcome outcome, Verdict verdict)
     {
         DateTimeOffset now = clock.GetUtcNow();
-        Incident incident = entry.Incident with { Outcome = outcome, Closed = verdict.WindowEnd ?? (verdict.Events == 0 ? now : null) };
+        Incident incident = entry.Incident with
+        {
+            Outcome = outcome,
+            Closed = verdict.WindowEnd ?? (verdict.Events == 0 ? now : null),
+        };
         if (outcome == Outcome.Settled)
         {
             incident = incident with { Severity = Severity.Notice, Summary = IncidentText.Settled(incident) };
@@ -244,9 +265,22 @@ internal sealed partial class IncidentLedger(
             Began = tellsBreaks ? new Onset(broken[0].BeganRow, broken[0].Began) : _state.Began,
         };
         LedgerEntry Told(LedgerEntry entry) =>
-            entry.Alert.Verdict.Id == verdict.Id ? entry with { Alert = entry.Alert with { Verdict = verdict } } : entry;
-        Alert[] changed = [.. shown.Where(entry => _changed.Contains(entry.Incident.Id)).Select(entry => Told(entry).Alert)];
-        _state = _state with { Verdicts = verdict.Id, Open = _state.Open.ConvertAll(Told), Closed = [.. _state.Closed.TakeLast(MostClosed)] };
+            entry.Alert.Verdict.Id == verdict.Id
+                ? entry with
+                {
+                    Alert = entry.Alert with { Verdict = verdict },
+                }
+                : entry;
+        Alert[] changed =
+        [
+            .. shown.Where(entry => _changed.Contains(entry.Incident.Id)).Select(entry => Told(entry).Alert),
+        ];
+        _state = _state with
+        {
+            Verdicts = verdict.Id,
+            Open = _state.Open.ConvertAll(Told),
+            Closed = [.. _state.Closed.TakeLast(MostClosed)],
+        };
         _changed.Clear();
         publish(verdict, changed);
     }

@@ -16,7 +16,8 @@ internal static class IncidentText
         {
             AnswerKind.Accept => $"{part} is the new normal",
             AnswerKind.NoFault => $"{part} was no fault",
-            AnswerKind.Mute => $"{(fields.Length > 0 ? fields : "all")} of {answer.Monitor} is muted until {answer.Until:u}",
+            AnswerKind.Mute =>
+                $"{(fields.Length > 0 ? fields : "all")} of {answer.Monitor} is muted until {answer.Until:u}",
             _ => $"{answer.Monitor} learns anew what is normal",
         };
     }

@@ -13,7 +13,13 @@ namespace Driftd.Streaming.Incidents;
 /// <param name="Began">Where the present spell of drift began.</param>
 /// <param name="DriftSince">Its first window.</param>
 internal sealed record LedgerState(
-    AlertMachine Machine, long Verdicts = 0, Onset? Began = null, long? DriftSince = null, bool Silent = false, TimeSpan LongestQuiet = default)
+    AlertMachine Machine,
+    long Verdicts = 0,
+    Onset? Began = null,
+    long? DriftSince = null,
+    bool Silent = false,
+    TimeSpan LongestQuiet = default
+)
 {
     /// <summary>How many incidents there have been.</summary>
     public long Incidents { get; init; }
@@ -37,7 +43,8 @@ internal sealed record LedgerState(
     public static LedgerState Read(BinaryReader reader)
     {
         byte[] json = reader.ReadArray<byte>();
-        LedgerState state = JsonSerializer.Deserialize<LedgerState>(json, Verdict.Json) ?? throw new InvalidDataException("it is empty");
+        LedgerState state = JsonSerializer.Deserialize<LedgerState>(json, Verdict.Json)
+            ?? throw new InvalidDataException("it is empty");
         if (reader.Format > 1)
         {
             return state;
@@ -45,7 +52,10 @@ internal sealed record LedgerState(
 
         // Format 1 had one alert at a time, and it was for drift.
         Format1 old = JsonSerializer.Deserialize<Format1>(json, Verdict.Json)!;
-        LedgerEntry[] entries = [.. (old.Earlier ?? []).Append(old.Alert).OfType<Alert>().Select((alert, i) => Upgrade(alert, i + 1))];
+        LedgerEntry[] entries =
+        [
+            .. (old.Earlier ?? []).Append(old.Alert).OfType<Alert>().Select((alert, i) => Upgrade(alert, i + 1)),
+        ];
         return state with
         {
             Upgraded = true,
@@ -56,12 +66,19 @@ internal sealed record LedgerState(
         };
     }
 
-    public void Write(BinaryWriter writer) => writer.WriteArray<byte>(JsonSerializer.SerializeToUtf8Bytes(this, Verdict.Json));
+    public void Write(BinaryWriter writer) =>
+        writer.WriteArray<byte>(JsonSerializer.SerializeToUtf8Bytes(this, Verdict.Json));
 
     private static LedgerEntry Upgrade(Alert alert, int number)
     {
         Verdict verdict = alert.Verdict;
-        var incident = new Incident($"{alert.Monitor}-{number}", Severity.Page, IncidentKind.Drift, verdict.DriftedFields(), verdict.Summary)
+        var incident = new Incident(
+            $"{alert.Monitor}-{number}",
+            Severity.Page,
+            IncidentKind.Drift,
+            verdict.DriftedFields(),
+            verdict.Summary
+        )
         {
             Began = verdict.Began?.Time,
             BeganRow = verdict.Began?.Row,

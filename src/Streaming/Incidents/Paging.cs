@@ -8,7 +8,12 @@ internal readonly record struct Paging(Severity Severity, string? MutedBy)
 {
     /// <param name="standing">The answers that are in force.</param>
     /// <param name="mayPage">False for what is a notice by its nature.</param>
-    public static Paging Of(IEnumerable<Symptom> symptoms, bool mayPage, AlertRules rules, IReadOnlyList<Answer> standing)
+    public static Paging Of(
+        IEnumerable<Symptom> symptoms,
+        bool mayPage,
+        AlertRules rules,
+        IReadOnlyList<Answer> standing
+    )
     {
         (Symptom Symptom, Answer? Answer)[] all =
             [.. symptoms.Select(symptom => (symptom, standing.LastOrDefault(answer => answer.Covers(symptom))))];

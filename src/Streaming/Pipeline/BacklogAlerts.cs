@@ -7,7 +7,9 @@ namespace Driftd.Streaming.Pipeline;
 /// Keeps the incidents of a backlog from the sinks until it has been read, so that only those which are still open
 /// then page anyone. What the sinks knew of before is followed to its end.
 /// </summary>
-/// <param name="Known">While a backlog is read, the incidents that sinks know of, and whether as pages; else null.</param>
+/// <param name="Known">
+/// While a backlog is read, the incidents that sinks know of, and whether as pages; else null.
+/// </param>
 /// <param name="Bygone">Incidents that closed within the last backlog, of which a restart must not tell either.</param>
 internal sealed record BacklogAlerts(IReadOnlyDictionary<long, bool>? Known, IReadOnlyList<long> Bygone)
 {

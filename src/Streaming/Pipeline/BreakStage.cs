@@ -9,7 +9,9 @@ using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Pipeline;
 
-/// <summary>Gathers panes' profiles into the windows that tile the stream, and has each of those searched for breaks.</summary>
+/// <summary>
+/// Gathers panes' profiles into the windows that tile the stream, and has each of those searched for breaks.
+/// </summary>
 internal sealed class BreakStage
 {
     private readonly MonitorContext _context;
@@ -27,8 +29,13 @@ internal sealed class BreakStage
     {
         MonitorSettings settings = (_context = context).Settings;
         (_window, _schema) = (settings.Window, schema);
-        int season = settings.Reference.Season is { } declared ? (int)Math.Min(Series.Capacity, declared.Amount / _window.Size.Amount) : 0;
-        var calendar = new Calendar(_window.ByTime ? _window.Size.Amount : 0, settings.Alert.TimeZone, season) { FindsSeason = settings.Reference.FindSeason };
+        int season = settings.Reference.Season is { } declared
+            ? (int)Math.Min(Series.Capacity, declared.Amount / _window.Size.Amount)
+            : 0;
+        var calendar = new Calendar(_window.ByTime ? _window.Size.Amount : 0, settings.Alert.TimeZone, season)
+        {
+            FindsSeason = settings.Reference.FindSeason,
+        };
         _rules = new BreakRules(settings.Alert.For, calendar)
         {
             Fields = settings.Alert.Fields,
@@ -73,7 +80,11 @@ internal sealed class BreakStage
 
         // Panes of format 1 have no profile, and a monitor that learns anew may read again what its history knows.
         // A window without one of its partitions would look broken wherever the key shows.
-        if ((profile?.Events ?? 0) != window.Count || tile + _shift <= _last || window.Span.Gaps.HasFlag(PaneGaps.Incomplete))
+        if (
+            (profile?.Events ?? 0) != window.Count
+            || tile + _shift <= _last
+            || window.Span.Gaps.HasFlag(PaneGaps.Incomplete)
+        )
         {
             return null;
         }
@@ -85,10 +96,23 @@ internal sealed class BreakStage
         if (Judge.LeftOut > 0 && !_toldOfLimit)
         {
             _toldOfLimit = true;
-            _context.Observer.OnWarning($"the events have more than {Limits.Paths} different paths; the commonest are watched, and {Judge.LeftOut} rarer ones were left out");
+            _context.Observer.OnWarning(
+                $"the events have more than {Limits.Paths} different paths; the commonest are watched, and {Judge.LeftOut} rarer ones were left out"
+            );
         }
 
-        return report with { Breaks = [.. report.Breaks.Select(broken => broken with { Since = ((broken.Since - _shift) * _window.Panes) - 1 })] };
+        return report with
+        {
+            Breaks =
+            [
+                .. report.Breaks.Select(broken =>
+                    broken with
+                    {
+                        Since = ((broken.Since - _shift) * _window.Panes) - 1,
+                    }
+                ),
+            ],
+        };
     }
 
     public void Settle(IReadOnlyList<string> subjects)
@@ -103,22 +127,29 @@ internal sealed class BreakStage
         Revision++;
     }
 
-    public void WriteGathered(BinaryWriter writer) => writer.WriteSections((nameof(Profile), _gathered is null ? null : _gathered.Write));
+    public void WriteGathered(BinaryWriter writer) =>
+        writer.WriteSections((nameof(Profile), _gathered is null ? null : _gathered.Write));
 
-    public void ReadGathered(BinaryReader reader) => reader.ReadSections((nameof(Profile), section => _gathered = Profile.Read(section)));
+    public void ReadGathered(BinaryReader reader) =>
+        reader.ReadSections((nameof(Profile), section => _gathered = Profile.Read(section)));
 
     public void WriteHistory(BinaryWriter writer)
     {
         writer.Write(Origin);
         writer.Write(_shift);
         writer.Write(_last);
-        writer.WriteList([.. Judge.History.Fields.Select(field => field.Path).Where(_schema.Redaction.Hides)], writer.Write);
+        writer.WriteList(
+            [.. Judge.History.Fields.Select(field => field.Path).Where(_schema.Redaction.Hides)],
+            writer.Write
+        );
         Judge.Write(writer);
     }
 
     public void ReadHistory(BinaryReader reader) => Read(reader, inherited: false);
 
-    /// <summary>Takes over the history of the same stream under other settings, but for the fields that those change.</summary>
+    /// <summary>
+    /// Takes over the history of the same stream under other settings, but for the fields that those change.
+    /// </summary>
     public void Inherit(BinaryReader reader) => Read(reader, inherited: true);
 
     private void Read(BinaryReader reader, bool inherited)
@@ -133,7 +164,11 @@ internal sealed class BreakStage
         (Judge = new BreakJudge(_rules)).Read(reader);
         if (inherited)
         {
-            Judge.Forget(path => hidden.Contains(path) || _schema.Redaction.Hides(path) || _schema.Ignore.Any(pattern => SchemaRules.Covers(pattern, path)));
+            Judge.Forget(path =>
+                hidden.Contains(path)
+                || _schema.Redaction.Hides(path)
+                || _schema.Ignore.Any(pattern => SchemaRules.Covers(pattern, path))
+            );
             Revision++;
         }
 
@@ -144,11 +179,23 @@ internal sealed class BreakStage
     {
         if (_rules.GivesEvidence)
         {
-            IEnumerable<WatchedField> ignored = _schema.Ignore.Select(pattern => new WatchedField(pattern, "ignored", "not watched, since ignore names it", "", []));
+            IEnumerable<WatchedField> ignored = _schema.Ignore.Select(pattern => new WatchedField(
+                pattern,
+                "ignored",
+                "not watched, since ignore names it",
+                "",
+                []
+            ));
             _context.Status.Fields = [.. FieldList.Of(Judge.History, _rules.LeastHistory).Select(Discreet), .. ignored];
         }
     }
 
     private WatchedField Discreet(WatchedField field) =>
-        _schema.Redaction.Hides(field.Path) ? field with { Note = "redacted: watched through hashes and coarse buckets", History = [] } : field;
+        _schema.Redaction.Hides(field.Path)
+            ? field with
+            {
+                Note = "redacted: watched through hashes and coarse buckets",
+                History = [],
+            }
+            : field;
 }

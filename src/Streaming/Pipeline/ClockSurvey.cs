@@ -16,7 +16,9 @@ internal static class ClockSurvey
 
     private static readonly Extent[] Windows = [.. "1s 10s 1m 5m 15m 1h 6h 1d 7d 30d".Split(' ').Select(Extent.Parse)];
 
-    /// <summary>The field that the rules name or find as the time; null if there is none, or its dates can be read two ways.</summary>
+    /// <summary>
+    /// The field that the rules name or find as the time; null if there is none, or its dates can be read two ways.
+    /// </summary>
     public static Field? Clock(Export export, SchemaRules rules, bool resolvesDates = true)
     {
         (var recorder, var inference) = (new EventRecorder(), new SchemaInference(rules));
@@ -24,7 +26,8 @@ internal static class ClockSurvey
         using var reader = new ExportReader(export);
         for (int read = 1; read <= MostForDateOrder && reader.TryRead(out ReadOnlySpan<byte> bytes, out _); read++)
         {
-            decoding = decoding?.Format == reader.Format ? decoding : (reader.Format, reader.Format.CreateDecoder(recorder));
+            decoding =
+                decoding?.Format == reader.Format ? decoding : (reader.Format, reader.Format.CreateDecoder(recorder));
             recorder.Restart();
             if (bytes.Length <= Limits.EventBytes && decoding!.Value.Decoder.Decode(bytes) is null)
             {
@@ -47,10 +50,15 @@ internal static class ClockSurvey
         return resolvesDates && inference.ClockIsAmbiguous ? null : inference.ClockField();
     }
 
-    /// <summary>Names a time field that the user did not, with a window that would suit; null if there is none.</summary>
+    /// <summary>
+    /// Names a time field that the user did not, with a window that would suit; null if there is none.
+    /// </summary>
     public static string? Advice(Export export, SchemaRules rules)
     {
-        if (Clock(export, rules with { FindTime = true }, resolvesDates: false) is not { } clock || Redaction.Presumed(rules).Hides(clock.Name))
+        if (
+            Clock(export, rules with { FindTime = true }, resolvesDates: false) is not { } clock
+            || Redaction.Presumed(rules).Hides(clock.Name)
+        )
         {
             return null;
         }
@@ -64,7 +72,8 @@ internal static class ClockSurvey
         }
 
         times.RemoveAll(time => time == TimeText.None);
-        int falls = times.Zip(times.Skip(1)).Count(pair => pair.Second < pair.First), rises = times.Zip(times.Skip(1)).Count(pair => pair.Second > pair.First);
+        int falls = times.Zip(times.Skip(1)).Count(pair => pair.Second < pair.First),
+            rises = times.Zip(times.Skip(1)).Count(pair => pair.Second > pair.First);
         if (falls + rises == 0)
         {
             return null;
@@ -73,9 +82,18 @@ internal static class ClockSurvey
         // The first events of a shuffled export span all of its time, those of a sorted one their share.
         double all = read < 5 * Events ? read : export.CountEvents() ?? read;
         times.Sort();
-        double span = (times[times.Count * 19 / 20] - times[times.Count / 20]) / 0.9 * (Math.Min(falls, rises) > times.Count / 3 ? 1 : all / read);
+        double span =
+            (times[times.Count * 19 / 20] - times[times.Count / 20])
+            / 0.9
+            * (Math.Min(falls, rises) > times.Count / 3 ? 1 : all / read);
         Extent window = Windows.LastOrDefault(size => size.Amount <= span / FewestWindows, Windows[0]);
-        window = Windows.FirstOrDefault(size => size.Amount < window.Amount && all * size.Amount / span >= EventsInAWindow && span / size.Amount <= 50 * FewestWindows, window);
+        window = Windows.FirstOrDefault(
+            size =>
+                size.Amount < window.Amount
+                && all * size.Amount / span >= EventsInAWindow
+                && span / size.Amount <= 50 * FewestWindows,
+            window
+        );
         return $"'{clock.Name}' looks like the time of the events; for windows of time rather than of rows, add --time {(clock.Name.Contains(' ') ? $"'{clock.Name}'" : clock.Name)} --window {window}";
     }
 }

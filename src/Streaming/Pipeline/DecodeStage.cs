@@ -8,13 +8,19 @@ namespace Driftd.Streaming.Pipeline;
 /// <summary>The stages that read events, hold the first ones until there is a plan, and decode on all cores.</summary>
 /// <param name="known">The plan, once there is one.</param>
 /// <param name="propose">Receives a plan made from the first events, and returns the one to use.</param>
-internal sealed class DecodeStage(MonitorContext context, Func<PanePlan?> known, Func<PanePlan, CancellationToken, Task<PanePlan>> propose)
+internal sealed class DecodeStage(
+    MonitorContext context,
+    Func<PanePlan?> known,
+    Func<PanePlan, CancellationToken, Task<PanePlan>> propose
+)
 {
     private const int MostOmissionsTold = 20;
 
     private readonly HashSet<(string, Omission)> _omissionsTold = [];
     private readonly SourceStage _sourceStage = new(context.Source, context.Clock);
-    private readonly Channel<Task<EventBatch>> _decoded = Channel.CreateBounded<Task<EventBatch>>(Math.Min(8, 2 * Environment.ProcessorCount));
+    private readonly Channel<Task<EventBatch>> _decoded = Channel.CreateBounded<Task<EventBatch>>(
+        Math.Min(8, 2 * Environment.ProcessorCount)
+    );
 
     public bool HasEnded => _sourceStage.HasEnded;
 

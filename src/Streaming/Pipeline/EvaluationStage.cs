@@ -39,7 +39,15 @@ internal sealed class EvaluationStage(MonitorContext context)
         WithdrawOrphans();
         if (saved is null && context.Settings.Reference.File is { } file)
         {
-            Reference reference = await ReferenceBuilder.LoadAsync(file, context.Settings, context.Observer, context.Clock, stop, context.Source.HasArrivalTimes, context.Store is not null);
+            Reference reference = await ReferenceBuilder.LoadAsync(
+                file,
+                context.Settings,
+                context.Observer,
+                context.Clock,
+                stop,
+                context.Source.HasArrivalTimes,
+                context.Store is not null
+            );
             Inherit(Start(reference.Pooled.Plan)).Use(reference);
         }
 
@@ -93,7 +101,9 @@ internal sealed class EvaluationStage(MonitorContext context)
 
     private void Restore(SavedMonitor saved)
     {
-        Evaluator evaluator = Start(saved.Read(StateParts.Plan, reader => DetectorSummaries.ReadPlan(reader, context.Settings.FieldRules)));
+        Evaluator evaluator = Start(
+            saved.Read(StateParts.Plan, reader => DetectorSummaries.ReadPlan(reader, context.Settings.FieldRules))
+        );
         saved.Read(StateParts.Reference, evaluator.Keeper.Read);
         saved.Read(StateParts.Evaluator, evaluator.Read);
         if (saved.Parts.ContainsKey(StateParts.History))
@@ -149,7 +159,11 @@ internal sealed class EvaluationStage(MonitorContext context)
     {
         IEnumerable<long> known = Evaluator?.Ledger.Latest.Select(alert => alert.Number) ?? [];
         Alert[] orphans =
-            [.. context.Status.Open.ExceptBy(known, alert => alert.Number).Select(alert => alert.Withdrawn(context.Clock.GetUtcNow()))];
+        [
+            .. context
+                .Status.Open.ExceptBy(known, alert => alert.Number)
+                .Select(alert => alert.Withdrawn(context.Clock.GetUtcNow())),
+        ];
         Record(orphans);
         Tell(orphans);
     }
@@ -209,7 +223,9 @@ internal sealed class EvaluationStage(MonitorContext context)
         return null;
     }
 
-    /// <summary>Saves what changed, then publishes. If saving fails the verdicts still go out, and it is tried again.</summary>
+    /// <summary>
+    /// Saves what changed, then publishes. If saving fails the verdicts still go out, and it is tried again.
+    /// </summary>
     private bool Save()
     {
         bool saved = context.Store is not { } store || TrySave(store, Evaluator!);
@@ -247,7 +263,14 @@ internal sealed class EvaluationStage(MonitorContext context)
         Evaluator!.Quiet(quiet.Length, quiet.Over);
         if (context.Status.Backlog is { IsOn: true } backlog && _unpublished.Count > before)
         {
-            Keep(backlog.Passing(_unpublished.Skip(before).SelectMany(pending => pending.Alerts).Where(alert => alert.Incident.Kind == IncidentKind.Volume)));
+            Keep(
+                backlog.Passing(
+                    _unpublished
+                        .Skip(before)
+                        .SelectMany(pending => pending.Alerts)
+                        .Where(alert => alert.Incident.Kind == IncidentKind.Volume)
+                )
+            );
         }
     }
 
@@ -282,7 +305,10 @@ internal sealed class EvaluationStage(MonitorContext context)
 
         if (evaluator.Breaks.Revision != _savedHistory)
         {
-            (_changedParts[StateParts.History], _savedHistory) = (Blob.Pack(evaluator.Breaks.WriteHistory), evaluator.Breaks.Revision);
+            (_changedParts[StateParts.History], _savedHistory) = (
+                Blob.Pack(evaluator.Breaks.WriteHistory),
+                evaluator.Breaks.Revision
+            );
         }
 
         if (_evaluatorChanged)
@@ -304,7 +330,10 @@ internal sealed class EvaluationStage(MonitorContext context)
         }
         catch (OperationalException failure)
         {
-            context.Observer.OnWarning(context.Status.Problem = $"{failure.Message}; monitoring goes on, and no offset is committed until the state can be saved");
+            context.Observer.OnWarning(
+                context.Status.Problem =
+                    $"{failure.Message}; monitoring goes on, and no offset is committed until the state can be saved"
+            );
             return false;
         }
     }

@@ -14,7 +14,10 @@ using Driftd.Streaming.Summaries.Windows;
 
 namespace Driftd.Streaming.Pipeline;
 
-/// <summary>Turns closed panes into verdicts: it searches each window for breaks, learns the reference, and judges drift from it.</summary>
+/// <summary>
+/// Turns closed panes into verdicts: it searches each window for breaks, learns the reference, and judges drift from
+/// it.
+/// </summary>
 internal sealed class Evaluator
 {
     // Enough to make a first reference from when a change is accepted.
@@ -82,7 +85,9 @@ internal sealed class Evaluator
         }
         else if (_sliding.IsFull && IsStub(window))
         {
-            _context.Observer.OnNotice($"the last {window.Count} events make less than half a window, and were not judged");
+            _context.Observer.OnNotice(
+                $"the last {window.Count} events make less than half a window, and were not judged"
+            );
         }
         else if (_sliding.IsFull)
         {
@@ -90,7 +95,8 @@ internal sealed class Evaluator
         }
     }
 
-    public void Quiet(TimeSpan length, bool over) => Ledger.Quiet(length, over, ready: !Ledger.IsLearning || Breaks.Judge.IsReady);
+    public void Quiet(TimeSpan length, bool over) =>
+        Ledger.Quiet(length, over, ready: !Ledger.IsLearning || Breaks.Judge.IsReady);
 
     public void End()
     {
@@ -111,11 +117,15 @@ internal sealed class Evaluator
         }
 
         // The window in which a change began is part old and part new.
-        List<Pane> fresh = _recent.FindAll(window => Ledger.DriftSince is not { } since || window.Span.Index - _settings.Window.Panes >= since);
+        List<Pane> fresh = _recent.FindAll(window =>
+            Ledger.DriftSince is not { } since || window.Span.Index - _settings.Window.Panes >= since
+        );
         fresh = fresh.Count > 0 ? fresh : [.. _recent.TakeLast(1)];
         if (Keeper.IsLearning || _settings.Reference.None || fresh.Count == 0)
         {
-            return _settings.Reference.None ? "this monitor has a declared model and no reference" : "no window has been judged yet, so there is nothing to accept";
+            return _settings.Reference.None
+                ? "this monitor has a declared model and no reference"
+                : "no window has been judged yet, so there is nothing to accept";
         }
 
         var reference = new Reference(Plan);
@@ -179,8 +189,12 @@ internal sealed class Evaluator
         }
 
         // A monitor from format 1 has no history yet, and must not stop paging until it has.
-        Ledger.DriftPages = _settings.DriftPages || (Ledger.WasUpgraded && !Breaks.Judge.IsReady && _settings.Alert.Drift is null);
-        return Breaks.Conclude(window, _settings.Level(_settings.Window.ByTime ? _settings.Window.Size.Amount : window.Span.Milliseconds));
+        Ledger.DriftPages =
+            _settings.DriftPages || (Ledger.WasUpgraded && !Breaks.Judge.IsReady && _settings.Alert.Drift is null);
+        return Breaks.Conclude(
+            window,
+            _settings.Level(_settings.Window.ByTime ? _settings.Window.Size.Amount : window.Span.Milliseconds)
+        );
     }
 
     private void Learn(Pane window)
@@ -199,12 +213,16 @@ internal sealed class Evaluator
         PaneSpan span = window.Span;
 
         // A notice of drift can wait a minute; a page cannot, and nor can a test that the user asked for by name.
-        bool mayRest = !Ledger.DriftPages && Ledger.DriftSince is null && DetectorRegistry.AreStock(_settings.Detectors);
+        bool mayRest =
+            !Ledger.DriftPages && Ledger.DriftSince is null && DetectorRegistry.AreStock(_settings.Detectors);
         var verdict = new Verdict(_judge!.Assess(window, _lastCalm, mayRest));
         if (verdict.Drift && Ledger.DriftSince is null)
         {
             Onset? began = _judge.Began(verdict, [.. _recent.TakeLast(1), window]);
-            Ledger.BeginDrift(span.Index, began ?? new Onset(span.HasRows ? span.FirstRow : null, TimeText.ToInstant(span.Start)));
+            Ledger.BeginDrift(
+                span.Index,
+                began ?? new Onset(span.HasRows ? span.FirstRow : null, TimeText.ToInstant(span.Start))
+            );
         }
 
         Conclude(verdict, window, breaks, started);
@@ -243,7 +261,17 @@ internal sealed class Evaluator
     }
 
     private DriftJudge MakeJudge(Reference reference, int? trail) =>
-        new(reference, _settings.Detectors, _settings.Calibration(reference, trail), _settings.Window.ByTime, _settings.Alert.Examples, !_settings.Reference.None) { DrawsCharts = _context.Observer.WantsCharts };
+        new(
+            reference,
+            _settings.Detectors,
+            _settings.Calibration(reference, trail),
+            _settings.Window.ByTime,
+            _settings.Alert.Examples,
+            !_settings.Reference.None
+        )
+        {
+            DrawsCharts = _context.Observer.WantsCharts,
+        };
 
     private void Adopt(Reference reference, DriftJudge judge)
     {
@@ -253,7 +281,10 @@ internal sealed class Evaluator
         }
 
         _judge = judge;
-        (_context.Status.Reference, _context.Status.Learnt) = (_settings.Reference.None ? null : ReferenceSummary.Of(reference, judge.Notes), 1);
+        (_context.Status.Reference, _context.Status.Learnt) = (
+            _settings.Reference.None ? null : ReferenceSummary.Of(reference, judge.Notes),
+            1
+        );
         if (Ledger.IsLearning)
         {
             Ledger.EndLearning();

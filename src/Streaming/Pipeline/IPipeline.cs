@@ -6,7 +6,9 @@ internal interface IPipeline
     /// <summary>Why it cannot read a topic that it needs beside its source.</summary>
     string? Problem => null;
 
-    /// <summary>Runs until the source ends, or until <paramref name="stop"/> is set and what was read is safe.</summary>
+    /// <summary>
+    /// Runs until the source ends, or until <paramref name="stop"/> is set and what was read is safe.
+    /// </summary>
     Task RunAsync(CancellationToken stop);
 
     /// <summary>Returns why the request cannot be met, or null once it has been and is saved.</summary>

@@ -6,7 +6,12 @@ using Driftd.Streaming.Summaries.Plans;
 namespace Driftd.Streaming.Pipeline;
 
 /// <summary>What the stages of one monitor share.</summary>
-internal sealed record MonitorContext(MonitorSettings Settings, IEventSource Source, IMonitorObserver Observer, TimeProvider Clock)
+internal sealed record MonitorContext(
+    MonitorSettings Settings,
+    IEventSource Source,
+    IMonitorObserver Observer,
+    TimeProvider Clock
+)
 {
     public MonitorStatus Status { get; init; } = new();
 

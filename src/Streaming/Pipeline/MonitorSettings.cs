@@ -30,21 +30,34 @@ internal sealed record MonitorSettings(string Name, WindowSpec Window)
 
     public int MostSegments { get; init; } = new PaneOptions().MostSegments;
 
-    /// <summary>Whether the reference keeps the profile of its events, as it must to be compared with another.</summary>
+    /// <summary>
+    /// Whether the reference keeps the profile of its events, as it must to be compared with another.
+    /// </summary>
     public bool KeepsProfiles { get; init; }
 
-    public static IReadOnlyList<DetectorSettings> StockDetectors => [.. DetectorRegistry.Stock.Select(name => DetectorRegistry.Choose(name) with { Streaming = true })];
+    public static IReadOnlyList<DetectorSettings> StockDetectors =>
+        [.. DetectorRegistry.Stock.Select(name => DetectorRegistry.Choose(name) with { Streaming = true })];
 
-    public bool DriftPages => Alert.Drift is { } severity ? severity == Severity.Page : Reference.IsNamed || !FindsBreaks;
+    public bool DriftPages =>
+        Alert.Drift is { } severity ? severity == Severity.Page : Reference.IsNamed || !FindsBreaks;
 
-    /// <summary>A private test must be all that is published, and a reference that is being built is judged by nobody.</summary>
+    /// <summary>
+    /// A private test must be all that is published, and a reference that is being built is judged by nobody.
+    /// </summary>
     public bool FindsBreaks => Reference.Learn != Extent.Everything && !Detectors.Any(detector => detector.IsPrivate);
 
     /// <summary>The rules for the fields, with the names that the detectors go by.</summary>
-    public SchemaRules FieldRules => Schema with
-    {
-        Mentioned = [.. Detectors.SelectMany(detector => detector.Model.Keys.Append(detector.Target).Append(detector.Prediction)).OfType<string>().Distinct()],
-    };
+    public SchemaRules FieldRules =>
+        Schema with
+        {
+            Mentioned =
+            [
+                .. Detectors
+                    .SelectMany(detector => detector.Model.Keys.Append(detector.Target).Append(detector.Prediction))
+                    .OfType<string>()
+                    .Distinct(),
+            ],
+        };
 
     public PaneOptions Panes => DetectorSummaries.For(
         new() { Seed = Seed, SampleSize = SampleSize, By = Schema.By, MostSegments = MostSegments }, Detectors);
@@ -53,13 +66,35 @@ internal sealed record MonitorSettings(string Name, WindowSpec Window)
     /// A hash of the settings that saved panes depend on; state is kept under it. Adding to this list, or changing how
     /// an entry is written, makes every installation learn anew.
     /// </summary>
-    public string Fingerprint(string source) => Convert.ToHexStringLower(XxHash3.Hash(JsonSerializer.SerializeToUtf8Bytes<object?[]>(
-    [
-        source, Window.Size.ToString(), Window.Step.ToString(), Schema.Time, (int)Schema.DateOrder, Schema.Ignore.Order(), Schema.Redact.Order().Append(Redaction.CheckOf(Schema.RedactKey)).OfType<string>(), Schema.By,
-        Schema.Kinds.Select(kind => $"{kind.Key}={kind.Value}").Order(), Schema.Cosine.Select(cosine => $"{cosine.Key}={cosine.Value}").Order(),
-        Reference.Learn?.ToString(), Reference.Rolling, Reference.File, Reference.None, Seed, SampleSize, MostSegments,
-        Detectors.Where(detector => detector.Info.PlanSummary is not null).Select(detector => $"{detector.Name} {string.Join(' ', detector.Options.Select(option => $"{option.Key}={option.Value}").Order())}"),
-    ])));
+    public string Fingerprint(string source) =>
+        Convert.ToHexStringLower(
+            XxHash3.Hash(
+                JsonSerializer.SerializeToUtf8Bytes<object?[]>([
+                    source,
+                    Window.Size.ToString(),
+                    Window.Step.ToString(),
+                    Schema.Time,
+                    (int)Schema.DateOrder,
+                    Schema.Ignore.Order(),
+                    Schema.Redact.Order().Append(Redaction.CheckOf(Schema.RedactKey)).OfType<string>(),
+                    Schema.By,
+                    Schema.Kinds.Select(kind => $"{kind.Key}={kind.Value}").Order(),
+                    Schema.Cosine.Select(cosine => $"{cosine.Key}={cosine.Value}").Order(),
+                    Reference.Learn?.ToString(),
+                    Reference.Rolling,
+                    Reference.File,
+                    Reference.None,
+                    Seed,
+                    SampleSize,
+                    MostSegments,
+                    Detectors
+                        .Where(detector => detector.Info.PlanSummary is not null)
+                        .Select(detector =>
+                            $"{detector.Name} {string.Join(' ', detector.Options.Select(option => $"{option.Key}={option.Value}").Order())}"
+                        ),
+                ])
+            )
+        );
 
     /// <summary>How a topic is to be read for this monitor.</summary>
     public TopicReading TopicReading() => new()
@@ -76,24 +111,37 @@ internal sealed record MonitorSettings(string Name, WindowSpec Window)
     {
         string? problem =
             Detectors.Count == 0 ? "detectors: name at least one"
-            : Detectors.CountBy(detector => detector.Name).FirstOrDefault(named => named.Value > 1).Key is { } twice ? $"detectors: '{twice}' is listed twice"
-            : Detectors.Any(detector => detector.IsPrivate) && (Detectors.Count > 1 || Schema.By.Count > 0) ? "detectors: a private test must run alone and without segments, or the others would publish what it hides"
-            : Reference.None && Detectors.FirstOrDefault(detector => !detector.Info.AcceptsModel) is { } needy ? $"detectors: '{needy.Name}' needs a reference, and this monitor has only a model"
-            : Reference.Season is { } season && (season.IsTime != Window.ByTime || season.Amount < 2 * Window.Step.Amount) ? $"season: it must be at least two windows long, and like the window a {(Window.ByTime ? "duration" : "number of events")}"
-            : !Window.ByTime && Window.Size.Amount < WindowMeans.LeastEvents ? $"window: it needs at least {WindowMeans.LeastEvents} events"
+            : Detectors.CountBy(detector => detector.Name).FirstOrDefault(named => named.Value > 1).Key is { } twice
+                ? $"detectors: '{twice}' is listed twice"
+            : Detectors.Any(detector => detector.IsPrivate) && (Detectors.Count > 1 || Schema.By.Count > 0)
+                ? "detectors: a private test must run alone and without segments, or the others would publish what it hides"
+            : Reference.None && Detectors.FirstOrDefault(detector => !detector.Info.AcceptsModel) is { } needy
+                ? $"detectors: '{needy.Name}' needs a reference, and this monitor has only a model"
+            : Reference.Season is { } season
+            && (season.IsTime != Window.ByTime || season.Amount < 2 * Window.Step.Amount)
+                ? $"season: it must be at least two windows long, and like the window a {(Window.ByTime ? "duration" : "number of events")}"
+            : !Window.ByTime && Window.Size.Amount < WindowMeans.LeastEvents
+                ? $"window: it needs at least {WindowMeans.LeastEvents} events"
             : null;
         return problem is null ? this : throw new InputException(problem);
     }
 
-    /// <summary>The chance of a false alarm that breaks and drift may each have in a window. If both page they share the budget.</summary>
-    public double Level(double stepMilliseconds) => FalseAlarmBudget.Level(Alert.FalseAlarms, stepMilliseconds) / (DriftPages && FindsBreaks ? 2 : 1);
+    /// <summary>
+    /// The chance of a false alarm that breaks and drift may each have in a window. If both page they share the budget.
+    /// </summary>
+    public double Level(double stepMilliseconds) =>
+        FalseAlarmBudget.Level(Alert.FalseAlarms, stepMilliseconds) / (DriftPages && FindsBreaks ? 2 : 1);
 
     public CalibrationRules Calibration(Reference reference, int? trail)
     {
         long step = Window.Step.Amount;
-        double stepMilliseconds = Window.ByTime ? step : (double)reference.Pooled.Span.Milliseconds * step / Math.Max(1, reference.Pooled.Count);
+        double stepMilliseconds = Window.ByTime
+            ? step
+            : (double)reference.Pooled.Span.Milliseconds * step / Math.Max(1, reference.Pooled.Count);
         IEnumerable<long> periods = Window.ByTime
-            ? new long[] { 3_600_000, 86_400_000, 7 * 86_400_000L }.Where(period => period % step == 0).Select(period => period / step)
+            ? new long[] { 3_600_000, 86_400_000, 7 * 86_400_000L }
+                .Where(period => period % step == 0)
+                .Select(period => period / step)
             : Enumerable.Range(2, LongestFoundSeason).Select(windows => (long)windows * Window.Panes);
         return new CalibrationRules(Level(stepMilliseconds), Alert.MinEffect)
         {

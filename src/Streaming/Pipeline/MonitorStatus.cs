@@ -90,7 +90,10 @@ internal sealed class MonitorStatus
 
     public void Remember(IReadOnlyList<Alert> alerts)
     {
-        Alert[] all = [.. alerts.Concat(Open).Concat(Closed).DistinctBy(alert => alert.Number).OrderBy(alert => alert.Number)];
+        Alert[] all =
+        [
+            .. alerts.Concat(Open).Concat(Closed).DistinctBy(alert => alert.Number).OrderBy(alert => alert.Number),
+        ];
         Closed = [.. all.Where(alert => !alert.IsOpen).OrderBy(alert => alert.EndsAt).TakeLast(MostClosed)];
         Open = [.. all.Where(alert => alert.IsOpen)];
         LastIncident = Math.Max(LastIncident, all.LastOrDefault()?.Number ?? 0);
@@ -99,14 +102,29 @@ internal sealed class MonitorStatus
     public void Remember(Verdict verdict)
     {
         // A pipeline that is started again repeats the ids that it had not saved.
-        ImmutableList<Verdict> earlier = History.Count > 0 && History[^1].Id >= verdict.Id ? History.RemoveAll(old => old.Id >= verdict.Id) : History;
+        ImmutableList<Verdict> earlier =
+            History.Count > 0 && History[^1].Id >= verdict.Id
+                ? History.RemoveAll(old => old.Id >= verdict.Id)
+                : History;
         History = (earlier.Count < HistoryLength ? earlier : earlier.RemoveAt(0)).Add(verdict);
     }
 }
 
 /// <summary>A reference as users see it.</summary>
-internal sealed record ReferenceSummary(long Events, long Windows, DateTimeOffset? Start, DateTimeOffset? End, IReadOnlyList<string> Notes)
+internal sealed record ReferenceSummary(
+    long Events,
+    long Windows,
+    DateTimeOffset? Start,
+    DateTimeOffset? End,
+    IReadOnlyList<string> Notes
+)
 {
     public static ReferenceSummary Of(Reference reference, IReadOnlyList<string> notes) =>
-        new(reference.Pooled.Count, reference.Windows, TimeText.ToInstant(reference.Pooled.Span.Start), TimeText.ToInstant(reference.Pooled.Span.End), notes);
+        new(
+            reference.Pooled.Count,
+            reference.Windows,
+            TimeText.ToInstant(reference.Pooled.Span.Start),
+            TimeText.ToInstant(reference.Pooled.Span.End),
+            notes
+        );
 }

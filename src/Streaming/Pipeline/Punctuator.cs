@@ -40,7 +40,13 @@ internal sealed class Punctuator(MonitorContext context, Action<BinaryWriter> wr
         _lastEvents = hasEvents ? now : _lastEvents;
 
         // The clock may have been set back.
-        return _caughtUp || Math.Abs(now - _lastCheckpoint) >= (_unsavedPanes ? PromptMilliseconds : _unsavedProgress ? RoutineMilliseconds : long.MaxValue);
+        return _caughtUp
+            || Math.Abs(now - _lastCheckpoint)
+                >= (
+                    _unsavedPanes ? PromptMilliseconds
+                    : _unsavedProgress ? RoutineMilliseconds
+                    : long.MaxValue
+                );
     }
 
     public void PassOnClosed(List<Step> steps)

@@ -36,7 +36,8 @@ internal sealed class SkippedShare(MonitorStatus status)
 
         double skipped = _skipped.Sum(), share = Math.Min(1, skipped / Math.Max(1, _all));
         _tooMuch = share > (_tooMuch ? Acceptable : TooMuch) && (skipped >= LeastSkipped || status.Events == 0);
-        return !_tooMuch ? null
+        return !_tooMuch
+            ? null
             : $"{Math.Round(100 * share)}% of the latest events were skipped: {status.LastRejection(Reasons.MaxBy(reason => _skipped[(int)reason]))?.Detail}";
     }
 

@@ -2,7 +2,9 @@ using Driftd.Streaming.Ingest.Sources;
 
 namespace Driftd.Streaming.Pipeline;
 
-/// <summary>The stage that runs a source. While a live one gives nothing, empty batches let time pass downstream.</summary>
+/// <summary>
+/// The stage that runs a source. While a live one gives nothing, empty batches let time pass downstream.
+/// </summary>
 internal sealed class SourceStage(IEventSource source, TimeProvider clock)
 {
     private static readonly TimeSpan Heartbeat = TimeSpan.FromSeconds(1);
@@ -12,14 +14,18 @@ internal sealed class SourceStage(IEventSource source, TimeProvider clock)
     /// <summary>Whether the stream is over, rather than the daemon stopping.</summary>
     public bool HasEnded { get; private set; }
 
-    public void AddTo(Stages stages, IReadOnlyDictionary<int, long>? resume) => stages.Add(
-        async stop =>
-        {
-            await using ITimer? heartbeat = source.IsLive ? clock.CreateTimer(_ => Beat(), null, Heartbeat, Heartbeat) : null;
-            await source.RunAsync(Queue, resume ?? new Dictionary<int, long>(), stop);
-            HasEnded = !stop.IsCancellationRequested;
-        },
-        () => Queue.Writer.TryComplete());
+    public void AddTo(Stages stages, IReadOnlyDictionary<int, long>? resume) =>
+        stages.Add(
+            async stop =>
+            {
+                await using ITimer? heartbeat = source.IsLive
+                    ? clock.CreateTimer(_ => Beat(), null, Heartbeat, Heartbeat)
+                    : null;
+                await source.RunAsync(Queue, resume ?? new Dictionary<int, long>(), stop);
+                HasEnded = !stop.IsCancellationRequested;
+            },
+            () => Queue.Writer.TryComplete()
+        );
 
     private void Beat()
     {

@@ -7,9 +7,12 @@ internal sealed class Stages
 {
     private readonly List<(Func<CancellationToken, Task> Work, Action Close)> _stages = [];
 
-    /// <param name="work">Gets a token that is set on a stop or a failure. A stage with an input drains it regardless.</param>
+    /// <param name="work">
+    /// Gets a token that is set on a stop or a failure. A stage with an input drains it regardless.
+    /// </param>
     /// <param name="close">Closes the channel that the stage writes.</param>
-    public void Add(Func<CancellationToken, Task> work, Action? close = null) => _stages.Add((work, close ?? (() => { })));
+    public void Add(Func<CancellationToken, Task> work, Action? close = null) =>
+        _stages.Add((work, close ?? (() => { })));
 
     public async Task RunAsync(CancellationToken stop)
     {

@@ -21,7 +21,9 @@ internal abstract record Step
     /// <summary>The user asks for something. The result says why that cannot be, or is null.</summary>
     internal sealed record Asked(Request Request, TaskCompletionSource<string?> Done) : Step;
 
-    /// <summary>The panes from here on are a backlog, or are the present again. The second follows a checkpoint.</summary>
+    /// <summary>
+    /// The panes from here on are a backlog, or are the present again. The second follows a checkpoint.
+    /// </summary>
     internal sealed record Backlog(bool Over) : Step;
 
     internal sealed record Ended : Step;

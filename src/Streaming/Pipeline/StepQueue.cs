@@ -7,7 +7,8 @@ internal sealed class StepQueue
 {
     private const int PanesAhead = 16;
 
-    // Windows of time end together. Were all monitors to judge at once, each would hold its scratch memory and none finish sooner.
+    // Windows of time end together. Were all monitors to judge at once, each would hold its scratch memory and none
+    // finish sooner.
     private static readonly SemaphoreSlim Turns = new(2 * Environment.ProcessorCount);
 
     private readonly Channel<Step> _steps = Channel.CreateBounded<Step>(PanesAhead);

@@ -18,10 +18,15 @@ internal sealed class Summariser
 
     public Summariser(MonitorContext context, PanePlan plan)
     {
-        (WindowSpec window, ReferenceSpec reference) = ((_context = context).Settings.Window, context.Settings.Reference);
+        (WindowSpec window, ReferenceSpec reference) = (
+            (_context = context).Settings.Window,
+            context.Settings.Reference
+        );
         Extent learn = reference.Length(window);
         bool cuts = reference is { File: null, None: false } && !learn.IsTime && learn != Extent.Everything;
-        _windower = window.ByTime ? new TimeWindower(plan, window, context.Source, context.Reject) : new CountWindower(plan, window.Step.Amount, cuts ? learn.Amount : 0);
+        _windower = window.ByTime
+            ? new TimeWindower(plan, window, context.Source, context.Reject)
+            : new CountWindower(plan, window.Step.Amount, cuts ? learn.Amount : 0);
         _punctuator = new Punctuator(context, Write);
         Plan = plan;
     }

@@ -9,7 +9,9 @@ using Driftd.Streaming.Summaries.Windows;
 
 namespace Driftd.Streaming.Pipeline;
 
-/// <summary>Holds the first events back until the plan can be made from them. It never looks past the reference.</summary>
+/// <summary>
+/// Holds the first events back until the plan can be made from them. It never looks past the reference.
+/// </summary>
 internal sealed class Warmup
 {
     private const int MostEvents = 10_000, LeastEvents = 200;
@@ -29,8 +31,14 @@ internal sealed class Warmup
     {
         MonitorSettings settings = (_context = context).Settings;
         _length = settings.Reference.None ? settings.Window.Size : settings.Reference.Length(settings.Window);
-        _soon = context.Source.IsLive && !settings.Reference.IsNamed ? settings.Window.Size.Times(SignModel.LeastHistory) : null;
-        _rules = settings.FieldRules with { FindTime = !context.Source.HasArrivalTimes && (settings.Window.ByTime || _length.IsTime) };
+        _soon =
+            context.Source.IsLive && !settings.Reference.IsNamed
+                ? settings.Window.Size.Times(SignModel.LeastHistory)
+                : null;
+        _rules = settings.FieldRules with
+        {
+            FindTime = !context.Source.HasArrivalTimes && (settings.Window.ByTime || _length.IsTime),
+        };
         _inference = new SchemaInference(_rules);
     }
 
@@ -38,10 +46,13 @@ internal sealed class Warmup
 
     public bool HasEvents => _inference.Events > 0;
 
-    /// <summary>Looks at a batch, and holds it unless it is of no further use; returns whether there is now enough.</summary>
+    /// <summary>
+    /// Looks at a batch, and holds it unless it is of no further use; returns whether there is now enough.
+    /// </summary>
     public bool Offer(EventBatch batch, BatchQueue pool)
     {
-        _decoding = _decoding?.Format == batch.Format ? _decoding : (batch.Format, batch.Format.CreateDecoder(_recorder));
+        _decoding =
+            _decoding?.Format == batch.Format ? _decoding : (batch.Format, batch.Format.CreateDecoder(_recorder));
         var rejections = new List<(int Event, Rejection Why)>();
         for (int i = 0; i < batch.Count; i++)
         {
@@ -60,9 +71,15 @@ internal sealed class Warmup
         // Counted now, since on a slow stream the wait for the plan is long.
         rejections.ForEach(rejection => _context.Reject(batch, rejection.Event, rejection.Why));
         _context.Status.CountEvents(batch.Count - rejections.Count, batch.Tombstones);
-        _context.Status.Learnt = _length.IsTime ? (_firstTime == TimeText.None ? 0 : (double)(_clock.Time - _firstTime) / _length.Amount) : (double)_inference.Events / _length.Amount;
+        _context.Status.Learnt = _length.IsTime
+            ? (_firstTime == TimeText.None ? 0 : (double)(_clock.Time - _firstTime) / _length.Amount)
+            : (double)_inference.Events / _length.Amount;
         batch.Counted = true;
-        if (rejections.Count < batch.Count || batch.Starts.Count > 0 || (batch.Backlog is not null && Held.Count < MostEvents))
+        if (
+            rejections.Count < batch.Count
+            || batch.Starts.Count > 0
+            || (batch.Backlog is not null && Held.Count < MostEvents)
+        )
         {
             _bytes += batch.Bytes;
             Held.Add(batch);
@@ -82,15 +99,28 @@ internal sealed class Warmup
         Schema schema = InferUnder(redaction.Scrub(layout)).Build(_context.Observer.OnWarning, redaction);
         if (_rules.FindTime && schema.Clock is null)
         {
-            throw new InputException("a window or reference given as a duration needs a time field, and none was found; name one with time (--time), or give a number of events");
+            throw new InputException(
+                "a window or reference given as a duration needs a time field, and none was found; name one with time (--time), or give a number of events"
+            );
         }
 
-        foreach (IGrouping<string?, Field> leftOut in schema.All.Where(field => !field.IsWatched).GroupBy(field => field.Reason))
+        foreach (
+            IGrouping<string?, Field> leftOut in schema
+                .All.Where(field => !field.IsWatched)
+                .GroupBy(field => field.Reason)
+        )
         {
-            _context.Observer.OnNotice($"left out {string.Join(", ", leftOut.Select(field => field.Name))}: {leftOut.Key}"
-                + (_context.Settings.FindsBreaks && leftOut.Any(field => !field.IsClock && !_rules.Ignore.Any(pattern => SchemaRules.Covers(pattern, field.Name)))
-                    ? " (from the tests for drift only; a break there still pages)"
-                    : ""));
+            _context.Observer.OnNotice(
+                $"left out {string.Join(", ", leftOut.Select(field => field.Name))}: {leftOut.Key}"
+                    + (
+                        _context.Settings.FindsBreaks
+                        && leftOut.Any(field =>
+                            !field.IsClock && !_rules.Ignore.Any(pattern => SchemaRules.Covers(pattern, field.Name))
+                        )
+                            ? " (from the tests for drift only; a break there still pages)"
+                            : ""
+                    )
+            );
         }
 
         Encoder provisional = EncoderFitting.Fit(schema, []);
@@ -103,7 +133,14 @@ internal sealed class Warmup
             scratch.Rows.AsSpan(0, schema.Width).CopyTo(rows.AsSpan(count++ * schema.Width));
             scratch.Clear();
         });
-        return PanePlan.Make(new Sample(EncoderFitting.Fit(schema, rows), rows, [.. Enumerable.Range(1, _inference.Events).Select(row => (long)row)]), _context.Settings.Panes);
+        return PanePlan.Make(
+            new Sample(
+                EncoderFitting.Fit(schema, rows),
+                rows,
+                [.. Enumerable.Range(1, _inference.Events).Select(row => (long)row)]
+            ),
+            _context.Settings.Panes
+        );
     }
 
     private SchemaInference InferUnder(EventLayout layout)
@@ -148,13 +185,24 @@ internal sealed class Warmup
     {
         _recorder.PassOn(_inference);
         _inference.Events++;
-        if (_length.IsTime && (_rules.Time is null && !_rules.FindTime ? batch.Arrival(index) : _recorder.Time(_rules.Time, _rules.DateOrder)) is not TimeText.None and long time)
+        if (
+            _length.IsTime
+            && (
+                _rules.Time is null && !_rules.FindTime
+                    ? batch.Arrival(index)
+                    : _recorder.Time(_rules.Time, _rules.DateOrder)
+            )
+                is not TimeText.None
+                    and long time
+        )
         {
             _clock.Observe(time, _length.Amount / 10);
             _firstTime = _firstTime == TimeText.None ? _clock.Time : _firstTime;
         }
 
-        bool enough = _inference.Events >= MostEvents || _length.IsCoveredBy(_inference.Events, _firstTime == TimeText.None ? 0 : _clock.Time - _firstTime);
+        bool enough =
+            _inference.Events >= MostEvents
+            || _length.IsCoveredBy(_inference.Events, _firstTime == TimeText.None ? 0 : _clock.Time - _firstTime);
 
         // A live stream must not wait for its whole reference before anything can page.
         enough |= _soon is { } soon && _inference.Events >= LeastEvents

@@ -37,7 +37,11 @@ internal static class StateParts
 
 /// <param name="Name">What to call it in a message.</param>
 /// <param name="Verdicts">The latest ones, oldest first.</param>
-internal sealed record SavedMonitor(string Name, IReadOnlyDictionary<string, byte[]> Parts, IReadOnlyList<Verdict> Verdicts)
+internal sealed record SavedMonitor(
+    string Name,
+    IReadOnlyDictionary<string, byte[]> Parts,
+    IReadOnlyList<Verdict> Verdicts
+)
 {
     public T Read<T>(string part, Func<BinaryReader, T> read) =>
         Blob.Unpack(Parts.GetValueOrDefault(part) ?? [], $"the part '{part}' of {Name}", read, isState: true);

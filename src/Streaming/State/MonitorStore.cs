@@ -5,90 +5,166 @@ using Driftd.Streaming.Ingest.Sources.Http;
 
 namespace Driftd.Streaming.State;
 
-/// <summary>One monitor's rows in the state database. State for other settings stays, so going back to them loses nothing.</summary>
+/// <summary>
+/// One monitor's rows in the state database. State for other settings stays, so going back to them loses nothing.
+/// </summary>
 /// <param name="settings">The fingerprint of the settings.</param>
 /// <param name="retention">How long verdicts are kept.</param>
-internal sealed class MonitorStore(StateDatabase database, string monitor, string settings, TimeSpan retention, TimeProvider clock) : IMonitorStore, IRequestJournal
+internal sealed class MonitorStore(
+    StateDatabase database,
+    string monitor,
+    string settings,
+    TimeSpan retention,
+    TimeProvider clock
+) : IMonitorStore, IRequestJournal
 {
     private readonly IncidentStore _incidents = new(database);
 
     /// <summary>Says whether posted requests hold redacted fields, and so are stored encrypted.</summary>
     public SchemaRules Rules { get; init; } = new();
 
-    private RequestSeal Seal => field ??= new RequestSeal(Path.GetDirectoryName(Path.GetFullPath(database.Path))!, Rules.RedactKey);
+    private RequestSeal Seal =>
+        field ??= new RequestSeal(Path.GetDirectoryName(Path.GetFullPath(database.Path))!, Rules.RedactKey);
 
-    /// <summary>Deletes state that is not <paramref name="inUse"/> and was last saved before <paramref name="cutoff"/>.</summary>
-    public static void ForgetUnused(StateDatabase database, IReadOnlyCollection<(string Monitor, string Settings)> inUse, DateTimeOffset cutoff)
+    /// <summary>
+    /// Deletes state that is not <paramref name="inUse"/> and was last saved before <paramref name="cutoff"/>.
+    /// </summary>
+    public static void ForgetUnused(
+        StateDatabase database,
+        IReadOnlyCollection<(string Monitor, string Settings)> inUse,
+        DateTimeOffset cutoff
+    )
     {
         const string Old = "SELECT monitor, settings FROM parts GROUP BY monitor, settings HAVING max(saved) < $1";
-        foreach ((string monitor, string settings) in database.Query(Old, row => (row.GetString(0), row.GetString(1)), cutoff.ToUnixTimeMilliseconds()).Except(inUse))
+        foreach (
+            (string monitor, string settings) in database
+                .Query(Old, row => (row.GetString(0), row.GetString(1)), cutoff.ToUnixTimeMilliseconds())
+                .Except(inUse)
+        )
         {
             database.Execute("DELETE FROM parts WHERE monitor = $1 AND settings = $2", monitor, settings);
         }
     }
 
     /// <summary>The fingerprint under which a monitor was last saved; null if it never was.</summary>
-    public static string? LastSettings(StateDatabase database, string monitor) => database
-        .Query("SELECT settings FROM parts WHERE monitor = $1 ORDER BY saved DESC LIMIT 1", row => row.GetString(0), monitor).FirstOrDefault();
+    public static string? LastSettings(StateDatabase database, string monitor) =>
+        database
+            .Query(
+                "SELECT settings FROM parts WHERE monitor = $1 ORDER BY saved DESC LIMIT 1",
+                row => row.GetString(0),
+                monitor
+            )
+            .FirstOrDefault();
 
     /// <summary>Whether the monitor has state only under other settings.</summary>
-    public bool SettingsChanged() => database.Query("SELECT DISTINCT settings FROM parts WHERE monitor = $1", row => row.GetString(0), monitor) is { Count: > 0 } saved && !saved.Contains(settings);
+    public bool SettingsChanged() =>
+        database.Query("SELECT DISTINCT settings FROM parts WHERE monitor = $1", row => row.GetString(0), monitor)
+            is { Count: > 0 } saved
+        && !saved.Contains(settings);
 
     public SavedMonitor? Load()
     {
         Dictionary<string, byte[]> parts = database
-            .Query("SELECT part, data FROM parts WHERE monitor = $1 AND settings = $2", row => (row.GetString(0), row.GetFieldValue<byte[]>(1)), monitor, settings).ToDictionary();
-        return parts.Count == 0 ? null : new SavedMonitor($"monitor '{monitor}' in {database.Path}", parts, Verdicts(long.MaxValue, Limits.RecentVerdicts));
+            .Query(
+                "SELECT part, data FROM parts WHERE monitor = $1 AND settings = $2",
+                row => (row.GetString(0), row.GetFieldValue<byte[]>(1)),
+                monitor,
+                settings
+            )
+            .ToDictionary();
+        return parts.Count == 0
+            ? null
+            : new SavedMonitor(
+                $"monitor '{monitor}' in {database.Path}",
+                parts,
+                Verdicts(long.MaxValue, Limits.RecentVerdicts)
+            );
     }
 
-    public SavedMonitor? LoadEarlier(string part) => database.Query(
-        "SELECT data FROM parts WHERE monitor = $1 AND settings != $2 AND part = $3 ORDER BY saved DESC LIMIT 1",
-        row => new SavedMonitor($"monitor '{monitor}' in {database.Path}", new Dictionary<string, byte[]> { [part] = row.GetFieldValue<byte[]>(0) }, []),
-        monitor,
-        settings,
-        part).FirstOrDefault();
+    public SavedMonitor? LoadEarlier(string part) =>
+        database
+            .Query(
+                "SELECT data FROM parts WHERE monitor = $1 AND settings != $2 AND part = $3 ORDER BY saved DESC LIMIT 1",
+                row => new SavedMonitor(
+                    $"monitor '{monitor}' in {database.Path}",
+                    new Dictionary<string, byte[]> { [part] = row.GetFieldValue<byte[]>(0) },
+                    []
+                ),
+                monitor,
+                settings,
+                part
+            )
+            .FirstOrDefault();
 
     /// <summary>The latest verdicts with ids below <paramref name="before"/>, oldest first.</summary>
-    public List<Verdict> Verdicts(long before, int count) => database.Query(
-        "SELECT json FROM (SELECT id, json FROM verdicts WHERE monitor = $1 AND settings = $2 AND id < $3 ORDER BY id DESC LIMIT $4) ORDER BY id",
-        row => Parse(row.GetString(0)),
-        monitor,
-        settings,
-        before,
-        count);
+    public List<Verdict> Verdicts(long before, int count) =>
+        database.Query(
+            "SELECT json FROM (SELECT id, json FROM verdicts WHERE monitor = $1 AND settings = $2 AND id < $3 ORDER BY id DESC LIMIT $4) ORDER BY id",
+            row => Parse(row.GetString(0)),
+            monitor,
+            settings,
+            before,
+            count
+        );
 
     public IReadOnlyList<Alert> LoadIncidents() => _incidents.Latest(monitor, IncidentLedger.MostClosed);
 
     public AnswerBook LoadAnswers() => _incidents.Answers(monitor);
 
     public void Save(
-        IReadOnlyDictionary<string, byte[]> parts, IReadOnlyList<Verdict> verdicts, IEnumerable<Alert> incidents) => database.InTransaction(() =>
-    {
-        long now = clock.GetUtcNow().ToUnixTimeMilliseconds();
-        foreach ((string part, byte[] data) in parts)
+        IReadOnlyDictionary<string, byte[]> parts,
+        IReadOnlyList<Verdict> verdicts,
+        IEnumerable<Alert> incidents
+    ) =>
+        database.InTransaction(() =>
         {
-            database.Execute("INSERT OR REPLACE INTO parts VALUES ($1, $2, $3, $4, $5)", monitor, settings, part, now, data);
-        }
+            long now = clock.GetUtcNow().ToUnixTimeMilliseconds();
+            foreach ((string part, byte[] data) in parts)
+            {
+                database.Execute(
+                    "INSERT OR REPLACE INTO parts VALUES ($1, $2, $3, $4, $5)",
+                    monitor,
+                    settings,
+                    part,
+                    now,
+                    data
+                );
+            }
 
-        foreach (Verdict verdict in verdicts)
-        {
-            database.Execute("INSERT OR REPLACE INTO verdicts VALUES ($1, $2, $3, $4, $5)", monitor, settings, verdict.Id, now, JsonSerializer.Serialize(verdict, Verdict.StoredJson));
-        }
+            foreach (Verdict verdict in verdicts)
+            {
+                database.Execute(
+                    "INSERT OR REPLACE INTO verdicts VALUES ($1, $2, $3, $4, $5)",
+                    monitor,
+                    settings,
+                    verdict.Id,
+                    now,
+                    JsonSerializer.Serialize(verdict, Verdict.StoredJson)
+                );
+            }
 
-        foreach (Alert alert in incidents)
-        {
-            _incidents.Save(alert, now);
-        }
+            foreach (Alert alert in incidents)
+            {
+                _incidents.Save(alert, now);
+            }
 
-        _incidents.Forget(now - (long)retention.TotalMilliseconds);
-        database.Execute("DELETE FROM verdicts WHERE saved < $1", now - (long)retention.TotalMilliseconds);
-    });
+            _incidents.Forget(now - (long)retention.TotalMilliseconds);
+            database.Execute("DELETE FROM verdicts WHERE saved < $1", now - (long)retention.TotalMilliseconds);
+        });
 
     public long Append(ReadOnlyMemory<byte> body, long arrival)
     {
         long number = 0;
         byte[] stored = Rules.Redact.Count > 0 ? Seal.Seal(body.Span) : body.ToArray();
-        database.InTransaction(() => number = database.Query("INSERT INTO requests (monitor, arrival, body) VALUES ($1, $2, $3) RETURNING number", row => row.GetInt64(0), monitor, arrival, stored)[0]);
+        database.InTransaction(() =>
+            number = database.Query(
+                "INSERT INTO requests (monitor, arrival, body) VALUES ($1, $2, $3) RETURNING number",
+                row => row.GetInt64(0),
+                monitor,
+                arrival,
+                stored
+            )[0]
+        );
         return number;
     }
 

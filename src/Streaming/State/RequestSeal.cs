@@ -30,13 +30,24 @@ internal sealed class RequestSeal(string directory, string? secret)
         Span<byte> nonce = sealedBody.AsSpan(Magic.Length, NonceBytes);
         RandomNumberGenerator.Fill(nonce);
         using AesGcm cipher = CipherFor(secret);
-        cipher.Encrypt(nonce, body, sealedBody.AsSpan(HeaderBytes), sealedBody.AsSpan(HeaderBytes - TagBytes, TagBytes));
+        cipher.Encrypt(
+            nonce,
+            body,
+            sealedBody.AsSpan(HeaderBytes),
+            sealedBody.AsSpan(HeaderBytes - TagBytes, TagBytes)
+        );
         return sealedBody;
     }
 
-    /// <summary>A body whose key is gone is given as a line that is no event, so that it is counted as skipped.</summary>
-    public byte[] Open(byte[] stored) => !stored.AsSpan().StartsWith(Magic) || stored.Length < HeaderBytes ? stored
-        : TryOpen(stored, secret) ?? TryOpen(stored, null) ?? [.. "a request that was stored under another redact_key"u8];
+    /// <summary>
+    /// A body whose key is gone is given as a line that is no event, so that it is counted as skipped.
+    /// </summary>
+    public byte[] Open(byte[] stored) =>
+        !stored.AsSpan().StartsWith(Magic) || stored.Length < HeaderBytes
+            ? stored
+            : TryOpen(stored, secret)
+                ?? TryOpen(stored, null)
+                ?? [.. "a request that was stored under another redact_key"u8];
 
     private static byte[] ReadOrMakeKey(string path)
     {
@@ -66,7 +77,8 @@ internal sealed class RequestSeal(string directory, string? secret)
         }
     }
 
-    private AesGcm CipherFor(string? usersPart) => new(HMACSHA256.HashData(StoredKey, Encoding.UTF8.GetBytes(usersPart ?? "")), TagBytes);
+    private AesGcm CipherFor(string? usersPart) =>
+        new(HMACSHA256.HashData(StoredKey, Encoding.UTF8.GetBytes(usersPart ?? "")), TagBytes);
 
     private byte[]? TryOpen(byte[] stored, string? usersPart)
     {
@@ -74,7 +86,12 @@ internal sealed class RequestSeal(string directory, string? secret)
         using AesGcm cipher = CipherFor(usersPart);
         try
         {
-            cipher.Decrypt(stored.AsSpan(Magic.Length, NonceBytes), stored.AsSpan(HeaderBytes), stored.AsSpan(HeaderBytes - TagBytes, TagBytes), body);
+            cipher.Decrypt(
+                stored.AsSpan(Magic.Length, NonceBytes),
+                stored.AsSpan(HeaderBytes),
+                stored.AsSpan(HeaderBytes - TagBytes, TagBytes),
+                body
+            );
             return body;
         }
         catch (AuthenticationTagMismatchException)

@@ -3,7 +3,9 @@ using Microsoft.Data.Sqlite;
 
 namespace Driftd.Streaming.State;
 
-/// <summary>The SQLite file in a state directory. It is checked before anything is written, so a bad one is left as it is.</summary>
+/// <summary>
+/// The SQLite file in a state directory. It is checked before anything is written, so a bad one is left as it is.
+/// </summary>
 internal sealed class StateDatabase : IDisposable
 {
     private const string Tables = """
@@ -30,7 +32,12 @@ internal sealed class StateDatabase : IDisposable
     private StateDatabase(string path, FileStream exclusive)
     {
         (Path, _exclusive) = (path, exclusive);
-        var options = new SqliteConnectionStringBuilder { DataSource = path, Pooling = false, Mode = SqliteOpenMode.ReadWriteCreate };
+        var options = new SqliteConnectionStringBuilder
+        {
+            DataSource = path,
+            Pooling = false,
+            Mode = SqliteOpenMode.ReadWriteCreate,
+        };
         _connection = new SqliteConnection(options.ToString());
     }
 
@@ -44,14 +51,24 @@ internal sealed class StateDatabase : IDisposable
         try
         {
             // Samples of events are kept here, so a new directory is the owner's alone.
-            _ = OperatingSystem.IsWindows() ? Directory.CreateDirectory(directory) : Directory.CreateDirectory(directory, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+            _ = OperatingSystem.IsWindows()
+                ? Directory.CreateDirectory(directory)
+                : Directory.CreateDirectory(
+                    directory,
+                    UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute
+                );
             exclusive = new FileStream(lockFile, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new OperationalException(error is IOException && File.Exists(lockFile) && error.Message.Contains("another process", StringComparison.Ordinal)
-                ? $"another driftd is using the state directory {directory}"
-                : $"cannot use the state directory {directory}: {error.Message}", error);
+            throw new OperationalException(
+                error is IOException
+                && File.Exists(lockFile)
+                && error.Message.Contains("another process", StringComparison.Ordinal)
+                    ? $"another driftd is using the state directory {directory}"
+                    : $"cannot use the state directory {directory}: {error.Message}",
+                error
+            );
         }
 
         return new StateDatabase(System.IO.Path.Combine(directory, "driftd.db"), exclusive).Checked();
@@ -106,7 +123,9 @@ internal sealed class StateDatabase : IDisposable
             long version = Query("PRAGMA user_version", row => row.GetInt64(0))[0];
             if (version > Blob.FormatVersion)
             {
-                throw new OperationalException($"{Path} was written by a newer driftd (format {version}; this one reads up to {Blob.FormatVersion}); upgrade, or use another state directory");
+                throw new OperationalException(
+                    $"{Path} was written by a newer driftd (format {version}; this one reads up to {Blob.FormatVersion}); upgrade, or use another state directory"
+                );
             }
 
             if (Query("PRAGMA quick_check(1)", row => row.GetString(0))[0] != "ok")
@@ -117,7 +136,11 @@ internal sealed class StateDatabase : IDisposable
             Execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 67108864");
             if (version < Blob.FormatVersion)
             {
-                InTransaction(() => Execute($"{(version == 0 ? Tables : "")} {TablesOfFormat2} PRAGMA user_version = {Blob.FormatVersion}"));
+                InTransaction(() =>
+                    Execute(
+                        $"{(version == 0 ? Tables : "")} {TablesOfFormat2} PRAGMA user_version = {Blob.FormatVersion}"
+                    )
+                );
             }
 
             return this;
@@ -129,7 +152,11 @@ internal sealed class StateDatabase : IDisposable
         }
     }
 
-    private OperationalException Damaged(Exception? cause) => new($"{Path} is damaged, and has been left as it is; restore it from a backup, or move it away to learn anew", cause);
+    private OperationalException Damaged(Exception? cause) =>
+        new(
+            $"{Path} is damaged, and has been left as it is; restore it from a backup, or move it away to learn anew",
+            cause
+        );
 
     private SqliteCommand Command(string sql, object[] values)
     {

@@ -22,7 +22,11 @@ internal sealed class DeclaredModelReport : IReport
         };
         Table.Header("correlation of neighbours", "right, of 1,000 windows", "25% higher, of 50",
             "twice as high, of 50", "ten times as high, of 50");
-        foreach (double correlation in arguments.Length > 0 ? arguments.Select(double.Parse) : [0, 0.5, 0.9, 0.95, 0.99, 0.999])
+        foreach (
+            double correlation in arguments.Length > 0
+                ? arguments.Select(double.Parse)
+                : [0, 0.5, 0.9, 0.95, 0.99, 0.999]
+        )
         {
             double PValue(SeededRandom random, double factor)
             {

@@ -19,7 +19,15 @@ internal sealed class SteinPapersReport : IReport
 
     public void Run(string[] arguments)
     {
-        foreach ((string name, Action run) in new (string, Action)[] { ("gamma", GammaShape), ("laplace", LaplaceData), ("weights", MixtureWeights), ("composite", Normality) })
+        foreach (
+            (string name, Action run) in new (string, Action)[]
+            {
+                ("gamma", GammaShape),
+                ("laplace", LaplaceData),
+                ("weights", MixtureWeights),
+                ("composite", Normality),
+            }
+        )
         {
             if (arguments.Length == 0 || arguments.Contains(name))
             {
@@ -28,25 +36,34 @@ internal sealed class SteinPapersReport : IReport
         }
     }
 
-    private static string Rate(int trials, Func<SeededRandom, double> pValue) => $"{Rejections.Rate(trials, pValue):F2}";
+    private static string Rate(int trials, Func<SeededRandom, double> pValue) =>
+        $"{Rejections.Rate(trials, pValue):F2}";
 
     private static void GammaShape()
     {
         Table.Header("shape", "KSDAgg, 2^0..2^10 medians, parametric", "KSDAgg*, wild", "median bandwidth, wild",
             "median bandwidth, half the rows");
         var model = new GammaModel(5);
-        double median = DistanceQuantiles.Euclidean(model.Sample(2000, new SeededRandom(0)), new SeededRandom(0)).Median;
-        var parametric =
-            new KsdOptions { Bandwidths = [.. Enumerable.Range(0, 11).Select(i => Math.ScaleB(median, i))], Null = new() { Bootstrap = Bootstrap.Parametric, Resamples = 59 } };
+        double median = DistanceQuantiles
+            .Euclidean(model.Sample(2000, new SeededRandom(0)), new SeededRandom(0))
+            .Median;
+        var parametric = new KsdOptions
+        {
+            Bandwidths = [.. Enumerable.Range(0, 11).Select(i => Math.ScaleB(median, i))],
+            Null = new() { Bootstrap = Bootstrap.Parametric, Resamples = 59 },
+        };
         foreach (double shape in (double[])[5, 5.1, 5.2, 5.3, 5.4])
         {
             var data = new GammaModel(shape);
             Table.Row(
                 shape,
                 Rate(200, random => KsdTest.Aggregated(data.Sample(500, random), model, random, parametric).PValue),
-                Rate(200, random => KsdTest.Aggregated(data.Sample(500, random), model, random, new() { Null = Wild }).PValue),
+                Rate(200, random =>
+                    KsdTest.Aggregated(data.Sample(500, random), model, random, new() { Null = Wild }).PValue
+                ),
                 Rate(200, random => KsdTest.Run(data.Sample(500, random), model, random, new() { Null = Wild }).PValue),
-                Rate(200, random => KsdTest.Run(data.Sample(250, random), model, random, new() { Null = Wild }).PValue));
+                Rate(200, random => KsdTest.Run(data.Sample(250, random), model, random, new() { Null = Wild }).PValue)
+            );
         }
     }
 
@@ -56,12 +73,15 @@ internal sealed class SteinPapersReport : IReport
         foreach (int d in (int[])[1, 5, 10, 15])
         {
             Gaussian model = Gaussian.Standard(d);
-            Matrix Data(SeededRandom random) => Matrix.Create(1000, d, (_, _) => Laplace.Sample(random, 0, Math.Sqrt(0.5)));
+            Matrix Data(SeededRandom random) =>
+                Matrix.Create(1000, d, (_, _) => Laplace.Sample(random, 0, Math.Sqrt(0.5)));
             var ksd = new KsdOptions { Kernel = SteinKernel.Gaussian, Null = Wild };
             Table.Row(
                 d,
                 Rate(400, random => FssdTest.Run(Data(random), model, random, new() { Null = Wild }).Result.PValue),
-                Rate(100, random => FssdTest.Run(Data(random), model, random, new() { Steps = 0, Null = Wild }).Result.PValue),
+                Rate(100, random =>
+                    FssdTest.Run(Data(random), model, random, new() { Steps = 0, Null = Wild }).Result.PValue
+                ),
                 Rate(100, random => KsdTest.Run(Data(random), model, random, ksd).PValue),
                 Rate(100, random => KsdTest.Run(
                     Data(random), model, random, ksd with { Design = Core.Resampling.PairDesign.Linear }).PValue),
@@ -80,8 +100,12 @@ internal sealed class SteinPapersReport : IReport
         {
             Table.Row(
                 label,
-                Rate(100, random => KsdTest.Run(data.Sample(1000, random), model, random, new() { Null = Wild }).PValue),
-                Rate(100, random => KsdTest.Aggregated(data.Sample(1000, random), model, random, new() { Null = Wild }).PValue),
+                Rate(100, random =>
+                    KsdTest.Run(data.Sample(1000, random), model, random, new() { Null = Wild }).PValue
+                ),
+                Rate(100, random =>
+                    KsdTest.Aggregated(data.Sample(1000, random), model, random, new() { Null = Wild }).PValue
+                ),
                 Rate(100, random =>
                     FssdTest.Run(data.Sample(1000, random), model, random, new() { Null = Wild }).Result.PValue),
                 Rate(100, random =>
@@ -94,7 +118,15 @@ internal sealed class SteinPapersReport : IReport
 
     private static void Normality()
     {
-        Table.Header("data", "rows", "KSD, parametric", "KSD, wild", "MMD, parametric", "MMD, wild", "tilted KSD, parametric");
+        Table.Header(
+            "data",
+            "rows",
+            "KSD, parametric",
+            "KSD, wild",
+            "MMD, parametric",
+            "MMD, wild",
+            "tilted KSD, parametric"
+        );
         static Func<SeededRandom, double> Corrupted(double share) => random =>
             random.NextDouble() < share ? Normal.Sample(random, 10, Math.Sqrt(0.2)) : random.NextGaussian();
         static double Student(SeededRandom random) => StudentT.Sample(random, 0, 1, 2);
@@ -102,17 +134,42 @@ internal sealed class SteinPapersReport : IReport
             [(Discrepancy.Ksd, Bootstrap.Parametric), (Discrepancy.Ksd, Bootstrap.Wild),
                 (Discrepancy.Mmd, Bootstrap.Parametric), (Discrepancy.Mmd, Bootstrap.Wild),
                 (Discrepancy.TiltedKsd, Bootstrap.Parametric)];
-        foreach ((string label, int rows, Func<SeededRandom, double> draw) in new (string, int, Func<SeededRandom, double>)[]
+        foreach (
+            (string label, int rows, Func<SeededRandom, double> draw) in new (string, int, Func<SeededRandom, double>)[]
+            {
+                ("normal", 200, Corrupted(0)),
+                ("Student's t, 2 degrees", 50, Student),
+                ("Student's t, 2 degrees", 200, Student),
+                ("Student's t, 2 degrees", 600, Student),
+                ("normal, 2% at 10", 200, Corrupted(0.02)),
+                ("normal, 6% at 10", 200, Corrupted(0.06)),
+                ("normal, 10% at 10", 200, Corrupted(0.1)),
+            }
+        )
         {
-            ("normal", 200, Corrupted(0)), ("Student's t, 2 degrees", 50, Student),
-            ("Student's t, 2 degrees", 200, Student), ("Student's t, 2 degrees", 600, Student),
-            ("normal, 2% at 10", 200, Corrupted(0.02)), ("normal, 6% at 10", 200, Corrupted(0.06)),
-            ("normal, 10% at 10", 200, Corrupted(0.1)),
-        })
-        {
-            Table.Row([label, rows, .. tests.Select(test => Rate(label == "normal" || (test == tests[^1] && rows == 200) ? 1000 : rows > 200 ? 50 : 200, random => CompositeTest.Run(
-                [.. Enumerable.Range(0, rows).Select(_ => draw(random))], random,
-                new() { Discrepancy = test.Item1, Null = new() { Bootstrap = test.Item2, Resamples = 59 } }).PValue))]);
+            Table.Row([
+                label,
+                rows,
+                .. tests.Select(test =>
+                    Rate(
+                        label == "normal" || (test == tests[^1] && rows == 200) ? 1000
+                            : rows > 200 ? 50
+                            : 200,
+                        random =>
+                            CompositeTest
+                                .Run(
+                                    [.. Enumerable.Range(0, rows).Select(_ => draw(random))],
+                                    random,
+                                    new()
+                                    {
+                                        Discrepancy = test.Item1,
+                                        Null = new() { Bootstrap = test.Item2, Resamples = 59 },
+                                    }
+                                )
+                                .PValue
+                    )
+                ),
+            ]);
         }
     }
 
@@ -121,7 +178,8 @@ internal sealed class SteinPapersReport : IReport
     {
         public int Dimensions => 1;
 
-        public Matrix Score(Matrix points) => Matrix.Create(points.Rows, 1, (i, _) => ((shape - 1) / points[i, 0]) - 0.2);
+        public Matrix Score(Matrix points) =>
+            Matrix.Create(points.Rows, 1, (i, _) => ((shape - 1) / points[i, 0]) - 0.2);
 
         public Matrix Sample(int rows, SeededRandom random) =>
             Matrix.Create(rows, 1, (_, _) => Gamma.Sample(random, shape, 0.2));

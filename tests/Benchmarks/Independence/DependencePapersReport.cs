@@ -10,7 +10,8 @@ internal sealed class DependencePapersReport : IReport
 
     public string Name => "dependence-papers";
 
-    public string Summary => "rejection rates on the problems of the NFSIC and conditional moment papers, and of HSIC's forms";
+    public string Summary =>
+        "rejection rates on the problems of the NFSIC and conditional moment papers, and of HSIC's forms";
 
     public void Run(string[] arguments)
     {
@@ -30,28 +31,49 @@ internal sealed class DependencePapersReport : IReport
 
         Table.Header("test", "independent", "dependent");
         var options = new HsicOptions { Resamples = 99 };
-        foreach ((string label, Func<Matrix, Matrix, SeededRandom, double> test) in new (string,
-            Func<Matrix, Matrix, SeededRandom, double>)[]
+        foreach (
+            (string label, Func<Matrix, Matrix, SeededRandom, double> test) in new (
+                string,
+                Func<Matrix, Matrix, SeededRandom, double>
+            )[]
+            {
+                ("HSICAgg, wild", (x, y, random) => HsicTest.Aggregated(x, y, random, options).PValue),
+                ("HSICAgg, 50 partners", (x, y, random) =>
+                    HsicTest.Aggregated(x, y, random, options with { Design = PairDesign.Incomplete(50) }).PValue
+                ),
+                ("HSIC fuse, wild", (x, y, random) =>
+                    HsicTest.Aggregated(x, y, random, options with { Pooling = Pooling.Fuse }).PValue
+                ),
+                ("HSICAgg, permutations", (x, y, random) =>
+                    HsicTest.Aggregated(x, y, random, options with { Permute = true }).PValue
+                ),
+                ("robust to 0 rows", (x, y, random) => HsicTest.Robust(x, y, 0, random, 99).PValue),
+                ("robust to 1 row", (x, y, random) => HsicTest.Robust(x, y, 1, random, 99).PValue),
+                ("private, ε = 1", (x, y, random) =>
+                    HsicTest.Private(x, y, 0.05, 1, 0, random, 99, random.Fork()) ? 0 : 1
+                ),
+                ("private, ε = 10", (x, y, random) =>
+                    HsicTest.Private(x, y, 0.05, 10, 0, random, 99, random.Fork()) ? 0 : 1
+                ),
+                ("NFSIC, optimised", (x, y, random) =>
+                    NfsicTest.Run(x, y, random, new() { Resamples = 99 }).Result.PValue
+                ),
+            }
+        )
         {
-            ("HSICAgg, wild", (x, y, random) => HsicTest.Aggregated(x, y, random, options).PValue),
-            ("HSICAgg, 50 partners", (x, y, random) =>
-                HsicTest.Aggregated(x, y, random, options with { Design = PairDesign.Incomplete(50) }).PValue),
-            ("HSIC fuse, wild", (x, y, random) =>
-                HsicTest.Aggregated(x, y, random, options with { Pooling = Pooling.Fuse }).PValue),
-            ("HSICAgg, permutations", (x, y, random) =>
-                HsicTest.Aggregated(x, y, random, options with { Permute = true }).PValue),
-            ("robust to 0 rows", (x, y, random) => HsicTest.Robust(x, y, 0, random, 99).PValue),
-            ("robust to 1 row", (x, y, random) => HsicTest.Robust(x, y, 1, random, 99).PValue),
-            ("private, ε = 1", (x, y, random) => HsicTest.Private(x, y, 0.05, 1, 0, random, 99, random.Fork()) ? 0 : 1),
-            ("private, ε = 10", (x, y, random) => HsicTest.Private(x, y, 0.05, 10, 0, random, 99, random.Fork()) ? 0 : 1),
-            ("NFSIC, optimised", (x, y, random) => NfsicTest.Run(x, y, random, new() { Resamples = 99 }).Result.PValue),
-        })
-        {
-            Table.Row([label, .. Enumerable.Range(0, 2).Select(strength => Rate(200, random => Sinusoid(300, strength, random) is var (x, y) ? test(x, y, random) : 1))]);
+            Table.Row([
+                label,
+                .. Enumerable
+                    .Range(0, 2)
+                    .Select(strength =>
+                        Rate(200, random => Sinusoid(300, strength, random) is var (x, y) ? test(x, y, random) : 1)
+                    ),
+            ]);
         }
     }
 
-    private static string Rate(int trials, Func<SeededRandom, double> pValue) => $"{Rejections.Rate(trials, pValue):F2}";
+    private static string Rate(int trials, Func<SeededRandom, double> pValue) =>
+        $"{Rejections.Rate(trials, pValue):F2}";
 
     private static float Uniform(SeededRandom random) => (float)(Math.PI * ((2 * random.NextDouble()) - 1));
 

@@ -23,12 +23,19 @@ internal sealed class DualTreeReport : IReport
 
         Table.Header("Data", "kernel", "cross-validated h", "direct, ms", "tree with its build, ms", "times as fast",
             "worst error");
-        foreach (((string name, Matrix points), KernelProfile profile) in from set in sets from profile in new[] { KernelProfile.Gaussian, KernelProfile.Epanechnikov } select (set, profile))
+        foreach (
+            ((string name, Matrix points), KernelProfile profile) in from set in sets
+                                                                     from profile in new[] { KernelProfile.Gaussian, KernelProfile.Epanechnikov }
+                                                                     select (set, profile)
+        )
         {
             var problem = SumProblem.Of(points, Best(points, profile));
             double[] exact = null, rough = null;
             double direct = Timing.LeastCpu(() => exact = new DirectSum(problem).Sum(points)[0], 3);
-            double tree = Timing.LeastCpu(() => rough = new DualTreeSum(problem, tolerance, TreeKind.Kd).Sum(points)[0], 10);
+            double tree = Timing.LeastCpu(
+                () => rough = new DualTreeSum(problem, tolerance, TreeKind.Kd).Sum(points)[0],
+                10
+            );
             Table.Row(name, profile, $"{problem.Kernel.Bandwidth:0.000}", $"{1000 * direct:0}", $"{1000 * tree:0}",
                 $"{direct / tree:0.0}", $"{exact.Zip(rough, (a, b) => Math.Abs(a - b) / a).Max():0.00%}");
         }
@@ -46,7 +53,9 @@ internal sealed class DualTreeReport : IReport
             foreach (SmoothingKernel kernel in kernels)
             {
                 DualTreeSum tree = null;
-                builds += Timing.Once(() => tree = new DualTreeSum(SumProblem.Of(points, kernel), tolerance, TreeKind.Kd));
+                builds += Timing.Once(() =>
+                    tree = new DualTreeSum(SumProblem.Of(points, kernel), tolerance, TreeKind.Kd)
+                );
                 sums += Timing.Once(() => tree.Sum(points));
             }
 

@@ -22,7 +22,9 @@ internal sealed class HashingReport : IReport
         {
             // A random unit vector of 100 numbers has an L1 length of about 8.
             var random = new SeededRandom(1);
-            SmoothingKernel kernel = gaussian ? SmoothingKernel.Gaussian(Math.Sqrt(0.5)) : new(KernelProfile.Laplacian, 8);
+            SmoothingKernel kernel = gaussian
+                ? SmoothingKernel.Gaussian(Math.Sqrt(0.5))
+                : new(KernelProfile.Laplacian, 8);
             double power = gaussian ? 2 : 1, reach = Math.Pow(Math.Log(1000), 1 / power);
             var problem = SumProblem.Of(
                 PointClouds.Structured(Rows, Dimensions, directions, r =>
@@ -33,11 +35,15 @@ internal sealed class HashingReport : IReport
             double[] exact = null;
             SumEngine picked = null;
             var errors = new List<double>();
-            double direct = Timing.LeastCpu(() => exact = new DirectSum(problem).Sum(some)[0], 2) * Queries / ExactQueries;
+            double direct =
+                Timing.LeastCpu(() => exact = new DirectSum(problem).Sum(some)[0], 2) * Queries / ExactQueries;
             double hashing = Enumerable.Range(0, Seeds).Min(seed => Timing.LeastCpu(
                 () => errors.AddRange(exact.Zip(new HashedSum(problem, tolerance, seed).Sum(queries)[0], (a, b) =>
                     Math.Abs(a - b) / a)), 1));
-            double planning = Timing.LeastCpu(() => picked = new SumPlanner(problem, tolerance, 1).Choose(queries).Engine, 1);
+            double planning = Timing.LeastCpu(
+                () => picked = new SumPlanner(problem, tolerance, 1).Choose(queries).Engine,
+                1
+            );
             Table.Row(
                 kernel.Profile, directions, $"{direct:0}", $"{hashing:0.0}", $"{direct / hashing:0}",
                 $"{errors.Average():0.0%}",

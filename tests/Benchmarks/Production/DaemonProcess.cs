@@ -16,7 +16,12 @@ internal sealed class DaemonProcess : IDisposable
     public DaemonProcess(string config, string program = null, params string[] arguments)
     {
         program ??= Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "driftd.exe" : "driftd");
-        _process = Process.Start(new ProcessStartInfo(program, ["run", "--config", config, "--listen", "127.0.0.1:0", .. arguments]) { RedirectStandardError = true });
+        _process = Process.Start(
+            new ProcessStartInfo(program, ["run", "--config", config, "--listen", "127.0.0.1:0", .. arguments])
+            {
+                RedirectStandardError = true,
+            }
+        );
         _terminated = PosixSignalRegistration.Create(PosixSignal.SIGTERM, _ => _process.Kill());
         _process.ErrorDataReceived += (_, line) => Hear(line.Data);
         _process.BeginErrorReadLine();
@@ -37,9 +42,14 @@ internal sealed class DaemonProcess : IDisposable
 
     public JsonNode Get(string path) => Http.GetFromJsonAsync<JsonNode>(path).Result;
 
-    public double Metric(string name) => Http.GetStringAsync("/metrics").Result.Split('\n')
-        .Where(line => line.StartsWith(name + ' ', StringComparison.Ordinal) || line.StartsWith(name + '{', StringComparison.Ordinal))
-        .Sum(line => double.Parse(line[line.LastIndexOf(' ')..]));
+    public double Metric(string name) =>
+        Http.GetStringAsync("/metrics")
+            .Result.Split('\n')
+            .Where(line =>
+                line.StartsWith(name + ' ', StringComparison.Ordinal)
+                || line.StartsWith(name + '{', StringComparison.Ordinal)
+            )
+            .Sum(line => double.Parse(line[line.LastIndexOf(' ')..]));
 
     /// <summary>Posts events, and tries again while the daemon is starting or full.</summary>
     public void Post(string monitor, IEnumerable<string> events)
@@ -47,7 +57,10 @@ internal sealed class DaemonProcess : IDisposable
         string body = string.Join('\n', events);
         while (true)
         {
-            using HttpResponseMessage reply = Http.PostAsync($"/api/v1/monitors/{monitor}/events", new StringContent(body)).Result;
+            using HttpResponseMessage reply = Http.PostAsync(
+                $"/api/v1/monitors/{monitor}/events",
+                new StringContent(body)
+            ).Result;
             if ((int)reply.StatusCode is not (429 or 503))
             {
                 reply.EnsureSuccessStatusCode();

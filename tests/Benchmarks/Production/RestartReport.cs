@@ -12,7 +12,14 @@ internal sealed class RestartReport : IReport
     public void Run(string[] arguments)
     {
         Table.Header("role", "session.timeout.ms", "seconds to the first event");
-        foreach ((string role, int? session) in new (string, int?)[] { ("all", 45_000), ("worker", null), ("worker", 45_000) })
+        foreach (
+            (string role, int? session) in new (string, int?)[]
+            {
+                ("all", 45_000),
+                ("worker", null),
+                ("worker", 45_000),
+            }
+        )
         {
             using var scratch = new Scratch();
             using var broker = new TestBroker();
@@ -20,7 +27,8 @@ internal sealed class RestartReport : IReport
             string config = scratch.Write("driftd.yaml", $$"""
                 role: {{role}}
                 monitors: [{ name: m, window: 1m, source: { kafka: { brokers: "{{broker.Address}}", topic: {{topic}}, properties: { {{properties}} } } } }]
-                """);
+                """
+            );
             double SecondsToRead()
             {
                 broker.Produce(topic, new WideEvents(1).Next(100));

@@ -34,10 +34,15 @@ internal sealed class ScaleOutReport : IReport
         using var broker = new TestBroker();
         string topic = TestBroker.NewTopic();
         broker.Produce(topic, [null]);
-        using var worker = new DaemonProcess(scratch.Write("driftd.yaml", $$"""
-            role: worker
-            monitors: [{ name: m, window: 1m, source: { kafka: { brokers: "{{broker.Address}}", topic: {{topic}}, properties: { fetch.wait.max.ms: 50 } } } }]
-            """));
+        using var worker = new DaemonProcess(
+            scratch.Write(
+                "driftd.yaml",
+                $$"""
+                role: worker
+                monitors: [{ name: m, window: 1m, source: { kafka: { brokers: "{{broker.Address}}", topic: {{topic}}, properties: { fetch.wait.max.ms: 50 } } } }]
+                """
+            )
+        );
         long sent = 0;
         TimeSpan BusyAfter(int rounds)
         {
@@ -51,18 +56,38 @@ internal sealed class ScaleOutReport : IReport
         }
 
         TimeSpan warm = BusyAfter(Rounds / 2), busy = BusyAfter(Rounds) - warm;
-        Table.Row("a worker process, from fetch to publishing", $"{busy.TotalMicroseconds / (Rounds * Partitions * events.Length):0.0} µs of processor time an event, {worker.Now.PeakWorkingSet64 / 1_000_000} MB");
+        Table.Row(
+            "a worker process, from fetch to publishing",
+            $"{busy.TotalMicroseconds / (Rounds * Partitions * events.Length):0.0} µs of processor time an event, {worker.Now.PeakWorkingSet64 / 1_000_000} MB"
+        );
     }
 
     private static void MeasureAggregate(Scratch scratch, string[] events)
     {
         const int Aggregates = 3000;
         var observer = new MonitorRun();
-        (Reference reference, _) = ReferenceBuilder.ReadAsync(scratch.Write("events.ndjson", events), MonitorRun.Counting(events.Length, events.Length), null, observer, TimeProvider.System, default).Result;
+        (Reference reference, _) = ReferenceBuilder
+            .ReadAsync(
+                scratch.Write("events.ndjson", events),
+                MonitorRun.Counting(events.Length, events.Length),
+                null,
+                observer,
+                TimeProvider.System,
+                default
+            )
+            .Result;
         (Pane pane, SharedPlan plan) = (reference.Kept[0], SharedPlan.Of(reference.Pooled.Plan));
         pane.Span = pane.Span with { Start = 0, End = 1 };
         byte[] packed = new PartialAggregate(0, 1, 0, 0, [pane]) { Partitions = 256 }.Pack(plan);
-        var merger = new Merger(new MonitorContext(new MonitorSettings("m", new WindowSpec(Extent.Parse("1m"))), new ScriptedSource([]), observer, TimeProvider.System), plan.Plan);
+        var merger = new Merger(
+            new MonitorContext(
+                new MonitorSettings("m", new WindowSpec(Extent.Parse("1m"))),
+                new ScriptedSource([]),
+                observer,
+                TimeProvider.System
+            ),
+            plan.Plan
+        );
         double MicrosecondsEach()
         {
             TimeSpan before = Environment.CpuUsage.TotalTime;

@@ -5,7 +5,9 @@ using Microsoft.AspNetCore.Hosting;
 
 namespace Driftd.Benchmarks.Production;
 
-/// <summary>A daemon left running while it is scraped, saves its state, and fires and resolves alerts every three minutes.</summary>
+/// <summary>
+/// A daemon left running while it is scraped, saves its state, and fires and resolves alerts every three minutes.
+/// </summary>
 internal sealed class SoakReport : IReport
 {
     private const int EventsPerSecond = 250;
@@ -28,20 +30,40 @@ internal sealed class SoakReport : IReport
         string topic = TestBroker.NewTopic();
         var events = new WideEvents(1);
         broker.Produce(topic, events.Next(1));
-        using var daemon = new DaemonProcess(scratch.Write("driftd.yaml", $$"""
-            state: state
-            monitors:
-              - { name: consumed, source: { kafka: { brokers: "{{broker.Address}}", topic: {{topic}} } }, window: 2s, lateness: 1s, reference: { rolling: 90s } }
-              - { name: posted, source: http, window: 500, reference: { learn: 20000 } }
-            sinks: [{ webhook: "{{webhook.Urls.First()}}" }]
-            """));
+        using var daemon = new DaemonProcess(
+            scratch.Write(
+                "driftd.yaml",
+                $$"""
+                state: state
+                monitors:
+                  - { name: consumed, source: { kafka: { brokers: "{{broker.Address}}", topic: {{topic}} } }, window: 2s, lateness: 1s, reference: { rolling: 90s } }
+                  - { name: posted, source: http, window: 500, reference: { learn: 20000 } }
+                sinks: [{ webhook: "{{webhook.Urls.First()}}" }]
+                """
+            )
+        );
         daemon.WaitUntilReady();
 
-        Table.Header("minute", "resident MB", "handles", "threads", "state MB", "CPU s", "events", "windows", "fired", "resolved");
+        Table.Header(
+            "minute",
+            "resident MB",
+            "handles",
+            "threads",
+            "state MB",
+            "CPU s",
+            "events",
+            "windows",
+            "fired",
+            "resolved"
+        );
         var clock = Stopwatch.StartNew();
         for (int second = 1; second <= seconds; second++)
         {
-            double shift = second % CycleSeconds >= CycleSeconds - (2 * DriftSeconds) && second % CycleSeconds < CycleSeconds - DriftSeconds ? 2 : 0;
+            double shift =
+                second % CycleSeconds >= CycleSeconds - (2 * DriftSeconds)
+                && second % CycleSeconds < CycleSeconds - DriftSeconds
+                    ? 2
+                    : 0;
             for (int partition = 0; partition < Partitions; partition++)
             {
                 broker.Produce(topic, events.Next(EventsPerSecond / Partitions, shift), partition);

@@ -5,7 +5,9 @@ using MathNet.Numerics.Statistics;
 
 namespace Driftd.Benchmarks.Scoreboard;
 
-/// <summary>Stands in for a user's model: a linear fit of the last column to the others, from a draw of its own.</summary>
+/// <summary>
+/// Stands in for a user's model: a linear fit of the last column to the others, from a draw of its own.
+/// </summary>
 internal sealed class LastColumnModel
 {
     private readonly double[] _deviations;
@@ -13,8 +15,20 @@ internal sealed class LastColumnModel
 
     public LastColumnModel(double[][] training)
     {
-        _deviations = [.. training[0][..^1].Select((_, j) => training.Select(row => row[j]).StandardDeviation() is > 0 and var deviation ? deviation : 1)];
-        _fit = new LinearRegression(Inputs(training), Matrix.Create(training.Length, 1, (i, _) => training[i][^1]), penalty: 1);
+        _deviations =
+        [
+            .. training[0]
+                [..^1]
+                .Select(
+                    (_, j) =>
+                        training.Select(row => row[j]).StandardDeviation() is > 0 and var deviation ? deviation : 1
+                ),
+        ];
+        _fit = new LinearRegression(
+            Inputs(training),
+            Matrix.Create(training.Length, 1, (i, _) => training[i][^1]),
+            penalty: 1
+        );
     }
 
     /// <summary>The rows with the prediction as one more column.</summary>
@@ -25,7 +39,13 @@ internal sealed class LastColumnModel
     }
 
     /// <summary>Tells a detector which columns are the target and the prediction.</summary>
-    public DetectorSettings Name(DetectorSettings settings) => settings with { Target = $"c{_deviations.Length + 1}", Prediction = $"c{_deviations.Length + 2}" };
+    public DetectorSettings Name(DetectorSettings settings) =>
+        settings with
+        {
+            Target = $"c{_deviations.Length + 1}",
+            Prediction = $"c{_deviations.Length + 2}",
+        };
 
-    private Matrix Inputs(double[][] rows) => Matrix.Create(rows.Length, _deviations.Length, (i, j) => rows[i][j] / _deviations[j]);
+    private Matrix Inputs(double[][] rows) =>
+        Matrix.Create(rows.Length, _deviations.Length, (i, j) => rows[i][j] / _deviations[j]);
 }

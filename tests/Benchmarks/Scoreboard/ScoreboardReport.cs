@@ -3,7 +3,9 @@ using Driftd.Streaming.Judging.Detectors;
 
 namespace Driftd.Benchmarks.Scoreboard;
 
-/// <summary>Every detector meets the same seeded samples, so that their differences are not those of the draws.</summary>
+/// <summary>
+/// Every detector meets the same seeded samples, so that their differences are not those of the draws.
+/// </summary>
 internal sealed class ScoreboardReport : IReport
 {
     private const string Dash = "–";
@@ -18,7 +20,9 @@ internal sealed class ScoreboardReport : IReport
         int trials = counted ? given : 50;
         string[] names = [.. arguments.Skip(counted ? 1 : 0).SelectMany(list => list.Split(','))];
         Problem[] unchanged = Problem.Unchanged(), drifted = Problem.Drifted();
-        Console.WriteLine($"Percent rejected at alpha 0.05: {trials} trials of {Problem.Rows} + {Problem.Rows} rows for each problem, and {2 * trials * unchanged.Length} for the level.");
+        Console.WriteLine(
+            $"Percent rejected at alpha 0.05: {trials} trials of {Problem.Rows} + {Problem.Rows} rows for each problem, and {2 * trials * unchanged.Length} for the level."
+        );
         if (!RealData.Present)
         {
             Console.WriteLine(RealData.Absent);
@@ -35,7 +39,13 @@ internal sealed class ScoreboardReport : IReport
             // A mean over some of the problems would not compare with the others'.
             string meanPower = powers.Contains(null) ? Dash : Percent(powers.Average(), "0.0");
             string time = times.Count == 0 ? Dash : Figures.Number(1000 * times.Order().ElementAt(times.Count / 2), 2);
-            Table.Row([$"`{name}`", Percent(levels.Average(), "0.0"), .. powers.Select(power => Percent(power, "0")), meanPower, time]);
+            Table.Row([
+                $"`{name}`",
+                Percent(levels.Average(), "0.0"),
+                .. powers.Select(power => Percent(power, "0")),
+                meanPower,
+                time,
+            ]);
         }
     }
 
@@ -45,8 +55,12 @@ internal sealed class ScoreboardReport : IReport
         DetectorSettings settings = DetectorRegistry.Choose(parts[0]);
 
         // A private detector draws secure noise unless told otherwise, and the table should repeat.
-        settings = settings.Info.Options.Any(option => option.Name == "noise" && option.Choices.Contains("seeded")) ? settings.With("noise", "seeded") : settings;
-        return parts[1..].Select(option => option.Split('=', 2)).Aggregate(settings, (chosen, option) => chosen.With(option[0], option[^1]));
+        settings = settings.Info.Options.Any(option => option.Name == "noise" && option.Choices.Contains("seeded"))
+            ? settings.With("noise", "seeded")
+            : settings;
+        return parts[1..]
+            .Select(option => option.Split('=', 2))
+            .Aggregate(settings, (chosen, option) => chosen.With(option[0], option[^1]));
     }
 
     /// <summary>The share of trials that reject, or null if the detector cannot run on the problem.</summary>
@@ -62,7 +76,11 @@ internal sealed class ScoreboardReport : IReport
                 if (settings.Name == "residuals")
                 {
                     var model = new LastColumnModel(problem.Draw(random).Reference);
-                    (reference, window, chosen) = (model.WithPredictions(reference), model.WithPredictions(window), model.Name(settings));
+                    (reference, window, chosen) = (
+                        model.WithPredictions(reference),
+                        model.WithPredictions(window),
+                        model.Name(settings)
+                    );
                 }
 
                 double p = 1;
@@ -76,5 +94,6 @@ internal sealed class ScoreboardReport : IReport
         }
     }
 
-    private static string Percent(double? share, string format) => share is { } known ? (100 * known).ToString(format) : Dash;
+    private static string Percent(double? share, string format) =>
+        share is { } known ? (100 * known).ToString(format) : Dash;
 }

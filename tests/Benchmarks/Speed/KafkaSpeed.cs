@@ -8,7 +8,9 @@ using Driftd.Streaming.Pipeline;
 
 namespace Driftd.Benchmarks.Speed;
 
-/// <summary>A topic read to its end by a bare consumer and by a monitor. The broker shares the cores with both.</summary>
+/// <summary>
+/// A topic read to its end by a bare consumer and by a monitor. The broker shares the cores with both.
+/// </summary>
 internal static class KafkaSpeed
 {
     // The mock keeps only 5 MiB of a partition.
@@ -28,7 +30,10 @@ internal static class KafkaSpeed
         broker.Mock.CreateTopic(topic, Partitions);
         for (int i = 0; i < Events; i++)
         {
-            broker.Producer.Produce(new TopicPartition(topic, i / run % Partitions), new Message<Null, byte[]> { Value = EventFile.Events[i % EventFile.Distinct] });
+            broker.Producer.Produce(
+                new TopicPartition(topic, i / run % Partitions),
+                new Message<Null, byte[]> { Value = EventFile.Events[i % EventFile.Distinct] }
+            );
             if (i % 20_000 == 0 || i == Events - 1)
             {
                 broker.Producer.Flush();
@@ -36,7 +41,13 @@ internal static class KafkaSpeed
         }
 
         (double bare, double ours) = (Bare(broker, topic), Monitored(broker, topic));
-        Table.Row(work, $"{ours / 1e6:0.000} M/s", $"a bare consume loop, {bare / 1e6:0.00} M/s", $"{ours / bare:0%}", "70%");
+        Table.Row(
+            work,
+            $"{ours / 1e6:0.000} M/s",
+            $"a bare consume loop, {bare / 1e6:0.00} M/s",
+            $"{ours / bare:0%}",
+            "70%"
+        );
     }
 
     private static double Bare(TestBroker broker, string topic)
@@ -56,7 +67,8 @@ internal static class KafkaSpeed
         {
             for (int i = 0; i < count; i++)
             {
-                _ = consumer.Consume(TimeSpan.FromSeconds(20)) ?? throw new InvalidOperationException("the broker has dropped messages");
+                _ = consumer.Consume(TimeSpan.FromSeconds(20))
+                    ?? throw new InvalidOperationException("the broker has dropped messages");
             }
         }
 
@@ -66,9 +78,18 @@ internal static class KafkaSpeed
 
     private static double Monitored(TestBroker broker, string topic)
     {
-        using var source = new KafkaSource(new KafkaSettings(broker.Address, topic), JsonFormat.Instance, Console.Error.WriteLine);
+        using var source = new KafkaSource(
+            new KafkaSettings(broker.Address, topic),
+            JsonFormat.Instance,
+            Console.Error.WriteLine
+        );
         using var stop = new CancellationTokenSource(TimeSpan.FromSeconds(90));
-        var context = new MonitorContext(new MonitorSettings("test", new WindowSpec(Extent.Events(Window))), source, new MonitorRun(), TimeProvider.System);
+        var context = new MonitorContext(
+            new MonitorSettings("test", new WindowSpec(Extent.Events(Window))),
+            source,
+            new MonitorRun(),
+            TimeProvider.System
+        );
         Task running = new MonitorPipeline(context).RunAsync(stop.Token);
         (long Events, long Time) Reach(int events)
         {
@@ -76,7 +97,10 @@ internal static class KafkaSpeed
             {
                 if (running.IsCompleted)
                 {
-                    throw new InvalidOperationException($"the monitor stopped after {context.Status.Events} events, with a lag of {source.Lag}", running.Exception);
+                    throw new InvalidOperationException(
+                        $"the monitor stopped after {context.Status.Events} events, with a lag of {source.Lag}",
+                        running.Exception
+                    );
                 }
 
                 Thread.Sleep(5);

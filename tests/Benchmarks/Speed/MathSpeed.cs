@@ -12,8 +12,16 @@ internal static class MathSpeed
     public static void Report()
     {
         double ours = MmdAggSpeed.Measure(0).Seconds + MmdAggSpeed.Measure(0.1).Seconds;
-        double? theirs = (double?)Baseline("mmdagg.py", "2000", "16", "0")?["seconds"] + (double?)Baseline("mmdagg.py", "2000", "16", "0.1")?["seconds"];
-        Table.Row("`mmd-agg`, 2,000 + 2,000 rows of 16, no shift and a small one", $"{ours:0.00} s", $"NumPy, {theirs:0.00} s", $"{theirs / ours:0.0}", "8");
+        double? theirs =
+            (double?)Baseline("mmdagg.py", "2000", "16", "0")?["seconds"]
+            + (double?)Baseline("mmdagg.py", "2000", "16", "0.1")?["seconds"];
+        Table.Row(
+            "`mmd-agg`, 2,000 + 2,000 rows of 16, no shift and a small one",
+            $"{ours:0.00} s",
+            $"NumPy, {theirs:0.00} s",
+            $"{theirs / ours:0.0}",
+            "8"
+        );
 
         var random = new SeededRandom(1);
         Matrix points = random.Gaussians(200_000, 16), square = random.Gaussians(2000, 2000);
@@ -21,9 +29,24 @@ internal static class MathSpeed
         double rate = points.Rows / Timing.Best(() => features.AddTo(new double[features.Count], points.Values));
         double gigaflops = 2 * Math.Pow(2000, 3) / 1e9 / Timing.Best(() => MatrixProduct.Multiply(square, square));
         JsonNode numpy = Baseline("features.py");
-        (double? theirRate, double? theirGigaflops) = ((double?)numpy?["rows_per_second"], (double?)numpy?["sgemm_gflops"]);
-        Table.Row("Fourier feature sums, 512 frequencies, on one thread", $"{rate / 1e6:0.00} M rows/s", $"NumPy, {theirRate / 1e6:0.00} M rows/s", $"{rate / theirRate:0.0}", "3");
-        Table.Row("Matrix product, 2,000 square", $"{gigaflops:0} GFLOPS", $"OpenBLAS, {theirGigaflops:0} GFLOPS", $"{gigaflops / theirGigaflops:0%}", "75%");
+        (double? theirRate, double? theirGigaflops) = (
+            (double?)numpy?["rows_per_second"],
+            (double?)numpy?["sgemm_gflops"]
+        );
+        Table.Row(
+            "Fourier feature sums, 512 frequencies, on one thread",
+            $"{rate / 1e6:0.00} M rows/s",
+            $"NumPy, {theirRate / 1e6:0.00} M rows/s",
+            $"{rate / theirRate:0.0}",
+            "3"
+        );
+        Table.Row(
+            "Matrix product, 2,000 square",
+            $"{gigaflops:0} GFLOPS",
+            $"OpenBLAS, {theirGigaflops:0} GFLOPS",
+            $"{gigaflops / theirGigaflops:0%}",
+            "75%"
+        );
     }
 
     private static JsonNode Baseline(string script, params string[] arguments)

@@ -11,16 +11,24 @@ internal sealed class CoresetErrorReport : IReport
 
     public string Name => "coreset-error";
 
-    public string Summary => "the largest kernel density error of each coreset, as a share of a random sample's, by dimension";
+    public string Summary =>
+        "the largest kernel density error of each coreset, as a share of a random sample's, by dimension";
 
     public void Run(string[] arguments)
     {
         Table.Header("Dimensions", "A sample's error", "`kernel`", "`z-order`", "`grid`", "Z-order selection");
         foreach (int dimensions in new[] { 1, 2, 4, 8, 16 })
         {
-            double[][] errors = [.. Enumerable.Range(0, Trials).Select(trial => Errors(dimensions, SeededRandom.For(dimensions, trial)))];
+            double[][] errors =
+            [
+                .. Enumerable.Range(0, Trials).Select(trial => Errors(dimensions, SeededRandom.For(dimensions, trial))),
+            ];
             double Mean(int method) => errors.Average(trial => trial[method]);
-            Table.Row([dimensions, $"{Mean(0):0.0000}", .. Enumerable.Range(1, 4).Select(method => $"{Mean(method) / Mean(0):0.00}")]);
+            Table.Row([
+                dimensions,
+                $"{Mean(0):0.0000}",
+                .. Enumerable.Range(1, 4).Select(method => $"{Mean(method) / Mean(0):0.00}"),
+            ]);
         }
     }
 
@@ -28,7 +36,11 @@ internal sealed class CoresetErrorReport : IReport
     {
         var all = WeightedPoints.Even(PointClouds.Clusters(Events, dimensions, 8, 1, random));
         double bandwidth = DistanceQuantiles.Euclidean(all.Points, random).Median / 3;
-        var search = new DensityGap(all, bandwidth, DensityGap.Candidates(WeightedPoints.Even(all.Points.Draw(5000, random)), bandwidth, random, 1000));
+        var search = new DensityGap(
+            all,
+            bandwidth,
+            DensityGap.Candidates(WeightedPoints.Even(all.Points.Draw(5000, random)), bandwidth, random, 1000)
+        );
         WeightedPoints[] streamed = [.. Enum.GetValues<HalvingMethod>().Select(method =>
         {
             var coreset = new BinnedCoreset(new CoresetPlan(dimensions, bandwidth, Method: method), random.NextInt64());
@@ -36,6 +48,12 @@ internal sealed class CoresetErrorReport : IReport
             return coreset.ToPoints();
         })];
         int size = streamed[0].Count;
-        return [.. streamed.Prepend(WeightedPoints.Even(all.Points.Draw(size, random))).Append(Selection.ByRank(all, size)).Select(coreset => search.Largest(coreset, bandwidth).Size)];
+        return
+        [
+            .. streamed
+                .Prepend(WeightedPoints.Even(all.Points.Draw(size, random)))
+                .Append(Selection.ByRank(all, size))
+                .Select(coreset => search.Largest(coreset, bandwidth).Size),
+        ];
     }
 }

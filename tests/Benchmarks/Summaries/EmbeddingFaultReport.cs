@@ -9,7 +9,8 @@ internal sealed class EmbeddingFaultReport : IReport
 
     public string Name => "embedding-faults";
 
-    public string Summary => "how often the stock detectors fire on a new cluster of embeddings, and on a missing digit";
+    public string Summary =>
+        "how often the stock detectors fire on a new cluster of embeddings, and on a missing digit";
 
     public void Run(string[] arguments)
     {

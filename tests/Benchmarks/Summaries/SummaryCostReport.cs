@@ -21,14 +21,27 @@ internal sealed class SummaryCostReport : IReport
             var schema = new Schema([.. Enumerable.Range(0, width).Select(j => new Field($"c{j}", FieldKind.Number))]);
             Sample first = DetectorTrial.SampleOf(EncoderFitting.Fit(schema, [.. rows.SelectMany(row => row)]), rows);
             DetectorSettings coreset = DetectorRegistry.Choose("mmd-coreset");
-            foreach (DetectorSettings settings in new[] { coreset, coreset.With("halving", "z-order"), coreset.With("halving", "grid"), DetectorRegistry.Choose("kpca") })
+            foreach (
+                DetectorSettings settings in new[]
+                {
+                    coreset,
+                    coreset.With("halving", "z-order"),
+                    coreset.With("halving", "grid"),
+                    DetectorRegistry.Choose("kpca"),
+                }
+            )
             {
                 SummaryFactory create = settings.Info.PlanSummary(first, settings, new SeededRandom(2));
                 ISummary summary = null;
                 double seconds = Timing.Best(() => (summary = create(0)).Add(points.Values));
                 using var bytes = new MemoryStream();
                 summary.Write(new BinaryWriter(bytes));
-                Table.Row($"`{settings.Name}` {settings.Options.GetValueOrDefault("halving")}".TrimEnd(), width, $"{events / seconds:N0}", $"{bytes.Length / 1000.0:N0}");
+                Table.Row(
+                    $"`{settings.Name}` {settings.Options.GetValueOrDefault("halving")}".TrimEnd(),
+                    width,
+                    $"{events / seconds:N0}",
+                    $"{bytes.Length / 1000.0:N0}"
+                );
             }
         }
     }

@@ -4,13 +4,17 @@ using Driftd.Core.TwoSample;
 
 namespace Driftd.Benchmarks.TwoSample;
 
-/// <summary>Times <c>mmd-agg</c> on 2,000 + 2,000 normal rows of 16 numbers, with ten Gaussian and ten Laplace kernels.</summary>
+/// <summary>
+/// Times <c>mmd-agg</c> on 2,000 + 2,000 normal rows of 16 numbers, with ten Gaussian and ten Laplace kernels.
+/// </summary>
 internal static class MmdAggSpeed
 {
     /// <summary>As many as the published test draws: 2,000 for its quantiles and 2,000 for its level.</summary>
     public const int PublishedResamples = 4000;
 
-    /// <summary>The best time of a whole test when every number of the second sample is moved by <paramref name="shift"/>.</summary>
+    /// <summary>
+    /// The best time of a whole test when every number of the second sample is moved by <paramref name="shift"/>.
+    /// </summary>
     public static (double Seconds, bool Drift) Measure(double shift, int resamples = PublishedResamples)
     {
         var random = new SeededRandom(1);

@@ -58,7 +58,9 @@ internal sealed class TwoSamplePapersReport : IReport
             return test(x, y, KernelSet.Spanning(Matrix.Stack(x, y), 10, random), random).PValue;
         });
 
-        Unchanged("aggregate, permutations", (x, y, kernels, random) => MmdTest.Permutations(x, y, kernels, Plan, random));
+        Unchanged("aggregate, permutations", (x, y, kernels, random) =>
+            MmdTest.Permutations(x, y, kernels, Plan, random)
+        );
         foreach (Pooling pooling in Enum.GetValues<Pooling>())
         {
             Unchanged($"{pooling}, wild", (x, y, kernels, random) =>
@@ -88,7 +90,9 @@ internal sealed class TwoSamplePapersReport : IReport
                 bandwidth, corrupted, Plan, random).PValue);
         }
 
-        foreach ((double mean, double epsilon) in ((double, double)[])[(0, 0.1), (0, 1), (0.4, 0.1), (0.4, 1), (0.4, 1000)])
+        foreach (
+            (double mean, double epsilon) in ((double, double)[])[(0, 0.1), (0, 1), (0.4, 0.1), (0.4, 1), (0.4, 1000)]
+        )
         {
             Report($"private, mean {mean}, ε = {epsilon}", 400, random => GuardedMmdTest.PrivatelyRejects(
                 random.Gaussians(500, 5), ToyProblems.Gaussian(500, 5, random, mean), bandwidth, epsilon, 0, Plan,
@@ -102,7 +106,10 @@ internal sealed class TwoSamplePapersReport : IReport
 
     private static void Locations()
     {
-        foreach ((double variance, int steps, int trials) in ((double, int, int)[])[(2, 100, 100), (2, 0, 100), (1, 100, 300)])
+        foreach (
+            (double variance, int steps, int trials) in ((double, int, int)[])
+                [(2, 100, 100), (2, 0, 100), (1, 100, 300)]
+        )
         {
             var plan = new LearningPlan { TrainingRows = 2000, Budget = Learning.Budget with { Steps = steps } };
             Matrix Draw(double first, SeededRandom random) => ToyProblems.Gaussian(4000, 20, random, variance: first);
@@ -118,14 +125,27 @@ internal sealed class TwoSamplePapersReport : IReport
         const int Trainings = 40, Tests = 25;
         foreach ((string name, Func<int, SeededRandom, Matrix> window) in Blobs)
         {
-            double[] powers = [.. Enumerable.Range(0, Trainings).Select(training =>
-            {
-                var source = SeededRandom.For(2, training);
-                DeepKernel kernel = DeepMmdTest.Train(Round(360, source), window(360, source), Learning.Budget.Start(), source);
-                return Rejections.Rate(
-                    Tests, random => DeepMmdTest.Test(
-                        Round(360, random), window(360, random), kernel, Plan, random).PValue, seed: 3 + training);
-            })];
+            double[] powers =
+            [
+                .. Enumerable
+                    .Range(0, Trainings)
+                    .Select(training =>
+                    {
+                        var source = SeededRandom.For(2, training);
+                        DeepKernel kernel = DeepMmdTest.Train(
+                            Round(360, source),
+                            window(360, source),
+                            Learning.Budget.Start(),
+                            source
+                        );
+                        return Rejections.Rate(
+                            Tests,
+                            random =>
+                                DeepMmdTest.Test(Round(360, random), window(360, random), kernel, Plan, random).PValue,
+                            seed: 3 + training
+                        );
+                    }),
+            ];
             Table.Row(name, $"{Trainings} × {Tests}",
                 $"{powers.Average():0.000} ± {powers.StandardDeviation() / Math.Sqrt(Trainings):0.000}");
         }
@@ -138,7 +158,10 @@ internal sealed class TwoSamplePapersReport : IReport
         foreach ((int blob, int rows, int trials) in new[] { (0, 180, 500), (0, 360, 200), (2, 180, 300) })
         {
             Report($"{Blobs[blob].Name}, {rows} rows", trials, random =>
-                WitnessTest.Run(Round(rows, random), Blobs[blob].Window(rows, random), all, Learning, Plan, random).Test.PValue);
+                WitnessTest
+                    .Run(Round(rows, random), Blobs[blob].Window(rows, random), all, Learning, Plan, random)
+                    .Test.PValue
+            );
         }
     }
 
@@ -151,7 +174,9 @@ internal sealed class TwoSamplePapersReport : IReport
         static double Wald(double[][] terms)
         {
             double[] sums = [.. terms.Select(h => h.Sum())];
-            double[] solved = new Cholesky(sums.Length, (a, b) => terms[a].Zip(terms[b], (u, v) => u * v).Sum()).Solve(sums);
+            double[] solved = new Cholesky(sums.Length, (a, b) => terms[a].Zip(terms[b], (u, v) => u * v).Sum()).Solve(
+                sums
+            );
             return 1 - ChiSquared.CDF(solved.Count(weight => weight != 0), sums.Zip(solved, (a, b) => a * b).Sum());
         }
 

@@ -18,22 +18,48 @@ public class CalibrationTests
         for (int step = 1; step < 20_000; step++)
         {
             float[] residual = [.. mixture.Zip(point, (a, b) => a - b)];
-            TensorPrimitives.Lerp(mixture, corners.MinBy(corner => TensorPrimitives.Dot(corner, residual)), 2f / (step + 2), mixture);
+            TensorPrimitives.Lerp(
+                mixture,
+                corners.MinBy(corner => TensorPrimitives.Dot(corner, residual)),
+                2f / (step + 2),
+                mixture
+            );
         }
 
         Assert.Equal(TensorPrimitives.Distance(mixture, point), NearestMixture.Distance(corners, point), 0.01);
     }
 
     [Fact]
-    public void A_mixture_of_repeated_corners_has_no_distance() => Assert.Equal(0, NearestMixture.Distance([[0, 0], [0, 0], [2, 0], [2, 0], [0, 2]], [0.5f, 0.5f]), 1e-3);
+    public void A_mixture_of_repeated_corners_has_no_distance() =>
+        Assert.Equal(
+            0,
+            NearestMixture.Distance(
+                [
+                    [0, 0],
+                    [0, 0],
+                    [2, 0],
+                    [2, 0],
+                    [0, 2],
+                ],
+                [0.5f, 0.5f]
+            ),
+            1e-3
+        );
 
     [Fact]
     public void Sampling_noise_holds_its_level()
     {
-        static Matrix Draw(SeededRandom random, int rows) => Matrix.Create(rows, 4, (_, j) => random.NextGaussian() / (j + 1));
+        static Matrix Draw(SeededRandom random, int rows) =>
+            Matrix.Create(rows, 4, (_, j) => random.NextGaussian() / (j + 1));
         var noise = SamplingNoise.Of(Draw(new SeededRandom(1), 600));
 
-        double rate = Rejections.Rate(3000, random => noise.PValue(TensorPrimitives.Distance<double>(Draw(random, 10).ColumnMeans(), Draw(random, 30).ColumnMeans()), 10, 30));
+        double rate = Rejections.Rate(3000, random =>
+            noise.PValue(
+                TensorPrimitives.Distance<double>(Draw(random, 10).ColumnMeans(), Draw(random, 30).ColumnMeans()),
+                10,
+                30
+            )
+        );
 
         Assert.InRange(rate, 0.03, 0.07);
         Assert.Equal(1e-4, noise.PValue(noise.UnitBound(1e-4), 2, 2), 1e-6);
@@ -44,7 +70,14 @@ public class CalibrationTests
     {
         static double Draw(SeededRandom random) => Math.Pow(5 + random.NextGaussian(), 2);
 
-        double rate = Rejections.Rate(20_000, random => new BacktestTail([.. Enumerable.Range(0, 15).Select(_ => Draw(random))], power: 0.5).PValue(Draw(random)), alpha: 0.005);
+        double rate = Rejections.Rate(
+            20_000,
+            random =>
+                new BacktestTail([.. Enumerable.Range(0, 15).Select(_ => Draw(random))], power: 0.5).PValue(
+                    Draw(random)
+                ),
+            alpha: 0.005
+        );
 
         Assert.InRange(rate, 0.002, 0.007);
     }
@@ -65,7 +98,15 @@ public class CalibrationTests
     {
         var random = new SeededRandom(1);
 
-        var tail = new BacktestTail([.. Enumerable.Range(0, 400).Select(_ => Math.Pow(5 + random.NextGaussian(), 2)).Select(distance => distance < 25 ? 0 : distance)], power: 0.5);
+        var tail = new BacktestTail(
+            [
+                .. Enumerable
+                    .Range(0, 400)
+                    .Select(_ => Math.Pow(5 + random.NextGaussian(), 2))
+                    .Select(distance => distance < 25 ? 0 : distance),
+            ],
+            power: 0.5
+        );
 
         Assert.Equal(5 + 2.33, Math.Sqrt(tail.Bound(0.01)), 0.3);
     }
@@ -75,7 +116,14 @@ public class CalibrationTests
     {
         var random = new SeededRandom(1);
 
-        ChangePoint change = ChangePoint.Find([.. Enumerable.Range(0, 200).Select(i => new[] { (float)((0.3 * random.NextGaussian()) + (i >= 130 ? 2 : 0)) })], 5);
+        ChangePoint change = ChangePoint.Find(
+            [
+                .. Enumerable
+                    .Range(0, 200)
+                    .Select(i => new[] { (float)((0.3 * random.NextGaussian()) + (i >= 130 ? 2 : 0)) }),
+            ],
+            5
+        );
 
         Assert.Equal(130, change.Index);
         Assert.Equal(2, change.Between, 0.15);

@@ -16,6 +16,11 @@ public class KernelCoresetTests
         (Matrix kept, float[] weights) = KernelCoreset.Of(points, 0.5, random, bins: 16);
 
         Assert.Equal((16 * 64, 8192f), (kept.Rows, weights.Sum()));
-        Assert.InRange(Error(new WeightedPoints(kept, weights)) / Enumerable.Range(0, 5).Average(_ => Error(WeightedPoints.Even(points.Draw(kept.Rows, random)))), 0, 0.6);
+        Assert.InRange(
+            Error(new WeightedPoints(kept, weights))
+                / Enumerable.Range(0, 5).Average(_ => Error(WeightedPoints.Even(points.Draw(kept.Rows, random)))),
+            0,
+            0.6
+        );
     }
 }

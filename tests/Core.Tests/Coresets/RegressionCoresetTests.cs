@@ -11,7 +11,8 @@ public class RegressionCoresetTests
     {
         var random = new SeededRandom(1);
         double walk = 10;
-        Matrix x = Matrix.Create(50_000, 1, (i, _) => i), y = Matrix.Create(50_000, 1, (_, _) => walk += random.NextGaussian());
+        Matrix x = Matrix.Create(50_000, 1, (i, _) => i),
+            y = Matrix.Create(50_000, 1, (_, _) => walk += random.NextGaussian());
         Matrix queries = Matrix.Create(2000, 1, (_, _) => 50_000 * random.NextDouble());
         RegressionCoreset grid = RegressionCoreset.Grid(x, y, RegressionCoreset.SideFor(x, 3200));
         int[] drawn = random.Choose(x.Rows, grid.X.Rows);
@@ -29,7 +30,8 @@ public class RegressionCoresetTests
     {
         var random = new SeededRandom(1);
         double walk = 10;
-        Matrix x = Matrix.Create(50_000, 1, (i, _) => i), y = Matrix.Create(50_000, 1, (_, _) => walk += random.NextGaussian());
+        Matrix x = Matrix.Create(50_000, 1, (i, _) => i),
+            y = Matrix.Create(50_000, 1, (_, _) => walk += random.NextGaussian());
         RegressionCoreset progressive = RegressionCoreset.Progressive(x, y, 1000);
         RegressionCoreset even = RegressionCoreset.Grid(x, y, RegressionCoreset.SideFor(x, 1000));
         double Error(RegressionCoreset coreset, int from) =>
@@ -45,18 +47,32 @@ public class RegressionCoresetTests
     public void Neighbouring_cells_help_at_the_edge_of_the_data()
     {
         var random = new SeededRandom(1);
-        Matrix x = Matrix.Create(10_000, 2, (_, _) => random.NextDouble()), y = Matrix.Create(10_000, 1, (i, _) => x[i, 0]);
+        Matrix x = Matrix.Create(10_000, 2, (_, _) => random.NextDouble()),
+            y = Matrix.Create(10_000, 1, (i, _) => x[i, 0]);
         Matrix outside = Matrix.Create(100, 2, (_, j) => j == 0 ? 1.12 : random.NextDouble());
 
         double plain = WorstError(x, y, RegressionCoreset.Grid(x, y, 0.125), outside, 0.04);
 
-        Assert.InRange(WorstError(x, y, RegressionCoreset.GridWithNeighbours(x, y, 0.125, SmoothingKernel.Gaussian(0.04)), outside, 0.04), 0, plain / 2);
+        Assert.InRange(
+            WorstError(
+                x,
+                y,
+                RegressionCoreset.GridWithNeighbours(x, y, 0.125, SmoothingKernel.Gaussian(0.04)),
+                outside,
+                0.04
+            ),
+            0,
+            plain / 2
+        );
     }
 
     private static double WorstError(Matrix x, Matrix y, RegressionCoreset coreset, Matrix queries, double bandwidth)
     {
-        IEnumerable<double> Regress(SumProblem problem) => new DirectSum(problem).Sum(queries) is var sums ? sums[1].Zip(sums[0], (a, b) => a / b) : null;
+        IEnumerable<double> Regress(SumProblem problem) =>
+            new DirectSum(problem).Sum(queries) is var sums ? sums[1].Zip(sums[0], (a, b) => a / b) : null;
         var kernel = SmoothingKernel.Gaussian(bandwidth);
-        return Regress(SumProblem.Of(x, kernel, y)).Zip(Regress(SumProblem.Of(coreset.X, kernel, coreset.Y, coreset.Weights)), (a, b) => Math.Abs(a - b)).Max();
+        return Regress(SumProblem.Of(x, kernel, y))
+            .Zip(Regress(SumProblem.Of(coreset.X, kernel, coreset.Y, coreset.Weights)), (a, b) => Math.Abs(a - b))
+            .Max();
     }
 }

@@ -15,7 +15,11 @@ public sealed class SelectionTests
     {
         var points = new WeightedPoints(new Matrix(2, 1, [0, 2]), [3, 1]);
 
-        Assert.Equal(((3 * Math.Exp(-0.125)) + Math.Exp(-1.125)) / 4, points.Density(new Matrix(1, 1, [0.5f]), 1)[0], 1e-5);
+        Assert.Equal(
+            ((3 * Math.Exp(-0.125)) + Math.Exp(-1.125)) / 4,
+            points.Density(new Matrix(1, 1, [0.5f]), 1)[0],
+            1e-5
+        );
     }
 
     [Theory]
@@ -41,7 +45,11 @@ public sealed class SelectionTests
         var stream = new BinnedCoreset(new CoresetPlan(2, 0.5), 1);
         stream.Add(all.Points.Values);
         int size = stream.ToPoints().Count;
-        double sampled = Enumerable.Range(0, 5).Average(_ => search.Largest(WeightedPoints.Even(all.Points.SelectRows(_random.Choose(all.Count, size))), 0.5).Size);
+        double sampled = Enumerable
+            .Range(0, 5)
+            .Average(_ =>
+                search.Largest(WeightedPoints.Even(all.Points.SelectRows(_random.Choose(all.Count, size))), 0.5).Size
+            );
 
         Assert.InRange(search.Largest(stream.ToPoints(), 0.5).Size, 0, sampled / 2);
         Assert.InRange(search.Largest(Selection.ByRank(all, size), 0.5).Size, 0, sampled / 2);
@@ -50,7 +58,8 @@ public sealed class SelectionTests
     [Fact]
     public void The_search_comes_close_to_a_fine_grid()
     {
-        WeightedPoints x = WeightedPoints.Even(_random.Gaussians(2000, 2)), y = WeightedPoints.Even(_random.Gaussians(100, 2));
+        WeightedPoints x = WeightedPoints.Even(_random.Gaussians(2000, 2)),
+            y = WeightedPoints.Even(_random.Gaussians(100, 2));
         Matrix grid = Matrix.Create(160 * 160, 2, (i, j) => ((j == 0 ? i / 160 : i % 160) / 20.0) - 4);
 
         double found = new DensityGap(x, 0.4, DensityGap.Candidates(x, 0.4, _random)).Largest(y, 0.4).Size;
@@ -74,23 +83,39 @@ public sealed class SelectionTests
     {
         var all = WeightedPoints.Even(PointClouds.Clusters(4000, 2, 12, 0.1, _random));
         Matrix net = Selection.Net(all, 0.2, epsilon: 0.04, tau: 0.02, _random), places = _random.Gaussians(3000, 2);
-        Matrix dense = places.SelectRows([.. all.Density(places, 0.2).Index().Where(place => place.Item >= 0.04).Select(place => place.Index)]);
+        Matrix dense = places.SelectRows([
+            .. all.Density(places, 0.2).Index().Where(place => place.Item >= 0.04).Select(place => place.Index),
+        ]);
 
         Assert.InRange(net.Rows, 1, 256);
         Assert.InRange(dense.Rows, 100, 3000);
-        Assert.All(Kernels.KernelValues.Gaussian(dense, net, 0.2).Values.Chunk(net.Rows), values => Assert.True(values.Max() >= 0.02));
+        Assert.All(Kernels.KernelValues.Gaussian(dense, net, 0.2).Values.Chunk(net.Rows), values =>
+            Assert.True(values.Max() >= 0.02)
+        );
     }
 
     [Fact]
     public void The_hashing_sketch_is_unbiased_and_keeps_a_rare_mode_that_a_sample_loses()
     {
-        var all = WeightedPoints.Even(Matrix.Create(3000, 3, (i, _) => (i < 6 ? 20 : 0) + (0.05 * _random.NextGaussian())));
+        var all = WeightedPoints.Even(
+            Matrix.Create(3000, 3, (i, _) => (i < 6 ? 20 : 0) + (0.05 * _random.NextGaussian()))
+        );
         var modes = new Matrix(2, 3, [0, 0, 0, 20, 20, 20]);
-        WeightedPoints[] sketches = [.. Enumerable.Range(0, 60).Select(_ => HashingSketch.Of(all, 100, 1, 0.01, _random))];
+        WeightedPoints[] sketches =
+        [
+            .. Enumerable.Range(0, 60).Select(_ => HashingSketch.Of(all, 100, 1, 0.01, _random)),
+        ];
         double[] exact = all.Density(modes, 1);
 
         // A sample of 100 meets the rare mode with a chance of 18%.
         Assert.InRange(sketches.Count(sketch => sketch.Points.Values.Max() > 10), 50, 60);
-        Assert.All([0, 1], mode => Assert.InRange(sketches.Average(sketch => sketch.Density(modes, 1)[mode] * sketch.TotalWeight / all.Count) / exact[mode], 0.8, 1.2));
+        Assert.All([0, 1], mode =>
+            Assert.InRange(
+                sketches.Average(sketch => sketch.Density(modes, 1)[mode] * sketch.TotalWeight / all.Count)
+                    / exact[mode],
+                0.8,
+                1.2
+            )
+        );
     }
 }

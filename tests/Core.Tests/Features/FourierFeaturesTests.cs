@@ -11,7 +11,9 @@ public class FourierFeaturesTests
         var random = new SeededRandom(1);
         Matrix frequencies = random.Gaussians(5, 37), points = random.Gaussians(203, 5);
         double Angle(int i, int j) => Enumerable.Range(0, 5).Sum(k => (double)points[i, k] * frequencies[k, j]);
-        Matrix plain = Matrix.Create(203, 74, (i, j) => (j < 37 ? Math.Cos(Angle(i, j)) : Math.Sin(Angle(i, j - 37))) / Math.Sqrt(37));
+        Matrix plain = Matrix.Create(203, 74, (i, j) =>
+            (j < 37 ? Math.Cos(Angle(i, j)) : Math.Sin(Angle(i, j - 37))) / Math.Sqrt(37)
+        );
         var map = new FourierFeatures(frequencies);
         double[] sums = new double[map.Count];
 

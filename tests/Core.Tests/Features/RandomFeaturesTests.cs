@@ -18,7 +18,10 @@ public class RandomFeaturesTests
     {
         Matrix lanes = new SeededRandom(size).Gaussians(size, NativeLanes.Count);
         Matrix plain = Matrix.Create(size, lanes.Columns, (i, lane) =>
-            Enumerable.Range(0, size).Sum(j => (BitOperations.PopCount((uint)(i & j)) % 2 == 0 ? 1.0 : -1) * lanes[j, lane]));
+            Enumerable
+                .Range(0, size)
+                .Sum(j => (BitOperations.PopCount((uint)(i & j)) % 2 == 0 ? 1.0 : -1) * lanes[j, lane])
+        );
 
         WalshHadamard.Transform<NativeLanes>(lanes.Values);
 
@@ -34,13 +37,31 @@ public class RandomFeaturesTests
     {
         Assert.InRange(Error(kind, dimensions, 8192, Spectrum.Gaussian(2), r => Math.Exp(-r * r / 8), 1), 0, 0.02);
         Assert.InRange(Error(kind, dimensions, 8192, Spectrum.Matern(2, 0.5), r => Math.Exp(-r / 2), 1), 0, 0.02);
-        Assert.InRange(Error(kind, dimensions, 8192, Spectrum.Matern(2, 1.5), r => (1 + (Math.Sqrt(3) * r / 2)) * Math.Exp(-Math.Sqrt(3) * r / 2), 1), 0, 0.02);
+        Assert.InRange(
+            Error(
+                kind,
+                dimensions,
+                8192,
+                Spectrum.Matern(2, 1.5),
+                r => (1 + (Math.Sqrt(3) * r / 2)) * Math.Exp(-Math.Sqrt(3) * r / 2),
+                1
+            ),
+            0,
+            0.02
+        );
     }
 
     [Fact]
     public void Fastfood_errs_at_most_half_as_much_again_as_dense_features_and_orthogonal_ones_less()
     {
-        double Rms(FeatureKind kind) => Math.Sqrt(Enumerable.Range(0, 150).Average(seed => Math.Pow(Error(kind, 32, 128, Spectrum.Gaussian(2), r => Math.Exp(-r * r / 8), seed), 2)));
+        double Rms(FeatureKind kind) =>
+            Math.Sqrt(
+                Enumerable
+                    .Range(0, 150)
+                    .Average(seed =>
+                        Math.Pow(Error(kind, 32, 128, Spectrum.Gaussian(2), r => Math.Exp(-r * r / 8), seed), 2)
+                    )
+            );
 
         double dense = Rms(FeatureKind.Fourier);
         Assert.InRange(Rms(FeatureKind.Fastfood) / dense, 0.8, 1.5);
@@ -70,25 +91,56 @@ public class RandomFeaturesTests
     [Fact]
     public void Features_selected_by_energy_predict_better_than_as_many_unselected_ones()
     {
-        double Correlation(int candidates) => Enumerable.Range(0, 10).Average(seed =>
-        {
-            var random = new SeededRandom(seed);
-            Matrix train = random.Gaussians(300, 3), fresh = random.Gaussians(300, 3);
-            static float[] Targets(Matrix points) => [.. Enumerable.Range(0, points.Rows).Select(i => MathF.Sin(2 * points[i, 0]))];
-            FourierFeatures map = EnergySelection.Select(train, [.. Targets(train).Select(y => y + 5)], Spectrum.Gaussian(0.7), candidates, 5, random);
-            Matrix weights = MatrixProduct.Multiply(new Matrix(1, 300, Targets(train)), map.Transform(train));
-            return TensorPrimitives.CosineSimilarity(MatrixProduct.MultiplyTransposed(map.Transform(fresh), weights).Values, Targets(fresh));
-        });
+        double Correlation(int candidates) =>
+            Enumerable
+                .Range(0, 10)
+                .Average(seed =>
+                {
+                    var random = new SeededRandom(seed);
+                    Matrix train = random.Gaussians(300, 3),
+                        fresh = random.Gaussians(300, 3);
+                    static float[] Targets(Matrix points) =>
+                        [.. Enumerable.Range(0, points.Rows).Select(i => MathF.Sin(2 * points[i, 0]))];
+                    FourierFeatures map = EnergySelection.Select(
+                        train,
+                        [.. Targets(train).Select(y => y + 5)],
+                        Spectrum.Gaussian(0.7),
+                        candidates,
+                        5,
+                        random
+                    );
+                    Matrix weights = MatrixProduct.Multiply(new Matrix(1, 300, Targets(train)), map.Transform(train));
+                    return TensorPrimitives.CosineSimilarity(
+                        MatrixProduct.MultiplyTransposed(map.Transform(fresh), weights).Values,
+                        Targets(fresh)
+                    );
+                });
 
         Assert.True(Correlation(100) > Correlation(5) + 0.2);
     }
 
-    private static double Error(FeatureKind kind, int dimensions, int frequencies, Spectrum spectrum, Func<double, double> kernel, int seed)
+    private static double Error(
+        FeatureKind kind,
+        int dimensions,
+        int frequencies,
+        Spectrum spectrum,
+        Func<double, double> kernel,
+        int seed
+    )
     {
         var random = new SeededRandom(seed);
         Matrix points = Matrix.Create(20, dimensions, (_, _) => 1.5 * random.NextGaussian() / Math.Sqrt(dimensions));
         Matrix z = RandomFeatures.Create(dimensions, frequencies, spectrum, random, kind).Transform(points);
-        return Math.Sqrt(Enumerable.Range(1, 19).Average(i =>
-            Math.Pow(TensorPrimitives.Dot(z.Row(i - 1), z.Row(i)) - kernel(TensorPrimitives.Distance(points.Row(i - 1), points.Row(i))), 2)));
+        return Math.Sqrt(
+            Enumerable
+                .Range(1, 19)
+                .Average(i =>
+                    Math.Pow(
+                        TensorPrimitives.Dot(z.Row(i - 1), z.Row(i))
+                            - kernel(TensorPrimitives.Distance(points.Row(i - 1), points.Row(i))),
+                        2
+                    )
+                )
+        );
     }
 }

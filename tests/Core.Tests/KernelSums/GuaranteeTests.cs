@@ -11,7 +11,10 @@ public class GuaranteeTests
     {
         foreach ((SumProblem problem, Matrix queries) in SumCases.All(40, 300))
         {
-            Assert.Equal(0, Misses(problem, new DirectSum(problem).Sum(queries), SumCases.Plain(problem, queries), new Tolerance(0)));
+            Assert.Equal(
+                0,
+                Misses(problem, new DirectSum(problem).Sum(queries), SumCases.Plain(problem, queries), new Tolerance(0))
+            );
         }
     }
 
@@ -40,7 +43,11 @@ public class GuaranteeTests
     {
         var random = new SeededRandom(dimensions);
         Matrix points = Matrix.Create(10_000, dimensions, (_, _) => Math.Exp(0.5 * random.NextGaussian()));
-        var problem = SumProblem.Of(points, SmoothingKernel.Gaussian(0.3), weights: [.. Enumerable.Range(0, points.Rows).Select(_ => (float)random.NextDouble())]);
+        var problem = SumProblem.Of(
+            points,
+            SmoothingKernel.Gaussian(0.3),
+            weights: [.. Enumerable.Range(0, points.Rows).Select(_ => (float)random.NextDouble())]
+        );
 
         double[][] sums = SumEngine.Named("kd-tree").Build(problem, new Tolerance(error), 1).Sum(points);
 
@@ -55,7 +62,10 @@ public class GuaranteeTests
     {
         var random = new SeededRandom(dimensions);
         Matrix points = Matrix.Create(64, dimensions, (_, _) => 7 + (0.3 * random.NextDouble()));
-        var queries = new PointTree(Matrix.Create(64, dimensions, (_, _) => 8 + (0.3 * random.NextDouble())), TreeKind.Kd);
+        var queries = new PointTree(
+            Matrix.Create(64, dimensions, (_, _) => 8 + (0.3 * random.NextDouble())),
+            TreeKind.Kd
+        );
         var problem = SumProblem.Of(points, SmoothingKernel.Gaussian(1), Matrix.Create(64, 1, (i, _) => Math.Sin(i)));
         var sources = new SourceTree(problem, TreeKind.Kd);
         (double near, double far) = queries.Root.Gaps(sources.Tree.Root, manhattan: false);
@@ -66,7 +76,9 @@ public class GuaranteeTests
         sources.Series.AddTo(tile, sources.Tree.Root);
 
         double[][] exact = SumCases.Plain(problem, queries.Points);
-        Assert.All([0, 1], c => Assert.Equal(exact[c], tile.Sums(c).ToArray(), (a, b) => Math.Abs(a - b) <= bound + 1e-4));
+        Assert.All([0, 1], c =>
+            Assert.Equal(exact[c], tile.Sums(c).ToArray(), (a, b) => Math.Abs(a - b) <= bound + 1e-4)
+        );
         Assert.InRange(bound, 0, 64 * (problem.Kernel.At(near) - problem.Kernel.At(far)) / 100);
     }
 
@@ -78,10 +90,17 @@ public class GuaranteeTests
         const int Seeds = 6;
         var tolerance = new Tolerance(0.3, Guarantee.Probable, Floor: 0.05);
         int estimated = 0;
-        foreach ((SumProblem problem, Matrix queries) in SumCases.All(30, 4000).Where(found => found.Queries.Rows < 200))
+        foreach (
+            (SumProblem problem, Matrix queries) in SumCases.All(30, 4000).Where(found => found.Queries.Rows < 200)
+        )
         {
             double[][] exact = new DirectSum(problem).Sum(queries);
-            double[][][] runs = [.. Enumerable.Range(0, Seeds).Select(seed => SumEngine.Named(engine).Build(problem, tolerance, seed).Sum(queries))];
+            double[][][] runs =
+            [
+                .. Enumerable
+                    .Range(0, Seeds)
+                    .Select(seed => SumEngine.Named(engine).Build(problem, tolerance, seed).Sum(queries)),
+            ];
             estimated += Misses(problem, runs[0], exact, new Tolerance(0)) > 0 ? 1 : 0;
 
             Assert.InRange(runs.Sum(sums => Misses(problem, sums, exact, tolerance)), 0, Seeds * queries.Rows / 3);
@@ -99,7 +118,10 @@ public class GuaranteeTests
         int estimated = 0;
         foreach ((SumProblem problem, Matrix queries) in SumCases.All(37, 1800))
         {
-            double found = SumErrors.OfWhole(SumEngine.Named(engine).Build(problem, new Tolerance(error), 1).Sum(queries), new DirectSum(problem).Sum(queries));
+            double found = SumErrors.OfWhole(
+                SumEngine.Named(engine).Build(problem, new Tolerance(error), 1).Sum(queries),
+                new DirectSum(problem).Sum(queries)
+            );
             estimated += found > 1e-6 ? 1 : 0;
 
             Assert.InRange(found, 0, error);
@@ -113,14 +135,25 @@ public class GuaranteeTests
     {
         var problem = SumProblem.Of(new SeededRandom(1).Gaussians(100, 2), SmoothingKernel.Gaussian(1));
 
-        Assert.All([SumEngine.Auto, .. SumEngine.All], engine => Assert.Empty(engine.Build(problem, new Tolerance(0.3, Guarantee.Estimated), 1).Sum(new Matrix(0, 2))[0]));
+        Assert.All([SumEngine.Auto, .. SumEngine.All], engine =>
+            Assert.Empty(engine.Build(problem, new Tolerance(0.3, Guarantee.Estimated), 1).Sum(new Matrix(0, 2))[0])
+        );
     }
 
     // The values are at most 1 in size, so every channel is held to the error allowed in the weights.
     private static int Misses(SumProblem problem, double[][] sums, double[][] exact, Tolerance tolerance)
     {
         double floor = tolerance.Floor * problem.TotalWeight;
-        return Enumerable.Range(0, exact[0].Length).Count(q => !Enumerable.Range(0, exact.Length).All(c =>
-            Math.Abs(sums[c][q] - exact[c][q]) <= (tolerance.Relative * Math.Max(exact[0][q], floor)) + SumCases.Rounding(problem.Kernel, exact[0][q])));
+        return Enumerable
+            .Range(0, exact[0].Length)
+            .Count(q =>
+                !Enumerable
+                    .Range(0, exact.Length)
+                    .All(c =>
+                        Math.Abs(sums[c][q] - exact[c][q])
+                        <= (tolerance.Relative * Math.Max(exact[0][q], floor))
+                            + SumCases.Rounding(problem.Kernel, exact[0][q])
+                    )
+            );
     }
 }

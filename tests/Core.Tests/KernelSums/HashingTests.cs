@@ -54,13 +54,24 @@ public class HashingTests
     public void The_planner_picks_hashing_on_its_papers_structured_instance_and_the_sums_are_close()
     {
         var random = new SeededRandom(1);
-        Matrix points = PointClouds.Structured(100_000, 20, 50, r => Math.Exp(-r * r), Math.Sqrt(Math.Log(1000)), random);
+        Matrix points = PointClouds.Structured(
+            100_000,
+            20,
+            50,
+            r => Math.Exp(-r * r),
+            Math.Sqrt(Math.Log(1000)),
+            random
+        );
         Matrix queries = Matrix.Create(20_000, 20, (_, _) => 0.05 * random.NextGaussian()), some = queries.Slice(0, 64);
         var problem = SumProblem.Of(points, SmoothingKernel.Gaussian(Math.Sqrt(0.5)));
         var tolerance = new Tolerance(0.15, Guarantee.Probable);
 
         Assert.Equal("hashing", new SumPlanner(problem, tolerance, 1).Choose(queries).Engine.Name);
-        Assert.InRange(SumErrors.OfWhole(new HashedSum(problem, tolerance, 1).Sum(some), new DirectSum(problem).Sum(some)), 1e-3, 0.15);
+        Assert.InRange(
+            SumErrors.OfWhole(new HashedSum(problem, tolerance, 1).Sum(some), new DirectSum(problem).Sum(some)),
+            1e-3,
+            0.15
+        );
     }
 
     [Fact]
@@ -68,7 +79,11 @@ public class HashingTests
     {
         var random = new SeededRandom(1);
         Matrix points = random.Gaussians(100_000, 4);
-        var sum = new HashedSum(SumProblem.Of(points, new SmoothingKernel(KernelProfile.Laplacian, 2)), new Tolerance(0.2, Guarantee.Probable, 0.01), 1);
+        var sum = new HashedSum(
+            SumProblem.Of(points, new SmoothingKernel(KernelProfile.Laplacian, 2)),
+            new Tolerance(0.2, Guarantee.Probable, 0.01),
+            1
+        );
 
         Assert.InRange(sum.StoredHashes, 1, points.Rows / 3);
         Assert.Equal(sum.Sum(points.Slice(0, 20))[0][7], sum.Sum(points.Slice(7, 1))[0][0]);
@@ -77,13 +92,27 @@ public class HashingTests
     [Theory]
     [InlineData(100, 0.02, 0.5, true)]
     [InlineData(1, 1, 4, false)]
-    public void The_diagnostic_prefers_hashing_where_a_few_near_points_make_the_sum(int clusters, double width, double bandwidth, bool hashingWins)
+    public void The_diagnostic_prefers_hashing_where_a_few_near_points_make_the_sum(
+        int clusters,
+        double width,
+        double bandwidth,
+        bool hashingWins
+    )
     {
         var random = new SeededRandom(1);
-        var problem = SumProblem.Of(PointClouds.Clusters(10_000, 20, clusters, width, random), SmoothingKernel.Gaussian(bandwidth));
+        var problem = SumProblem.Of(
+            PointClouds.Clusters(10_000, 20, clusters, width, random),
+            SmoothingKernel.Gaussian(bandwidth)
+        );
         var tolerance = new Tolerance(0.1, Guarantee.Probable, 1e-3);
 
-        (double sampling, double hashing, _) = HashingDiagnostic.RelativeVariances(problem, HashedSum.FamilyFor(problem, tolerance), problem.Sources, tolerance, random);
+        (double sampling, double hashing, _) = HashingDiagnostic.RelativeVariances(
+            problem,
+            HashedSum.FamilyFor(problem, tolerance),
+            problem.Sources,
+            tolerance,
+            random
+        );
 
         Assert.Equal(hashingWins, hashing < sampling);
     }
@@ -96,7 +125,10 @@ public class HashingTests
         {
             Matrix points = PointClouds.Clusters(rows, 64, 16, 0.3, random);
             var problem = SumProblem.Of(points, SmoothingKernel.Gaussian(4), points.SelectColumns([0]));
-            return SumErrors.OfRows(new AttentionSum(problem, default, 1).Sum(points, columns), new DirectSum(problem).Sum(points));
+            return SumErrors.OfRows(
+                new AttentionSum(problem, default, 1).Sum(points, columns),
+                new DirectSum(problem).Sum(points)
+            );
         }
 
         Assert.InRange(Error(4096, 2048), 1e-4, Error(4096, 64) / 2);

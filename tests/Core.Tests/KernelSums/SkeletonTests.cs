@@ -17,14 +17,26 @@ public class SkeletonTests
         Skeleton skeleton = Skeleton.Of(DetectorTrial.Rows(columns), 1e-5, 10);
 
         Assert.Equal(5, skeleton.Columns.Length);
-        Assert.Equal(columns.Values, MatrixProduct.Multiply(skeleton.Projection.Transpose(), columns.SelectRows(skeleton.Columns)).Values, (a, b) => Math.Abs(a - b) < 1e-5);
+        Assert.Equal(
+            columns.Values,
+            MatrixProduct.Multiply(skeleton.Projection.Transpose(), columns.SelectRows(skeleton.Columns)).Values,
+            (a, b) => Math.Abs(a - b) < 1e-5
+        );
         Assert.Null(Skeleton.Of(DetectorTrial.Rows(columns), 1e-5, 4));
     }
 
     [Fact]
-    public void Near_and_far_nodes_cover_each_source_once() => Assert.All(Setup.Leaves, leaf => Assert.Equal(
-        Enumerable.Range(0, Points.Rows),
-        Setup.Near[leaf.Id].Concat(Setup.Far[leaf.Id]).SelectMany(node => Enumerable.Range(node.First, node.Count)).Order()));
+    public void Near_and_far_nodes_cover_each_source_once() =>
+        Assert.All(Setup.Leaves, leaf =>
+            Assert.Equal(
+                Enumerable.Range(0, Points.Rows),
+                Setup
+                    .Near[leaf.Id]
+                    .Concat(Setup.Far[leaf.Id])
+                    .SelectMany(node => Enumerable.Range(node.First, node.Count))
+                    .Order()
+            )
+        );
 
     [Theory]
     [InlineData(false)]
@@ -34,7 +46,10 @@ public class SkeletonTests
         float[][] weights = [new SeededRandom(2).Gaussians(1, Points.Rows).Values];
         var product = new SkeletonProduct(Setup, weights);
 
-        double error = SumErrors.OfWhole(product.AtSources(farField), new DirectSum(new SumProblem(Points, weights, Setup.Kernel)).Sum(Points));
+        double error = SumErrors.OfWhole(
+            product.AtSources(farField),
+            new DirectSum(new SumProblem(Points, weights, Setup.Kernel)).Sum(Points)
+        );
 
         Assert.InRange(error, 0, 1e-3);
         Assert.InRange(product.PairsOfQuery, 0, Points.Rows / 2);

@@ -5,7 +5,8 @@ namespace Driftd.Core.Tests.KernelSums;
 
 public class SumPlannerTests
 {
-    private static readonly Matrix Plane = new SeededRandom(1).Gaussians(40_000, 2), Space = new SeededRandom(2).Gaussians(20_000, 24);
+    private static readonly Matrix Plane = new SeededRandom(1).Gaussians(40_000, 2),
+        Space = new SeededRandom(2).Gaussians(20_000, 24);
 
     [Fact]
     public void It_never_picks_a_weaker_guarantee_than_was_asked_for()
@@ -35,7 +36,9 @@ public class SumPlannerTests
         Assert.Throws<ArgumentException>(() => sum.At(new Matrix(1, 2)));
         Assert.Throws<ArgumentException>(() => sum.At(new Matrix(1, 1, [float.NaN])));
         Assert.Throws<ArgumentException>(() => new KernelSum(Plane, KernelProfile.Gaussian, 0, default));
-        Assert.Throws<ArgumentException>(() => new KernelSum(new Matrix(1, 1), KernelProfile.Gaussian, 1, default, [-1]));
+        Assert.Throws<ArgumentException>(() =>
+            new KernelSum(new Matrix(1, 1), KernelProfile.Gaussian, 1, default, [-1])
+        );
     }
 
     private static SumEngine Choice(Matrix points, double bandwidth, Tolerance tolerance) =>

@@ -27,8 +27,18 @@ public class RegressorTests
         static float Truth(Matrix points, int i) => points[i, 0] > 0 && points[i, 2] > 0 ? 1.5f : -0.5f;
 
         var trees = new BoostedTrees(
-            train, [.. Enumerable.Range(0, 1000).Select(i => Truth(train, i))], [.. Enumerable.Repeat(1f, 1000)], 2, new LearningBudget(50, TimeSpan.FromHours(1)).Start(), random);
+            train,
+            [.. Enumerable.Range(0, 1000).Select(i => Truth(train, i))],
+            [.. Enumerable.Repeat(1f, 1000)],
+            2,
+            new LearningBudget(50, TimeSpan.FromHours(1)).Start(),
+            random
+        );
 
-        Assert.InRange(Enumerable.Range(0, 300).Average(i => Math.Pow(trees.Predict(fresh.Row(i)) - Truth(fresh, i), 2)), 0, 0.075);
+        Assert.InRange(
+            Enumerable.Range(0, 300).Average(i => Math.Pow(trees.Predict(fresh.Row(i)) - Truth(fresh, i), 2)),
+            0,
+            0.075
+        );
     }
 }

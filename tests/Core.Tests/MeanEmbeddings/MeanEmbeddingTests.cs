@@ -13,10 +13,13 @@ public class MeanEmbeddingTests
     public void The_overlap_of_two_normals_is_the_known_one_and_the_swap_test_finds_it()
     {
         var features = FourierFeatures.Gaussian(1, 4096, [1], _random);
-        double[] first = MeanEmbedding.Of(features, Normal(0, 5000)), second = MeanEmbedding.Of(features, Normal(1, 5000));
+        double[] first = MeanEmbedding.Of(features, Normal(0, 5000)),
+            second = MeanEmbedding.Of(features, Normal(1, 5000));
         double cosine = MeanEmbedding.Cosine(first, second);
 
-        double error = Math.Sqrt(Enumerable.Range(0, 300).Average(_ => Math.Pow(SwapTest.Overlap(first, second, 1000, _random) - cosine, 2)));
+        double error = Math.Sqrt(
+            Enumerable.Range(0, 300).Average(_ => Math.Pow(SwapTest.Overlap(first, second, 1000, _random) - cosine, 2))
+        );
 
         Assert.Equal(Math.Exp(-1.0 / 6), cosine, 0.015);
         Assert.InRange(error / (Math.Sqrt(1 - Math.Pow(cosine, 4)) / (2 * cosine * Math.Sqrt(1000))), 0.85, 1.15);
@@ -27,10 +30,15 @@ public class MeanEmbeddingTests
     public void The_learner_stops_asking_about_familiar_distributions_and_asks_about_a_new_one()
     {
         double[] means = [.. Enumerable.Range(0, 400).Select(_ => (2 * _random.NextDouble()) - 1)];
-        double[][] embeddings = [.. means.Select(mean => MeanEmbedding.Of(_features, Matrix.Create(3, 1, (i, _) => mean + i - 1)))];
+        double[][] embeddings =
+        [
+            .. means.Select(mean => MeanEmbedding.Of(_features, Matrix.Create(3, 1, (i, _) => mean + i - 1))),
+        ];
         var learner = new JustInTimeLearner(embeddings[..30], 1, _random, features: 200);
 
-        double worst = means.Select((mean, i) => Math.Abs(learner.Answer(embeddings[i], () => [mean * mean])[0] - (mean * mean))).Max();
+        double worst = means
+            .Select((mean, i) => Math.Abs(learner.Answer(embeddings[i], () => [mean * mean])[0] - (mean * mean)))
+            .Max();
         int asked = learner.Examples;
 
         Assert.InRange(asked, 3, 40);
@@ -46,7 +54,9 @@ public class MeanEmbeddingTests
         var learner = new JustInTimeLearner(seen, 1, _random, features: 1500, noise: 0.01);
         Array.ForEach(seen, window => learner.Learn(window, [0]));
 
-        Assert.All([Window(1), Window(2.6), Window(6)], window => Assert.InRange(new SeenWindows(seen).Uncertainty(window) / learner.Predict(window).Variance, 0.8, 1.25));
+        Assert.All([Window(1), Window(2.6), Window(6)], window =>
+            Assert.InRange(new SeenWindows(seen).Uncertainty(window) / learner.Predict(window).Variance, 0.8, 1.25)
+        );
     }
 
     [Fact]

@@ -7,7 +7,12 @@ public class ModelTests
 {
     private static readonly GaussianMixture ThreeBlobs = new(
         [0.5, 0.3, 0.2],
-        [new([0, 0], new Matrix(2, 2, [1, 0.6f, 0.6f, 1])), new([6, 0], new Matrix(2, 2, [0.5f, 0, 0, 2])), new([0, 7], new Matrix(2, 2, [1, -0.3f, -0.3f, 0.5f]))]);
+        [
+            new([0, 0], new Matrix(2, 2, [1, 0.6f, 0.6f, 1])),
+            new([6, 0], new Matrix(2, 2, [0.5f, 0, 0, 2])),
+            new([0, 7], new Matrix(2, 2, [1, -0.3f, -0.3f, 0.5f])),
+        ]
+    );
 
     [Theory]
     [InlineData("gaussian")]
@@ -17,7 +22,8 @@ public class ModelTests
     {
         const float Step = 0.01f;
         var random = new SeededRandom(1);
-        Matrix training = ThreeBlobs.Sample(500, random), at = Matrix.Create(40, 2, (_, _) => 2 + (3 * random.NextGaussian()));
+        Matrix training = ThreeBlobs.Sample(500, random),
+            at = Matrix.Create(40, 2, (_, _) => 2 + (3 * random.NextGaussian()));
         IDensityModel model = kind switch
         {
             "gaussian" => Gaussian.Fit(training),
@@ -29,9 +35,12 @@ public class ModelTests
 
         for (int c = 0; c < 2; c++)
         {
-            double[] Moved(float by) => model.LogDensity(Matrix.Create(at.Rows, 2, (i, j) => at[i, j] + (j == c ? by : 0)));
+            double[] Moved(float by) =>
+                model.LogDensity(Matrix.Create(at.Rows, 2, (i, j) => at[i, j] + (j == c ? by : 0)));
             double[] above = Moved(Step), below = Moved(-Step);
-            Assert.All(Enumerable.Range(0, at.Rows), i => Assert.Equal((above[i] - below[i]) / (2 * Step), score[i, c], 0.01));
+            Assert.All(Enumerable.Range(0, at.Rows), i =>
+                Assert.Equal((above[i] - below[i]) / (2 * Step), score[i, c], 0.01)
+            );
         }
     }
 
@@ -57,7 +66,9 @@ public class ModelTests
     public void Constant_and_repeated_columns_still_give_a_finite_score()
     {
         Matrix points = Matrix.Create(50, 3, (i, j) => j == 0 ? 1 : i % 2);
-        Assert.All(GaussianMixture.Fit(points, new SeededRandom(3)).Score(points).Values, value => Assert.True(float.IsFinite(value)));
+        Assert.All(GaussianMixture.Fit(points, new SeededRandom(3)).Score(points).Values, value =>
+            Assert.True(float.IsFinite(value))
+        );
     }
 
     [Fact]
@@ -65,7 +76,8 @@ public class ModelTests
     {
         var random = new SeededRandom(4);
         Matrix training = ThreeBlobs.Sample(1000, random), fresh = ThreeBlobs.Sample(500, random);
-        double Error(IScoreModel model) => model.Score(fresh).Values.Zip(ThreeBlobs.Score(fresh).Values, (a, b) => Math.Pow(a - b, 2)).Average();
+        double Error(IScoreModel model) =>
+            model.Score(fresh).Values.Zip(ThreeBlobs.Score(fresh).Values, (a, b) => Math.Pow(a - b, 2)).Average();
 
         Assert.InRange(Error(KernelExponentialModel.Fit(training, random)), 0, Error(Gaussian.Fit(training)) / 3);
     }
@@ -76,8 +88,12 @@ public class ModelTests
         IReadOnlyList<Gaussian> modes = Modes.Find(ThreeBlobs, ThreeBlobs.Sample(30, new SeededRandom(5)));
 
         Assert.Equal(3, modes.Count);
-        Assert.All(ThreeBlobs.Components, truth => Assert.Contains(modes, mode =>
-            System.Numerics.Tensors.TensorPrimitives.Distance(mode.Mean, truth.Mean) < 0.05 && Math.Abs(mode.LogVolume - truth.LogVolume) < 0.05));
+        Assert.All(ThreeBlobs.Components, truth =>
+            Assert.Contains(modes, mode =>
+                System.Numerics.Tensors.TensorPrimitives.Distance(mode.Mean, truth.Mean) < 0.05
+                && Math.Abs(mode.LogVolume - truth.LogVolume) < 0.05
+            )
+        );
     }
 
     [Fact]

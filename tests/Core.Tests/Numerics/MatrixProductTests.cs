@@ -16,7 +16,9 @@ public class MatrixProductTests
 
         Matrix product = MatrixProduct.Multiply(a, b);
 
-        Matrix plain = Matrix.Create(rows, columns, (i, j) => Enumerable.Range(0, depth).Sum(k => (double)a[i, k] * b[k, j]));
+        Matrix plain = Matrix.Create(rows, columns, (i, j) =>
+            Enumerable.Range(0, depth).Sum(k => (double)a[i, k] * b[k, j])
+        );
         Assert.Equal(plain.Values, product.Values, (x, y) => Math.Abs(x - y) < 1e-3);
     }
 }

@@ -10,7 +10,10 @@ public class FieldSketchTests
     public void Quantiles_of_merged_sketches_are_within_a_grid_step_of_the_sorted_values()
     {
         var random = new SeededRandom(1);
-        float[] values = [.. Enumerable.Range(0, 5000).Select(i => (float)(random.NextGaussian() + (i < 1000 ? 9 : 0)))];
+        float[] values =
+        [
+            .. Enumerable.Range(0, 5000).Select(i => (float)(random.NextGaussian() + (i < 1000 ? 9 : 0))),
+        ];
         QuantileSketch first = new(), second = new();
         first.Add(values.AsSpan(..1000), 1);
         second.Add(values.AsSpan(1000..), 1);
@@ -19,7 +22,9 @@ public class FieldSketchTests
 
         Array.Sort(values);
         Assert.Equal(5000, first.Count);
-        Assert.All([0.01, 0.25, 0.5, 0.9], share => Assert.Equal(values[(int)(share * 5000)], first.Quantile(share), 0.125));
+        Assert.All([0.01, 0.25, 0.5, 0.9], share =>
+            Assert.Equal(values[(int)(share * 5000)], first.Quantile(share), 0.125)
+        );
     }
 
     [Fact]
@@ -46,6 +51,8 @@ public class FieldSketchTests
 
         TailCompression.Apply(points, [1, 0, 1]);
 
-        Assert.Equal(values.Select((x, i) => i % 3 == 1 ? x : (float)(2 * Math.Asinh(x / 2))), points, (a, b) => Math.Abs(a - b) < 1e-5);
+        Assert.Equal(values.Select((x, i) => i % 3 == 1 ? x : (float)(2 * Math.Asinh(x / 2))), points, (a, b) =>
+            Math.Abs(a - b) < 1e-5
+        );
     }
 }

@@ -11,10 +11,19 @@ public class ProfileSketchTests
     [InlineData(1000, 0.01, 1e-5)]
     [InlineData(0, 1, 0.07)]
     [InlineData(0, 4, 0.13)]
-    public void A_log_histogram_has_the_sorted_values_quantiles_and_merges_in_any_order(double offset, double spread, double error)
+    public void A_log_histogram_has_the_sorted_values_quantiles_and_merges_in_any_order(
+        double offset,
+        double spread,
+        double error
+    )
     {
         var random = new SeededRandom(1);
-        double[] values = [.. Enumerable.Range(0, 9000).Select(i => offset + (Math.Exp(spread * random.NextGaussian()) * (offset == 0 ? (i % 5) - 1 : 1)))];
+        double[] values =
+        [
+            .. Enumerable
+                .Range(0, 9000)
+                .Select(i => offset + (Math.Exp(spread * random.NextGaussian()) * (offset == 0 ? (i % 5) - 1 : 1))),
+        ];
         LogHistogram Of(IEnumerable<double> part)
         {
             var histogram = new LogHistogram();
@@ -30,7 +39,9 @@ public class ProfileSketchTests
 
         Array.Sort(values);
         Assert.Equal(quantiles, again);
-        Assert.All(Levels.Zip(quantiles), at => Assert.Equal(values[(int)(at.First * 9000)], at.Second, Math.Abs(error * at.Second)));
+        Assert.All(Levels.Zip(quantiles), at =>
+            Assert.Equal(values[(int)(at.First * 9000)], at.Second, Math.Abs(error * at.Second))
+        );
         Assert.InRange(whole.Above(values[8000]), values.Count(value => value > values[8000] * (1 + error)), 999);
     }
 

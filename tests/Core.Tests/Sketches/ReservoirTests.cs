@@ -28,7 +28,9 @@ public class ReservoirTests
             Positions(merged).ForEach(position => kept[position < 100 ? 0 : position < 1000 ? 1 : 2]++);
         }
 
-        Assert.Equal([500, 4500, 5000], kept, (expected, actual) => Math.Abs(expected - actual) < 4 * Math.Sqrt(expected));
+        Assert.Equal([500, 4500, 5000], kept, (expected, actual) =>
+            Math.Abs(expected - actual) < 4 * Math.Sqrt(expected)
+        );
     }
 
     [Fact]
@@ -49,7 +51,9 @@ public class ReservoirTests
     [Fact]
     public void The_order_of_merging_and_the_size_of_batches_make_no_difference()
     {
-        Reservoir forwards = Filled(30, 0, 500, 1), backwards = Filled(30, 700, 10, 3), piecemeal = Filled(30, 0, 123, 1);
+        Reservoir forwards = Filled(30, 0, 500, 1),
+            backwards = Filled(30, 700, 10, 3),
+            piecemeal = Filled(30, 0, 123, 1);
         forwards.Merge(Filled(30, 500, 200, 2));
         forwards.Merge(Filled(30, 700, 10, 3));
         Add(piecemeal, 123, 377);
@@ -60,7 +64,8 @@ public class ReservoirTests
         Assert.Equal(Positions(forwards), Positions(backwards));
     }
 
-    private static Reservoir Filled(int capacity, int first, int count, long seed) => Add(new Reservoir(capacity, 1, seed), first, count);
+    private static Reservoir Filled(int capacity, int first, int count, long seed) =>
+        Add(new Reservoir(capacity, 1, seed), first, count);
 
     private static Reservoir Add(Reservoir reservoir, int first, int count)
     {
@@ -69,5 +74,6 @@ public class ReservoirTests
         return reservoir;
     }
 
-    private static List<int> Positions(Reservoir reservoir) => [.. reservoir.InOrder().Select(slot => (int)reservoir.Row(slot)[0])];
+    private static List<int> Positions(Reservoir reservoir) =>
+        [.. reservoir.InOrder().Select(slot => (int)reservoir.Row(slot)[0])];
 }

@@ -16,39 +16,72 @@ public sealed class SubspaceTests
     private readonly SeededRandom _random = new(1);
 
     [Fact]
-    public void Frequent_directions_keeps_its_bound_in_any_order_and_grouping() => Gen.Select(Gen.Int[0, 60].Array[1, 8], Gen.Long).Sample(
-        (sizes, seed) =>
-        {
-            var random = new SeededRandom(seed);
-            Matrix[] parts = [.. sizes.Select((size, part) => Matrix.Create(size + (part == 0 ? 1 : 0), 21, (_, j) => random.NextGaussian() / (1 + ((j + part) % 21))))];
-            FrequentDirections merged = MergeAtRandom(parts, random, (a, b) => a.Merge(b), part =>
-            {
-                var sketch = new FrequentDirections(8, 21);
-                Array.ForEach([.. part.Values.Chunk(21)], row => sketch.Add(row));
-                return sketch;
-            });
+    public void Frequent_directions_keeps_its_bound_in_any_order_and_grouping() =>
+        Gen.Select(Gen.Int[0, 60].Array[1, 8], Gen.Long)
+            .Sample(
+                (sizes, seed) =>
+                {
+                    var random = new SeededRandom(seed);
+                    Matrix[] parts =
+                    [
+                        .. sizes.Select(
+                            (size, part) =>
+                                Matrix.Create(size + (part == 0 ? 1 : 0), 21, (_, j) =>
+                                    random.NextGaussian() / (1 + ((j + part) % 21))
+                                )
+                        ),
+                    ];
+                    FrequentDirections merged = MergeAtRandom(
+                        parts,
+                        random,
+                        (a, b) => a.Merge(b),
+                        part =>
+                        {
+                            var sketch = new FrequentDirections(8, 21);
+                            Array.ForEach([.. part.Values.Chunk(21)], row => sketch.Add(row));
+                            return sketch;
+                        }
+                    );
 
-            Matrix<double> z = Dense(parts.Aggregate(Matrix.Stack)), b = Dense(merged.ToMatrix());
-            double energy = Math.Pow(z.FrobeniusNorm(), 2), rounding = 1e-4 * energy;
-            Assert.All(Eigenvalues(z.TransposeThisAndMultiply(z) - b.TransposeThisAndMultiply(b)), lack => Assert.InRange(lack, -rounding, merged.Shrinkage + rounding));
-            Assert.InRange(merged.Shrinkage, 0, 2 * energy / 8);
-        },
-        seed: "0000000000a1", iter: 50, threads: 1);
+                    Matrix<double> z = Dense(parts.Aggregate(Matrix.Stack)),
+                        b = Dense(merged.ToMatrix());
+                    double energy = Math.Pow(z.FrobeniusNorm(), 2),
+                        rounding = 1e-4 * energy;
+                    Assert.All(Eigenvalues(z.TransposeThisAndMultiply(z) - b.TransposeThisAndMultiply(b)), lack =>
+                        Assert.InRange(lack, -rounding, merged.Shrinkage + rounding)
+                    );
+                    Assert.InRange(merged.Shrinkage, 0, 2 * energy / 8);
+                },
+                seed: "0000000000a1",
+                iter: 50,
+                threads: 1
+            );
 
     [Fact]
-    public void Kernel_pca_has_the_same_sums_in_any_order_and_grouping() => Gen.Select(Gen.Int[0, 60].Array[1, 8], Gen.Long).Sample(
-        (sizes, seed) =>
-        {
-            var random = new SeededRandom(seed);
-            KernelPcaPlan plan = Plan(2, 16, 1, 8);
-            Matrix[] parts = [.. sizes.Select(size => random.Gaussians(size, 2))];
-            StreamingKernelPca merged = MergeAtRandom(parts, random, (a, b) => a.Merge(b), part => Of(plan, part)), whole = Of(plan, parts.Aggregate(Matrix.Stack));
+    public void Kernel_pca_has_the_same_sums_in_any_order_and_grouping() =>
+        Gen.Select(Gen.Int[0, 60].Array[1, 8], Gen.Long)
+            .Sample(
+                (sizes, seed) =>
+                {
+                    var random = new SeededRandom(seed);
+                    KernelPcaPlan plan = Plan(2, 16, 1, 8);
+                    Matrix[] parts = [.. sizes.Select(size => random.Gaussians(size, 2))];
+                    StreamingKernelPca merged = MergeAtRandom(
+                            parts,
+                            random,
+                            (a, b) => a.Merge(b),
+                            part => Of(plan, part)
+                        ),
+                        whole = Of(plan, parts.Aggregate(Matrix.Stack));
 
-            Assert.Equal(whole.Count, merged.Count);
-            Assert.Equal(whole.TotalVariance, merged.TotalVariance, 1e-6);
-            Assert.Equal(whole.Mean, merged.Mean, (a, b) => Math.Abs(a - b) < 1e-6);
-        },
-        seed: "0000000000a1", iter: 30, threads: 1);
+                    Assert.Equal(whole.Count, merged.Count);
+                    Assert.Equal(whole.TotalVariance, merged.TotalVariance, 1e-6);
+                    Assert.Equal(whole.Mean, merged.Mean, (a, b) => Math.Abs(a - b) < 1e-6);
+                },
+                seed: "0000000000a1",
+                iter: 30,
+                threads: 1
+            );
 
     [Fact]
     public void Streaming_kernel_pca_agrees_with_the_gram_matrix()
@@ -57,9 +90,14 @@ public sealed class SubspaceTests
         KernelPcaPlan plan = Plan(2, 2048, 1.5, 24);
         StreamingKernelPca pca = Of(plan, x);
         Matrix components = pca.Components(3);
-        Matrix<double> gram = Centred(x, 1.5), scores = Dense(MatrixProduct.MultiplyTransposed(plan.Features.Transform(x), components));
+        Matrix<double> gram = Centred(x, 1.5),
+            scores = Dense(MatrixProduct.MultiplyTransposed(plan.Features.Transform(x), components));
 
-        Assert.InRange(SquaredSine(scores.MapIndexed((_, k, value) => value - scores.Column(k).Average()), Leading(gram, 3)), 0, 0.01);
+        Assert.InRange(
+            SquaredSine(scores.MapIndexed((_, k, value) => value - scores.Column(k).Average()), Leading(gram, 3)),
+            0,
+            0.01
+        );
         Assert.Equal(Eigenvalues(gram)[..3].Sum(), pca.VarianceAlong(components), 0.02);
         Assert.Equal(gram.Trace(), pca.TotalVariance, 0.02);
     }
@@ -79,7 +117,8 @@ public sealed class SubspaceTests
     [InlineData(false)]
     public void Doubly_stochastic_cca_and_svd_agree_with_the_gram_matrices(bool correlation)
     {
-        Matrix x = _random.Gaussians(Rows, 1), y = Matrix.Create(Rows, 1, (i, _) => Math.Sin(1.5 * x[i, 0]) + (0.2 * _random.NextGaussian()));
+        Matrix x = _random.Gaussians(Rows, 1),
+            y = Matrix.Create(Rows, 1, (i, _) => Math.Sin(1.5 * x[i, 0]) + (0.2 * _random.NextGaussian()));
 
         // The functions are F a, for the leading singular vectors a of F G.
         double Filter(double eigenvalue) => Math.Sqrt(correlation ? eigenvalue / (eigenvalue + 1e-3) : eigenvalue);
@@ -99,9 +138,18 @@ public sealed class SubspaceTests
     }
 
     private static KernelPcaPlan Plan(int dimensions, int frequencies, double bandwidth, int directions) =>
-        new(FourierFeatures.Gaussian(dimensions, frequencies, [bandwidth], new SeededRandom(3)), new float[2 * frequencies], directions);
+        new(
+            FourierFeatures.Gaussian(dimensions, frequencies, [bandwidth], new SeededRandom(3)),
+            new float[2 * frequencies],
+            directions
+        );
 
-    private static T MergeAtRandom<T>(Matrix[] parts, SeededRandom random, Action<T, T> merge, Func<Matrix, T> summarise)
+    private static T MergeAtRandom<T>(
+        Matrix[] parts,
+        SeededRandom random,
+        Action<T, T> merge,
+        Func<Matrix, T> summarise
+    )
     {
         List<T> sketches = [.. parts.Select(summarise)];
         while (sketches.Count > 1)

@@ -14,7 +14,12 @@ public class BadSampleTests
         Matrix good = random.Gaussians(40, 2), bad = random.Gaussians(40, 2);
         bad[7, 1] = value;
 
-        Assert.Equal("y", Assert.Throws<ArgumentException>(() => MmdTest.Aggregated(good, bad, new ResamplingPlan(), random)).ParamName);
+        Assert.Equal(
+            "y",
+            Assert
+                .Throws<ArgumentException>(() => MmdTest.Aggregated(good, bad, new ResamplingPlan(), random))
+                .ParamName
+        );
         Assert.Equal("x", Assert.Throws<ArgumentException>(() => LinearMmdTest.Run(bad, good, 1, random)).ParamName);
     }
 }

@@ -27,16 +27,33 @@ public class LearnedTestTests
 
         (Matrix joint, Matrix input) = kernel.Embed(batch);
         KernelSet unit = new([1], []);
-        double K(int a, int b) => ((1 - kernel.Epsilon) * Plain.Kernel(unit, 0, joint, a, joint, b)) + (kernel.Epsilon * Plain.Kernel(unit, 0, input, a, input, b));
-        double[] rowSums = [.. Enumerable.Range(0, Pairs).Select(i =>
-            Enumerable.Range(0, Pairs).Where(j => j != i).Sum(j => K(i, j) + K(Pairs + i, Pairs + j) - K(i, Pairs + j) - K(Pairs + i, j)))];
-        double variance = (4 * rowSums.Sum(r => r * r) / Math.Pow(Pairs, 3)) - (4 * Math.Pow(rowSums.Sum(), 2) / Math.Pow(Pairs, 4));
+        double K(int a, int b) =>
+            ((1 - kernel.Epsilon) * Plain.Kernel(unit, 0, joint, a, joint, b))
+            + (kernel.Epsilon * Plain.Kernel(unit, 0, input, a, input, b));
+        double[] rowSums =
+        [
+            .. Enumerable
+                .Range(0, Pairs)
+                .Select(i =>
+                    Enumerable
+                        .Range(0, Pairs)
+                        .Where(j => j != i)
+                        .Sum(j => K(i, j) + K(Pairs + i, Pairs + j) - K(i, Pairs + j) - K(Pairs + i, j))
+                ),
+        ];
+        double variance =
+            (4 * rowSums.Sum(r => r * r) / Math.Pow(Pairs, 3)) - (4 * Math.Pow(rowSums.Sum(), 2) / Math.Pow(Pairs, 4));
         Assert.Equal(rowSums.Sum() / (Pairs * (Pairs - 1)) / Math.Sqrt(variance), criterion.Value(batch), 1e-4);
 
         Plain.AssertGradient(kernel.Scalars, byScalars, () => criterion.Value(batch), byScalars.Max(Math.Abs));
         foreach ((float[] parameters, float[] gradient) in kernel.Network.Parameters.Zip(byNetwork))
         {
-            Plain.AssertGradient(parameters, gradient, () => criterion.Value(batch), byNetwork.Max(g => g.Max(Math.Abs)));
+            Plain.AssertGradient(
+                parameters,
+                gradient,
+                () => criterion.Value(batch),
+                byNetwork.Max(g => g.Max(Math.Abs))
+            );
         }
     }
 
@@ -47,7 +64,9 @@ public class LearnedTestTests
     {
         var random = new SeededRandom(1);
         Matrix points = Matrix.Stack(random.Gaussians(40, 2), ToyProblems.Gaussian(25, 2, random, mean: 1));
-        ILocationFeatures family = inFrequency ? new SmoothCharacteristicFeatures(points) : new MeanEmbeddingFeatures(points);
+        ILocationFeatures family = inFrequency
+            ? new SmoothCharacteristicFeatures(points)
+            : new MeanEmbeddingFeatures(points);
         LocationParameters at = family.Start(2, 1.2, random);
         Matrix features = family.Evaluate(at);
 
@@ -55,19 +74,32 @@ public class LearnedTestTests
 
         foreach ((float[] parameters, float[] gradient) in at.Arrays.Zip(gradients))
         {
-            Plain.AssertGradient(parameters, gradient, () => new FeatureGap(family.Evaluate(at), 40).Statistic, gradients.Max(g => g.Max(Math.Abs)));
+            Plain.AssertGradient(
+                parameters,
+                gradient,
+                () => new FeatureGap(family.Evaluate(at), 40).Statistic,
+                gradients.Max(g => g.Max(Math.Abs))
+            );
         }
     }
 
     [Fact]
     public void Optimised_locations_beat_unoptimised_ones()
     {
-        double Gap(int steps, bool inFrequency) => Enumerable.Range(0, 8).Average(seed =>
-        {
-            var random = new SeededRandom(seed);
-            Matrix x = random.Gaussians(1500, 20), y = ToyProblems.Gaussian(1500, 20, random, variance: 3);
-            return (inFrequency ? LocationTest.SmoothCharacteristic(x, y, 5, Steps(steps), random) : LocationTest.MeanEmbedding(x, y, 5, Steps(steps), random).Test).Statistic;
-        });
+        double Gap(int steps, bool inFrequency) =>
+            Enumerable
+                .Range(0, 8)
+                .Average(seed =>
+                {
+                    var random = new SeededRandom(seed);
+                    Matrix x = random.Gaussians(1500, 20),
+                        y = ToyProblems.Gaussian(1500, 20, random, variance: 3);
+                    return (
+                        inFrequency
+                            ? LocationTest.SmoothCharacteristic(x, y, 5, Steps(steps), random)
+                            : LocationTest.MeanEmbedding(x, y, 5, Steps(steps), random).Test
+                    ).Statistic;
+                });
 
         Assert.All([true, false], inFrequency => Assert.True(Gap(100, inFrequency) > 2 * Gap(0, inFrequency)));
     }
@@ -78,8 +110,15 @@ public class LearnedTestTests
         double Criterion(int steps)
         {
             var random = new SeededRandom(1);
-            DeepKernel kernel = DeepMmdTest.Train(ToyProblems.Mixture(500, 10, 0, random), ToyProblems.Mixture(500, 10, 0.95, random), Steps(steps).Budget.Start(), random);
-            return new PowerCriterion(kernel, 500).Value(Matrix.Stack(ToyProblems.Mixture(500, 10, 0, random), ToyProblems.Mixture(500, 10, 0.95, random)));
+            DeepKernel kernel = DeepMmdTest.Train(
+                ToyProblems.Mixture(500, 10, 0, random),
+                ToyProblems.Mixture(500, 10, 0.95, random),
+                Steps(steps).Budget.Start(),
+                random
+            );
+            return new PowerCriterion(kernel, 500).Value(
+                Matrix.Stack(ToyProblems.Mixture(500, 10, 0, random), ToyProblems.Mixture(500, 10, 0.95, random))
+            );
         }
 
         Assert.True(Criterion(100) > 1.5 * Criterion(0));
@@ -89,7 +128,17 @@ public class LearnedTestTests
     public void The_fisher_witness_finds_the_blobs()
     {
         double rate = Rejections.Rate(10, random =>
-            WitnessTest.Run(ToyProblems.Blobs(400, false, random), ToyProblems.Blobs(400, true, random), WitnessModels.Fisher(96), Steps(0), Plan, random).Test.PValue);
+            WitnessTest
+                .Run(
+                    ToyProblems.Blobs(400, false, random),
+                    ToyProblems.Blobs(400, true, random),
+                    WitnessModels.Fisher(96),
+                    Steps(0),
+                    Plan,
+                    random
+                )
+                .Test.PValue
+        );
 
         Assert.InRange(rate, 0.8, 1);
     }
@@ -100,7 +149,10 @@ public class LearnedTestTests
         var random = new SeededRandom(1);
         Matrix x = random.Gaussians(400, 30), wider = ToyProblems.Gaussian(400, 30, random, variance: 9);
         Matrix moved = Matrix.Create(400, 30, (_, _) => 0.2 + random.NextGaussian());
-        string Chosen(Matrix y) => WitnessTest.Run(x, y, WitnessModels.AnyOf([WitnessModels.Linear, WitnessModels.Trees]), Steps(20), Plan, random).Model;
+        string Chosen(Matrix y) =>
+            WitnessTest
+                .Run(x, y, WitnessModels.AnyOf([WitnessModels.Linear, WitnessModels.Trees]), Steps(20), Plan, random)
+                .Model;
 
         Assert.Equal("boosted trees", Chosen(wider));
         Assert.Equal("a linear discriminant", Chosen(moved));
@@ -112,7 +164,10 @@ public class LearnedTestTests
         var random = new SeededRandom(1);
         Matrix x = random.Gaussians(40, 2), y = random.Gaussians(40, 2);
         var clock = new FakeTimeProvider { AutoAdvanceAmount = TimeSpan.FromSeconds(1) };
-        var learning = new LearningPlan { Budget = new LearningBudget(10_000, TimeSpan.FromSeconds(30)) { Clock = clock } };
+        var learning = new LearningPlan
+        {
+            Budget = new LearningBudget(10_000, TimeSpan.FromSeconds(30)) { Clock = clock },
+        };
         void AssertStops(Action run)
         {
             long start = clock.GetTimestamp();
@@ -122,7 +177,16 @@ public class LearnedTestTests
 
         AssertStops(() => DeepMmdTest.Run(x, y, learning, Plan, random));
         AssertStops(() => LocationTest.MeanEmbedding(x, y, 2, learning, random));
-        AssertStops(() => WitnessTest.Run(x, y, WitnessModels.AnyOf([WitnessModels.Trees, WitnessModels.Network]), learning, Plan, random));
+        AssertStops(() =>
+            WitnessTest.Run(
+                x,
+                y,
+                WitnessModels.AnyOf([WitnessModels.Trees, WitnessModels.Network]),
+                learning,
+                Plan,
+                random
+            )
+        );
     }
 
     [Fact]

@@ -39,11 +39,22 @@ public class MmdStatisticTests
         var random = new SeededRandom(width);
         Matrix x = random.Gaussians(300, 3), y = ToyProblems.Gaussian(300, 3, random, mean: 1);
 
-        double[][] table = IncompleteMmdTest.Draw(x, y, Kernels, blocks ? PairDesign.Blocks(width) : PairDesign.Incomplete(width), 2, random);
+        double[][] table = IncompleteMmdTest.Draw(
+            x,
+            y,
+            Kernels,
+            blocks ? PairDesign.Blocks(width) : PairDesign.Incomplete(width),
+            2,
+            random
+        );
 
         foreach (int k in (int[])[0, 2])
         {
-            Assert.Equal(Plain.PairedMean(Kernels, k, x, y, (i, j) => blocks ? i / width == j / width : j - i <= width), table[k][0], 1e-5);
+            Assert.Equal(
+                Plain.PairedMean(Kernels, k, x, y, (i, j) => blocks ? i / width == j / width : j - i <= width),
+                table[k][0],
+                1e-5
+            );
         }
     }
 
@@ -63,7 +74,12 @@ public class MmdStatisticTests
     {
         var random = new SeededRandom(1);
 
-        TestResult result = LinearMmdTest.Run(random.Gaussians(40_000, 1), ToyProblems.Gaussian(50_000, 1, random, mean: 1), 1, random);
+        TestResult result = LinearMmdTest.Run(
+            random.Gaussians(40_000, 1),
+            ToyProblems.Gaussian(50_000, 1, random, mean: 1),
+            1,
+            random
+        );
 
         // For unit normals a unit apart, and σ = 1, MMD² is 2 (1 − exp(−1/6)) / √3.
         Assert.Equal(Math.Sqrt(2 * (1 - Math.Exp(-1.0 / 6)) / Math.Sqrt(3)), result.Distance, 0.02);
@@ -79,7 +95,12 @@ public class MmdStatisticTests
         var random = new SeededRandom(1);
         Matrix x = random.Gaussians(40, 16), y = ToyProblems.Gaussian(25, 16, random, mean: 2);
 
-        double fast = FastMmdTest.SquaredMmd(x, y, RandomFeatures.Create(16, 2048, Spectrum.Gaussian(5), random, kind), unbiased);
+        double fast = FastMmdTest.SquaredMmd(
+            x,
+            y,
+            RandomFeatures.Create(16, 2048, Spectrum.Gaussian(5), random, kind),
+            unbiased
+        );
 
         Assert.Equal(1, Math.Sqrt(fast / Plain.SquaredMmd(new KernelSet([5], []), 0, x, y, unbiased)), tolerance);
     }
@@ -91,7 +112,11 @@ public class MmdStatisticTests
         Assert.Throws<ArgumentException>(() => new KernelSet([], []));
         Assert.Throws<ArgumentException>(() => new KernelSet([double.NaN], []));
         Assert.Throws<ArgumentOutOfRangeException>(() => new ResamplingPlan { Resamples = 0 });
-        Assert.Throws<ArgumentOutOfRangeException>(() => MmdTest.Aggregated(random.Gaussians(9, 2), random.Gaussians(9, 3), new ResamplingPlan(), random));
-        Assert.Throws<ArgumentOutOfRangeException>(() => MmdTest.Aggregated(random.Gaussians(9, 2), random.Gaussians(1, 2), new ResamplingPlan(), random));
+        Assert.Throws<ArgumentOutOfRangeException>(() =>
+            MmdTest.Aggregated(random.Gaussians(9, 2), random.Gaussians(9, 3), new ResamplingPlan(), random)
+        );
+        Assert.Throws<ArgumentOutOfRangeException>(() =>
+            MmdTest.Aggregated(random.Gaussians(9, 2), random.Gaussians(1, 2), new ResamplingPlan(), random)
+        );
     }
 }

@@ -26,7 +26,10 @@ public sealed class IncidentTests : IDisposable
             Assert.EndsWith("/#/incidents/orders-1", (string)open["link"]);
             string metrics = await first.Http.GetStringAsync("/metrics");
             Assert.Contains("driftd_incidents_open{monitor=\"orders\",severity=\"page\"} 1\n", metrics);
-            Assert.Contains("driftd_field_incidents_open{monitor=\"orders\",field=\"price\",severity=\"page\"} 1\n", metrics);
+            Assert.Contains(
+                "driftd_field_incidents_open{monitor=\"orders\",field=\"price\",severity=\"page\"} 1\n",
+                metrics
+            );
 
             await first.SendAsync("orders", Orders.Windows(6, 3));
             await first.ReachesAsync("orders", "ok");
@@ -43,17 +46,28 @@ public sealed class IncidentTests : IDisposable
     public async Task A_mute_resolves_the_page_outlasts_a_restart_and_undoing_it_pages_again()
     {
         await using TestReceiver hook = await TestReceiver.StartAsync();
-        await using (TestDaemon first = await TestDaemon.StartAsync(_scratch, $"{Config}\nsinks: [{{ webhook: '{hook.Url}' }}]"))
+        await using (
+            TestDaemon first = await TestDaemon.StartAsync(_scratch, $"{Config}\nsinks: [{{ webhook: '{hook.Url}' }}]")
+        )
         {
             await Orders.FireAsync(first);
-            Assert.Contains("undo orders-a1", await AnswerAsync(first, "mute", "orders-1", "--for", "4h", "-m", "release 12"));
+            Assert.Contains(
+                "undo orders-a1",
+                await AnswerAsync(first, "mute", "orders-1", "--for", "4h", "-m", "release 12")
+            );
             await first.ReachesAsync("orders", "ok");
             await Eventually.TrueAsync(() => hook.Bodies.Count == 2, "the page is resolved");
         }
 
         await using TestDaemon second = await TestDaemon.StartAsync(_scratch, null);
-        Assert.Matches("orders-a1 .* price of orders is muted until .* release 12", await AnswerAsync(second, "answers"));
-        await Eventually.TrueAsync(async () => (await AnswerAsync(second, "list")).Contains("muted by orders-a1"), "it is restored");
+        Assert.Matches(
+            "orders-a1 .* price of orders is muted until .* release 12",
+            await AnswerAsync(second, "answers")
+        );
+        await Eventually.TrueAsync(
+            async () => (await AnswerAsync(second, "list")).Contains("muted by orders-a1"),
+            "it is restored"
+        );
         await AnswerAsync(second, "undo", "orders-a1");
 
         await Eventually.TrueAsync(() => hook.Bodies.Count == 3, "it pages again");
@@ -83,12 +97,18 @@ public sealed class IncidentTests : IDisposable
     [InlineData(50)]
     public async Task The_repair_of_an_accepted_change_pages_nobody(int stillBroken)
     {
-        await using TestDaemon daemon = await TestDaemon.StartAsync(_scratch, "monitors: [{ name: orders, source: http, window: 100, detectors: [fast-mmd] }]");
+        await using TestDaemon daemon = await TestDaemon.StartAsync(
+            _scratch,
+            "monitors: [{ name: orders, source: http, window: 100, detectors: [fast-mmd] }]"
+        );
         await daemon.SendAsync("orders", [.. Orders.Windows(60, 1), .. Orders.Windows(4, 2, factor: 100)]);
         await Orders.JudgedAsync(daemon, windows: 64);
 
         await AnswerAsync(daemon, "accept", "orders-1");
-        await daemon.SendAsync("orders", [.. Orders.Windows(7, 3, factor: 100)[..(600 + stillBroken)], .. Orders.Windows(10, 4)[stillBroken..]]);
+        await daemon.SendAsync(
+            "orders",
+            [.. Orders.Windows(7, 3, factor: 100)[..(600 + stillBroken)], .. Orders.Windows(10, 4)[stillBroken..]]
+        );
 
         await Orders.JudgedAsync(daemon, windows: 80);
         Assert.Equal("accepted", (string)(await daemon.GetAsync("/api/v1/incidents")).AsArray().Single()["outcome"]);
@@ -112,7 +132,10 @@ public sealed class IncidentTests : IDisposable
         await second.ReachesAsync("orders", "firing");
         Assert.Equal(
             ["orders-2 open", "orders-1 closed"],
-            (await second.GetAsync("/api/v1/incidents")).AsArray().Select(incident => $"{incident["id"]} {incident["status"]}"));
+            (await second.GetAsync("/api/v1/incidents"))
+                .AsArray()
+                .Select(incident => $"{incident["id"]} {incident["status"]}")
+        );
     }
 
     [Fact]
@@ -148,8 +171,16 @@ public sealed class IncidentTests : IDisposable
     [Fact]
     public async Task With_auth_read_every_route_but_the_page_and_the_probes_needs_the_token()
     {
-        await using TestDaemon daemon = await TestDaemon.StartAsync(_scratch, $"auth: {{ token: sesame, read: true }}\n{Config}");
-        string[] paths = [.. Daemon.Api.Operations.All.Where(operation => operation.Method == "get").Select(operation => operation.Path)];
+        await using TestDaemon daemon = await TestDaemon.StartAsync(
+            _scratch,
+            $"auth: {{ token: sesame, read: true }}\n{Config}"
+        );
+        string[] paths =
+        [
+            .. Daemon
+                .Api.Operations.All.Where(operation => operation.Method == "get")
+                .Select(operation => operation.Path),
+        ];
         async Task<IEnumerable<string>> OpenAsync() =>
             paths.Zip(await Task.WhenAll(paths.Select(path => daemon.Http.GetAsync(path.Replace("{name}", "orders")))))
                 .Where(reply => reply.Second.StatusCode != HttpStatusCode.Unauthorized).Select(reply => reply.First);

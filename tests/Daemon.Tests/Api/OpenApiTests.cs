@@ -15,13 +15,34 @@ public sealed class OpenApiTests : IDisposable
     public async Task The_document_and_the_manual_list_exactly_the_mapped_routes()
     {
         await using TestDaemon daemon = await TestDaemon.StartAsync(_scratch, $"monitors: [{Orders.Monitor}]");
-        string[] mapped = [.. daemon.Host.Endpoints.Cast<RouteEndpoint>()
-            .Select(route => $"{route.Metadata.GetMetadata<HttpMethodMetadata>()?.HttpMethods.Single() ?? "GET"} {route.RoutePattern.RawText}").Order()];
+        string[] mapped =
+        [
+            .. daemon
+                .Host.Endpoints.Cast<RouteEndpoint>()
+                .Select(route =>
+                    $"{route.Metadata.GetMetadata<HttpMethodMetadata>()?.HttpMethods.Single() ?? "GET"} {route.RoutePattern.RawText}"
+                )
+                .Order(),
+        ];
 
         JsonNode document = await daemon.GetAsync("/api/v1/openapi.json");
 
-        Assert.Equal(mapped, document["paths"].AsObject().SelectMany(path => path.Value.AsObject().Select(method => $"{method.Key.ToUpperInvariant()} {path.Key}")).Order());
-        Assert.Equal(mapped, Regex.Matches(File.ReadAllText(Repository.PathOf("docs/web-and-api.md")), @"(?m)^\| `((?:GET|POST) [^`]+)`").Select(row => row.Groups[1].Value).Order());
+        Assert.Equal(
+            mapped,
+            document["paths"]
+                .AsObject()
+                .SelectMany(path =>
+                    path.Value.AsObject().Select(method => $"{method.Key.ToUpperInvariant()} {path.Key}")
+                )
+                .Order()
+        );
+        Assert.Equal(
+            mapped,
+            Regex
+                .Matches(File.ReadAllText(Repository.PathOf("docs/web-and-api.md")), @"(?m)^\| `((?:GET|POST) [^`]+)`")
+                .Select(row => row.Groups[1].Value)
+                .Order()
+        );
     }
 
     [Fact]
@@ -35,9 +56,17 @@ public sealed class OpenApiTests : IDisposable
 
         MatchCollection references = Regex.Matches(document.ToJsonString(), "\"\\$ref\":\"#/([^\"]+)\"");
         Assert.NotEmpty(references);
-        Assert.All(references, reference => Assert.NotNull(reference.Groups[1].Value.Split('/').Aggregate(document, (node, key) => node?[key])));
-        Assert.Equal(Keys(await daemon.GetAsync("/api/v1/monitors/orders")), Keys(schemas["MonitorView"]["properties"]));
-        Assert.Equal(Keys((await daemon.GetAsync("/api/v1/monitors/orders/verdicts"))[0]), Keys(schemas["Verdict"]["properties"]));
+        Assert.All(references, reference =>
+            Assert.NotNull(reference.Groups[1].Value.Split('/').Aggregate(document, (node, key) => node?[key]))
+        );
+        Assert.Equal(
+            Keys(await daemon.GetAsync("/api/v1/monitors/orders")),
+            Keys(schemas["MonitorView"]["properties"])
+        );
+        Assert.Equal(
+            Keys((await daemon.GetAsync("/api/v1/monitors/orders/verdicts"))[0]),
+            Keys(schemas["Verdict"]["properties"])
+        );
         Assert.Equal(Keys((await daemon.GetAsync("/api/v1/alerts"))[0]), Keys(schemas["AlertBody"]["properties"]));
     }
 }

@@ -9,8 +9,21 @@ namespace Driftd.Daemon.Tests.Commands;
 /// <summary>A file as people save it gives the result of the clean one.</summary>
 public sealed class FileSpellingTests : IDisposable
 {
-    private static readonly Order[] Rows = [.. Enumerable.Range(0, 80).Select(i => SeededRandom.For(1, i)).Select((random, i) =>
-        new Order { Price = i == 7 ? null : Math.Round(3000 * random.NextDouble(), 2), City = i % 3 == 0 ? "Köln" : "Orléans", Paid = i % 4 > 0 })];
+    private static readonly Order[] Rows =
+    [
+        .. Enumerable
+            .Range(0, 80)
+            .Select(i => SeededRandom.For(1, i))
+            .Select(
+                (random, i) =>
+                    new Order
+                    {
+                        Price = i == 7 ? null : Math.Round(3000 * random.NextDouble(), 2),
+                        City = i % 3 == 0 ? "Köln" : "Orléans",
+                        Paid = i % 4 > 0,
+                    }
+            ),
+    ];
 
     private static readonly Dictionary<string, Func<byte[]>> Spellings = new()
     {
@@ -23,7 +36,8 @@ public sealed class FileSpellingTests : IDisposable
         ["CRLF"] = () => Utf8(Csv().Replace("\n", "\r\n")),
         ["CR"] = () => Utf8(Csv().Replace("\n", "\r")),
         ["semicolons and decimal commas"] = () => Utf8(Csv(";", price => $"{price}".Replace('.', ','))),
-        ["German thousands"] = () => Utf8(Csv(";", price => $"{price:N2} €".Replace(",", "_").Replace('.', ',').Replace('_', '.'))),
+        ["German thousands"] = () =>
+            Utf8(Csv(";", price => $"{price:N2} €".Replace(",", "_").Replace('.', ',').Replace('_', '.'))),
         ["quoted currency"] = () => Utf8(Csv(",", price => $"\"${price:N2}\"")),
         ["a title"] = () => Utf8("Orders, all regions\n\n" + Csv()),
         ["a padded title"] = () => Utf8("Orders;;\n;;\n" + Csv(";")),
@@ -32,13 +46,17 @@ public sealed class FileSpellingTests : IDisposable
         ["trailing separators"] = () => Utf8(Csv().Replace("\n", ",\n")),
         ["a repeated header"] = () => Utf8(Csv() + "Price,City,Paid\n"),
         ["header case and padding"] = () => Utf8(Csv().Replace("Price,City,Paid", " PRICE , city,\"paid\"")),
-        ["column order"] = () => Utf8(string.Join('\n', Csv().Split('\n').Select(line => string.Join(',', line.Split(',').Reverse())))),
+        ["column order"] = () =>
+            Utf8(string.Join('\n', Csv().Split('\n').Select(line => string.Join(',', line.Split(',').Reverse())))),
         ["NA"] = () => Utf8(Csv(missing: "NA")),
         ["null"] = () => Utf8(Csv(missing: "NULL")),
         ["NaN"] = () => Utf8(Csv(missing: "nan")),
         ["NDJSON"] = () => Utf8(string.Join("\r\n", Rows.Select(Json))),
         ["a JSON array"] = () => Utf8($"[\n{string.Join(",\n", Rows.Select(Json)).Replace("{", "{\n  ")}\n]"),
-        ["a JSON document"] = () => Utf8($"{{\"links\":[{{\"rel\":\"self\"}}],\"data\":[{string.Join(",\n", Rows.Select(Json))}],\"count\":80}}"),
+        ["a JSON document"] = () =>
+            Utf8(
+                $"{{\"links\":[{{\"rel\":\"self\"}}],\"data\":[{string.Join(",\n", Rows.Select(Json))}],\"count\":80}}"
+            ),
         ["gzip"] = () => Gzip(Utf8(Csv())),
         ["Parquet"] = () => Written(stream => ParquetSerializer.SerializeAsync(Rows, stream).Wait()),
     };
@@ -60,21 +78,28 @@ public sealed class FileSpellingTests : IDisposable
     }
 
     [Theory]
-    [InlineData("Price,City\n\"1,234\",a\n\"2,500\",b\n", "in '1,234' the comma could be a decimal mark or group thousands")]
+    [InlineData(
+        "Price,City\n\"1,234\",a\n\"2,500\",b\n",
+        "in '1,234' the comma could be a decimal mark or group thousands"
+    )]
     [InlineData("PK\u0003\u0004....", "is a workbook or a zip archive")]
     [InlineData("PAR1 and no more", "cannot be read as Parquet")]
     [InlineData("a,b\n1,2\n1,3\n4,5\n", "have no field in common")]
     [InlineData("Price,City\n1,a\n2,b\nTotal,\n", "line 4: the row is a total")]
     [InlineData("Price,City\n1,a\nabout 2,b\n", "'Price' is not a number in 1 of its rows")]
     [InlineData("Price,City,Paid\n", "holds no events")]
-    public async Task What_cannot_be_known_or_read_is_named(string text, string message) => Assert.Contains(message, (await CompareAsync(Utf8(text))).Error);
+    public async Task What_cannot_be_known_or_read_is_named(string text, string message) =>
+        Assert.Contains(message, (await CompareAsync(Utf8(text))).Error);
 
     [Fact]
     public async Task A_gzip_file_that_was_cut_short_is_an_error()
     {
         File.WriteAllBytes(_scratch.PathOf("cut.gz"), Gzip(Utf8(Csv()))[..^30]);
 
-        (int code, string output) = await Tool.RunAsync(Tool.Driftd, ["compare", _scratch.PathOf("cut.gz"), _scratch.PathOf("cut.gz")]);
+        (int code, string output) = await Tool.RunAsync(
+            Tool.Driftd,
+            ["compare", _scratch.PathOf("cut.gz"), _scratch.PathOf("cut.gz")]
+        );
 
         Assert.True(code == 2 && output.Contains("cut short"), output);
     }
@@ -92,16 +117,25 @@ public sealed class FileSpellingTests : IDisposable
     [InlineData("1000000000")]
     public async Task Dates_have_one_reading_for_the_whole_column(string format)
     {
-        Command result = await ReplayAsync(20, time => long.TryParse(format, out long perSecond) ? $"{time.ToUnixTimeSeconds() * perSecond}"
-            : $"\"{time.ToOffset(TimeSpan.FromHours(format.EndsWith('z') ? 5.5 : 0)).ToString(format)}\"");
+        Command result = await ReplayAsync(20, time =>
+            long.TryParse(format, out long perSecond)
+                ? $"{time.ToUnixTimeSeconds() * perSecond}"
+                : $"\"{time.ToOffset(TimeSpan.FromHours(format.EndsWith('z') ? 5.5 : 0)).ToString(format)}\""
+        );
 
-        Assert.Equal(Enumerable.Range(6, 15).Select(day => ($"2018-09-{day:00}T00:00:00+00:00", 24)), result.Lines.Select(line => ((string)line["window_start"], (int)line["events"])));
+        Assert.Equal(
+            Enumerable.Range(6, 15).Select(day => ($"2018-09-{day:00}T00:00:00+00:00", 24)),
+            result.Lines.Select(line => ((string)line["window_start"], (int)line["events"]))
+        );
     }
 
     [Fact]
     public async Task Dates_that_stay_ambiguous_are_named_until_the_order_is_given()
     {
-        (Command unsure, Command told) = (await ReplayAsync(9, time => $"{time:dd/MM/yyyy HH:mm}"), await ReplayAsync(9, time => $"{time:dd/MM/yyyy HH:mm}", "--date-order", "day-first"));
+        (Command unsure, Command told) = (
+            await ReplayAsync(9, time => $"{time:dd/MM/yyyy HH:mm}"),
+            await ReplayAsync(9, time => $"{time:dd/MM/yyyy HH:mm}", "--date-order", "day-first")
+        );
 
         Assert.Contains("'01/09/2018 00:00' in 'when' could have the day or the month first", unsure.Error);
         Assert.Equal((2, 0, 4), (unsure.Code, told.Code, told.Lines.Length));
@@ -111,14 +145,21 @@ public sealed class FileSpellingTests : IDisposable
     public async Task Every_public_data_set_loads_as_it_is()
     {
         Skip.IfNot(RealData.Present, RealData.Absent);
-        foreach (string file in Directory.GetFiles(RealData.PathOf("")).Where(file => !file.EndsWith(".md", StringComparison.Ordinal)))
+        foreach (
+            string file in Directory
+                .GetFiles(RealData.PathOf(""))
+                .Where(file => !file.EndsWith(".md", StringComparison.Ordinal))
+        )
         {
             Command result = await Command.RunAsync("compare", file, file, "--json", "--option", "rows=100");
 
             int rows = file.EndsWith(".json", StringComparison.Ordinal) ? 1707
                 : file.EndsWith(".gz", StringComparison.Ordinal) ? Unzipped(file).Count() - 1
                 : File.ReadLines(file).Count(line => line is [>= '0' and <= '9', ..]);
-            Assert.Equal((file, 0, rows, 0), (file, result.Code, (int)result.Json["reference_rows"], (int)result.Json["rejected_rows"]));
+            Assert.Equal(
+                (file, 0, rows, 0),
+                (file, result.Code, (int)result.Json["reference_rows"], (int)result.Json["rejected_rows"])
+            );
         }
 
         static IEnumerable<string> Unzipped(string file)
@@ -139,11 +180,16 @@ public sealed class FileSpellingTests : IDisposable
         for (int trial = 0; trial < 400; trial++)
         {
             byte[] bytes = seeds[trial % seeds.Length][..random.Next(1, trial % 3 == 0 ? 60 : 700)];
-            Array.ForEach(random.Choose(bytes.Length, random.Next(6)), at => bytes[at] = random.Next(2) == 0 ? (byte)random.Next(256) : "\",;\n{}[]\\e-."u8[random.Next(12)]);
+            Array.ForEach(random.Choose(bytes.Length, random.Next(6)), at =>
+                bytes[at] = random.Next(2) == 0 ? (byte)random.Next(256) : "\",;\n{}[]\\e-."u8[random.Next(12)]
+            );
 
             Command result = await CompareAsync(bytes, "--detector", "mmd-linear");
 
-            Assert.False(result.Error.Contains("internal error") || result.Error.Contains("   at "), $"{Convert.ToBase64String(bytes)}\n{result.Error}");
+            Assert.False(
+                result.Error.Contains("internal error") || result.Error.Contains("   at "),
+                $"{Convert.ToBase64String(bytes)}\n{result.Error}"
+            );
         }
     }
 
@@ -151,8 +197,19 @@ public sealed class FileSpellingTests : IDisposable
 
     private static string Json(Order row) => System.Text.Json.JsonSerializer.Serialize(row);
 
-    private static string Csv(string separator = ",", Func<double, string> price = null, string missing = "") => string.Concat(
-        Rows.Select(row => string.Join(separator, row.Price is { } value ? price?.Invoke(value) ?? $"{value}" : missing, row.City, row.Paid)).Prepend(string.Join(separator, "Price", "City", "Paid")).Select(line => line + "\n"));
+    private static string Csv(string separator = ",", Func<double, string> price = null, string missing = "") =>
+        string.Concat(
+            Rows.Select(row =>
+                    string.Join(
+                        separator,
+                        row.Price is { } value ? price?.Invoke(value) ?? $"{value}" : missing,
+                        row.City,
+                        row.Paid
+                    )
+                )
+                .Prepend(string.Join(separator, "Price", "City", "Paid"))
+                .Select(line => line + "\n")
+        );
 
     private static byte[] Written(Action<Stream> write)
     {
@@ -170,14 +227,32 @@ public sealed class FileSpellingTests : IDisposable
     private Task<Command> CompareAsync(byte[] current, params string[] options)
     {
         File.WriteAllBytes(_scratch.PathOf("current"), current);
-        return Command.RunAsync(["compare", _scratch.Write("clean.csv", Csv()), _scratch.PathOf("current"), "--json", .. options]);
+        return Command.RunAsync([
+            "compare",
+            _scratch.Write("clean.csv", Csv()),
+            _scratch.PathOf("current"),
+            "--json",
+            .. options,
+        ]);
     }
 
-    private Task<Command> ReplayAsync(int days, Func<DateTimeOffset, string> spell, params string[] options) => Command.RunAsync(
-    [
-        "replay", _scratch.Csv("timed.csv", "when,x", 24 * days, 1, (random, hour) => $"{spell(new DateTimeOffset(2018, 9, 1, 0, 0, 0, TimeSpan.Zero).AddHours(hour))},{random.NextDouble()}"),
-        "--time", "when", "--window", "1d", "--learn", "5d", "--detector", "fast-mmd", "--json", .. options,
-    ]);
+    private Task<Command> ReplayAsync(int days, Func<DateTimeOffset, string> spell, params string[] options) =>
+        Command.RunAsync([
+            "replay",
+            _scratch.Csv("timed.csv", "when,x", 24 * days, 1, (random, hour) =>
+                $"{spell(new DateTimeOffset(2018, 9, 1, 0, 0, 0, TimeSpan.Zero).AddHours(hour))},{random.NextDouble()}"
+            ),
+            "--time",
+            "when",
+            "--window",
+            "1d",
+            "--learn",
+            "5d",
+            "--detector",
+            "fast-mmd",
+            "--json",
+            .. options,
+        ]);
 
     public sealed class Order
     {

@@ -10,7 +10,8 @@ public sealed class HelpTests
     [Fact]
     public async Task Every_command_has_examples_in_its_help()
     {
-        static IEnumerable<string[]> Paths(System.CommandLine.Command command) => command.Subcommands.SelectMany(sub => Paths(sub).Select(path => (string[])[sub.Name, .. path])).Prepend([]);
+        static IEnumerable<string[]> Paths(System.CommandLine.Command command) =>
+            command.Subcommands.SelectMany(sub => Paths(sub).Select(path => (string[])[sub.Name, .. path])).Prepend([]);
         foreach (string[] path in Paths(Root))
         {
             Command help = await Command.RunAsync([.. path, "--help"]);
@@ -21,8 +22,10 @@ public sealed class HelpTests
     }
 
     [Fact]
-    public void Every_example_parses() => Assert.All(HelpExamples.All, example => Assert.Empty(Root.Parse(example.Split(" > ")[0]).Errors));
+    public void Every_example_parses() =>
+        Assert.All(HelpExamples.All, example => Assert.Empty(Root.Parse(example.Split(" > ")[0]).Errors));
 
     [Fact]
-    public async Task The_version_is_the_products() => Assert.StartsWith(Product.Version, (await Tool.RunAsync(Tool.Driftd, ["--version"])).Output);
+    public async Task The_version_is_the_products() =>
+        Assert.StartsWith(Product.Version, (await Tool.RunAsync(Tool.Driftd, ["--version"])).Output);
 }

@@ -17,13 +17,21 @@ public sealed class InitTests : IDisposable
     public async Task A_file_gives_a_config_that_replays_it()
     {
         string events = _scratch.Csv("my orders.csv", "order_id,born,created_at,price", 3000, 1, (random, i) =>
-            $"{i},{DateTime.UnixEpoch.AddDays(random.Next(9000)):yyyy-MM-dd},{DateTime.UnixEpoch.AddYears(55).AddMinutes(i):s},{(i < 2500 ? 12 : 20) + random.NextGaussian():0.00}");
+            $"{i},{DateTime.UnixEpoch.AddDays(random.Next(9000)):yyyy-MM-dd},{DateTime.UnixEpoch.AddYears(55).AddMinutes(i):s},{(i < 2500 ? 12 : 20) + random.NextGaussian():0.00}"
+        );
 
         Command init = await Command.RunAsync("init", events);
 
         Assert.Equal(("my_orders", "created_at"), (Read(init.Output).Name, Read(init.Output).Schema.Time));
         Assert.Contains("\"order_id\": ignored    # left out: ", init.Output);
-        Command replay = await Command.RunAsync("replay", events, "--config", _scratch.PathOf("driftd.yaml"), "--detector", "fast-mmd");
+        Command replay = await Command.RunAsync(
+            "replay",
+            events,
+            "--config",
+            _scratch.PathOf("driftd.yaml"),
+            "--detector",
+            "fast-mmd"
+        );
         Assert.Contains("price: median 12", replay.Output);
     }
 
@@ -31,9 +39,35 @@ public sealed class InitTests : IDisposable
     public async Task Hostile_names_stay_names_in_comments_and_out_of_them()
     {
         const string Clock = "at\"\n${HOME}: [";
-        string[] names = ["a: b", "# c", "${HOME}", "$${x}", "line\nlisten: 0.0.0.0:1", "x\u2028y\u0085z\0", "\"'\\", "*", "😀é", "{{", "null", "\uFEFF\uFFFE"];
-        string events = _scratch.Write("${x} #.json", Enumerable.Range(0, 50).Select(i => JsonSerializer.Serialize(
-            names.Append(new string('n', 220)).Select(name => (name, (object)(i * 37 % 11 / 3.0))).Append((Clock, DateTimeOffset.UnixEpoch.AddYears(55).AddHours(i))).ToDictionary())));
+        string[] names =
+        [
+            "a: b",
+            "# c",
+            "${HOME}",
+            "$${x}",
+            "line\nlisten: 0.0.0.0:1",
+            "x\u2028y\u0085z\0",
+            "\"'\\",
+            "*",
+            "😀é",
+            "{{",
+            "null",
+            "\uFEFF\uFFFE",
+        ];
+        string events = _scratch.Write(
+            "${x} #.json",
+            Enumerable
+                .Range(0, 50)
+                .Select(i =>
+                    JsonSerializer.Serialize(
+                        names
+                            .Append(new string('n', 220))
+                            .Select(name => (name, (object)(i * 37 % 11 / 3.0)))
+                            .Append((Clock, DateTimeOffset.UnixEpoch.AddYears(55).AddHours(i)))
+                            .ToDictionary()
+                    )
+                )
+        );
 
         Command init = await Command.RunAsync("init", events);
 
@@ -50,7 +84,11 @@ public sealed class InitTests : IDisposable
         string topic = TestBroker.NewTopic();
         broker.Produce(topic, Orders.Windows(2, 1));
 
-        Task<(int Code, string Output)> piped = Tool.RunAsync(Tool.Driftd, ["init", "-"], string.Join('\n', Orders.Windows(2, 1)));
+        Task<(int Code, string Output)> piped = Tool.RunAsync(
+            Tool.Driftd,
+            ["init", "-"],
+            string.Join('\n', Orders.Windows(2, 1))
+        );
         Command fromTopic = await Command.RunAsync("init", $"kafka://{broker.Address}/{topic}");
 
         Assert.Equal((topic, "stdin"), (Read(fromTopic.Output).Name, Read((await piped).Output).Name));
@@ -60,11 +98,13 @@ public sealed class InitTests : IDisposable
     [Fact]
     public async Task A_source_without_events_is_an_error()
     {
-        Command empty = await Command.RunAsync("init", _scratch.Write("empty.json", "")), absent = await Command.RunAsync("init", _scratch.PathOf("absent.csv"));
+        Command empty = await Command.RunAsync("init", _scratch.Write("empty.json", "")),
+            absent = await Command.RunAsync("init", _scratch.PathOf("absent.csv"));
 
         Assert.Equal((2, "", 2), (empty.Code, empty.Output, absent.Code));
         Assert.Contains("there is no such file", absent.Error);
     }
 
-    private MonitorSettings Read(string yaml) => ConfigReader.Load(_scratch.Write("driftd.yaml", yaml), new Secrets(_ => null)).Monitors.Single().Settings;
+    private MonitorSettings Read(string yaml) =>
+        ConfigReader.Load(_scratch.Write("driftd.yaml", yaml), new Secrets(_ => null)).Monitors.Single().Settings;
 }

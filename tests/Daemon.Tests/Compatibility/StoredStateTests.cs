@@ -29,11 +29,16 @@ public class StoredStateTests
         await daemon.SendAsync("orders", Events(1050, 700));
 
         await daemon.ReachesAsync("orders", "ok");
-        Assert.All((await daemon.GetAsync("/api/v1/monitors/orders/verdicts")).AsArray(), verdict => Assert.Equal(120, (int)verdict["events"]));
+        Assert.All((await daemon.GetAsync("/api/v1/monitors/orders/verdicts")).AsArray(), verdict =>
+            Assert.Equal(120, (int)verdict["events"])
+        );
 
         await daemon.SendAsync("orders", Events(1750, 2450).Concat(Events(4200, 500, grams: 1000)));
         await Eventually.TrueAsync(
-            async () => (await daemon.GetAsync("/api/v1/incidents")).ToJsonString().Contains("weight is 1,000 times as large"), "the break is told");
+            async () =>
+                (await daemon.GetAsync("/api/v1/incidents")).ToJsonString().Contains("weight is 1,000 times as large"),
+            "the break is told"
+        );
         await daemon.ReachesAsync("orders", "firing");
     }
 
@@ -43,13 +48,26 @@ public class StoredStateTests
     public async Task A_built_reference_still_judges(string format)
     {
         using Scratch scratch = Unpack(format);
-        Task<Command> ReplayAsync(double factor) => Command.RunAsync("replay", scratch.Write("events.ndjson", Events(0, 480, factor)), "--reference", scratch.PathOf("orders.ref"), "--window", "120");
+        Task<Command> ReplayAsync(double factor) =>
+            Command.RunAsync(
+                "replay",
+                scratch.Write("events.ndjson", Events(0, 480, factor)),
+                "--reference",
+                scratch.PathOf("orders.ref"),
+                "--window",
+                "120"
+            );
 
         Assert.Equal((0, 1), ((await ReplayAsync(1)).Code, (await ReplayAsync(100)).Code));
     }
 
-    private static IEnumerable<string> Events(int first, int count, double factor = 1, double grams = 1) => Enumerable.Range(first, count).Select(i => (i, Random: SeededRandom.For(1, i))).Select(row =>
-        $"{{\"t\":{Start + row.i},\"price\":{factor * (12 + row.Random.NextGaussian())},\"weight\":{grams * row.Random.NextDouble()},\"country\":\"{(row.i % 2 == 0 ? "DE" : "FR")}\"}}");
+    private static IEnumerable<string> Events(int first, int count, double factor = 1, double grams = 1) =>
+        Enumerable
+            .Range(first, count)
+            .Select(i => (i, Random: SeededRandom.For(1, i)))
+            .Select(row =>
+                $"{{\"t\":{Start + row.i},\"price\":{factor * (12 + row.Random.NextGaussian())},\"weight\":{grams * row.Random.NextDouble()},\"country\":\"{(row.i % 2 == 0 ? "DE" : "FR")}\"}}"
+            );
 
     private static Scratch Unpack(string format)
     {

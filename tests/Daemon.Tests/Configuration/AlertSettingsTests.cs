@@ -25,7 +25,10 @@ public sealed class AlertSettingsTests : IDisposable
         MonitorConfig monitor = Load(Settings);
         AlertRules rules = monitor.Settings.Alert;
 
-        Assert.Equal(("Europe/Berlin", Extent.Everything, Severity.Notice), (rules.TimeZone.Id, rules.Settle, rules.Drift));
+        Assert.Equal(
+            ("Europe/Berlin", Extent.Everything, Severity.Notice),
+            (rules.TimeZone.Id, rules.Settle, rules.Drift)
+        );
         Assert.Equal(new FieldRule("weight") { Sensitivity = Sensitivity.Low }, FieldRule.For(rules.Fields, "weight"));
         Assert.Equal(
             new FieldRule("tax.rate") { Sensitivity = Sensitivity.High, Only = Direction.Rises, Pages = false },
@@ -39,13 +42,27 @@ public sealed class AlertSettingsTests : IDisposable
         var options = new MonitorOptions();
         var command = new RootCommand();
         options.AddTo(command);
-        ParseResult parsed = command.Parse(["--config", Write(Settings), "--sensitivity", "normal", "--timezone", "Asia/Tokyo"]);
+        ParseResult parsed = command.Parse([
+            "--config",
+            Write(Settings),
+            "--sensitivity",
+            "normal",
+            "--timezone",
+            "Asia/Tokyo",
+        ]);
 
-        AlertRules rules = options.Settings(parsed, new Terminal(TextWriter.Null, TextWriter.Null), "orders", null).Alert;
+        AlertRules rules = options
+            .Settings(parsed, new Terminal(TextWriter.Null, TextWriter.Null), "orders", null)
+            .Alert;
 
         Assert.Equal(
             ("Asia/Tokyo", Sensitivity.Normal, Sensitivity.High),
-            (rules.TimeZone.Id, FieldRule.For(rules.Fields, "weight").Sensitivity, FieldRule.For(rules.Fields, "price").Sensitivity));
+            (
+                rules.TimeZone.Id,
+                FieldRule.For(rules.Fields, "weight").Sensitivity,
+                FieldRule.For(rules.Fields, "price").Sensitivity
+            )
+        );
     }
 
     [Theory]
@@ -56,7 +73,9 @@ public sealed class AlertSettingsTests : IDisposable
     public void A_bad_setting_is_refused(string setting, string complaint) =>
         Assert.Contains(complaint, Assert.Throws<ConfigException>(() => Load(setting)).Message);
 
-    private string Write(string settings) => _scratch.Write("driftd.yaml", $"monitors: [{{ name: orders, source: http, {settings} }}]");
+    private string Write(string settings) =>
+        _scratch.Write("driftd.yaml", $"monitors: [{{ name: orders, source: http, {settings} }}]");
 
-    private MonitorConfig Load(string settings) => ConfigReader.Load(Write(settings), new Secrets(_ => null)).Monitors.Single();
+    private MonitorConfig Load(string settings) =>
+        ConfigReader.Load(Write(settings), new Secrets(_ => null)).Monitors.Single();
 }

@@ -9,9 +9,11 @@ public sealed class ConfigSchemaTests
     private static readonly string Shipped = File.ReadAllText(Repository.PathOf("config/driftd.schema.json"));
 
     [Fact]
-    public async Task The_shipped_schema_is_current() => Assert.True(
-        (await Command.RunAsync("schema")).Output.ReplaceLineEndings() == Shipped.ReplaceLineEndings(),
-        "the config keys or the detectors changed; run: dotnet run --project src/Daemon -- schema > config/driftd.schema.json");
+    public async Task The_shipped_schema_is_current() =>
+        Assert.True(
+            (await Command.RunAsync("schema")).Output.ReplaceLineEndings() == Shipped.ReplaceLineEndings(),
+            "the config keys or the detectors changed; run: dotnet run --project src/Daemon -- schema > config/driftd.schema.json"
+        );
 
     [Theory]
     [InlineData("", "", true)]
@@ -22,8 +24,16 @@ public sealed class ConfigSchemaTests
     public async Task It_takes_the_sample_config_and_refuses_mistakes(string right, string replacement, bool valid)
     {
         string yaml = File.ReadAllText(Repository.PathOf("config/driftd.yaml"));
-        object config = new DeserializerBuilder().WithAttemptingUnquotedStringTypeDeserialization().Build().Deserialize<object>(right == "" ? yaml : yaml.Replace(right, replacement));
+        object config = new DeserializerBuilder()
+            .WithAttemptingUnquotedStringTypeDeserialization()
+            .Build()
+            .Deserialize<object>(right == "" ? yaml : yaml.Replace(right, replacement));
 
-        Assert.Equal(valid, (await JsonSchema.FromJsonAsync(Shipped)).Validate(new SerializerBuilder().JsonCompatible().Build().Serialize(config)).Count == 0);
+        Assert.Equal(
+            valid,
+            (await JsonSchema.FromJsonAsync(Shipped))
+                .Validate(new SerializerBuilder().JsonCompatible().Build().Serialize(config))
+                .Count == 0
+        );
     }
 }

@@ -11,21 +11,51 @@ public class ClockTests
     [SkippableFact]
     public async Task Stamps_with_no_zone_give_the_same_windows_under_any_TZ()
     {
-        Skip.IfNot(TimeZoneInfo.TryFindSystemTimeZoneById("Asia/Kathmandu", out _), "the time zone database is not installed");
+        Skip.IfNot(
+            TimeZoneInfo.TryFindSystemTimeZoneById("Asia/Kathmandu", out _),
+            "the time zone database is not installed"
+        );
 
         // New York's clocks go forward in these two days.
         using var scratch = new Scratch();
-        string file = scratch.Csv("stamps.csv", "at,x", 48 * 60, 1, (random, minute) => $"{Start.AddMinutes(minute):yyyy-MM-dd HH:mm:ss},{random.NextGaussian():0.000}");
+        string file = scratch.Csv("stamps.csv", "at,x", 48 * 60, 1, (random, minute) =>
+            $"{Start.AddMinutes(minute):yyyy-MM-dd HH:mm:ss},{random.NextGaussian():0.000}"
+        );
         async Task<(DateTimeOffset, int)[]> WindowsAsync(string zone)
         {
             (_, string output) = await Tool.RunAsync(
-                Tool.Driftd, ["replay", file, "--time", "at", "--window", "1h", "--learn", "20h", "--detector", "fast-mmd", "--json"], environment: new Dictionary<string, string> { ["TZ"] = zone });
-            return [.. output.Split('\n').Where(line => line.StartsWith('{')).Select(line => JsonNode.Parse(line)).Select(verdict => ((DateTimeOffset)verdict["window_start"], (int)verdict["events"]))];
+                Tool.Driftd,
+                [
+                    "replay",
+                    file,
+                    "--time",
+                    "at",
+                    "--window",
+                    "1h",
+                    "--learn",
+                    "20h",
+                    "--detector",
+                    "fast-mmd",
+                    "--json",
+                ],
+                environment: new Dictionary<string, string> { ["TZ"] = zone }
+            );
+            return
+            [
+                .. output
+                    .Split('\n')
+                    .Where(line => line.StartsWith('{'))
+                    .Select(line => JsonNode.Parse(line))
+                    .Select(verdict => ((DateTimeOffset)verdict["window_start"], (int)verdict["events"])),
+            ];
         }
 
-        Assert.All(
-            await Task.WhenAll(WindowsAsync("America/New_York"), WindowsAsync("Asia/Kathmandu")),
-            windows => Assert.Equal(Enumerable.Range(20, 28).Select(hour => (new DateTimeOffset(Start.AddHours(hour), TimeSpan.Zero), 60)), windows));
+        Assert.All(await Task.WhenAll(WindowsAsync("America/New_York"), WindowsAsync("Asia/Kathmandu")), windows =>
+            Assert.Equal(
+                Enumerable.Range(20, 28).Select(hour => (new DateTimeOffset(Start.AddHours(hour), TimeSpan.Zero), 60)),
+                windows
+            )
+        );
     }
 
     [SkippableFact]
@@ -56,7 +86,10 @@ public class ClockTests
         Array.ForEach([1, 2, 3], partition => broker.Produce(topic, Minutes(0, 1), partition));
         broker.Produce(topic, Minutes(0, 150));
         await using TestDaemon daemon = await StartAsync(scratch, broker, topic, idle: "1m");
-        await Eventually.TrueAsync(async () => (int)(await daemon.GetAsync("/api/v1/monitors/m"))["events"] >= 153 * 60, "the first events are read");
+        await Eventually.TrueAsync(
+            async () => (int)(await daemon.GetAsync("/api/v1/monitors/m"))["events"] >= 153 * 60,
+            "the first events are read"
+        );
 
         // More windows than can be open at once.
         await Task.Delay(1000);
@@ -67,17 +100,28 @@ public class ClockTests
         Assert.All(await JudgedAsync(daemon, 284), verdict => Assert.Equal(240, (int)verdict["events"]));
     }
 
-    private static Task<TestDaemon> StartAsync(Scratch scratch, TestBroker broker, string topic, string idle) => TestDaemon.StartAsync(scratch, $$"""
-        monitors: [{ name: m, source: { kafka: { brokers: "{{broker.Address}}", topic: {{topic}} } }, time: t, window: 1m, idle: {{idle}}, reference: { learn: 15m }, detectors: [fast-mmd] }]
-        """);
+    private static Task<TestDaemon> StartAsync(Scratch scratch, TestBroker broker, string topic, string idle) =>
+        TestDaemon.StartAsync(
+            scratch,
+            $$"""
+            monitors: [{ name: m, source: { kafka: { brokers: "{{broker.Address}}", topic: {{topic}} } }, time: t, window: 1m, idle: {{idle}}, reference: { learn: 15m }, detectors: [fast-mmd] }]
+            """
+        );
 
     private static IEnumerable<string> Minutes(int first, int count) =>
-        Enumerable.Range(60 * first, 60 * count).Select(second => $"{{\"t\":{1_600_000_200 + second},\"x\":{SeededRandom.For(1, second).NextGaussian():0.000}}}");
+        Enumerable
+            .Range(60 * first, 60 * count)
+            .Select(second =>
+                $"{{\"t\":{1_600_000_200 + second},\"x\":{SeededRandom.For(1, second).NextGaussian():0.000}}}"
+            );
 
     private static async Task<JsonArray> JudgedAsync(TestDaemon daemon, int windows)
     {
         JsonArray verdicts = null;
-        await Eventually.TrueAsync(async () => (verdicts = (await daemon.GetAsync("/api/v1/monitors/m/verdicts")).AsArray()).Count >= windows, $"{windows} windows are judged");
+        await Eventually.TrueAsync(
+            async () => (verdicts = (await daemon.GetAsync("/api/v1/monitors/m/verdicts")).AsArray()).Count >= windows,
+            $"{windows} windows are judged"
+        );
         return verdicts;
     }
 }

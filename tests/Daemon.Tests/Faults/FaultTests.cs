@@ -7,10 +7,13 @@ using Xunit.Abstractions;
 
 namespace Driftd.Daemon.Tests.Faults;
 
-/// <summary>Real daemons under faults. DRIFTD_TEST_FAULTS=50 asks for that many in each test; the default is a few.</summary>
+/// <summary>
+/// Real daemons under faults. DRIFTD_TEST_FAULTS=50 asks for that many in each test; the default is a few.
+/// </summary>
 public abstract class FaultTests(ITestOutputHelper output, int usualFaults)
 {
-    private protected int Faults { get; } = int.TryParse(Environment.GetEnvironmentVariable("DRIFTD_TEST_FAULTS"), out int faults) ? faults : usualFaults;
+    private protected int Faults { get; } =
+        int.TryParse(Environment.GetEnvironmentVariable("DRIFTD_TEST_FAULTS"), out int faults) ? faults : usualFaults;
 
     private protected SeededRandom Random { get; } = new(1);
 
@@ -18,8 +21,10 @@ public abstract class FaultTests(ITestOutputHelper output, int usualFaults)
 
     private protected TimeSpan UpTo(double seconds) => TimeSpan.FromSeconds(seconds * Random.NextDouble());
 
-    private protected void Report(Outcome outcome, string more) => output.WriteLine(
-        $"{Faults} faults, {outcome.Windows.Length} windows, {outcome.Windows.Sum(window => window.Events)} events, {outcome.Alerts.Count(alert => alert.Firing)} alerts; {more}");
+    private protected void Report(Outcome outcome, string more) =>
+        output.WriteLine(
+            $"{Faults} faults, {outcome.Windows.Length} windows, {outcome.Windows.Sum(window => window.Events)} events, {outcome.Alerts.Count(alert => alert.Firing)} alerts; {more}"
+        );
 }
 
 public class KillTests(ITestOutputHelper output) : FaultTests(output, usualFaults: 4)
@@ -34,7 +39,10 @@ public class KillTests(ITestOutputHelper output) : FaultTests(output, usualFault
         {
             // Most kills come while events flow; every fourth comes at any moment from the start of the process.
             Tool daemon = rig.Start("killed");
-            Task feeding = rig.Stream.FeedAsync(rig.Stream.BeforeLastDrift * fault / (Faults + 1), TimeSpan.FromSeconds(1.5));
+            Task feeding = rig.Stream.FeedAsync(
+                rig.Stream.BeforeLastDrift * fault / (Faults + 1),
+                TimeSpan.FromSeconds(1.5)
+            );
             await (fault % 4 == 0 ? Task.CompletedTask : rig.ReadsAsync(daemon));
             await Task.Delay(UpTo(1.5));
             rig.Kill(daemon);
@@ -50,13 +58,23 @@ public class KillTests(ITestOutputHelper output) : FaultTests(output, usualFault
 
         // A page that opened and closed while the daemon was down is for nobody. Any other is resolved, under one key.
         string[] Heard(params string[] statuses) =>
-        [
-            .. receiver.Bodies.Select(body => JsonNode.Parse(body)).Where(body => statuses.Contains((string)body["status"]))
-                .DistinctBy(body => ((string)body["key"]).Split('/')[1]).Select(body => (string)body["incident"]["id"]).Order(),
-        ];
-        await Eventually.TrueAsync(() => Heard("resolved").Contains(outcome.Pages[^1]), "the webhook has heard of the last page");
+            [
+                .. receiver
+                    .Bodies.Select(body => JsonNode.Parse(body))
+                    .Where(body => statuses.Contains((string)body["status"]))
+                    .DistinctBy(body => ((string)body["key"]).Split('/')[1])
+                    .Select(body => (string)body["incident"]["id"])
+                    .Order(),
+            ];
+        await Eventually.TrueAsync(
+            () => Heard("resolved").Contains(outcome.Pages[^1]),
+            "the webhook has heard of the last page"
+        );
         Assert.Equal(outcome.Pages.Intersect(Heard("firing", "resolved")).Order(), Heard("resolved"));
-        Report(outcome, $"the webhook heard of {Heard("resolved").Length} alerts in {receiver.Bodies.Count} deliveries");
+        Report(
+            outcome,
+            $"the webhook heard of {Heard("resolved").Length} alerts in {receiver.Bodies.Count} deliveries"
+        );
     }
 }
 
@@ -65,7 +83,10 @@ public class OutageTests(ITestOutputHelper output) : FaultTests(output, usualFau
     [SkippableFact]
     public async Task A_broker_that_is_down_for_a_while_changes_no_count_and_no_alert()
     {
-        Skip.If(Environment.GetEnvironmentVariable("DRIFTD_TEST_KAFKA") is not null, "a real broker is not ours to stop");
+        Skip.If(
+            Environment.GetEnvironmentVariable("DRIFTD_TEST_KAFKA") is not null,
+            "a real broker is not ours to stop"
+        );
         using Rig rig = NewRig();
         MockCluster cluster = rig.Broker.Mock;
         Tool daemon = rig.Start("cut-off");

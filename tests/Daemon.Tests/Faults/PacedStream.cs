@@ -21,9 +21,21 @@ internal sealed class PacedStream(TestBroker broker, int judgedWindows)
     public string Topic { get; } = TestBroker.NewTopic();
 
     /// <summary>The start and the true number of events of each window that must be judged.</summary>
-    public (long Start, long Events)[] Windows => [.. Enumerable.Range(ReferenceWindows, judgedWindows).Select(window => (
-        Start + (window * WindowSeconds),
-        Enumerable.Range(window * WindowSeconds, WindowSeconds).Sum(second => Enumerable.Range(0, Partitions).Sum(partition => (long)Events(second, partition).Length))))];
+    public (long Start, long Events)[] Windows =>
+        [
+            .. Enumerable
+                .Range(ReferenceWindows, judgedWindows)
+                .Select(window =>
+                    (
+                        Start + (window * WindowSeconds),
+                        Enumerable
+                            .Range(window * WindowSeconds, WindowSeconds)
+                            .Sum(second =>
+                                Enumerable.Range(0, Partitions).Sum(partition => (long)Events(second, partition).Length)
+                            )
+                    )
+                ),
+        ];
 
     /// <summary>The share of the stream that comes before its last 16 windows.</summary>
     public double BeforeLastDrift => (ReferenceWindows + judgedWindows - 16.0) * WindowSeconds / Steps;
@@ -39,7 +51,11 @@ internal sealed class PacedStream(TestBroker broker, int judgedWindows)
         const int Slices = 10;
 
         // A new client, since the one that hosts the mock cluster is slow to find it again after an outage.
-        using IProducer<Null, string> producer = new ProducerBuilder<Null, string>(new ProducerConfig { BootstrapServers = broker.Address, MaxInFlight = 1 }).SetLogHandler((_, _) => { }).Build();
+        using IProducer<Null, string> producer = new ProducerBuilder<Null, string>(
+            new ProducerConfig { BootstrapServers = broker.Address, MaxInFlight = 1 }
+        )
+            .SetLogHandler((_, _) => { })
+            .Build();
         (int first, int last) = (_step, (int)(Steps * share));
         for (int slice = 1; slice <= Slices; slice++)
         {
@@ -47,9 +63,19 @@ internal sealed class PacedStream(TestBroker broker, int judgedWindows)
             int end = first + ((last - first) * slice / Slices);
             for (int partition = 0; partition < Partitions; partition++)
             {
-                IEnumerable<int> seconds = Enumerable.Range(_step - (partition * TrailSeconds), end - _step).Where(second => second >= 0 && second < Seconds);
-                pending.AddRange(seconds.SelectMany(second => Events(second, partition))
-                    .Select(text => producer.ProduceAsync(new TopicPartition(Topic, partition), new Message<Null, string> { Value = text })));
+                IEnumerable<int> seconds = Enumerable
+                    .Range(_step - (partition * TrailSeconds), end - _step)
+                    .Where(second => second >= 0 && second < Seconds);
+                pending.AddRange(
+                    seconds
+                        .SelectMany(second => Events(second, partition))
+                        .Select(text =>
+                            producer.ProduceAsync(
+                                new TopicPartition(Topic, partition),
+                                new Message<Null, string> { Value = text }
+                            )
+                        )
+                );
             }
 
             _step = end;
@@ -62,7 +88,13 @@ internal sealed class PacedStream(TestBroker broker, int judgedWindows)
         var random = SeededRandom.For(partition, second);
         int judged = (second / WindowSeconds) - ReferenceWindows;
         double factor = judged >= 0 && judged % 16 is >= 3 and < 8 ? 100 : 1;
-        return [.. Enumerable.Range(0, random.Next(3, 8)).Select(_ =>
-            $"{{\"t\":{((Start + second) * 1000) + random.Next(1000)},\"price\":{factor * (12 + random.NextGaussian()):0.00},\"weight\":{random.NextDouble():0.000}}}")];
+        return
+        [
+            .. Enumerable
+                .Range(0, random.Next(3, 8))
+                .Select(_ =>
+                    $"{{\"t\":{((Start + second) * 1000) + random.Next(1000)},\"price\":{factor * (12 + random.NextGaussian()):0.00},\"weight\":{random.NextDouble():0.000}}}"
+                ),
+        ];
     }
 }

@@ -28,7 +28,8 @@ internal sealed class Rig : IDisposable
     public Tool Start(string name, string role = "all")
     {
         // The mock cluster takes a session's length over every rebalance.
-        const string Properties = "{ session.timeout.ms: 2000, heartbeat.interval.ms: 300, reconnect.backoff.max.ms: 500 }";
+        const string Properties =
+            "{ session.timeout.ms: 2000, heartbeat.interval.ms: 300, reconnect.backoff.max.ms: 500 }";
         string config = _scratch.Write($"{Guid.NewGuid():N}.yaml", $$"""
             state: {{name}}
             monitors:
@@ -57,15 +58,22 @@ internal sealed class Rig : IDisposable
     public async Task ReadsAsync(Tool daemon)
     {
         string url = await daemon.UrlAsync();
-        await Eventually.TrueAsync(async () => (long)(await _http.GetFromJsonAsync<JsonNode>($"{url}/api/v1/monitors/orders"))["events"] > 0, "the daemon reads");
+        await Eventually.TrueAsync(
+            async () => (long)(await _http.GetFromJsonAsync<JsonNode>($"{url}/api/v1/monitors/orders"))["events"] > 0,
+            "the daemon reads"
+        );
     }
 
     public async Task CatchesUpAsync(Tool daemon)
     {
         string url = await daemon.UrlAsync();
         await Eventually.TrueAsync(
-            async () => await _http.GetFromJsonAsync<JsonNode>($"{url}/api/v1/monitors/orders") is var view && (long)view["events"] > 0 && (long?)view["lag"] == 0,
-            "the daemon has caught up");
+            async () =>
+                await _http.GetFromJsonAsync<JsonNode>($"{url}/api/v1/monitors/orders") is var view
+                && (long)view["events"] > 0
+                && (long?)view["lag"] == 0,
+            "the daemon has caught up"
+        );
     }
 
     /// <summary>Waits until the last window has been judged.</summary>
@@ -76,18 +84,28 @@ internal sealed class Rig : IDisposable
         try
         {
             await Eventually.TrueAsync(
-                async () => (outcome = Outcome.Of(await _http.GetFromJsonAsync<JsonArray>($"{url}/api/v1/monitors/orders/verdicts?limit=1000"))).Windows.Any(window => window.Start == last),
-                "the last window is judged");
+                async () =>
+                    (
+                        outcome = Outcome.Of(
+                            await _http.GetFromJsonAsync<JsonArray>($"{url}/api/v1/monitors/orders/verdicts?limit=1000")
+                        )
+                    ).Windows.Any(window => window.Start == last),
+                "the last window is judged"
+            );
         }
         catch (Xunit.Sdk.FailException failure)
         {
-            Assert.Fail($"{failure.Message}, after {outcome?.Windows.Length} others\n{string.Join('\n', _running.Select(tool => tool.Output))}");
+            Assert.Fail(
+                $"{failure.Message}, after {outcome?.Windows.Length} others\n{string.Join('\n', _running.Select(tool => tool.Output))}"
+            );
         }
 
         return outcome;
     }
 
-    /// <summary>Holds outcomes against the stream's true counts, and against a daemon that reads it all undisturbed.</summary>
+    /// <summary>
+    /// Holds outcomes against the stream's true counts, and against a daemon that reads it all undisturbed.
+    /// </summary>
     public async Task AssertUnharmedAsync(params Outcome[] outcomes)
     {
         Webhook = null;

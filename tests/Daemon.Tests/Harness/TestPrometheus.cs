@@ -16,13 +16,24 @@ internal sealed class TestPrometheus : IDisposable
             global: { scrape_interval: 200ms, scrape_timeout: 200ms }
             scrape_configs: [{ job_name: driftd, static_configs: [{ targets: ["{{new Uri(daemonUrl).Authority}}"] }] }]
             """);
-        _server = new Tool(Tool.Find("prometheus"), [$"--config.file={config}", $"--storage.tsdb.path={folder.PathOf("tsdb")}", $"--web.listen-address={address}"]);
+        _server = new Tool(
+            Tool.Find("prometheus"),
+            [
+                $"--config.file={config}",
+                $"--storage.tsdb.path={folder.PathOf("tsdb")}",
+                $"--web.listen-address={address}",
+            ]
+        );
         _http = new HttpClient { BaseAddress = new Uri($"http://{address}") };
     }
 
-    public async Task<JsonArray> QueryAsync(string query) => (await _http.GetFromJsonAsync<JsonNode>($"/api/v1/query?query={Uri.EscapeDataString(query)}"))["data"]["result"].AsArray();
+    public async Task<JsonArray> QueryAsync(string query) =>
+        (await _http.GetFromJsonAsync<JsonNode>($"/api/v1/query?query={Uri.EscapeDataString(query)}"))["data"]
+            ["result"]
+            .AsArray();
 
-    public Task SeesAsync(string query) => Eventually.TrueAsync(async () => (await QueryAsync(query)).Count > 0, $"Prometheus has a result for {query}");
+    public Task SeesAsync(string query) =>
+        Eventually.TrueAsync(async () => (await QueryAsync(query)).Count > 0, $"Prometheus has a result for {query}");
 
     public void Dispose()
     {

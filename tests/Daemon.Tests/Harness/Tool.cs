@@ -12,7 +12,12 @@ internal sealed class Tool : IDisposable
 
     public Tool(string program, IEnumerable<string> arguments, IReadOnlyDictionary<string, string> environment = null)
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         environment?.ToList().ForEach(variable => start.Environment[variable.Key] = variable.Value);
         Process = Process.Start(start);
         Process.OutputDataReceived += Keep;
@@ -22,7 +27,8 @@ internal sealed class Tool : IDisposable
     }
 
     /// <summary>The daemon's own executable.</summary>
-    public static string Driftd => Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "driftd.exe" : "driftd");
+    public static string Driftd =>
+        Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "driftd.exe" : "driftd");
 
     public Process Process { get; }
 
@@ -40,7 +46,14 @@ internal sealed class Tool : IDisposable
     /// <summary>The path of the first of these programs that is installed; skips the test if none is.</summary>
     public static string Find(params string[] names)
     {
-        string path = names.SelectMany(name => Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator).Select(folder => Path.Combine(folder, name))).FirstOrDefault(File.Exists);
+        string path = names
+            .SelectMany(name =>
+                Environment
+                    .GetEnvironmentVariable("PATH")
+                    .Split(Path.PathSeparator)
+                    .Select(folder => Path.Combine(folder, name))
+            )
+            .FirstOrDefault(File.Exists);
         Skip.If(path is null, $"{names[0]} is not installed");
         return path;
     }
@@ -52,7 +65,12 @@ internal sealed class Tool : IDisposable
         return ((IPEndPoint)listener.LocalEndpoint).Port;
     }
 
-    public static async Task<(int Code, string Output)> RunAsync(string program, string[] arguments, string input = "", IReadOnlyDictionary<string, string> environment = null)
+    public static async Task<(int Code, string Output)> RunAsync(
+        string program,
+        string[] arguments,
+        string input = "",
+        IReadOnlyDictionary<string, string> environment = null
+    )
     {
         using var tool = new Tool(program, arguments, environment);
         await tool.Process.StandardInput.WriteAsync(input);
@@ -67,7 +85,11 @@ internal sealed class Tool : IDisposable
     public async Task<string> UrlAsync()
     {
         await Eventually.TrueAsync(() => Output.Contains("listening on") || Process.HasExited, "the daemon listens");
-        return System.Text.RegularExpressions.Regex.Match(Output, @"listening on (https?://[0-9.:]+)") is { Success: true } match ? match.Groups[1].Value : throw new InvalidOperationException(Output);
+        return
+            System.Text.RegularExpressions.Regex.Match(Output, @"listening on (https?://[0-9.:]+)")
+                is { Success: true } match
+            ? match.Groups[1].Value
+            : throw new InvalidOperationException(Output);
     }
 
     /// <summary>Ends it with SIGKILL.</summary>

@@ -24,7 +24,9 @@ public sealed class BlindnessTests() : TopicTests(mock: true)
             Monitor(
                 "orders",
                 name: "sasl",
-                kafka: "properties: { security.protocol: sasl_plaintext, sasl.mechanism: PLAIN, sasl.username: a, sasl.password: b }"));
+                kafka: "properties: { security.protocol: sasl_plaintext, sasl.mechanism: PLAIN, sasl.username: a, sasl.password: b }"
+            )
+        );
 
         Assert.EndsWith("did you mean 'orders'?", await ProblemAsync(daemon, "misspelt"));
         Assert.Contains("ACLs", await ProblemAsync(daemon, "forbidden"));
@@ -69,7 +71,9 @@ public sealed class BlindnessTests() : TopicTests(mock: true)
         await Broker.CreateAsync(1, "sales");
         Sale[] sales = Sale.Stream(9000, apart: 1000);
         Broker.Send(
-            sales[..3000].Select((sale, i) => (i > 1000 && i % 2 == 0 ? sale with { Time = Sale.Start } : sale).To("sales")));
+            sales[..3000]
+                .Select((sale, i) => (i > 1000 && i % 2 == 0 ? sale with { Time = Sale.Start } : sale).To("sales"))
+        );
         await using TestDaemon daemon =
             await StartAsync(Monitor("sales", "window: 1m, reference: { learn: 15m }, detectors: [fast-mmd]"));
 

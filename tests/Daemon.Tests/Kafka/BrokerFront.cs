@@ -13,7 +13,11 @@ namespace Driftd.Daemon.Tests.Kafka;
 /// </summary>
 internal sealed class BrokerFront : IDisposable
 {
-    private const short ListOffsets = 2, SaslHandshake = 17, ApiVersions = 18, DescribeConfigs = 32, SaslAuthenticate = 36;
+    private const short ListOffsets = 2,
+        SaslHandshake = 17,
+        ApiVersions = 18,
+        DescribeConfigs = 32,
+        SaslAuthenticate = 36;
 
     private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
     private readonly CancellationTokenSource _stop = new();
@@ -65,8 +69,24 @@ internal sealed class BrokerFront : IDisposable
 
         List<(short Key, short Least, short Most)> versions =
             [.. Enumerable.Range(0, offered.Int32()).Select(_ => (offered.Int16(), offered.Int16(), offered.Int16()))];
-        versions = [.. versions.Where(one => one.Key != ListOffsets), (ListOffsets, 0, 2), (SaslHandshake, 0, 1), (DescribeConfigs, 0, 0), (SaslAuthenticate, 0, 1)];
-        return [.. Wire.Of([request, error, versions.Count, .. versions.SelectMany(one => (object[])[one.Key, one.Least, one.Most])]), .. offered.Rest];
+        versions =
+        [
+            .. versions.Where(one => one.Key != ListOffsets),
+            (ListOffsets, 0, 2),
+            (SaslHandshake, 0, 1),
+            (DescribeConfigs, 0, 0),
+            (SaslAuthenticate, 0, 1),
+        ];
+        return
+        [
+            .. Wire.Of([
+                request,
+                error,
+                versions.Count,
+                .. versions.SelectMany(one => (object[])[one.Key, one.Least, one.Most]),
+            ]),
+            .. offered.Rest,
+        ];
     }
 
     private async Task AcceptAsync()
@@ -112,7 +132,12 @@ internal sealed class BrokerFront : IDisposable
             while (await ReadFrameAsync(stream, _stop.Token) is var frame)
             {
                 var request = new Wire(frame);
-                (short key, short version, int number, _) = (request.Int16(), request.Int16(), request.Int32(), request.Text());
+                (short key, short version, int number, _) = (
+                    request.Int16(),
+                    request.Int16(),
+                    request.Int32(),
+                    request.Text()
+                );
                 if (session is { IsSignedIn: false } && key is not (ApiVersions or SaslHandshake or SaslAuthenticate))
                 {
                     return;
@@ -127,7 +152,11 @@ internal sealed class BrokerFront : IDisposable
                     DescribeConfigs => Describe(request),
                     _ => null,
                 };
-                await (answer is null ? broker.GetStream().WriteAsync(Wire.Of([frame]), _stop.Token).AsTask() : ReplyAsync(Wire.Of([number, .. answer])));
+                await (
+                    answer is null
+                        ? broker.GetStream().WriteAsync(Wire.Of([frame]), _stop.Token).AsTask()
+                        : ReplyAsync(Wire.Of([number, .. answer]))
+                );
             }
         }
         catch (Exception error) when (error is IOException or AuthenticationException or OperationCanceledException)
@@ -142,8 +171,16 @@ internal sealed class BrokerFront : IDisposable
         (_, _, _, string topic) = (request.Int32(), request.Take(1), request.Int32(), request.Text());
         (int Partition, long Time)[] asked =
             [.. Enumerable.Range(0, request.Int32()).Select(_ => (request.Int32(), request.Int64()))];
-        return asked[0].Time < 0 ? null
-            : [0, 1, topic, asked.Length, .. asked.SelectMany(one => (object[])[one.Partition, (short)0, -1L, OffsetAt(one.Partition, one.Time)])];
+        return asked[0].Time < 0
+            ? null
+            :
+            [
+                0,
+                1,
+                topic,
+                asked.Length,
+                .. asked.SelectMany(one => (object[])[one.Partition, (short)0, -1L, OffsetAt(one.Partition, one.Time)]),
+            ];
     }
 
     private object[] Describe(Wire request)

@@ -24,17 +24,28 @@ public sealed class ClusterTests() : TopicTests(mock: true)
         string config = $$"""
             state: state
             monitors:
-              - {{Monitor("'shop.*'", $"reference: {{ learn: 2000 }}, detectors: [fast-mmd], dead_letter: {{ kafka: {{ {output}: shop.dead }} }}", "exclude: '^.*test$'", "all")}}
+              - {{Monitor(
+                "'shop.*'",
+                $"reference: {{ learn: 2000 }}, detectors: [fast-mmd], dead_letter: {{ kafka: {{ {output}: shop.dead }} }}",
+                "exclude: '^.*test$'",
+                "all"
+            )}}
               - {{Monitor("shop.own", name: "own")}}
             sinks: [{ kafka: { {{output}}: shop.alerts } }]
             """;
         static string Windows(TestDaemon daemon) =>
-            string.Join(", ", daemon.Host.Fleet.Monitors.Select(one => $"{one.Name} {one.Config.Settings.Window.Size}"));
+            string.Join(
+                ", ",
+                daemon.Host.Fleet.Monitors.Select(one => $"{one.Name} {one.Config.Settings.Window.Size}")
+            );
         Task HasAsync(TestDaemon daemon, string windows) =>
             UntilAsync(daemon, () => Windows(daemon) == windows, $"the monitors are {windows}");
         await using (TestDaemon first = await TestDaemon.StartAsync(Folder, config))
         {
-            await HasAsync(first, "own 100 events, all.shop.empty 1h, all.shop.fast 1m, all.shop.slow 6h, all.shop.xml 1h");
+            await HasAsync(
+                first,
+                "own 100 events, all.shop.empty 1h, all.shop.fast 1m, all.shop.slow 6h, all.shop.xml 1h"
+            );
             Assert.Contains("looks like XML", await ProblemAsync(first, "all.shop.xml"));
             await ReadsAsync(first, 3000, "all.shop.slow");
         }
@@ -49,7 +60,10 @@ public sealed class ClusterTests() : TopicTests(mock: true)
 
         // A second of ours is a scan of the daemon's.
         using var hurry = new Timer(_ => clock.Advance(TimeSpan.FromSeconds(15)), null, 0, 1000);
-        await HasAsync(daemon, "own 100 events, all.shop.empty 1m, all.shop.fast 1m, all.shop.new 5m, all.shop.slow 6h");
+        await HasAsync(
+            daemon,
+            "own 100 events, all.shop.empty 1m, all.shop.fast 1m, all.shop.new 5m, all.shop.slow 6h"
+        );
     }
 
     [Fact]
@@ -74,8 +88,15 @@ public sealed class ClusterTests() : TopicTests(mock: true)
 
         Assert.Equal(
             ["orders"],
-            all.Choose(
-                ["orders", "__consumer_offsets", "_schemas", "connect-offsets", "app-x-repartition", "driftd-orders-panes"]));
+            all.Choose([
+                "orders",
+                "__consumer_offsets",
+                "_schemas",
+                "connect-offsets",
+                "app-x-repartition",
+                "driftd-orders-panes",
+            ])
+        );
         Assert.Equal((64, true), (names[0].Length, names[0] != names[1]));
     }
 
@@ -91,7 +112,9 @@ public sealed class ClusterTests() : TopicTests(mock: true)
         Broker.Send(Sale.Stream(count, apart, start: _now - (count * apart)).Select(sale => sale.To(topic, 4)));
 }
 
-/// <summary>DRIFTD_TEST_TOPICS=200 gives that many of the topics a history long enough to be judged; the default is a few.</summary>
+/// <summary>
+/// DRIFTD_TEST_TOPICS=200 gives that many of the topics a history long enough to be judged; the default is a few.
+/// </summary>
 public sealed class WholeClusterTests() : TopicTests(mock: true)
 {
     private const int Topics = 200, InAMinute = 240, Minutes = 66, Broken = 7;
@@ -101,7 +124,10 @@ public sealed class WholeClusterTests() : TopicTests(mock: true)
     {
         int judged = int.TryParse(Environment.GetEnvironmentVariable("DRIFTD_TEST_TOPICS"), out int asked) ? asked : 12;
         await using TestRegistry registry = await TestRegistry.StartAsync();
-        (int avro, int protobuf) = (registry.Register("sale-avro", Sale.AvroSchema), registry.Register("sale-protobuf", Sale.ProtoSchema, "PROTOBUF"));
+        (int avro, int protobuf) = (
+            registry.Register("sale-avro", Sale.AvroSchema),
+            registry.Register("sale-protobuf", Sale.ProtoSchema, "PROTOBUF")
+        );
         long end = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds() / Sale.Minute * Sale.Minute;
         int Count(int topic) => InAMinute * (topic < judged ? Minutes : 1);
         foreach (int[] topics in Enumerable.Range(0, Topics).Chunk(50))

@@ -36,8 +36,9 @@ public sealed class EnvelopeTests : TopicTests
     [InlineData("x-auth-token", null)]
     public async Task A_header_that_stops_coming_pages_unless_it_is_a_credential(string name, string field)
     {
-        Command replay =
-            await ReplayAsync((sale, changed, topic) => sale.To(topic, 4, headers: changed ? null : Header(name, "web")));
+        Command replay = await ReplayAsync(
+            (sale, changed, topic) => sale.To(topic, 4, headers: changed ? null : Header(name, "web"))
+        );
 
         Assert.Equal(field, (string)Pages(replay).SingleOrDefault()?["fields"][0]);
     }
@@ -61,32 +62,54 @@ public sealed class EnvelopeTests : TopicTests
     public async Task A_new_schema_version_is_named_in_the_page_that_it_causes_and_is_none_itself(int factor)
     {
         await using TestRegistry registry = await TestRegistry.StartAsync();
-        int[] ids = [registry.Register("sales-value", Sale.AvroSchema), registry.Register("sales-value", Sale.AvroSchema)];
+        int[] ids =
+        [
+            registry.Register("sales-value", Sale.AvroSchema),
+            registry.Register("sales-value", Sale.AvroSchema),
+        ];
 
         Command replay = await ReplayAsync(
-            (sale, changed, topic) => sale.To(
-                topic,
-                4,
-                [.. TestRegistry.Tag(ids[changed ? 1 : 0]), .. (sale with { Price = sale.Price * (changed ? factor : 1) }).Avro]),
+            (sale, changed, topic) =>
+                sale.To(
+                    topic,
+                    4,
+                    [
+                        .. TestRegistry.Tag(ids[changed ? 1 : 0]),
+                        .. (sale with { Price = sale.Price * (changed ? factor : 1) }).Avro,
+                    ]
+                ),
             "--schema-registry",
             registry.Url);
 
         Assert.Equal(
-            factor == 1 ? [] : [true], Pages(replay).Select(page => ((string)page["summary"]).Contains("sales-value v2")));
+            factor == 1 ? [] : [true],
+            Pages(replay).Select(page => ((string)page["summary"]).Contains("sales-value v2"))
+        );
     }
 
     private static Headers Header(string name, string value) => new() { { name, Encoding.UTF8.GetBytes(value) } };
 
-    private static IEnumerable<JsonNode> Pages(Command replay) => replay.Lines.SelectMany(line => line["incidents"].AsArray())
-        .Where(incident => (string)incident["severity"] == "page").DistinctBy(incident => (string)incident["id"]);
+    private static IEnumerable<JsonNode> Pages(Command replay) =>
+        replay
+            .Lines.SelectMany(line => line["incidents"].AsArray())
+            .Where(incident => (string)incident["severity"] == "page")
+            .DistinctBy(incident => (string)incident["id"]);
 
     private async Task<Command> ReplayAsync(
         Func<Sale, bool, string, (string, int, Message<byte[], byte[]>)> write, params string[] options)
     {
         string topic = await Broker.CreateAsync(4);
         Broker.Send(Sales.Select((sale, i) => write(sale, i >= Change, topic)));
-        Command replay = await Command.RunAsync(
-            ["replay", $"kafka://{Broker.Address}/{topic}", "--window", "250", "--detector", "fast-mmd", "--json", .. options]);
+        Command replay = await Command.RunAsync([
+            "replay",
+            $"kafka://{Broker.Address}/{topic}",
+            "--window",
+            "250",
+            "--detector",
+            "fast-mmd",
+            "--json",
+            .. options,
+        ]);
         Assert.True(replay.Code < 2, replay.Error);
         return replay;
     }

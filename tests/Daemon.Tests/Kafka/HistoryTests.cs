@@ -25,14 +25,19 @@ public sealed class HistoryTests : TopicTests
             Detectors = [DetectorRegistry.Choose("fast-mmd") with { Streaming = true }],
         };
 
-        MonitorRun[] runs = await Task.WhenAll(WatchAsync(twelve, settings, Judged), WatchAsync(one, settings, Compared));
+        MonitorRun[] runs = await Task.WhenAll(
+            WatchAsync(twelve, settings, Judged),
+            WatchAsync(one, settings, Compared)
+        );
 
         Assert.Equal(0, runs[0].Status.RejectedInAll);
         Assert.All(runs[0].Verdicts, verdict => Assert.Equal(20, verdict.Events));
         Assert.Equal(Outline(runs[1]).Take(Compared), Outline(runs[0]).Take(Compared));
 
         // Sums of floats depend a little on where batches end.
-        Assert.All(runs[0].Verdicts.Zip(runs[1].Verdicts), pair => Assert.Equal(pair.Second.Score.Value, pair.First.Score.Value, 1e-4));
+        Assert.All(runs[0].Verdicts.Zip(runs[1].Verdicts), pair =>
+            Assert.Equal(pair.Second.Score.Value, pair.First.Score.Value, 1e-4)
+        );
     }
 
     [Fact]
@@ -41,8 +46,11 @@ public sealed class HistoryTests : TopicTests
         string topic = await Broker.CreateAsync(12);
         Broker.Send(Sale.Stream(96_000, apart: 900).Select(sale => sale.To(topic, 12)));
 
-        MonitorRun run =
-            await WatchAsync(topic, new MonitorSettings("m", new WindowSpec(MonitorReader.DefaultWindow)), verdicts: 40);
+        MonitorRun run = await WatchAsync(
+            topic,
+            new MonitorSettings("m", new WindowSpec(MonitorReader.DefaultWindow)),
+            verdicts: 40
+        );
 
         Assert.Equal(
             Enumerable.Range(56, 40).Select(window => Sale.Start + (window * 900_000L)),
@@ -72,9 +80,14 @@ public sealed class HistoryTests : TopicTests
         string monitor = Monitor(
             topic,
             "window: 1m, idle: 2s, reference: { learn: 1h }, detectors: [fast-mmd]",
-            $"group: {topic}, panes: {topic}-panes, properties: {{ session.timeout.ms: 6000, heartbeat.interval.ms: 300 }}");
-        Task<TestDaemon> InRoleAsync(string role) => TestDaemon.StartAsync(
-            () => ConfigReader.Load(Folder.Write($"{role}.yaml", $"role: {role}\nmonitors: [{monitor}]"), new Secrets(_ => null)).InRole());
+            $"group: {topic}, panes: {topic}-panes, properties: {{ session.timeout.ms: 6000, heartbeat.interval.ms: 300 }}"
+        );
+        Task<TestDaemon> InRoleAsync(string role) =>
+            TestDaemon.StartAsync(() =>
+                ConfigReader
+                    .Load(Folder.Write($"{role}.yaml", $"role: {role}\nmonitors: [{monitor}]"), new Secrets(_ => null))
+                    .InRole()
+            );
 
         await using TestDaemon evaluator = await InRoleAsync("evaluator"), first = await InRoleAsync("worker"),
         second = await InRoleAsync("worker");
@@ -89,9 +102,12 @@ public sealed class HistoryTests : TopicTests
     public async Task Of_the_incidents_in_a_backlog_only_the_one_that_is_still_open_pages()
     {
         string topic = await Broker.CreateAsync(3);
-        Sale[] sales = Sale.Stream(9000, apart: 1000, broken: i => i is (>= 3000 and < 3500) or (>= 6000 and < 6500) or >= 8500);
+        Sale[] sales = Sale.Stream(9000, apart: 1000, broken: i =>
+            i is (>= 3000 and < 3500) or (>= 6000 and < 6500) or >= 8500
+        );
         await using TestReceiver receiver = await TestReceiver.StartAsync();
-        string config = $"state: state\nmonitors: [{Monitor(topic)}]\nsinks: [{{ webhook: '{receiver.Url}', notices: false }}]";
+        string config =
+            $"state: state\nmonitors: [{Monitor(topic)}]\nsinks: [{{ webhook: '{receiver.Url}', notices: false }}]";
 
         // The first fault is in the history of a first start, and the other two come during an outage.
         Broker.Send(sales[..5000].Select(sale => sale.To(topic, 3)));
@@ -107,7 +123,11 @@ public sealed class HistoryTests : TopicTests
         MonitorStatus status = daemon.Host.Fleet.Find("m").Status;
         Assert.Equal(
             [30, 60],
-            status.Closed.Where(alert => alert.Paged).Select(alert => (alert.Incident.BeganRow.Value + 50) / 100).Distinct());
+            status
+                .Closed.Where(alert => alert.Paged)
+                .Select(alert => (alert.Incident.BeganRow.Value + 50) / 100)
+                .Distinct()
+        );
         Assert.Equal(
             status.Open.Where(alert => alert.Firing).Select(alert => (alert.Incident.Id, "firing")).Take(1),
             receiver.Bodies.Select(body => JsonNode.Parse(body))

@@ -57,7 +57,10 @@ public sealed class OffsetTests : TopicTests
         Send(topic, 2000);
 
         await UntilAsync(
-            daemon, () => daemon.Host.Fleet.Find("m").Status is { Events: >= 3600, Problem: null }, "the new topic is read");
+            daemon,
+            () => daemon.Host.Fleet.Find("m").Status is { Events: >= 3600, Problem: null },
+            "the new topic is read"
+        );
     }
 
     [Fact]
@@ -69,8 +72,10 @@ public sealed class OffsetTests : TopicTests
         using var other = new TestBroker(mock: true);
         Sale[] mirrored = Sale.Stream(2000, apart: 1000, start: Sale.Start + 1_000_000);
         other.Send(mirrored.Select(sale => sale.To(topic)));
-        using var front =
-     new BrokerFront(other) { OffsetAt = (partition, time) => partition == 0 ? Array.FindIndex(mirrored, sale => sale.Time >= time) : -1 };
+        using var front = new BrokerFront(other)
+        {
+            OffsetAt = (partition, time) => partition == 0 ? Array.FindIndex(mirrored, sale => sale.Time >= time) : -1,
+        };
 
         await using TestDaemon daemon = await StartAsync(Monitor(topic, brokers: front.Address));
 
@@ -87,7 +92,10 @@ public sealed class OffsetTests : TopicTests
         long now = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
         Sale[] sales = Sale.Stream(6000, apart: 5 * Sale.Minute, start: now - (6000 * 5 * Sale.Minute) + Sale.Minute);
         cluster.Send(sales.Select(sale => sale.To(topic)));
-        using var front = new BrokerFront(cluster) { OffsetAt = (_, time) => Array.FindIndex(sales, sale => sale.Time >= time) };
+        using var front = new BrokerFront(cluster)
+        {
+            OffsetAt = (_, time) => Array.FindIndex(sales, sale => sale.Time >= time),
+        };
         await using (TestDaemon first = await StartAsync(Monitor(topic, brokers: front.Address)))
         {
             await ReadsAsync(first, 6000);
@@ -120,12 +128,17 @@ public sealed class OffsetTests : TopicTests
     {
         string topic = await Broker.CreateAsync(1);
         Send(topic, 20_000);
-        using KafkaSource source = new TopicInput(new KafkaSettings(Broker.Address, topic)).Open(new TopicReading(), _ => { });
+        using KafkaSource source = new TopicInput(new KafkaSettings(Broker.Address, topic)).Open(
+            new TopicReading(),
+            _ => { }
+        );
         using var stop = new CancellationTokenSource();
         var queue = new BatchQueue();
         Task running = source.RunAsync(queue, new Dictionary<int, long>(), stop.Token);
         await Eventually.TrueAsync(
-            () => source.Lag == 20_000 - (5 * 1024) || (queue.Reader.Count == 4 && source.Progress > 0), "the queue is full");
+            () => source.Lag == 20_000 - (5 * 1024) || (queue.Reader.Count == 4 && source.Progress > 0),
+            "the queue is full"
+        );
 
         Send(topic, 100_000);
 
@@ -135,7 +148,8 @@ public sealed class OffsetTests : TopicTests
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => running);
     }
 
-    private void Send(string topic, int count) => Broker.Send(Sale.Stream(count, apart: 1000).Select(sale => sale.To(topic)));
+    private void Send(string topic, int count) =>
+        Broker.Send(Sale.Stream(count, apart: 1000).Select(sale => sale.To(topic)));
 
     /// <summary>Leaves the state of a monitor that has read 1,600 events.</summary>
     private async Task ReadOnceAsync(string topic)

@@ -18,8 +18,9 @@ public sealed class RegistryTests : TopicTests
             "Refund", """{"type":"record","name":"Refund","fields":[{"name":"of","type":"Sale"}]}""", "AVRO", "Sale");
         int id = registry.Register("orders-value", """["Sale","Refund"]""", "AVRO", "Sale", "Refund");
 
-        string[] fields =
-            await FieldsAsync(registry.Url, (sale, i) => ([.. TestRegistry.Tag(id), (byte)(i % 2 * 2), .. sale.Avro], null));
+        string[] fields = await FieldsAsync(registry.Url, (sale, i) =>
+            ([.. TestRegistry.Tag(id), (byte)(i % 2 * 2), .. sale.Avro], null)
+        );
 
         Assert.Equal(["of.price", "of.store", "price", "store"], fields);
     }
@@ -40,8 +41,16 @@ public sealed class RegistryTests : TopicTests
             """;
         int id = registry.Register("orders-value", Schema, "PROTOBUF", "sale.proto");
 
-        string[] fields = await FieldsAsync(registry.Url, (sale, i) => (
-            [.. TestRegistry.Tag(id), .. i % 2 == 0 ? (byte[])[0, 0x12, 2, 8, (byte)(i * 7 % 10), 0x0A, 12] : [4, 2, 0], .. sale.Protobuf[1..]], null));
+        string[] fields = await FieldsAsync(registry.Url, (sale, i) =>
+            (
+                [
+                    .. TestRegistry.Tag(id),
+                    .. i % 2 == 0 ? (byte[])[0, 0x12, 2, 8, (byte)(i * 7 % 10), 0x0A, 12] : [4, 2, 0],
+                    .. sale.Protobuf[1..],
+                ],
+                null
+            )
+        );
 
         Assert.Equal(["amount", "sale.price", "sale.store", "shop", "took"], fields);
     }
@@ -56,10 +65,21 @@ public sealed class RegistryTests : TopicTests
         await using TestRegistry registry = await TestRegistry.StartAsync();
         int id = registry.Register(
             "orders-value", type switch { "AVRO" => Sale.AvroSchema, "JSON" => "{}", _ => Sale.ProtoSchema }, type);
-        byte[] tag = [.. asGuid ? [1, .. TestRegistry.GuidOf(id).ToByteArray(bigEndian: true)] : TestRegistry.Tag(id), .. type == "PROTOBUF" ? (byte[])[0] : []];
+        byte[] tag =
+        [
+            .. asGuid ? [1, .. TestRegistry.GuidOf(id).ToByteArray(bigEndian: true)] : TestRegistry.Tag(id),
+            .. type == "PROTOBUF" ? (byte[])[0] : [],
+        ];
 
-        string[] fields = await FieldsAsync(registry.Url, (sale, _) =>
-            (type switch { "AVRO" => sale.Avro, "JSON" => sale.Json, _ => sale.Protobuf[1..] }, new Headers { { "__value_schema_id", tag } }));
+        string[] fields = await FieldsAsync(registry.Url, (sale, _) => (
+                type switch
+                {
+                    "AVRO" => sale.Avro,
+                    "JSON" => sale.Json,
+                    _ => sale.Protobuf[1..],
+                },
+                new Headers { { "__value_schema_id", tag } }
+            ));
 
         Assert.Equal(["price", "store"], fields);
     }
@@ -96,20 +116,31 @@ public sealed class RegistryTests : TopicTests
     {
         await using TestRegistry registry = await TestRegistry.StartAsync();
         string topic = await SendAvroAsync(registry), url = $"schema_registry: '{registry.Url}'";
-        registry.Refusal = request => $"{request.Headers.Authorization}" is var given && (given == "Basic YWRhOnBAc3M=" || given == $"Bearer {TestRegistry.Token}") ? null : 401;
-        string oauth = $"bearer.auth.credentials.source: OAUTHBEARER, bearer.auth.issuer.endpoint.url: '{registry.Url}/token', bearer.auth.client.id: {TestRegistry.Client}";
+        registry.Refusal = request =>
+            $"{request.Headers.Authorization}" is var given
+            && (given == "Basic YWRhOnBAc3M=" || given == $"Bearer {TestRegistry.Token}")
+                ? null
+                : 401;
+        string oauth =
+            $"bearer.auth.credentials.source: OAUTHBEARER, bearer.auth.issuer.endpoint.url: '{registry.Url}/token', bearer.auth.client.id: {TestRegistry.Client}";
 
         await using TestDaemon daemon = await StartAsync(
             Monitor(topic, name: "address", kafka: url.Replace("//", "//ada:p%40ss@")),
             Monitor(
                 topic,
                 name: "basic",
-                kafka: $"{url}, properties: {{ basic.auth.credentials.source: USER_INFO, basic.auth.user.info: 'ada:p@ss' }}"),
+                kafka: $"{url}, properties: {{ basic.auth.credentials.source: USER_INFO, basic.auth.user.info: 'ada:p@ss' }}"
+            ),
             Monitor(
                 topic,
                 name: "oauth",
-                kafka: $"{url}, properties: {{ {oauth}, bearer.auth.client.secret: {TestRegistry.Secret} }}"),
-            Monitor(topic, name: "refused", kafka: $"{url}, properties: {{ {oauth}, bearer.auth.client.secret: mistaken }}"),
+                kafka: $"{url}, properties: {{ {oauth}, bearer.auth.client.secret: {TestRegistry.Secret} }}"
+            ),
+            Monitor(
+                topic,
+                name: "refused",
+                kafka: $"{url}, properties: {{ {oauth}, bearer.auth.client.secret: mistaken }}"
+            ),
             Monitor(topic, name: "anonymous", kafka: url));
 
         await Task.WhenAll(((string[])["address", "basic", "oauth"]).Select(name => ReadsAsync(daemon, 100, name)));
@@ -128,8 +159,10 @@ public sealed class RegistryTests : TopicTests
             ClientCertificateValidation = (shown, _, _) => shown.Thumbprint == client.Thumbprint,
         });
         await using TestRegistry registry = await ServeAsync("127.0.0.1"), misnamed = await ServeAsync("127.0.0.2");
-        string topic = await SendAvroAsync(registry), trust = $"schema.registry.ssl.ca.location: '{Folder.PathOf("ca.pem")}'";
-        string own = $"schema.registry.ssl.certificate.location: '{Folder.PathOf("client.pem")}', schema.registry.ssl.key.location: '{Folder.PathOf("client.key")}'";
+        string topic = await SendAvroAsync(registry),
+            trust = $"schema.registry.ssl.ca.location: '{Folder.PathOf("ca.pem")}'";
+        string own =
+            $"schema.registry.ssl.certificate.location: '{Folder.PathOf("client.pem")}', schema.registry.ssl.key.location: '{Folder.PathOf("client.key")}'";
         misnamed.Register("orders-value", Sale.AvroSchema);
         string Reading(string name, TestRegistry from, string properties) =>
             Monitor(topic, name: name, kafka: $"schema_registry: '{from.Url}', properties: {{ {properties} }}");
@@ -157,7 +190,10 @@ public sealed class RegistryTests : TopicTests
     {
         string topic = await Broker.CreateAsync(1);
         Broker.Send(
-            Sales.Select((sale, i) => write(sale, i) is var (value, headers) ? sale.To(topic, 1, value, headers) : default));
+            Sales.Select(
+                (sale, i) => write(sale, i) is var (value, headers) ? sale.To(topic, 1, value, headers) : default
+            )
+        );
         Command built = await Command.RunAsync(
             "reference", "build", $"kafka://{Broker.Address}/{topic}", "--schema-registry", registry, "--window", "10",
             "--detector", "fast-mmd", "-o", Folder.PathOf("built"), "--json");

@@ -39,10 +39,20 @@ internal sealed record Sale(long Time, int Store, double Price)
 
     /// <summary>The message, keyed by store.</summary>
     public (string, int, Message<byte[], byte[]>) To(
-        string topic, int partitions = 1, byte[] value = null, Headers headers = null) => (
-        topic,
-        Store % partitions,
-        new(
-            )
-        { Key = [(byte)Name], Value = value ?? Json, Timestamp = new Timestamp(Time, TimestampType.CreateTime), Headers = headers });
+        string topic,
+        int partitions = 1,
+        byte[] value = null,
+        Headers headers = null
+    ) =>
+        (
+            topic,
+            Store % partitions,
+            new()
+            {
+                Key = [(byte)Name],
+                Value = value ?? Json,
+                Timestamp = new Timestamp(Time, TimestampType.CreateTime),
+                Headers = headers,
+            }
+        );
 }

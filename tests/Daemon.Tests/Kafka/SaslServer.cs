@@ -69,8 +69,11 @@ internal sealed class SaslServer
             string[] parts = last.Split(",p=");
             byte[] said = Encoding.UTF8.GetBytes($"{_transcript},{parts[0]}");
             byte[] salted = Rfc2898DeriveBytes.Pbkdf2(Password, Salt, Iterations, HashAlgorithmName.SHA512, 64);
-            byte[] key = HMACSHA512.HashData(salted, "Client Key"u8), signature = HMACSHA512.HashData(SHA512.HashData(key), said);
-            return Convert.FromBase64String(parts[1]).SequenceEqual(key.Zip(signature, (one, other) => (byte)(one ^ other)))
+            byte[] key = HMACSHA512.HashData(salted, "Client Key"u8),
+                signature = HMACSHA512.HashData(SHA512.HashData(key), said);
+            return Convert
+                .FromBase64String(parts[1])
+                .SequenceEqual(key.Zip(signature, (one, other) => (byte)(one ^ other)))
                 ? $"v={Convert.ToBase64String(HMACSHA512.HashData(HMACSHA512.HashData(salted, "Server Key"u8), said))}"
                 : null;
         }

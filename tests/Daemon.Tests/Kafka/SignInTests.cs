@@ -27,42 +27,50 @@ public sealed class SignInTests : TopicTests
     private string Trust => $"ssl.ca.location: '{Folder.PathOf("ca.pem")}'";
 
     [Theory]
-    [InlineData("""
-        # From the cluster's console
-        security.protocol=SASL_SSL
-        sasl.mechanism = SCRAM-SHA-512
-        sasl.jaas.config=org.apache.kafka.common.security.scram.ScramLoginModule required \
-            username='ada' \
-            password="s3cret \\"word\\"";
-        ssl.truststore.location=FOLDER/trust.p12
-        ssl.truststore.password=changeit
-        value.deserializer=org.apache.kafka.common.serialization.StringDeserializer
-        client.dns.lookup=use_all_dns_ips
-        """)]
-    [InlineData("""
-        security.protocol=sasl_ssl
-        sasl.mechanisms=PLAIN
-        sasl.username=ada
-        sasl.password=s3cret "word"
-        ssl.ca.location=FOLDER/ca.pem
-        """)]
-    [InlineData("""
-        security.protocol=SASL_SSL
-        sasl.mechanism=OAUTHBEARER
-        sasl.login.callback.handler.class=org.apache.kafka.common.security.oauthbearer.OAuthBearerLoginCallbackHandler
-        sasl.oauthbearer.token.endpoint.url=ISSUER/token
-        sasl.jaas.config=org.apache.kafka.common.security.oauthbearer.OAuthBearerLoginModule required clientId="reader" clientSecret="open-sesame" extension_logicalCluster="lkc-1";
-        ssl.truststore.type=PEM
-        ssl.truststore.location=FOLDER/ca.pem
-        """)]
-    [InlineData("""
-        security.protocol=SASL_SSL
-        sasl.mechanism=AWS_MSK_IAM
-        sasl.jaas.config=software.amazon.msk.auth.iam.IAMLoginModule required;
-        sasl.client.callback.handler.class=software.amazon.msk.auth.iam.IAMClientCallbackHandler
-        sasl.oauthbearer.token.command=cat FOLDER/token
-        ssl.ca.location=FOLDER/ca.pem
-        """)]
+    [InlineData(
+        """
+            # From the cluster's console
+            security.protocol=SASL_SSL
+            sasl.mechanism = SCRAM-SHA-512
+            sasl.jaas.config=org.apache.kafka.common.security.scram.ScramLoginModule required \
+                username='ada' \
+                password="s3cret \\"word\\"";
+            ssl.truststore.location=FOLDER/trust.p12
+            ssl.truststore.password=changeit
+            value.deserializer=org.apache.kafka.common.serialization.StringDeserializer
+            client.dns.lookup=use_all_dns_ips
+            """
+    )]
+    [InlineData(
+        """
+            security.protocol=sasl_ssl
+            sasl.mechanisms=PLAIN
+            sasl.username=ada
+            sasl.password=s3cret "word"
+            ssl.ca.location=FOLDER/ca.pem
+            """
+    )]
+    [InlineData(
+        """
+            security.protocol=SASL_SSL
+            sasl.mechanism=OAUTHBEARER
+            sasl.login.callback.handler.class=org.apache.kafka.common.security.oauthbearer.OAuthBearerLoginCallbackHandler
+            sasl.oauthbearer.token.endpoint.url=ISSUER/token
+            sasl.jaas.config=org.apache.kafka.common.security.oauthbearer.OAuthBearerLoginModule required clientId="reader" clientSecret="open-sesame" extension_logicalCluster="lkc-1";
+            ssl.truststore.type=PEM
+            ssl.truststore.location=FOLDER/ca.pem
+            """
+    )]
+    [InlineData(
+        """
+            security.protocol=SASL_SSL
+            sasl.mechanism=AWS_MSK_IAM
+            sasl.jaas.config=software.amazon.msk.auth.iam.IAMLoginModule required;
+            sasl.client.callback.handler.class=software.amazon.msk.auth.iam.IAMClientCallbackHandler
+            sasl.oauthbearer.token.command=cat FOLDER/token
+            ssl.ca.location=FOLDER/ca.pem
+            """
+    )]
     public async Task A_file_for_Java_or_kcat_signs_in(string properties)
     {
         await using TestRegistry issuer = await TestRegistry.StartAsync();
@@ -73,12 +81,16 @@ public sealed class SignInTests : TopicTests
             X509CertificateLoader.LoadCertificate(_authority.RawData).Export(X509ContentType.Pkcs12, "changeit"));
         string file = Folder.Write(
             "client.properties",
-            $"bootstrap.servers={front.Address}\n{properties.Replace("FOLDER", Folder.Folder).Replace("ISSUER", issuer.Url)}");
+            $"bootstrap.servers={front.Address}\n{properties.Replace("FOLDER", Folder.Folder).Replace("ISSUER", issuer.Url)}"
+        );
 
         Command result = await Command.RunAsync("init", "kafka:///orders", "-F", file);
 
         Assert.True(result.Output.Contains("the first 300 events"), result.Error);
-        Assert.Equal(properties.Contains("lkc-1"), front.Sasl.Bearers.Any(bearer => bearer.Contains("logicalCluster=lkc-1")));
+        Assert.Equal(
+            properties.Contains("lkc-1"),
+            front.Sasl.Bearers.Any(bearer => bearer.Contains("logicalCluster=lkc-1"))
+        );
         await using TestDaemon daemon = await TestDaemon.StartAsync(Folder, result.Output);
         await ReadsAsync(daemon, 300, "orders");
     }
@@ -87,7 +99,12 @@ public sealed class SignInTests : TopicTests
     public async Task What_init_prints_leaves_a_password_to_the_environment()
     {
         using BrokerFront front = Front(new SaslServer());
-        string[] properties = [.. $"{Scram}, {Trust}, sasl.password: {SaslServer.Password}".Split(", ").SelectMany(one => (string[])["-X", one.Replace(": ", "=").Replace("'", "")])];
+        string[] properties =
+        [
+            .. $"{Scram}, {Trust}, sasl.password: {SaslServer.Password}"
+                .Split(", ")
+                .SelectMany(one => (string[])["-X", one.Replace(": ", "=").Replace("'", "")]),
+        ];
 
         Command result = await Command.RunAsync(["init", $"kafka://{front.Address}/orders", .. properties]);
 
@@ -101,7 +118,8 @@ public sealed class SignInTests : TopicTests
         using BrokerFront front = Front(new SaslServer());
         string config = Folder.Write(
             "driftd.yaml",
-            $"monitors: [{Monitor("other", kafka: $"properties: {{ {Scram}, {Trust}, sasl.password: '{SaslServer.Password}' }}")}]");
+            $"monitors: [{Monitor("other", kafka: $"properties: {{ {Scram}, {Trust}, sasl.password: '{SaslServer.Password}' }}")}]"
+        );
 
         using var watch = new Tool(
             Tool.Driftd, ["watch", $"kafka://{front.Address}/orders", "--config", config, "--listen", "127.0.0.1:0"]);
@@ -125,8 +143,10 @@ public sealed class SignInTests : TopicTests
             Signing("untrusted", $"{Scram}, sasl.password: mistaken"),
             Signing(
                 "command",
-                $"security.protocol: sasl_ssl, sasl.mechanism: OAUTHBEARER, {Trust}, sasl.oauthbearer.token.command: 'echo no profile >&2; exit 3'"),
-            Signing("plain", "client.id: plain"));
+                $"security.protocol: sasl_ssl, sasl.mechanism: OAUTHBEARER, {Trust}, sasl.oauthbearer.token.command: 'echo no profile >&2; exit 3'"
+            ),
+            Signing("plain", "client.id: plain")
+        );
 
         Assert.Contains("check the credentials", await ProblemAsync(daemon, "password"));
         Assert.EndsWith("check sasl.mechanism", await ProblemAsync(daemon, "mechanism"));
@@ -141,7 +161,8 @@ public sealed class SignInTests : TopicTests
     {
         using BrokerFront front = Front(sasl: null);
         front.Tls.ClientCertificateRequired = true;
-        front.Tls.RemoteCertificateValidationCallback = (_, shown, _, _) => shown?.GetCertHashString() == _client.Thumbprint;
+        front.Tls.RemoteCertificateValidationCallback = (_, shown, _, _) =>
+            shown?.GetCertHashString() == _client.Thumbprint;
         File.WriteAllBytes(
             Folder.PathOf("client.p12"), _client.ExportPkcs12(Pkcs12ExportPbeParameters.Pbes2Aes256Sha256, "changeit"));
         string Signing(string name, string properties) =>
@@ -154,11 +175,14 @@ public sealed class SignInTests : TopicTests
         await using TestDaemon daemon = await StartAsync(
             Signing(
                 "pem",
-                $"ssl.certificate.location: '{Folder.PathOf("client.pem")}', ssl.key.location: '{Folder.PathOf("client.key")}'"),
+                $"ssl.certificate.location: '{Folder.PathOf("client.pem")}', ssl.key.location: '{Folder.PathOf("client.key")}'"
+            ),
             Signing(
                 "store",
-                $"ssl.keystore.type: PKCS12, ssl.keystore.location: '{Folder.PathOf("client.p12")}', ssl.keystore.password: changeit"),
-            Signing("none", ""));
+                $"ssl.keystore.type: PKCS12, ssl.keystore.location: '{Folder.PathOf("client.p12")}', ssl.keystore.password: changeit"
+            ),
+            Signing("none", "")
+        );
 
         await ReadsAsync(daemon, 300, "pem");
         await ReadsAsync(daemon, 300, "store");
@@ -170,9 +194,13 @@ public sealed class SignInTests : TopicTests
     {
         using BrokerFront front = Front(new SaslServer { AcceptsToken = _ => true, SessionLifetime = 1000 });
         string file = Folder.Write("token", """{"access_token":"first","expires_in":3}""");
-        await using TestDaemon daemon = await StartAsync(Monitor(
-            "orders", brokers: front.Address,
-            kafka: $"properties: {{ security.protocol: sasl_ssl, sasl.mechanism: OAUTHBEARER, {Trust}, sasl.oauthbearer.token.file: '{file}' }}"));
+        await using TestDaemon daemon = await StartAsync(
+            Monitor(
+                "orders",
+                brokers: front.Address,
+                kafka: $"properties: {{ security.protocol: sasl_ssl, sasl.mechanism: OAUTHBEARER, {Trust}, sasl.oauthbearer.token.file: '{file}' }}"
+            )
+        );
         await ReadsAsync(daemon, 300);
 
         File.Move(Folder.Write("next", "second"), file, overwrite: true);
@@ -186,7 +214,10 @@ public sealed class SignInTests : TopicTests
     {
         DateTimeOffset now = DateTimeOffset.FromUnixTimeMilliseconds(Sale.Start);
         string signed = Base64Url.EncodeToString(
-            Encoding.UTF8.GetBytes("https://kafka.example/?Action=kafka-cluster%3AConnect&X-Amz-Date=20260302T000100Z&X-Amz-Expires=900"));
+            Encoding.UTF8.GetBytes(
+                "https://kafka.example/?Action=kafka-cluster%3AConnect&X-Amz-Date=20260302T000100Z&X-Amz-Expires=900"
+            )
+        );
 
         Assert.Equal(now.AddSeconds(960), OAuthTokens.Parse(signed, now).Expiry);
         Assert.Equal(now.AddSeconds(77), OAuthTokens.Parse(TestRegistry.Jwt(now.ToUnixTimeSeconds() + 77), now).Expiry);
@@ -219,7 +250,9 @@ public sealed class SignInTests : TopicTests
     }
 
     private BrokerFront Front(SaslServer sasl) =>
-        new(
-            Broker)
-        { Sasl = sasl, Tls = new SslServerAuthenticationOptions { ServerCertificate = Folder.Issue("server", _authority) } };
+        new(Broker)
+        {
+            Sasl = sasl,
+            Tls = new SslServerAuthenticationOptions { ServerCertificate = Folder.Issue("server", _authority) },
+        };
 }

@@ -34,9 +34,11 @@ internal sealed class TestRegistry(WebApplication web) : IAsyncDisposable
     public static async Task<TestRegistry> StartAsync(HttpsConnectionAdapterOptions tls = null)
     {
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore()
-            .ConfigureKestrel(
-                kestrel => kestrel.Listen(IPAddress.Loopback, 0, listen => _ = tls is null ? listen : listen.UseHttps(tls)));
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+                kestrel.Listen(IPAddress.Loopback, 0, listen => _ = tls is null ? listen : listen.UseHttps(tls))
+            );
         WebApplication web = builder.Build();
         var registry = new TestRegistry(web);
         web.Run(registry.AnswerAsync);
@@ -51,8 +53,22 @@ internal sealed class TestRegistry(WebApplication web) : IAsyncDisposable
         _subjects.Add(subject);
         (int id, int version) = (_subjects.Count, _subjects.Count(other => other == subject));
         _answers[$"/schemas/ids/{id}"] =
-            _answers[$"/schemas/guids/{GuidOf(id)}"] = _answers[$"/subjects/{subject}/versions/{version}"] =
-            new { subject, version, id, schema, schemaType = type, references = references.Select(name => new { name, subject = name, version = 1 }) };
+            _answers[$"/schemas/guids/{GuidOf(id)}"] =
+            _answers[$"/subjects/{subject}/versions/{version}"] =
+                new
+                {
+                    subject,
+                    version,
+                    id,
+                    schema,
+                    schemaType = type,
+                    references = references.Select(name => new
+                    {
+                        name,
+                        subject = name,
+                        version = 1,
+                    }),
+                };
         _answers[$"/schemas/ids/{id}/versions"] = new[] { new { subject, version } };
         return id;
     }
@@ -65,11 +81,24 @@ internal sealed class TestRegistry(WebApplication web) : IAsyncDisposable
         if (request.Path == "/token")
         {
             IFormCollection form = await request.ReadFormAsync();
-            bool known = form["grant_type"] == "client_credentials" && (form["client_secret"] == Secret
-                || request.Headers.Authorization == $"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes($"{Client}:{Secret}"))}");
+            bool known =
+                form["grant_type"] == "client_credentials"
+                && (
+                    form["client_secret"] == Secret
+                    || request.Headers.Authorization
+                        == $"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes($"{Client}:{Secret}"))}"
+                );
             context.Response.StatusCode = known ? 200 : 401;
             await context.Response.WriteAsJsonAsync<object>(
-                known ? new { access_token = Token, token_type = "Bearer", expires_in = 3600 } : new { error = "invalid_client" });
+                known
+                    ? new
+                    {
+                        access_token = Token,
+                        token_type = "Bearer",
+                        expires_in = 3600,
+                    }
+                    : new { error = "invalid_client" }
+            );
         }
         else if (Refusal(request) is { } status)
         {

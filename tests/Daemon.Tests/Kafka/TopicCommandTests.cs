@@ -32,22 +32,41 @@ public sealed class TopicCommandTests : TopicTests, IAsyncLifetime
 
         // They were all sent at one moment, so only their own time puts them in order.
         Broker.Send(
-            Sales.Select((sale, i) => (sale with { Time = Sales[^1].Time }).To(timed, 4, System.Text.Encoding.UTF8.GetBytes(events[i]))));
+            Sales.Select(
+                (sale, i) =>
+                    (sale with { Time = Sales[^1].Time }).To(timed, 4, System.Text.Encoding.UTF8.GetBytes(events[i]))
+            )
+        );
         string config = Folder.Write(
             "driftd.yaml",
-            $"monitors: [{Monitor(timed, "time: at, window: 1h, reference: { learn: 1d }, detectors: [fast-mmd]", $"group: {timed}")}]");
+            $"monitors: [{Monitor(timed, "time: at, window: 1h, reference: { learn: 1d }, detectors: [fast-mmd]", $"group: {timed}")}]"
+        );
         static IEnumerable<string> Outline(Command run) =>
             run.Lines.Select(line => $"{line["window_start"]} {line["events"]} {line["score"]} {line["state"]}");
 
-        Command topic = await Command.RunAsync("replay", $"kafka://{Broker.Address}/{timed}", "--config", config, "--json");
-        Command file = await Command.RunAsync("replay", Folder.Write("sales.ndjson", events), "--config", config, "--json");
+        Command topic = await Command.RunAsync(
+            "replay",
+            $"kafka://{Broker.Address}/{timed}",
+            "--config",
+            config,
+            "--json"
+        );
+        Command file = await Command.RunAsync(
+            "replay",
+            Folder.Write("sales.ndjson", events),
+            "--config",
+            config,
+            "--json"
+        );
 
         Assert.Equal((1, 24), (topic.Code, topic.Lines.Length));
         Assert.Equal(Outline(file), Outline(topic));
         foreach (string group in (string[])[timed, "driftd-reader"])
         {
             using IConsumer<Ignore, string> reader = Broker.Reader(timed, group);
-            Assert.All(reader.Committed(TimeSpan.FromSeconds(30)), committed => Assert.Equal(Offset.Unset, committed.Offset));
+            Assert.All(reader.Committed(TimeSpan.FromSeconds(30)), committed =>
+                Assert.Equal(Offset.Unset, committed.Offset)
+            );
         }
     }
 
@@ -91,7 +110,12 @@ public sealed class TopicCommandTests : TopicTests, IAsyncLifetime
         Assert.True(broken.Code == 1, broken.Error);
         Assert.Equal(
             (480, 360, "price"),
-            ((int)broken.Json["reference_rows"], (int)broken.Json["current_rows"], (string)broken.Json["fields"][0]["name"]));
+            (
+                (int)broken.Json["reference_rows"],
+                (int)broken.Json["current_rows"],
+                (string)broken.Json["fields"][0]["name"]
+            )
+        );
     }
 
     [Fact]
@@ -127,7 +151,10 @@ public sealed class TopicCommandTests : TopicTests, IAsyncLifetime
         Assert.Equal(24 * 120, (int)build.Json["events"]);
         JsonNode first = replay.Lines.First(line => (string)line["state"] == "firing");
         Assert.InRange(
-            (DateTimeOffset)first["window_start"] - DateTimeOffset.Parse(Break, null), TimeSpan.Zero, TimeSpan.FromHours(1));
+            (DateTimeOffset)first["window_start"] - DateTimeOffset.Parse(Break, null),
+            TimeSpan.Zero,
+            TimeSpan.FromHours(1)
+        );
     }
 
     [Fact]

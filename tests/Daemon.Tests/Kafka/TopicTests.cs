@@ -30,7 +30,10 @@ public abstract class TopicTests(bool mock = false) : IDisposable
     private protected static async Task ReadsAsync(TestDaemon daemon, long events, string monitor = "m")
     {
         await UntilAsync(
-            daemon, () => daemon.Host.Fleet.Find(monitor)?.Status.Events >= events, $"{monitor} has read {events} events");
+            daemon,
+            () => daemon.Host.Fleet.Find(monitor)?.Status.Events >= events,
+            $"{monitor} has read {events} events"
+        );
         Assert.Equal(events, daemon.Host.Fleet.Find(monitor).Status.Events);
     }
 
@@ -49,14 +52,26 @@ public abstract class TopicTests(bool mock = false) : IDisposable
     /// <summary>Waits until the monitor is down, and returns why.</summary>
     private protected static async Task<string> ProblemAsync(TestDaemon daemon, string monitor = "m")
     {
-        await UntilAsync(daemon, () => daemon.Host.Fleet.Find(monitor)?.Status.Problem is not null, $"{monitor} is down");
-        Assert.Contains($"driftd_monitor_up{{monitor=\"{monitor}\"}} 0\n", await daemon.Http.GetStringAsync("/metrics"));
+        await UntilAsync(
+            daemon,
+            () => daemon.Host.Fleet.Find(monitor)?.Status.Problem is not null,
+            $"{monitor} is down"
+        );
+        Assert.Contains(
+            $"driftd_monitor_up{{monitor=\"{monitor}\"}} 0\n",
+            await daemon.Http.GetStringAsync("/metrics")
+        );
         return (string)(await ViewAsync(daemon, monitor))["problem"];
     }
 
     /// <summary>A monitor's entry in a config.</summary>
     private protected string Monitor(
-        string topic, string settings = Small, string kafka = "", string name = "m", string brokers = null) =>
+        string topic,
+        string settings = Small,
+        string kafka = "",
+        string name = "m",
+        string brokers = null
+    ) =>
         $"{{ name: {name}, source: {{ kafka: {{ brokers: '{brokers ?? Broker.Address}', topic: {topic}, {kafka} }} }}, {settings} }}";
 
     private protected Task<TestDaemon> StartAsync(params string[] monitors) =>
@@ -69,11 +84,16 @@ public abstract class TopicTests(bool mock = false) : IDisposable
         using var stop = new CancellationTokenSource();
         using KafkaSource source =
             new TopicInput(new KafkaSettings(Broker.Address, topic)).Open(settings.TopicReading(), run.OnWarning);
-        Task running = new MonitorPipeline(new MonitorContext(settings, source, run, TimeProvider.System) { Status = run.Status }).RunAsync(stop.Token);
+        Task running = new MonitorPipeline(
+            new MonitorContext(settings, source, run, TimeProvider.System) { Status = run.Status }
+        ).RunAsync(stop.Token);
         long Judged() => run.Status.History is [.., Verdict last] ? last.Id : 0;
         for (long before = 0; before < verdicts && !running.IsCompleted; before = Judged())
         {
-            await Eventually.TrueAsync(() => running.IsCompleted || Judged() > before, $"over {before} windows are judged");
+            await Eventually.TrueAsync(
+                () => running.IsCompleted || Judged() > before,
+                $"over {before} windows are judged"
+            );
         }
 
         await stop.CancelAsync();

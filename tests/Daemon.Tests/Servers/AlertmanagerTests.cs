@@ -23,11 +23,17 @@ public class AlertmanagerTests
         await Orders.FireAsync(daemon);
         await Eventually.TrueAsync(async () => (await Active()).Count == 1, "Alertmanager has the alert");
         JsonNode first = (await Active())[0];
-        Assert.Equal(("DataDrift", "orders"), ((string)first["labels"]["alertname"], (string)first["labels"]["monitor"]));
+        Assert.Equal(
+            ("DataDrift", "orders"),
+            ((string)first["labels"]["alertname"], (string)first["labels"]["monitor"])
+        );
         Assert.StartsWith("price is 100 times as large", (string)first["annotations"]["summary"]);
 
         // No window comes now, for longer than the timeout and than the first post was good for.
-        await Eventually.TrueAsync(() => DateTimeOffset.UtcNow > ((DateTimeOffset)first["endsAt"]).AddSeconds(1), "the first post has expired");
+        await Eventually.TrueAsync(
+            () => DateTimeOffset.UtcNow > ((DateTimeOffset)first["endsAt"]).AddSeconds(1),
+            "the first post has expired"
+        );
         Assert.Equal((string)first["startsAt"], (string)(await Active()).Single()["startsAt"]);
 
         await daemon.SendAsync("orders", Orders.Windows(6, 3));
@@ -49,15 +55,26 @@ public class AlertmanagerTests
         {
             await daemon.SendAsync("orders", events);
             await Eventually.TrueAsync(
-                async () => (await http.GetFromJsonAsync<JsonArray>($"http://{address}/api/v2/alerts")).Select(alert => alert["labels"])
-                    .Select(labels => $"{labels["alertname"]} {labels["incident"]} {labels["field"]}").Order().SequenceEqual(alerts),
-                $"the alerts are: {string.Join(", ", alerts)}");
+                async () =>
+                    (await http.GetFromJsonAsync<JsonArray>($"http://{address}/api/v2/alerts"))
+                        .Select(alert => alert["labels"])
+                        .Select(labels => $"{labels["alertname"]} {labels["incident"]} {labels["field"]}")
+                        .Order()
+                        .SequenceEqual(alerts),
+                $"the alerts are: {string.Join(", ", alerts)}"
+            );
         }
 
         // Alerts are good for four minutes, so each of these ends is one that was sent.
-        await LeadsToAsync([.. Orders.Windows(60, 1), .. Orders.Windows(3, 2, factor: 100)], "DataDrift orders-1 price");
         await LeadsToAsync(
-            Orders.Windows(2, 3, factor: 100).Select(Orders.InGrams), "DataDrift orders-1 price", "DataDrift orders-2 weight");
+            [.. Orders.Windows(60, 1), .. Orders.Windows(3, 2, factor: 100)],
+            "DataDrift orders-1 price"
+        );
+        await LeadsToAsync(
+            Orders.Windows(2, 3, factor: 100).Select(Orders.InGrams),
+            "DataDrift orders-1 price",
+            "DataDrift orders-2 weight"
+        );
         await LeadsToAsync(Orders.Windows(3, 4).Select(Orders.InGrams), "DataDrift orders-2 weight");
         await LeadsToAsync(Orders.Windows(4, 5));
     }
@@ -66,9 +83,17 @@ public class AlertmanagerTests
     {
         address = $"127.0.0.1:{Tool.FreePort()}";
         string config = scratch.Write(
-            "alertmanager.yml", "{ global: { resolve_timeout: 1s }, route: { receiver: nobody }, receivers: [{ name: nobody }] }");
+            "alertmanager.yml",
+            "{ global: { resolve_timeout: 1s }, route: { receiver: nobody }, receivers: [{ name: nobody }] }"
+        );
         return new Tool(
             Tool.Find("prometheus-alertmanager", "alertmanager"),
-            [$"--config.file={config}", $"--storage.path={scratch.PathOf("am")}", $"--web.listen-address={address}", "--cluster.listen-address="]);
+            [
+                $"--config.file={config}",
+                $"--storage.path={scratch.PathOf("am")}",
+                $"--web.listen-address={address}",
+                "--cluster.listen-address=",
+            ]
+        );
     }
 }

@@ -17,7 +17,10 @@ public sealed class SystemdTests : IDisposable
     public async Task The_unit_is_valid()
     {
         // The programs that a unit names must exist.
-        string unit = _scratch.Write("driftd.service", File.ReadAllText(Unit).Replace("/usr/local/bin/driftd", Tool.Driftd));
+        string unit = _scratch.Write(
+            "driftd.service",
+            File.ReadAllText(Unit).Replace("/usr/local/bin/driftd", Tool.Driftd)
+        );
 
         (int code, string output) = await Tool.RunAsync(Tool.Find("systemd-analyze"), ["verify", unit]);
 
@@ -29,7 +32,11 @@ public sealed class SystemdTests : IDisposable
     {
         (_, string output) = await Tool.RunAsync(Tool.Find("systemd-analyze"), ["security", "--offline=true", Unit]);
 
-        Assert.InRange(double.Parse(Regex.Match(output, @"exposure level for driftd.service: ([0-9.]+)").Groups[1].Value), 0, 2.9);
+        Assert.InRange(
+            double.Parse(Regex.Match(output, @"exposure level for driftd.service: ([0-9.]+)").Groups[1].Value),
+            0,
+            2.9
+        );
     }
 
     [SkippableFact]
@@ -40,16 +47,29 @@ public sealed class SystemdTests : IDisposable
         socket.Bind(new UnixDomainSocketEndPoint(_scratch.PathOf("notify")));
         using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(90));
         var buffer = new byte[256];
-        async Task<string> NextAsync() => Encoding.UTF8.GetString(buffer, 0, await socket.ReceiveAsync(buffer, patience.Token));
+        async Task<string> NextAsync() =>
+            Encoding.UTF8.GetString(buffer, 0, await socket.ReceiveAsync(buffer, patience.Token));
         string address = $"127.0.0.1:{Tool.FreePort()}";
 
         using var daemon = new Tool(
             Tool.Driftd,
             ["run", "--config", _scratch.Write("driftd.yaml", $"monitors: [{Orders.Monitor}]"), "--listen", address],
-            new Dictionary<string, string> { ["NOTIFY_SOCKET"] = _scratch.PathOf("notify"), ["WATCHDOG_USEC"] = "600000", ["STATE_DIRECTORY"] = _scratch.PathOf("state") });
+            new Dictionary<string, string>
+            {
+                ["NOTIFY_SOCKET"] = _scratch.PathOf("notify"),
+                ["WATCHDOG_USEC"] = "600000",
+                ["STATE_DIRECTORY"] = _scratch.PathOf("state"),
+            }
+        );
 
-        Assert.Equal(["READY=1", "WATCHDOG=1", "WATCHDOG=1"], [await NextAsync(), await NextAsync(), await NextAsync()]);
-        await Eventually.TrueAsync(async () => await Command.RunAsync("health", "--url", address) is { Code: 0, Output: "ready\n" }, "it is healthy");
+        Assert.Equal(
+            ["READY=1", "WATCHDOG=1", "WATCHDOG=1"],
+            [await NextAsync(), await NextAsync(), await NextAsync()]
+        );
+        await Eventually.TrueAsync(
+            async () => await Command.RunAsync("health", "--url", address) is { Code: 0, Output: "ready\n" },
+            "it is healthy"
+        );
         Assert.NotEmpty(Directory.GetFiles(_scratch.PathOf("state")));
         await daemon.SignalAsync("TERM");
         while (await NextAsync() is not "STOPPING=1" and var message)

@@ -17,7 +17,8 @@ public abstract class SinkContract : IAsyncLifetime
 
     internal TestReceiver Receiver { get; private set; }
 
-    internal JsonEndpoint Endpoint => new(new Uri(Receiver.Url), new Dictionary<string, string>(), new SinkTls(), Clock);
+    internal JsonEndpoint Endpoint =>
+        new(new Uri(Receiver.Url), new Dictionary<string, string>(), new SinkTls(), Clock);
 
     public async Task InitializeAsync() => Receiver = await TestReceiver.StartAsync();
 
@@ -59,7 +60,13 @@ public abstract class SinkContract : IAsyncLifetime
 
     internal static AlertMessage Message(long id, string summary, bool firing, Severity severity = Severity.Page)
     {
-        var alert = new Alert("orders", id, Start, firing ? null : Start, new Verdict { Monitor = "orders", Summary = summary })
+        var alert = new Alert(
+            "orders",
+            id,
+            Start,
+            firing ? null : Start,
+            new Verdict { Monitor = "orders", Summary = summary }
+        )
         {
             Incident = new Incident($"orders-{id}", severity, IncidentKind.Break, [$"field{id}"], summary)
             {
@@ -74,7 +81,8 @@ public abstract class SinkContract : IAsyncLifetime
 
     internal abstract IAlertSink Create();
 
-    internal virtual (string Summary, bool Firing) Read(JsonNode body) => ((string)body["summary"], (string)body["status"] == "firing");
+    internal virtual (string Summary, bool Firing) Read(JsonNode body) =>
+        ((string)body["summary"], (string)body["status"] == "firing");
 
     internal virtual List<JsonNode> Received() => [.. Receiver.Bodies.Select(body => JsonNode.Parse(body))];
 
@@ -100,15 +108,30 @@ public class WebhookSinkTests : SinkContract
     {
         using var scratch = new Scratch();
         using var database = Streaming.State.StateDatabase.Open(scratch.Folder);
-        AlertMessage[] alerts = [Message(1, "told", firing: false), Message(2, "missed", firing: false), Message(3, "present", firing: true)];
-        foreach ((AlertMessage[] published, int total) in new[] { (alerts[..1], 1), (alerts, 3), ([.. alerts[..2], Message(3, "present", firing: false)], 4) })
+        AlertMessage[] alerts =
+        [
+            Message(1, "told", firing: false),
+            Message(2, "missed", firing: false),
+            Message(3, "present", firing: true),
+        ];
+        foreach (
+            (AlertMessage[] published, int total) in new[]
+            {
+                (alerts[..1], 1),
+                (alerts, 3),
+                ([.. alerts[..2], Message(3, "present", firing: false)], 4),
+            }
+        )
         {
             await using var worker = new SinkWorker("sink", Create(), new(database), Clock, _ => { });
             worker.Publish(published);
             await Eventually.TrueAsync(() => Received().Count >= total, "the news has come");
         }
 
-        Assert.Equal([("told", false), ("missed", false), ("present", true), ("present", false)], Received().Select(Read));
+        Assert.Equal(
+            [("told", false), ("missed", false), ("present", true), ("present", false)],
+            Received().Select(Read)
+        );
     }
 
     [Fact]
@@ -135,7 +158,8 @@ public class AlertmanagerSinkTests : SinkContract
 {
     internal override IAlertSink Create() => new AlertmanagerSink(Endpoint, TimeSpan.FromMinutes(1), Clock);
 
-    internal override (string Summary, bool Firing) Read(JsonNode body) => ((string)body[0]["annotations"]["summary"], (DateTimeOffset)body[0]["endsAt"] > Clock.GetUtcNow());
+    internal override (string Summary, bool Firing) Read(JsonNode body) =>
+        ((string)body[0]["annotations"]["summary"], (DateTimeOffset)body[0]["endsAt"] > Clock.GetUtcNow());
 }
 
 public class SlackSinkTests : SinkContract
@@ -174,7 +198,11 @@ public class SlackSinkTests : SinkContract
 
     internal override IAlertSink Create() => new SlackSink(Endpoint);
 
-    internal override (string Summary, bool Firing) Read(JsonNode body) => ((string)body["blocks"][1]["text"]["text"], ((string)body["text"]).StartsWith("[firing]", StringComparison.Ordinal));
+    internal override (string Summary, bool Firing) Read(JsonNode body) =>
+        (
+            (string)body["blocks"][1]["text"]["text"],
+            ((string)body["text"]).StartsWith("[firing]", StringComparison.Ordinal)
+        );
 }
 
 public sealed class KafkaSinkTests : SinkContract, IDisposable

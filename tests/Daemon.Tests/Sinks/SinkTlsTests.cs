@@ -28,17 +28,25 @@ public sealed class SinkTlsTests : IDisposable
     public async Task It_delivers_only_where_each_side_trusts_the_other(
         string kind, string tls, string certifiedAddress, bool needsClient, bool arrives)
     {
-        using X509Certificate2 authority = _scratch.Issue("ca"), other = _scratch.Issue("other"), client = _scratch.Issue("client", authority);
+        using X509Certificate2 authority = _scratch.Issue("ca"),
+            other = _scratch.Issue("other"),
+            client = _scratch.Issue("client", authority);
         using X509Certificate2 server = _scratch.Issue("server", authority, certifiedAddress);
-        await using TestReceiver receiver = await TestReceiver.StartAsync(new HttpsConnectionAdapterOptions
-        {
-            ServerCertificate = server,
-            ClientCertificateMode = needsClient ? ClientCertificateMode.RequireCertificate : ClientCertificateMode.NoCertificate,
-            ClientCertificateValidation = (shown, _, _) => shown.Thumbprint == client.Thumbprint,
-        });
+        await using TestReceiver receiver = await TestReceiver.StartAsync(
+            new HttpsConnectionAdapterOptions
+            {
+                ServerCertificate = server,
+                ClientCertificateMode = needsClient
+                    ? ClientCertificateMode.RequireCertificate
+                    : ClientCertificateMode.NoCertificate,
+                ClientCertificateValidation = (shown, _, _) => shown.Thumbprint == client.Thumbprint,
+            }
+        );
         IAlertSink sink = Load($"{{ {kind}: '{receiver.Url}', tls: {tls} }}").Create(TimeProvider.System, _ => { });
 
-        Exception failure = await Record.ExceptionAsync(() => sink.SendAsync([SinkContract.Message(1, "broke", firing: true)], default));
+        Exception failure = await Record.ExceptionAsync(() =>
+            sink.SendAsync([SinkContract.Message(1, "broke", firing: true)], default)
+        );
 
         ((IDisposable)sink).Dispose();
         Assert.Equal((arrives, arrives ? 1 : 0), (failure is null, receiver.Bodies.Count));
@@ -53,13 +61,18 @@ public sealed class SinkTlsTests : IDisposable
     {
         using X509Certificate2 authority = _scratch.Issue("ca"), other = _scratch.Issue("other");
 
-        Assert.Contains(complaint, Assert.Throws<ConfigException>(() => Load($"{{ webhook: 'https://127.0.0.1', tls: {tls} }}")).Message);
+        Assert.Contains(
+            complaint,
+            Assert.Throws<ConfigException>(() => Load($"{{ webhook: 'https://127.0.0.1', tls: {tls} }}")).Message
+        );
     }
 
     [Fact]
     public async Task A_renewed_client_certificate_is_used_with_no_reload()
     {
-        using X509Certificate2 authority = _scratch.Issue("ca"), server = _scratch.Issue("server", authority), old = _scratch.Issue("client", authority);
+        using X509Certificate2 authority = _scratch.Issue("ca"),
+            server = _scratch.Issue("server", authority),
+            old = _scratch.Issue("client", authority);
         var shown = new List<string>();
         await using TestReceiver receiver = await TestReceiver.StartAsync(new HttpsConnectionAdapterOptions
         {
@@ -71,7 +84,8 @@ public sealed class SinkTlsTests : IDisposable
                 return true;
             },
         });
-        using var sink = (WebhookSink)Load($"{{ webhook: '{receiver.Url}', tls: {Mutual} }}").Create(TimeProvider.System, _ => { });
+        using var sink = (WebhookSink)
+            Load($"{{ webhook: '{receiver.Url}', tls: {Mutual} }}").Create(TimeProvider.System, _ => { });
 
         await sink.SendAsync([SinkContract.Message(1, "broke", firing: true)], default);
         using X509Certificate2 renewed = _scratch.Issue("client", authority);
@@ -80,6 +94,11 @@ public sealed class SinkTlsTests : IDisposable
         Assert.Equal([old.Thumbprint, renewed.Thumbprint], shown);
     }
 
-    private SinkConfig Load(string sink) => ConfigReader.Load(
-        _scratch.Write("driftd.yaml", $"monitors: [{{ name: orders, source: http }}]\nsinks: [{sink}]"), new Secrets(_ => null)).Sinks.Single();
+    private SinkConfig Load(string sink) =>
+        ConfigReader
+            .Load(
+                _scratch.Write("driftd.yaml", $"monitors: [{{ name: orders, source: http }}]\nsinks: [{sink}]"),
+                new Secrets(_ => null)
+            )
+            .Sinks.Single();
 }

@@ -24,8 +24,13 @@ internal sealed class TestReceiver(WebApplication web) : IAsyncDisposable
     public static async Task<TestReceiver> StartAsync(HttpsConnectionAdapterOptions tls = null)
     {
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-            kestrel.Listen(System.Net.IPAddress.Loopback, 0, listen => _ = tls is null ? listen : listen.UseHttps(tls)));
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+                kestrel.Listen(System.Net.IPAddress.Loopback, 0, listen =>
+                    _ = tls is null ? listen : listen.UseHttps(tls)
+                )
+            );
         WebApplication web = builder.Build();
         var receiver = new TestReceiver(web);
         web.Run(receiver.AnswerAsync);

@@ -17,7 +17,10 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
     public async Task The_demo_pages_and_its_monitor_shows_fields_and_drift()
     {
         var clock = new FakeTimeProvider(new DateTimeOffset(2030, 1, 1, 9, 0, 0, TimeSpan.Zero));
-        await using TestDaemon daemon = await TestDaemon.StartAsync(() => new DaemonConfig(DemoTopics.Monitors), clock: clock);
+        await using TestDaemon daemon = await TestDaemon.StartAsync(
+            () => new DaemonConfig(DemoTopics.Monitors),
+            clock: clock
+        );
         await using Tab tab = await chromium.OpenAsync(daemon.Host.Url);
         await tab.ShowsAsync(".notice.ok", "No page is open");
 
@@ -55,10 +58,22 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
     [SkippableFact]
     public async Task An_alerts_link_shows_a_hostile_name_as_text_and_accepting_asks_for_the_token()
     {
-        await using TestDaemon daemon = await TestDaemon.StartAsync(_scratch, $"auth: {{ token: sesame }}\nmonitors: [{Orders.Monitor}]");
+        await using TestDaemon daemon = await TestDaemon.StartAsync(
+            _scratch,
+            $"auth: {{ token: sesame }}\nmonitors: [{Orders.Monitor}]"
+        );
         daemon.Http.DefaultRequestHeaders.Authorization = new("Bearer", "sesame");
-        await daemon.SendAsync("orders", Orders.Windows(16, 1).Concat(Orders.Windows(4, 2, factor: 100)).Select(order => order.Replace("price", Hostile)));
-        await Eventually.TrueAsync(async () => (await daemon.GetAsync("/api/v1/alerts")).AsArray().Count > 0, "it fires");
+        await daemon.SendAsync(
+            "orders",
+            Orders
+                .Windows(16, 1)
+                .Concat(Orders.Windows(4, 2, factor: 100))
+                .Select(order => order.Replace("price", Hostile))
+        );
+        await Eventually.TrueAsync(
+            async () => (await daemon.GetAsync("/api/v1/alerts")).AsArray().Count > 0,
+            "it fires"
+        );
         await using Tab tab = await chromium.OpenAsync((string)(await daemon.GetAsync("/api/v1/alerts"))[0]["link"]);
 
         await tab.ShowsAsync("h1", Hostile);
@@ -86,20 +101,28 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
     [SkippableFact]
     public async Task Empty_and_broken_states_say_what_to_do()
     {
-        TestDaemon daemon = await TestDaemon.StartAsync(_scratch, $$"""
+        TestDaemon daemon = await TestDaemon.StartAsync(
+            _scratch,
+            $$"""
             monitors: [{{Orders.Monitor}}, { name: clicks, source: http }, { name: payments, source: http }, { name: sensors, source: { file: absent.csv } }]
-            """);
+            """
+        );
         await Orders.FireAsync(daemon);
         await daemon.SendAsync("payments", Orders.Windows(90, 1));
         await using Tab tab = await chromium.OpenAsync(daemon.Host.Url);
         await tab.ShowsAsync(".monitor", "learning what is normal: 16%");
         await tab.FitsAsync("overview");
 
-        foreach ((string place, string advice) in new[]
-        {
-            ("clicks", "Post JSON, one event a line"), ("payments", "shorten reference.learn"), ("sensors", "there is no such file"),
-            ("orders/verdicts/999", "Verdict 999 is not kept"), ("ordrs", "did you mean 'orders'?"),
-        })
+        foreach (
+            (string place, string advice) in new[]
+            {
+                ("clicks", "Post JSON, one event a line"),
+                ("payments", "shorten reference.learn"),
+                ("sensors", "there is no such file"),
+                ("orders/verdicts/999", "Verdict 999 is not kept"),
+                ("ordrs", "did you mean 'orders'?"),
+            }
+        )
         {
             await tab.Page.GotoAsync($"{daemon.Host.Url}/#/monitors/{place}");
             await tab.ShowsAsync("main", advice);
@@ -113,7 +136,10 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
     [SkippableFact]
     public async Task With_auth_read_a_link_asks_for_the_token_and_then_shows_its_incident()
     {
-        await using TestDaemon daemon = await TestDaemon.StartAsync(_scratch, $"auth: {{ token: sesame, read: true }}\nmonitors: [{Orders.Monitor}]");
+        await using TestDaemon daemon = await TestDaemon.StartAsync(
+            _scratch,
+            $"auth: {{ token: sesame, read: true }}\nmonitors: [{Orders.Monitor}]"
+        );
         daemon.Http.DefaultRequestHeaders.Authorization = new("Bearer", "sesame");
         await Orders.FireAsync(daemon);
         await using Tab tab = await chromium.OpenAsync($"{daemon.Host.Url}/#/incidents/orders-1");
@@ -147,7 +173,10 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
     public async Task With_500_monitors_the_page_comes_first_and_no_list_is_drawn_whole()
     {
         string others = string.Join(", ", Enumerable.Range(1, 499).Select(i => $"{{ name: topic{i}, source: http }}"));
-        await using TestDaemon daemon = await TestDaemon.StartAsync(_scratch, $"monitors: [{others}, {Orders.Monitor}]");
+        await using TestDaemon daemon = await TestDaemon.StartAsync(
+            _scratch,
+            $"monitors: [{others}, {Orders.Monitor}]"
+        );
         await Orders.FireAsync(daemon);
         await using Tab tab = await chromium.OpenAsync(daemon.Host.Url);
 
@@ -167,12 +196,27 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
     [InlineData("replay")]
     public async Task A_report_is_one_file_that_shows_what_moved(string command)
     {
-        string Events(string name, int rows, int seed, int change) => _scratch.Csv(name, $"{Hostile},weight,{{{{script}}}},card", rows, seed, (random, i) =>
-            $"{(i >= change ? 15 : 12) + random.NextGaussian():0.00},{random.NextDouble():0.000},{(random.NextDouble() < 0.3 ? "web" : "shop")},secret-{random.Next(3)}");
-        string[] files = command == "compare" ? [Events("may.csv", 400, 1, 400), Events("june.csv", 400, 2, 0)] : [Events("year.csv", 12_000, 1, 9000)];
+        string Events(string name, int rows, int seed, int change) =>
+            _scratch.Csv(name, $"{Hostile},weight,{{{{script}}}},card", rows, seed, (random, i) =>
+                $"{(i >= change ? 15 : 12) + random.NextGaussian():0.00},{random.NextDouble():0.000},{(random.NextDouble() < 0.3 ? "web" : "shop")},secret-{random.Next(3)}"
+            );
+        string[] files =
+            command == "compare"
+                ? [Events("may.csv", 400, 1, 400), Events("june.csv", 400, 2, 0)]
+                : [Events("year.csv", 12_000, 1, 9000)];
         string page = _scratch.PathOf("report.html");
 
-        Command run = await Command.RunAsync([command, .. files, "--detector", "fast-mmd", "--redact", "card", "--html", page, "--json"]);
+        Command run = await Command.RunAsync([
+            command,
+            .. files,
+            "--detector",
+            "fast-mmd",
+            "--redact",
+            "card",
+            "--html",
+            page,
+            "--json",
+        ]);
 
         Assert.Equal(1, run.Code);
         Assert.DoesNotContain("charts", run.Output);

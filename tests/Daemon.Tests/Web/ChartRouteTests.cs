@@ -18,7 +18,9 @@ public sealed class ChartRouteTests : IDisposable
     public async Task Only_a_single_verdict_has_charts_and_they_survive_a_restart()
     {
         string before;
-        await using (TestDaemon first = await TestDaemon.StartAsync(_scratch, $"state: state\nmonitors: [{Orders.Monitor}]"))
+        await using (
+            TestDaemon first = await TestDaemon.StartAsync(_scratch, $"state: state\nmonitors: [{Orders.Monitor}]")
+        )
         {
             await Orders.FireAsync(first);
             before = await first.Http.GetStringAsync($"{Verdicts}/4");
@@ -31,7 +33,10 @@ public sealed class ChartRouteTests : IDisposable
 
         await using TestDaemon second = await TestDaemon.StartAsync(_scratch, null);
         Assert.Equal(before, await second.Http.GetStringAsync($"{Verdicts}/4"));
-        Assert.Equal([3, 4], (await second.GetAsync($"{Verdicts}?after=2&before=5")).AsArray().Select(verdict => (int)verdict["id"]));
+        Assert.Equal(
+            [3, 4],
+            (await second.GetAsync($"{Verdicts}?after=2&before=5")).AsArray().Select(verdict => (int)verdict["id"])
+        );
         foreach (string absent in (string[])["6", "0", "x"])
         {
             Assert.Equal(HttpStatusCode.NotFound, (await second.Http.GetAsync($"{Verdicts}/{absent}")).StatusCode);
@@ -43,7 +48,10 @@ public sealed class ChartRouteTests : IDisposable
     {
         var history = new ThinnedHistory(capacity: 10);
 
-        Enumerable.Range(0, 75).ToList().ForEach(id => history.Add(new Verdict { Id = id, Score = id == 21 ? 5 : 0.5 }));
+        Enumerable
+            .Range(0, 75)
+            .ToList()
+            .ForEach(id => history.Add(new Verdict { Id = id, Score = id == 21 ? 5 : 0.5 }));
 
         Assert.Equal(8, history.Stride);
         Assert.Equal([0, 8, 21, 24, 32, 40, 48, 56, 64, 72], history.Verdicts.Select(verdict => verdict.Id));

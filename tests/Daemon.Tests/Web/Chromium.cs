@@ -22,11 +22,21 @@ public sealed class Chromium : IAsyncLifetime
     {
         string program = Tool.Find("chromium", "chromium-browser", "google-chrome");
         _playwright ??= await Playwright.CreateAsync();
-        _browser ??= await _playwright.Chromium.LaunchAsync(new()
-        {
-            ExecutablePath = program,
-            Args = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"],
-        });
+        _browser ??= await _playwright.Chromium.LaunchAsync(
+            new()
+            {
+                ExecutablePath = program,
+                Args =
+                [
+                    "--disable-gpu",
+                    "--disable-quic",
+                    "--no-first-run",
+                    "--disable-background-networking",
+                    "--disable-component-update",
+                    "--disable-sync",
+                ],
+            }
+        );
         var tab = new Tab(await _browser.NewPageAsync(new() { ViewportSize = new() { Width = width, Height = 900 } }));
         await tab.Page.GotoAsync(url);
         return tab;
@@ -60,34 +70,50 @@ internal sealed class Tab : IAsyncDisposable
 
     public ConcurrentQueue<string> Requests { get; } = new();
 
-    public Task ShowsAsync(string selector, string text) => Page.Locator(selector, new() { HasText = text }).First.WaitForAsync();
+    public Task ShowsAsync(string selector, string text) =>
+        Page.Locator(selector, new() { HasText = text }).First.WaitForAsync();
 
-    public Task PressAsync(string button) => Page.GetByRole(AriaRole.Button, new() { Name = button, Exact = true }).ClickAsync();
+    public Task PressAsync(string button) =>
+        Page.GetByRole(AriaRole.Button, new() { Name = button, Exact = true }).ClickAsync();
 
     /// <summary>Presses Tab until this has the focus.</summary>
     public async Task TabToAsync(string text)
     {
-        for (int presses = 0; await Page.EvaluateAsync<string>("() => document.activeElement.textContent") != text; presses++)
+        for (
+            int presses = 0;
+            await Page.EvaluateAsync<string>("() => document.activeElement.textContent") != text;
+            presses++
+        )
         {
             Assert.True(presses < 12, $"the keyboard does not soon reach '{text}'");
             await Page.Keyboard.PressAsync("Tab");
         }
     }
 
-    /// <summary>Checks that the view fits a phone. Where DRIFTD_SCREENSHOTS names a folder, saves the view there at each width and theme.</summary>
+    /// <summary>
+    /// Checks that the view fits a phone. Where DRIFTD_SCREENSHOTS names a folder, saves the view there at each width
+    /// and theme.
+    /// </summary>
     public async Task FitsAsync(string view)
     {
         foreach (int width in ((int[])[380, 1200]).OrderBy(width => width == Page.ViewportSize.Width).ToArray())
         {
             await Page.SetViewportSizeAsync(width, 900);
-            await Page.EvaluateAsync("() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))");
-            Assert.True(await Page.EvaluateAsync<int>("() => document.documentElement.scrollWidth") <= width, $"{view} is wider than {width} pixels");
+            await Page.EvaluateAsync(
+                "() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
+            );
+            Assert.True(
+                await Page.EvaluateAsync<int>("() => document.documentElement.scrollWidth") <= width,
+                $"{view} is wider than {width} pixels"
+            );
             if (Environment.GetEnvironmentVariable("DRIFTD_SCREENSHOTS") is { } folder)
             {
                 foreach (ColorScheme scheme in (ColorScheme[])[ColorScheme.Dark, ColorScheme.Light])
                 {
                     await Page.EmulateMediaAsync(new() { ColorScheme = scheme });
-                    await Page.ScreenshotAsync(new() { Path = Path.Combine(folder, $"{view}-{width}-{scheme}.png"), FullPage = true });
+                    await Page.ScreenshotAsync(
+                        new() { Path = Path.Combine(folder, $"{view}-{width}-{scheme}.png"), FullPage = true }
+                    );
                 }
             }
         }

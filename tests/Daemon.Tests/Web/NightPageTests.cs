@@ -11,7 +11,10 @@ public sealed class NightPageTests(Chromium chromium) : IClassFixture<Chromium>
     [SkippableTheory]
     [InlineData(380, false)]
     [InlineData(1200, true)]
-    public async Task After_no_fault_the_same_change_pages_nobody_and_another_fields_fault_does(int width, bool byKeyboard)
+    public async Task After_no_fault_the_same_change_pages_nobody_and_another_fields_fault_does(
+        int width,
+        bool byKeyboard
+    )
     {
         using var scratch = new Scratch();
         using var broker = new TestBroker();
@@ -19,11 +22,14 @@ public sealed class NightPageTests(Chromium chromium) : IClassFixture<Chromium>
         string[] events = [.. Orders.Windows(60, 1), .. Orders.Windows(4, 2, factor: 100)];
         broker.Produce(topic, events);
         await using TestReceiver slack = await TestReceiver.StartAsync();
-        await using TestDaemon daemon = await TestDaemon.StartAsync(scratch, $$"""
+        await using TestDaemon daemon = await TestDaemon.StartAsync(
+            scratch,
+            $$"""
             state: state
             monitors: [{ name: orders, window: 100, detectors: [fast-mmd], source: { kafka: { brokers: "{{broker.Address}}", topic: {{topic}} } } }]
             sinks: [{ slack: "{{slack.Url}}" }]
-            """);
+            """
+        );
         string[] Pages() =>
         [
             .. slack.Bodies.Select(body => (string)JsonNode.Parse(body)["text"])
@@ -32,17 +38,30 @@ public sealed class NightPageTests(Chromium chromium) : IClassFixture<Chromium>
         await Eventually.TrueAsync(() => Pages().Length > 0, "Slack is paged");
         await Orders.JudgedAsync(daemon, windows: 64);
 
-        await using Tab tab = await chromium.OpenAsync(Regex.Match(slack.Bodies.First(), @"<(http[^|]+)\|").Groups[1].Value, width);
+        await using Tab tab = await chromium.OpenAsync(
+            Regex.Match(slack.Bodies.First(), @"<(http[^|]+)\|").Groups[1].Value,
+            width
+        );
         await tab.ShowsAsync("h1", "price is 100 times as large");
         await tab.Page.Locator(".sign:has(.normal) .out").First.WaitForAsync();
         await tab.ShowsAsync(".card:has(.range)", "price before and after");
         string offending = await tab.Page.Locator("[aria-label='Offending events'] mark").First.TextContentAsync();
         Match kcat = Regex.Match(
-            await tab.Page.Locator(".command code").First.TextContentAsync(), @"^kcat -C -b (\S+) -t (\S+) -p 0 -o (\d+) -c 1$");
+            await tab.Page.Locator(".command code").First.TextContentAsync(),
+            @"^kcat -C -b (\S+) -t (\S+) -p 0 -o (\d+) -c 1$"
+        );
         Assert.Equal((broker.Address, topic), (kcat.Groups[1].Value, kcat.Groups[2].Value));
         Assert.InRange(double.Parse(offending), 500, 2000);
-        Assert.Equal(double.Parse(offending), (double)JsonNode.Parse(events[int.Parse(kcat.Groups[3].Value)])["price"], tolerance: 1);
-        Assert.InRange(double.Parse(await tab.Page.Locator("[aria-label='Normal events'] td span").First.TextContentAsync()), 5, 20);
+        Assert.Equal(
+            double.Parse(offending),
+            (double)JsonNode.Parse(events[int.Parse(kcat.Groups[3].Value)])["price"],
+            tolerance: 1
+        );
+        Assert.InRange(
+            double.Parse(await tab.Page.Locator("[aria-label='Normal events'] td span").First.TextContentAsync()),
+            5,
+            20
+        );
         await tab.ShowsAsync(".card:has(.sign) .hint", "shown: 1,");
         await tab.FitsAsync("incident");
 

@@ -35,7 +35,8 @@ public class HistoryTests
             verdicts.AddRange((await ResumeAsync(scratch, Hourly.Settings(), stop)).Verdicts);
         }
 
-        static string Essence(Verdict verdict) => $"{verdict.Id} {string.Join(", ", verdict.Incidents.Where(one => one.Kind != IncidentKind.Drift).Select(one => (one.Id, one.Summary, one.Outcome)))}";
+        static string Essence(Verdict verdict) =>
+            $"{verdict.Id} {string.Join(", ", verdict.Incidents.Where(one => one.Kind != IncidentKind.Drift).Select(one => (one.Id, one.Summary, one.Outcome)))}";
         MonitorRun unbroken = await MonitorRun.OfAsync(Hourly.Settings(), Events);
         Assert.Equal(2, unbroken.Alerts);
         Assert.Equal(unbroken.Verdicts.Select(Essence).Take(verdicts.Count), verdicts.Select(Essence));
@@ -46,10 +47,17 @@ public class HistoryTests
     {
         using var scratch = new Scratch();
         await ResumeAsync(scratch, Hourly.Settings(), 6800);
-        MonitorSettings changed = Hourly.Settings() with { Schema = Hourly.Settings().Schema with { Ignore = ["note"] } };
+        MonitorSettings changed = Hourly.Settings() with
+        {
+            Schema = Hourly.Settings().Schema with { Ignore = ["note"] },
+        };
         using StateDatabase database = StateDatabase.Open(scratch.Folder);
 
-        MonitorRun run = await MonitorRun.OfAsync(changed, new ScriptedSource(Events[6800..7400]), Store(database, changed));
+        MonitorRun run = await MonitorRun.OfAsync(
+            changed,
+            new ScriptedSource(Events[6800..7400]),
+            Store(database, changed)
+        );
 
         Assert.Equal(72, Assert.Single(run.Pages).OpenedAt());
     }
@@ -72,9 +80,17 @@ public class HistoryTests
             }
 
             var profile = new Profile();
-            profile.Add(tape, 0, [.. Enumerable.Range(1, 4000).Select(row => (long)row)], [.. Enumerable.Repeat(TimeText.None, 4000)]);
+            profile.Add(
+                tape,
+                0,
+                [.. Enumerable.Range(1, 4000).Select(row => (long)row)],
+                [.. Enumerable.Repeat(TimeText.None, 4000)]
+            );
             Assert.InRange(profile.Fields.Count, 1, Limits.Paths * 3 / 2);
-            (report, sizes[window]) = (judge.Judge(profile, window, PaneSpan.Empty, 0.002), Blob.Pack(judge.Write).Length);
+            (report, sizes[window]) = (
+                judge.Judge(profile, window, PaneSpan.Empty, 0.002),
+                Blob.Pack(judge.Write).Length
+            );
         }
 
         Assert.InRange(sizes.Max(), 1, 20_000);
@@ -87,12 +103,24 @@ public class HistoryTests
     [InlineData(100)]
     public async Task Many_fields_page_no_more_than_a_few(int fields)
     {
-        var settings = new MonitorSettings("test", new WindowSpec(Extent.Events(50))) { Detectors = [MonitorSettings.StockDetectors[0]] };
+        var settings = new MonitorSettings("test", new WindowSpec(Extent.Events(50)))
+        {
+            Detectors = [MonitorSettings.StockDetectors[0]],
+        };
         var random = new SeededRandom(4);
-        string Value(int field) => random.NextDouble() < 0.03 ? "null" : field % 2 == 0 ? $"{random.Money()}" : $"\"{"aaabbc"[random.Next(6)]}\"";
+        string Value(int field) =>
+            random.NextDouble() < 0.03 ? "null"
+            : field % 2 == 0 ? $"{random.Money()}"
+            : $"\"{"aaabbc"[random.Next(6)]}\"";
 
         MonitorRun run = await MonitorRun.OfAsync(
-            settings, Enumerable.Range(0, 50 * 300).Select(_ => $"{{{string.Join(',', Enumerable.Range(0, fields).Select(field => $"\"f{field}\":{Value(field)}"))}}}"));
+            settings,
+            Enumerable
+                .Range(0, 50 * 300)
+                .Select(_ =>
+                    $"{{{string.Join(',', Enumerable.Range(0, fields).Select(field => $"\"f{field}\":{Value(field)}"))}}}"
+                )
+        );
 
         Assert.InRange(run.Alerts, 0, 1);
     }
@@ -104,6 +132,11 @@ public class HistoryTests
     {
         using var interrupt = new CancellationTokenSource();
         using StateDatabase database = StateDatabase.Open(scratch.Folder);
-        return await MonitorRun.OfAsync(settings, new ScriptedSource(Events[..stop]) { Interrupts = interrupt }, Store(database, settings), interrupt.Token);
+        return await MonitorRun.OfAsync(
+            settings,
+            new ScriptedSource(Events[..stop]) { Interrupts = interrupt },
+            Store(database, settings),
+            interrupt.Token
+        );
     }
 }

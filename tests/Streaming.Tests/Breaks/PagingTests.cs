@@ -11,7 +11,12 @@ public class PagingTests
     public async Task An_open_incident_does_not_hide_a_second()
     {
         MonitorRun run = await Hourly.RunAsync(116, (hour, random) =>
-            new { a = random.Money() * (hour >= 100 ? 100 : 1), b = hour >= 110 && random.NextDouble() < 0.4 ? (double?)null : random.Money() });
+            new
+            {
+                a = random.Money() * (hour >= 100 ? 100 : 1),
+                b = hour >= 110 && random.NextDouble() < 0.4 ? (double?)null : random.Money(),
+            }
+        );
 
         Assert.Equal([("a", 102), ("b", 112)], run.Pages.Select(page => (page.Fields.Single(), page.OpenedAt())));
         Assert.StartsWith("a is 100 times as large", run.Pages[0].Summary);
@@ -22,7 +27,13 @@ public class PagingTests
     public async Task An_outage_while_the_reference_is_learnt_does_not_become_normal()
     {
         MonitorRun run = await Hourly.RunAsync(210, (hour, random) =>
-            new { price = hour is >= 30 and < 35 or >= 200 and < 205 && random.NextDouble() < 0.3 ? (double?)null : random.Money() });
+            new
+            {
+                price = hour is >= 30 and < 35 or >= 200 and < 205 && random.NextDouble() < 0.3
+                    ? (double?)null
+                    : random.Money(),
+            }
+        );
 
         Assert.Equal([32, 202], run.Pages.Select(page => page.OpenedAt()));
     }
@@ -30,7 +41,9 @@ public class PagingTests
     [Fact]
     public async Task A_blatant_break_pages_after_a_dozen_windows()
     {
-        MonitorRun run = await Hourly.RunAsync(16, (hour, random) => new { price = random.Money() * (hour >= 12 ? 100 : 1) });
+        MonitorRun run = await Hourly.RunAsync(16, (hour, random) =>
+            new { price = random.Money() * (hour >= 12 ? 100 : 1) }
+        );
 
         Assert.Equal(14, Assert.Single(run.Pages).OpenedAt());
     }
@@ -38,7 +51,9 @@ public class PagingTests
     [Fact]
     public async Task A_level_that_meets_its_first_weekend_is_not_blatant()
     {
-        MonitorRun run = await Hourly.RunAsync(50, (hour, random) => new { load = random.NextGaussian() + (hour >= 30 ? 1.2 : 0) });
+        MonitorRun run = await Hourly.RunAsync(50, (hour, random) =>
+            new { load = random.NextGaussian() + (hour >= 30 ? 1.2 : 0) }
+        );
 
         Assert.Empty(run.Pages);
     }
@@ -46,11 +61,24 @@ public class PagingTests
     [Fact]
     public async Task A_device_that_always_lies_near_the_highest_tenth_does_not_stand_out()
     {
-        MonitorRun run = await MonitorRun.OfAsync(Hourly.Settings(), Hourly.Events(150, (_, random) =>
-        {
-            int device = random.Next(160);
-            return new { device = $"d{device}", north = 0.37 * device, east = device * 7 % 160 / 3.0, floor = device * 13 % 160 };
-        }, _ => 1000));
+        MonitorRun run = await MonitorRun.OfAsync(
+            Hourly.Settings(),
+            Hourly.Events(
+                150,
+                (_, random) =>
+                {
+                    int device = random.Next(160);
+                    return new
+                    {
+                        device = $"d{device}",
+                        north = 0.37 * device,
+                        east = device * 7 % 160 / 3.0,
+                        floor = device * 13 % 160,
+                    };
+                },
+                _ => 1000
+            )
+        );
 
         Assert.Empty(run.Pages.Select(page => page.Summary));
     }
@@ -69,8 +97,14 @@ public class PagingTests
     {
         MonitorRun run = await MonitorRun.OfAsync(
             new MonitorSettings("test", new WindowSpec(Extent.Events(500))) { Detectors = Hourly.Settings().Detectors },
-            Hourly.Events(66, (hour, random) => new { a = random.Next(1000), b = hour >= 60 ? (double?)null : random.Money() }, _ => 500)
-                .Select(line => "{" + line[(line.IndexOf(',') + 1)..]));
+            Hourly
+                .Events(
+                    66,
+                    (hour, random) => new { a = random.Next(1000), b = hour >= 60 ? (double?)null : random.Money() },
+                    _ => 500
+                )
+                .Select(line => "{" + line[(line.IndexOf(',') + 1)..])
+        );
 
         Assert.Equal("b is gone", Assert.Single(run.Pages).Summary);
         Assert.Equal("b is gone", run.Verdicts[^1].Incidents[0].Summary);
@@ -79,10 +113,14 @@ public class PagingTests
     [Fact]
     public async Task A_trend_is_a_notice_at_most()
     {
-        MonitorRun run = await Hourly.RunAsync(4 * 168, (hour, random) => new { balance = 1000 + hour + (40 * random.NextGaussian()) });
+        MonitorRun run = await Hourly.RunAsync(4 * 168, (hour, random) =>
+            new { balance = 1000 + hour + (40 * random.NextGaussian()) }
+        );
 
         Assert.Empty(run.Pages);
-        Assert.Contains(run.Verdicts[^1].Incidents, incident => incident is { Kind: IncidentKind.Drift, Severity: Severity.Notice });
+        Assert.Contains(run.Verdicts[^1].Incidents, incident =>
+            incident is { Kind: IncidentKind.Drift, Severity: Severity.Notice }
+        );
     }
 
     [Theory]
@@ -91,9 +129,15 @@ public class PagingTests
     public async Task A_nightly_job_pages_nobody_when_the_clocks_change(double hours)
     {
         var newYork = TimeZoneInfo.FindSystemTimeZoneById("America/New_York");
-        bool Runs(double hour) => TimeZoneInfo.ConvertTime(Hourly.Start.AddHours(hour), newYork).TimeOfDay.TotalHours - 3 is >= 0 and var since && since < hours;
+        bool Runs(double hour) =>
+            TimeZoneInfo.ConvertTime(Hourly.Start.AddHours(hour), newYork).TimeOfDay.TotalHours - 3
+                is >= 0
+                    and var since
+            && since < hours;
 
-        MonitorRun run = await Hourly.RunAsync(4 * 168, (hour, random) => new { amount = random.Money() * (Runs(hour) && random.NextDouble() < 0.7 ? 50 : 1) });
+        MonitorRun run = await Hourly.RunAsync(4 * 168, (hour, random) =>
+            new { amount = random.Money() * (Runs(hour) && random.NextDouble() < 0.7 ? 50 : 1) }
+        );
 
         Assert.Empty(run.Pages.Select(page => $"{page.OpenedAt()}: {page.Summary}"));
     }
@@ -103,10 +147,20 @@ public class PagingTests
     {
         static bool Pays(DateTimeOffset time) => time.AddDays(1).Day == 1 || time is { Month: 8, Day: 14 };
 
-        MonitorRun run = await MonitorRun.OfAsync(Hourly.Settings("6h"), Hourly.Events(
-            190 * 24,
-            (hour, random) => new { amount = Pays(Hourly.Start.AddHours(hour)) && random.NextDouble() < 0.6 ? 3000 + (400 * random.NextGaussian()) : random.Money() },
-            _ => 30));
+        MonitorRun run = await MonitorRun.OfAsync(
+            Hourly.Settings("6h"),
+            Hourly.Events(
+                190 * 24,
+                (hour, random) =>
+                    new
+                    {
+                        amount = Pays(Hourly.Start.AddHours(hour)) && random.NextDouble() < 0.6
+                            ? 3000 + (400 * random.NextGaussian())
+                            : random.Money(),
+                    },
+                _ => 30
+            )
+        );
 
         Assert.Equal(["03-31", "04-30", "08-14"], run.Pages.Select(page => $"{page.Opened:MM-dd}"));
     }
@@ -114,12 +168,32 @@ public class PagingTests
     [Fact]
     public async Task A_field_that_is_missing_in_a_small_country_names_the_country()
     {
-        MonitorRun run = await MonitorRun.OfAsync(new MonitorSettings("test", new WindowSpec(Extent.Events(2000))), Hourly.Events(
-            64,
-            (hour, random) => (random.NextDouble() switch { < 0.02 => "PT", < 0.5 => "DE", < 0.8 => "FR", _ => "GB" }) is var country
-                ? new { country, price = random.NextDouble() < 0.05 || (hour >= 60 && country == "PT") ? (double?)null : random.Money() }
-                : null,
-            _ => 2000));
+        MonitorRun run = await MonitorRun.OfAsync(
+            new MonitorSettings("test", new WindowSpec(Extent.Events(2000))),
+            Hourly.Events(
+                64,
+                (hour, random) =>
+                    (
+                        random.NextDouble() switch
+                        {
+                            < 0.02 => "PT",
+                            < 0.5 => "DE",
+                            < 0.8 => "FR",
+                            _ => "GB",
+                        }
+                    )
+                        is var country
+                        ? new
+                        {
+                            country,
+                            price = random.NextDouble() < 0.05 || (hour >= 60 && country == "PT")
+                                ? (double?)null
+                                : random.Money(),
+                        }
+                        : null,
+                _ => 2000
+            )
+        );
 
         Incident page = Assert.Single(run.Pages);
         Assert.Equal(("price is missing where country is PT", "PT"), (page.Summary, page.Segment["country"]));
@@ -129,7 +203,8 @@ public class PagingTests
     public async Task A_daily_wave_that_goes_flat_pages()
     {
         MonitorRun run = await Hourly.RunAsync(264, (hour, random) =>
-            new { load = 10 + (hour < 240 ? 3 * Math.Sin(2 * Math.PI * hour / 24) : 0) + (0.5 * random.NextGaussian()) });
+            new { load = 10 + (hour < 240 ? 3 * Math.Sin(2 * Math.PI * hour / 24) : 0) + (0.5 * random.NextGaussian()) }
+        );
 
         Assert.InRange(run.Pages[0].OpenedAt(), 242, 248);
     }
@@ -137,7 +212,11 @@ public class PagingTests
     [Fact]
     public async Task Five_hours_with_no_events_page_once()
     {
-        MonitorRun run = await Hourly.RunAsync(120, (_, random) => new { price = random.Money() }, hour => hour is >= 100 and < 105 ? 0 : 200);
+        MonitorRun run = await Hourly.RunAsync(
+            120,
+            (_, random) => new { price = random.Money() },
+            hour => hour is >= 100 and < 105 ? 0 : 200
+        );
 
         Assert.Equal((IncidentKind.Volume, 102), (Assert.Single(run.Pages).Kind, run.Pages[0].OpenedAt()));
         Assert.Equal(AlertState.Ok, run.Verdicts[^1].State);
@@ -148,16 +227,36 @@ public class PagingTests
     [InlineData(60, "Recovered Settled")]
     public async Task A_repair_is_no_second_page(int lasts, string outcomes)
     {
-        MonitorRun run = await Hourly.RunAsync(200, (hour, random) => new { price = random.Money() * (hour >= 100 && hour < 100 + lasts ? 100 : 1) });
+        MonitorRun run = await Hourly.RunAsync(200, (hour, random) =>
+            new { price = random.Money() * (hour >= 100 && hour < 100 + lasts ? 100 : 1) }
+        );
 
         string id = Assert.Single(run.Pages).Id;
-        Assert.Equal(outcomes, string.Join(' ', run.AlertChanges.Where(alert => alert.Incident.Id == id).Select(alert => alert.Incident.Outcome).OfType<Outcome>().Distinct().Order()));
+        Assert.Equal(
+            outcomes,
+            string.Join(
+                ' ',
+                run.AlertChanges.Where(alert => alert.Incident.Id == id)
+                    .Select(alert => alert.Incident.Outcome)
+                    .OfType<Outcome>()
+                    .Distinct()
+                    .Order()
+            )
+        );
     }
 
     [Fact]
     public async Task A_field_that_has_settled_is_watched_at_its_new_level()
     {
-        MonitorRun run = await Hourly.RunAsync(150, (hour, random) => new { price = random.Money() * (hour >= 140 ? 10_000 : hour >= 100 ? 100 : 1) });
+        MonitorRun run = await Hourly.RunAsync(150, (hour, random) => new
+        {
+            price = random.Money()
+                    * (
+                        hour >= 140 ? 10_000
+                        : hour >= 100 ? 100
+                        : 1
+                    ),
+        });
 
         Assert.Equal([102, 142], run.Pages.Select(page => page.OpenedAt()));
     }
@@ -169,8 +268,14 @@ public class PagingTests
 
         MonitorRun run = await Hourly.RunAsync(
             4 * 168,
-            (_, random) => new { price = random.NextDouble() < 0.001 ? (double?)null : random.Money(), kind = "abc"[random.Next(3)] },
-            Volume);
+            (_, random) =>
+                new
+                {
+                    price = random.NextDouble() < 0.001 ? (double?)null : random.Money(),
+                    kind = "abc"[random.Next(3)],
+                },
+            Volume
+        );
 
         Assert.Empty(run.Pages.Select(page => $"{page.OpenedAt()}: {page.Summary}"));
     }
@@ -181,14 +286,25 @@ public class PagingTests
         long row = 0;
         MonitorRun run = await Hourly.RunAsync(
             32 * 24,
-            (hour, random) => Hourly.Start.AddHours(hour) is var time
-                ? new
-                {
-                    a = time.Month, b = time.Day, c = (int)time.DayOfWeek, d = time.Hour, e = $"{time.DayOfWeek}", f = $"{time:MMMM}", g = $"{time:yyyy-MM-dd}",
-                    h = int.Parse($"{time:yyyyMMdd}"), i = ++row, j = $"row-{row}", price = random.Money(),
-                }
-                : null,
-            _ => 30);
+            (hour, random) =>
+                Hourly.Start.AddHours(hour) is var time
+                    ? new
+                    {
+                        a = time.Month,
+                        b = time.Day,
+                        c = (int)time.DayOfWeek,
+                        d = time.Hour,
+                        e = $"{time.DayOfWeek}",
+                        f = $"{time:MMMM}",
+                        g = $"{time:yyyy-MM-dd}",
+                        h = int.Parse($"{time:yyyyMMdd}"),
+                        i = ++row,
+                        j = $"row-{row}",
+                        price = random.Money(),
+                    }
+                    : null,
+            _ => 30
+        );
 
         Assert.Empty(run.Pages.Select(page => $"{page.OpenedAt()}: {page.Summary}"));
     }
@@ -208,7 +324,12 @@ public class PagingTests
 
         MonitorRun run = await MonitorRun.OfAsync(
             Hourly.Settings() with { Alert = new AlertRules { Fields = [rule] } },
-            Hourly.Events(70, (hour, random) => new { x = 20 + random.NextGaussian() + (hour >= 64 ? 0.6 : 0) }, _ => 1000));
+            Hourly.Events(
+                70,
+                (hour, random) => new { x = 20 + random.NextGaussian() + (hour >= 64 ? 0.6 : 0) },
+                _ => 1000
+            )
+        );
 
         Assert.Equal(pages, run.Alerts);
     }

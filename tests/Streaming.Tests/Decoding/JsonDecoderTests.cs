@@ -51,7 +51,10 @@ public class JsonDecoderTests
             string.Concat(Enumerable.Repeat("{\"a\":", 5000)),
             $"{{\"n\":\"{new string('x', Limits.EventBytes)}\"}}");
 
-        Assert.Equal([RejectionReason.TooDeep, RejectionReason.TooLarge], batch.Rejections.Select(rejection => rejection.Why.Reason));
+        Assert.Equal(
+            [RejectionReason.TooDeep, RejectionReason.TooLarge],
+            batch.Rejections.Select(rejection => rejection.Why.Reason)
+        );
     }
 
     [Fact]
@@ -62,7 +65,9 @@ public class JsonDecoderTests
         for (int trial = 0; trial < 5000; trial++)
         {
             int at = random.Next(Usual.Length);
-            string mutated = Usual.Remove(at, random.Next(2)).Insert(at, Letters.Substring(random.Next(Letters.Length), random.Next(2)));
+            string mutated = Usual
+                .Remove(at, random.Next(2))
+                .Insert(at, Letters.Substring(random.Next(Letters.Length), random.Next(2)));
             (EventBatch primed, EventBatch cold) = (Decode(Usual, mutated), Decode(mutated));
 
             Assert.True(primed.Rejections.Count == cold.Rejections.Count, mutated);
@@ -77,9 +82,16 @@ public class JsonDecoderTests
         for (int trial = 0; trial < 200_000; trial++)
         {
             // Under a vector's length, the plain loop reads it.
-            byte[] text = [.. Enumerable.Range(0, 1 + random.Next(14)).Select(_ => "00123456789123456789..--eE,"u8[random.Next(27)]), (byte)'}'];
+            byte[] text =
+            [
+                .. Enumerable
+                    .Range(0, 1 + random.Next(14))
+                    .Select(_ => "00123456789123456789..--eE,"u8[random.Next(27)]),
+                (byte)'}',
+            ];
 
-            int length = NumberText.ReadJson(text, out double value), padded = NumberText.ReadJson([.. text, .. "                "u8], out double same);
+            int length = NumberText.ReadJson(text, out double value),
+                padded = NumberText.ReadJson([.. text, .. "                "u8], out double same);
 
             Assert.True(length == padded && (length == 0 || value.Equals(same)), UTF8.GetString(text));
         }
@@ -91,7 +103,10 @@ public class JsonDecoderTests
         var random = new SeededRandom(2);
         for (int trial = 0; trial < 20_000; trial++)
         {
-            string text = (random.NextGaussian() * Math.Pow(10, random.Next(-25, 25))).ToString($"G{random.Next(1, 18)}", CultureInfo.InvariantCulture);
+            string text = (random.NextGaussian() * Math.Pow(10, random.Next(-25, 25))).ToString(
+                $"G{random.Next(1, 18)}",
+                CultureInfo.InvariantCulture
+            );
 
             Assert.True(NumberText.TryParse(UTF8.GetBytes(text), out double value), text);
             Assert.Equal(double.Parse(text), value, Math.Abs(value) * (text.Length <= 15 ? 0 : 5e-16));
@@ -101,7 +116,11 @@ public class JsonDecoderTests
     [Fact]
     public void Decoding_and_summarising_allocate_nothing_for_each_event()
     {
-        EventBatch batch = Decode([.. Enumerable.Range(0, 1000).Select(i => i % 10 == 0 ? $"{{\"user\":{{\"city\":\"c{i}\"}},\"new\":1}}" : Usual)]);
+        EventBatch batch = Decode([
+            .. Enumerable
+                .Range(0, 1000)
+                .Select(i => i % 10 == 0 ? $"{{\"user\":{{\"city\":\"c{i}\"}},\"new\":1}}" : Usual),
+        ]);
         var rows = new Sample(Encoder, batch.Rows.Rows[..5000], batch.Rows.Positions[..1000]);
         var pane = new Pane(PanePlan.Make(rows, new()), 0);
         for (int round = 0; round < 4; round++)

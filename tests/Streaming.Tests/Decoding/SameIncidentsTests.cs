@@ -36,10 +36,16 @@ public class SameIncidentsTests
     {
         Order[] orders = Orders(broken);
         async Task<MonitorRun> RunAsync(IEventFormat format, Func<Order, byte[]> write) =>
-            await MonitorRun.OfAsync(MonitorRun.Counting(Window, 30 * Window), new ScriptedSource(orders.Select(write), format));
-        static string[] Incidents(MonitorRun run) => [.. run.Verdicts.Select(verdict => JsonSerializer.Serialize(verdict.Incidents))];
+            await MonitorRun.OfAsync(
+                MonitorRun.Counting(Window, 30 * Window),
+                new ScriptedSource(orders.Select(write), format)
+            );
+        static string[] Incidents(MonitorRun run) =>
+            [.. run.Verdicts.Select(verdict => JsonSerializer.Serialize(verdict.Incidents))];
 
-        MonitorRun json = await RunAsync(JsonFormat.Instance, order => JsonSerializer.SerializeToUtf8Bytes(order, JsonSerializerOptions.Web));
+        MonitorRun json = await RunAsync(JsonFormat.Instance, order =>
+            JsonSerializer.SerializeToUtf8Bytes(order, JsonSerializerOptions.Web)
+        );
 
         Assert.Equal(broken, Assert.Single(json.Pages).Fields[0]);
         Assert.Equal(Incidents(json), Incidents(await RunAsync(AvroFormat.Parse(AvroSchema), AsAvro)));
@@ -49,15 +55,29 @@ public class SameIncidentsTests
     private static Order[] Orders(string broken)
     {
         var random = new SeededRandom(1);
-        return [.. Enumerable.Range(0, Healthy + (5 * Window)).Select(row =>
-        {
-            double Amount(string path) => Math.Round((row >= Healthy && path == broken ? 100 : 1) * Math.Exp(2 + (0.4 * random.NextGaussian())), 2);
-            return new Order(
-                $"shop-{random.Next(4)}",
-                random.NextDouble() < (row >= Healthy && broken == "tip" ? 0.7 : 0.1) ? null : Amount(""),
-                [.. Enumerable.Range(0, 1 + random.Next(3)).Select(_ => new Item($"S{random.Next(9)}", Amount("items[].price")))],
-                random.Choose(500, 2).ToDictionary(model => $"m{model}", _ => Amount("scores.*")));
-        })];
+        return
+        [
+            .. Enumerable
+                .Range(0, Healthy + (5 * Window))
+                .Select(row =>
+                {
+                    double Amount(string path) =>
+                        Math.Round(
+                            (row >= Healthy && path == broken ? 100 : 1) * Math.Exp(2 + (0.4 * random.NextGaussian())),
+                            2
+                        );
+                    return new Order(
+                        $"shop-{random.Next(4)}",
+                        random.NextDouble() < (row >= Healthy && broken == "tip" ? 0.7 : 0.1) ? null : Amount(""),
+                        [
+                            .. Enumerable
+                                .Range(0, 1 + random.Next(3))
+                                .Select(_ => new Item($"S{random.Next(9)}", Amount("items[].price"))),
+                        ],
+                        random.Choose(500, 2).ToDictionary(model => $"m{model}", _ => Amount("scores.*"))
+                    );
+                }),
+        ];
     }
 
     private static byte[] AsAvro(Order order)
@@ -73,7 +93,15 @@ public class SameIncidentsTests
         GenericRecord[] items = [.. order.Items.Select(item => Record(itemSchema, item.Sku, item.Price))];
         using var bytes = new MemoryStream();
         new GenericWriter<GenericRecord>(OrderSchema).Write(
-            Record(OrderSchema, order.Shop, order.Tip, items, order.Scores.ToDictionary(score => score.Key, score => (object)score.Value)), new BinaryEncoder(bytes));
+            Record(
+                OrderSchema,
+                order.Shop,
+                order.Tip,
+                items,
+                order.Scores.ToDictionary(score => score.Key, score => (object)score.Value)
+            ),
+            new BinaryEncoder(bytes)
+        );
         return bytes.ToArray();
     }
 
@@ -103,21 +131,62 @@ public class SameIncidentsTests
             return bytes.ToArray();
         }
 
-        return Message(order.Shop, order.Tip, order.Items.Select(item => (3, Message(item.Sku, item.Price))).Concat(order.Scores.Select(score => (4, Message(score.Key, score.Value)))));
+        return Message(
+            order.Shop,
+            order.Tip,
+            order
+                .Items.Select(item => (3, Message(item.Sku, item.Price)))
+                .Concat(order.Scores.Select(score => (4, Message(score.Key, score.Value))))
+        );
     }
 
     private static MessageDescriptor OrderMessage()
     {
-        static DescriptorProto Pair(string name, string text, string number) => new()
-        {
-            Name = name,
-            Field = { new FieldDescriptorProto { Name = text, Number = 1, Type = Kind.String }, new FieldDescriptorProto { Name = number, Number = 2, Type = Kind.Double } },
-        };
-        static FieldDescriptorProto Many(string name, int number, string type) => new() { Name = name, Number = number, Type = Kind.Message, TypeName = type, Label = Label.Repeated };
+        static DescriptorProto Pair(string name, string text, string number) =>
+            new()
+            {
+                Name = name,
+                Field =
+                {
+                    new FieldDescriptorProto
+                    {
+                        Name = text,
+                        Number = 1,
+                        Type = Kind.String,
+                    },
+                    new FieldDescriptorProto
+                    {
+                        Name = number,
+                        Number = 2,
+                        Type = Kind.Double,
+                    },
+                },
+            };
+        static FieldDescriptorProto Many(string name, int number, string type) =>
+            new()
+            {
+                Name = name,
+                Number = number,
+                Type = Kind.Message,
+                TypeName = type,
+                Label = Label.Repeated,
+            };
         DescriptorProto order = Pair("Order", "shop", "tip");
-        order.NestedType.Add([Pair("Item", "sku", "price"), new DescriptorProto(Pair("ScoresEntry", "key", "value")) { Options = new() { MapEntry = true } }]);
+        order.NestedType.Add([
+            Pair("Item", "sku", "price"),
+            new DescriptorProto(Pair("ScoresEntry", "key", "value")) { Options = new() { MapEntry = true } },
+        ]);
         order.Field.Add([Many("items", 3, ".Order.Item"), Many("scores", 4, ".Order.ScoresEntry")]);
-        return FileDescriptor.BuildFromByteStrings([new FileDescriptorProto { Name = "order.proto", Syntax = "proto2", MessageType = { order } }.ToByteString()])[0].MessageTypes[0];
+        return FileDescriptor
+            .BuildFromByteStrings([
+                new FileDescriptorProto
+                {
+                    Name = "order.proto",
+                    Syntax = "proto2",
+                    MessageType = { order },
+                }.ToByteString(),
+            ])[0]
+            .MessageTypes[0];
     }
 
     private sealed record Order(string Shop, double? Tip, Item[] Items, Dictionary<string, double> Scores);

@@ -31,7 +31,12 @@ public class SchemaTests
             "n:Ignored token:Ignored at:Time sent:Time price:Number amount:Number grade:Number postcode:Category user.vip:Boolean user.city:Category position:Vector note:Text never:Ignored",
             string.Join(' ', run.Status.Plan.Schema.All.Select(field => $"{field.Name}:{field.Kind}")));
         Assert.Equal(
-            ["left out n: it looks like a counter", "left out token: it looks like an id", "left out at, sent: it is a timestamp", "left out never: it is always missing"],
+            [
+                "left out n: it looks like a counter",
+                "left out token: it looks like an id",
+                "left out at, sent: it is a timestamp",
+                "left out never: it is always missing",
+            ],
             run.Messages.Select(message => message.Split(" (")[0]));
         Assert.All(run.Messages, message => Assert.EndsWith("a break there still pages)", message));
     }
@@ -39,10 +44,21 @@ public class SchemaTests
     [Fact]
     public async Task Rules_override_inference_and_a_mistyped_one_is_pointed_out()
     {
-        var rules = new SchemaRules { Ignore = ["user", "pirce"], Kinds = new Dictionary<string, FieldKind> { ["code"] = FieldKind.Category } };
+        var rules = new SchemaRules
+        {
+            Ignore = ["user", "pirce"],
+            Kinds = new Dictionary<string, FieldKind> { ["code"] = FieldKind.Category },
+        };
 
         MonitorRun run = await MonitorRun.OfAsync(
-            MonitorRun.Counting(100, 1000) with { Schema = rules }, Enumerable.Range(0, 100).Select(i => $"{{\"code\":{200 + (i % 2)},\"price\":{i % 7},\"user\":{{\"age\":{i % 5}}}}}"));
+            MonitorRun.Counting(100, 1000) with
+            {
+                Schema = rules,
+            },
+            Enumerable
+                .Range(0, 100)
+                .Select(i => $"{{\"code\":{200 + (i % 2)},\"price\":{i % 7},\"user\":{{\"age\":{i % 5}}}}}")
+        );
 
         Assert.Equal(["code", "price"], run.Status.Plan.Schema.Fields.Select(field => field.Name));
         Assert.Equal(["200", "201"], run.Status.Plan.Schema.Fields[0].Categories);

@@ -10,8 +10,15 @@ public class SortedReaderTests
     public void Many_runs_on_disk_merge_into_a_stable_order_with_each_event_whole()
     {
         var random = new SeededRandom(1);
-        (long Time, string Json)[] events = [.. Enumerable.Range(0, 5000).Select(i => (Time: 1_700_000_000L + random.Next(900), Padding: new string('x', i % 500 == 0 ? 9000 : i % 70)))
-            .Select(made => (made.Time, $$"""{"at":{{made.Time}},"padding":"{{made.Padding}}"}"""))];
+        (long Time, string Json)[] events =
+        [
+            .. Enumerable
+                .Range(0, 5000)
+                .Select(i =>
+                    (Time: 1_700_000_000L + random.Next(900), Padding: new string('x', i % 500 == 0 ? 9000 : i % 70))
+                )
+                .Select(made => (made.Time, $$"""{"at":{{made.Time}},"padding":"{{made.Padding}}"}""")),
+        ];
         using var scratch = new Scratch();
         using var export = new Export([scratch.Write("events.ndjson", [.. events.Select(made => made.Json)])]);
         var clock = new Field("at", FieldKind.Time);
@@ -26,6 +33,9 @@ public class SortedReaderTests
             read.Add((line, System.Text.Encoding.UTF8.GetString(bytes)));
         }
 
-        Assert.Equal(events.Index().OrderBy(made => made.Item.Time).Select(made => (made.Index + 1L, made.Item.Json)), read);
+        Assert.Equal(
+            events.Index().OrderBy(made => made.Item.Time).Select(made => (made.Index + 1L, made.Item.Json)),
+            read
+        );
     }
 }

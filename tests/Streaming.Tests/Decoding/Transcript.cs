@@ -53,7 +53,8 @@ internal sealed class Transcript(EventLayout layout = null) : FieldSink
 
     public override void Cell(int field, ReadOnlySpan<byte> text) => Text(field, text);
 
-    public override void Vector(int field, ReadOnlySpan<double> values) => Add(field, $"<{string.Join(',', values.ToArray())}>");
+    public override void Vector(int field, ReadOnlySpan<double> values) =>
+        Add(field, $"<{string.Join(',', values.ToArray())}>");
 
     public override void List(int field, int length) => Add(field, $"#{length}");
 

@@ -37,8 +37,12 @@ internal sealed class LedgerRun
     public List<string> Reverted { get; } = [];
 
     /// <summary>Such as "orders-1 Page price,qty open".</summary>
-    public IEnumerable<string> Lines => Alerts.Values.Select(alert => alert.Incident).Select(incident =>
-        $"{incident.Id} {incident.Severity} {string.Join(',', incident.Fields)} {incident.Outcome?.ToString() ?? "open"}");
+    public IEnumerable<string> Lines =>
+        Alerts
+            .Values.Select(alert => alert.Incident)
+            .Select(incident =>
+                $"{incident.Id} {incident.Severity} {string.Join(',', incident.Fields)} {incident.Outcome?.ToString() ?? "open"}"
+            );
 
     public static Break Broken(string field, long since, double size = 10, string sign = "median") =>
         new(BreakKind.Break, [field], sign, Direction.Rises, size, $"{field} is off") { Since = since };
@@ -57,7 +61,10 @@ internal sealed class LedgerRun
                 Drift = drifted.Length > 0,
                 Score = drifted.Length > 0 ? 3 : 0.1,
                 Detectors = [new DetectorVerdict("fast-mmd", drifted.Length > 0, 0.5, 0.1, 0.1, [])],
-                Fields = [.. drifted.Select(name => new FieldVerdict(name, FieldKind.Number, true, 0, 0.3, 3, "moved"))],
+                Fields =
+                [
+                    .. drifted.Select(name => new FieldVerdict(name, FieldKind.Number, true, 0, 0.3, 3, "moved")),
+                ],
             };
             if (verdict.Drift && Ledger.DriftSince is null)
             {

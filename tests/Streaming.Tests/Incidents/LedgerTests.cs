@@ -209,7 +209,9 @@ public class LedgerTests
     public void Silence_pages_once_and_recovers_with_the_next_events()
     {
         var run = new LedgerRun();
-        Array.ForEach([14, 16, 300], minutes => run.Ledger.Quiet(TimeSpan.FromMinutes(minutes), over: false, ready: true));
+        Array.ForEach([14, 16, 300], minutes =>
+            run.Ledger.Quiet(TimeSpan.FromMinutes(minutes), over: false, ready: true)
+        );
         Assert.Equal(["orders-1 Page  open"], run.Lines);
 
         run.Ledger.Quiet(TimeSpan.FromMinutes(301), over: true, ready: true);
@@ -226,7 +228,12 @@ public class LedgerTests
             for (int hour = 0; hour < 60; hour++)
             {
                 Break[] breaks = [.. hour < 40 ? [Broken("price", 0)] : (Break[])[], Broken("weight", hour / 10 * 10)];
-                breaks = [.. breaks.Where(one => one.Fields[0] == "price" ? run.Settled.Count == 0 : hour >= 10 && hour % 10 < 3)];
+                breaks =
+                [
+                    .. breaks.Where(one =>
+                        one.Fields[0] == "price" ? run.Settled.Count == 0 : hour >= 10 && hour % 10 < 3
+                    ),
+                ];
                 run.Windows(1, new BreakReport(breaks), hour > 20 ? ["age"] : []);
                 if (restarts)
                 {

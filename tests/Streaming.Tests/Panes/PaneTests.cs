@@ -28,8 +28,13 @@ public class PaneTests
             }
 
             Assert.Equal((whole.Count, whole.Span), (panes[0].Count, panes[0].Span));
-            Assert.Equal(whole.Segments.Select(segment => segment.Count), panes[0].Segments.Select(segment => segment.Count));
-            Assert.All(View.AllOf(Plan), view => Assert.Equal(view.Mean(whole), view.Mean(panes[0]), (a, b) => Math.Abs(a - b) < 1e-5));
+            Assert.Equal(
+                whole.Segments.Select(segment => segment.Count),
+                panes[0].Segments.Select(segment => segment.Count)
+            );
+            Assert.All(View.AllOf(Plan), view =>
+                Assert.Equal(view.Mean(whole), view.Mean(panes[0]), (a, b) => Math.Abs(a - b) < 1e-5)
+            );
         }
     }
 
@@ -40,7 +45,10 @@ public class PaneTests
         pane.Span = pane.Span with { Start = 1000, End = 2000 };
 
         Assert.Equal(pane.Span, Pane.Merged(Plan, [new Pane(Plan, 1), pane, new Pane(Plan, 2)]).Span);
-        Assert.Equal(Blob.Pack(Pane.Merged(Plan, [pane]).Write), Blob.Pack(Pane.Merged(Plan, [new Pane(Plan, 1), pane, new Pane(Plan, 2)]).Write));
+        Assert.Equal(
+            Blob.Pack(Pane.Merged(Plan, [pane]).Write),
+            Blob.Pack(Pane.Merged(Plan, [new Pane(Plan, 1), pane, new Pane(Plan, 2)]).Write)
+        );
     }
 
     [Fact]
@@ -48,7 +56,12 @@ public class PaneTests
     {
         Pane Nulls(long start)
         {
-            Pane pane = Pane.Of(Plan, new Sample(Rows.Encoder, [.. Enumerable.Repeat(double.NaN, 6)], [start, start + 1]), 0, 2);
+            Pane pane = Pane.Of(
+                Plan,
+                new Sample(Rows.Encoder, [.. Enumerable.Repeat(double.NaN, 6)], [start, start + 1]),
+                0,
+                2
+            );
             pane.Span = pane.Span with { Start = start, End = start + 5 };
             return pane;
         }
@@ -62,13 +75,25 @@ public class PaneTests
     [Fact]
     public void The_view_of_a_number_is_the_exact_MMD_of_two_Gaussian_kernels()
     {
-        int[] order = [.. Enumerable.Range(0, Rows.Count).Where(i => !double.IsNaN(Rows.Value(i, 0))).OrderBy(i => Rows.Value(i, 1))];
+        int[] order =
+        [
+            .. Enumerable
+                .Range(0, Rows.Count)
+                .Where(i => !double.IsNaN(Rows.Value(i, 0)))
+                .OrderBy(i => Rows.Value(i, 1)),
+        ];
         Sample low = Rows.Select(order[..200]), high = Rows.Select(order[^200..]);
-        static double Mean(Sample x, Sample y) => Enumerable.Range(0, 200 * 200).Select(k => Math.Pow(x.Points[k / 200, 0] - y.Points[k % 200, 0], 2))
-            .Average(squared => (Math.Exp(-squared / 0.5) + Math.Exp(-squared / 8)) / 2);
+        static double Mean(Sample x, Sample y) =>
+            Enumerable
+                .Range(0, 200 * 200)
+                .Select(k => Math.Pow(x.Points[k / 200, 0] - y.Points[k % 200, 0], 2))
+                .Average(squared => (Math.Exp(-squared / 0.5) + Math.Exp(-squared / 8)) / 2);
         var view = new View(ViewKind.Field);
 
-        double sketched = System.Numerics.Tensors.TensorPrimitives.Distance(view.Mean(Pane.Of(Plan, low, 0, 200)), view.Mean(Pane.Of(Plan, high, 0, 200)));
+        double sketched = System.Numerics.Tensors.TensorPrimitives.Distance(
+            view.Mean(Pane.Of(Plan, low, 0, 200)),
+            view.Mean(Pane.Of(Plan, high, 0, 200))
+        );
 
         Assert.Equal(1, sketched / Math.Sqrt(Mean(low, low) + Mean(high, high) - (2 * Mean(low, high))), 0.03);
     }
@@ -86,7 +111,9 @@ public class PaneTests
             // Packed afresh, so that the checksum does not shield the parser.
             byte[] content = stored[4..(trial % 10 == 0 ? random.Next(4, stored.Length - 8) : stored.Length - 8)];
             Array.ForEach(random.Choose(content.Length, 30), at => content[at] = (byte)random.Next(256));
-            Exception error = Record.Exception(() => Blob.Unpack(Blob.Pack(writer => writer.Write(content)), "a pane", reader => Pane.Read(Plan, reader)));
+            Exception error = Record.Exception(() =>
+                Blob.Unpack(Blob.Pack(writer => writer.Write(content)), "a pane", reader => Pane.Read(Plan, reader))
+            );
 
             Assert.True(error is null or InputException, error?.ToString());
             refused += error is null ? 0 : 1;
@@ -98,8 +125,20 @@ public class PaneTests
     private static Sample MakeRows()
     {
         var random = new SeededRandom(1);
-        var schema = new Schema([new Field("x", FieldKind.Number), new Field("y", FieldKind.Number), new Field("kind", FieldKind.Category) { Categories = ["p", "q"] }]);
-        double[] rows = [.. Enumerable.Range(0, 600).Select(_ => random.NextGaussian()).SelectMany(x => new[] { random.Next(20) == 0 ? double.NaN : x, x + random.NextGaussian(), random.Next(2) })];
+        var schema = new Schema([
+            new Field("x", FieldKind.Number),
+            new Field("y", FieldKind.Number),
+            new Field("kind", FieldKind.Category) { Categories = ["p", "q"] },
+        ]);
+        double[] rows =
+        [
+            .. Enumerable
+                .Range(0, 600)
+                .Select(_ => random.NextGaussian())
+                .SelectMany(x =>
+                    new[] { random.Next(20) == 0 ? double.NaN : x, x + random.NextGaussian(), random.Next(2) }
+                ),
+        ];
         return new Sample(EncoderFitting.Fit(schema, rows), rows, [.. Enumerable.Range(1, 600).Select(i => (long)i)]);
     }
 }

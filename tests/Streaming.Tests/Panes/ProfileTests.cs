@@ -38,7 +38,10 @@ public class ProfileTests
         profile.Add(Tape(seed: 1), 0, Positions, NoTimes);
 
         Assert.Null(profile["broken"]);
-        Assert.Equal((Events, Events, 2 * Events), (profile["price"].Count, profile["tags[]"].Present, profile["tags[]"].Count));
+        Assert.Equal(
+            (Events, Events, 2 * Events),
+            (profile["price"].Count, profile["tags[]"].Present, profile["tags[]"].Count)
+        );
         Assert.Equal(Events, profile["at"].Lags.Count);
     }
 

@@ -28,12 +28,17 @@ public class RedactionTests
     }
 
     [Fact]
-    public void A_misspelt_name_also_hides_a_field_that_comes_later() => Assert.True(Of("pasword", paths: ["price"]).Hides("login.password"));
+    public void A_misspelt_name_also_hides_a_field_that_comes_later() =>
+        Assert.True(Of("pasword", paths: ["price"]).Hides("login.password"));
 
     [Fact]
     public void Keys_under_a_redacted_field_are_hashed_but_for_those_the_user_wrote()
     {
-        Redaction redaction = Redaction.For(new SchemaRules { Redact = ["user"], By = ["user.plan"] }, ["user.plan"], clock: null);
+        Redaction redaction = Redaction.For(
+            new SchemaRules { Redact = ["user"], By = ["user.plan"] },
+            ["user.plan"],
+            clock: null
+        );
 
         Assert.Equal("user.plan", redaction.NameOf("user.plan"));
         Assert.Matches(@"^user\.#[a-z]{6}\[\]\.\*$", redaction.NameOf("user.pets[].*"));
@@ -48,20 +53,34 @@ public class RedactionTests
     [Fact]
     public void Hashes_depend_on_the_salt_and_on_the_secret()
     {
-        string Hashed(string salt, string secret) => Behind(Of("s") with { Salt = salt, Secret = secret }, """{"s":"Smith"}""");
+        string Hashed(string salt, string secret) =>
+            Behind(Of("s") with { Salt = salt, Secret = secret }, """{"s":"Smith"}""");
 
-        Assert.Equal(3, new[] { Hashed("a", null), Hashed("a", null), Hashed("b", null), Hashed("a", "key") }.Distinct().Count());
+        Assert.Equal(
+            3,
+            new[] { Hashed("a", null), Hashed("a", null), Hashed("b", null), Hashed("a", "key") }.Distinct().Count()
+        );
     }
 
     [Theory]
     [InlineData(1, 0, 0)]
     [InlineData(100, 0, 1)]
     [InlineData(1, 0.4, 1)]
-    public async Task A_redacted_number_still_pages_when_it_grows_a_hundredfold_or_goes_missing(double factor, double missing, int pages)
+    public async Task A_redacted_number_still_pages_when_it_grows_a_hundredfold_or_goes_missing(
+        double factor,
+        double missing,
+        int pages
+    )
     {
         var random = new SeededRandom(1);
-        string Salary(bool broken) => broken && random.NextDouble() < missing ? "null" : $"{(broken ? factor : 1) * 50_000 * Math.Exp(0.3 * random.NextGaussian()):0}";
-        MonitorSettings settings = MonitorRun.Counting(200, 6000) with { Schema = new() { Redact = ["salary", "user_id"], RedactSalt = "0" } };
+        string Salary(bool broken) =>
+            broken && random.NextDouble() < missing
+                ? "null"
+                : $"{(broken ? factor : 1) * 50_000 * Math.Exp(0.3 * random.NextGaussian()):0}";
+        MonitorSettings settings = MonitorRun.Counting(200, 6000) with
+        {
+            Schema = new() { Redact = ["salary", "user_id"], RedactSalt = "0" },
+        };
 
         MonitorRun run = await MonitorRun.OfAsync(settings, Enumerable.Range(0, 9000).Select(row =>
             $$"""{"user_id":{{1000 + row}},"salary":{{Salary(row >= 8000)}},"x":{{random.NextDouble():0.000}}}"""));
@@ -81,7 +100,8 @@ public class RedactionTests
         Assert.Contains("another redact_key", UTF8.GetString(new RequestSeal(scratch.Folder, "two").Open(stored)));
     }
 
-    private static Redaction Of(string pattern, string[] paths = null) => Redaction.For(new SchemaRules { Redact = [pattern] }, paths ?? [pattern], clock: null);
+    private static Redaction Of(string pattern, string[] paths = null) =>
+        Redaction.For(new SchemaRules { Redact = [pattern] }, paths ?? [pattern], clock: null);
 
     private static string Behind(Redaction redaction, string json)
     {

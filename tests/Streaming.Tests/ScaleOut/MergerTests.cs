@@ -17,16 +17,26 @@ public class MergerTests
             var random = new SeededRandom(seed);
             var world = new Simulation(Partitions);
             Simulation.Receiver evaluator = world.NewEvaluator();
-            Simulation.Worker[] workers = [.. Enumerable.Range(0, Partitions).Select(partition => Owner(world, partition, 0))];
+            Simulation.Worker[] workers =
+            [
+                .. Enumerable.Range(0, Partitions).Select(partition => Owner(world, partition, 0)),
+            ];
             var published = new long[Partitions];
             Array.ForEach(workers, worker => evaluator.Take(worker.Read(1)));
             for (int round = 0; round < 400; round++)
             {
                 int partition = random.Next(Partitions), fault = round < 100 ? random.Next(10) : -1;
-                workers[partition] = fault == 0 ? Owner(world, partition, Math.Max(0, published[partition] - random.Next(100))) : workers[partition];
+                workers[partition] =
+                    fault == 0
+                        ? Owner(world, partition, Math.Max(0, published[partition] - random.Next(100)))
+                        : workers[partition];
                 List<PartialAggregate> aggregates = workers[partition].Read(random.Next(1, 70), End);
                 published[partition] = aggregates[^1].To;
-                List<Rewind> asked = evaluator.Take(fault == 1 ? [] : fault == 2 ? [.. aggregates, .. aggregates] : aggregates);
+                List<Rewind> asked = evaluator.Take(
+                    fault == 1 ? []
+                    : fault == 2 ? [.. aggregates, .. aggregates]
+                    : aggregates
+                );
                 asked.ForEach(workers[partition].Requests.Enqueue);
                 rewinds += asked.Count;
                 if (fault == 3)
@@ -62,7 +72,14 @@ public class MergerTests
         var world = new Simulation(2);
         Simulation.Receiver evaluator = world.NewEvaluator();
         (Simulation.Worker busy, Simulation.Worker idle) = (Owner(world, 0, 0), Owner(world, 1, 0));
-        int[] closed = [.. Enumerable.Range(0, 10).Select(_ => evaluator.Take([.. busy.Read(60), .. idle.Read(0, end: 0)]).Count + evaluator.Closed.Count)];
+        int[] closed =
+        [
+            .. Enumerable
+                .Range(0, 10)
+                .Select(_ =>
+                    evaluator.Take([.. busy.Read(60), .. idle.Read(0, end: 0)]).Count + evaluator.Closed.Count
+                ),
+        ];
 
         Assert.Equal((0, 9), (closed[3], closed[9]));
         Assert.DoesNotContain(evaluator.Closed, pane => pane.Span.Gaps.HasFlag(PaneGaps.Incomplete));
@@ -81,7 +98,10 @@ public class MergerTests
             evaluator.Take([.. busy.Read(1), .. wasIdle && second < 12 ? dying.Read(0, end: 0) : []]);
         }
 
-        int[] closed = [.. Enumerable.Range(0, 150).Select(_ => evaluator.Take(busy.Read(2)).Count + evaluator.Closed.Count)];
+        int[] closed =
+        [
+            .. Enumerable.Range(0, 150).Select(_ => evaluator.Take(busy.Read(2)).Count + evaluator.Closed.Count),
+        ];
 
         Assert.Equal((0, 5), (closed[70], closed[^1]));
         Assert.All(evaluator.Closed, pane => Assert.True(pane.Span.Gaps.HasFlag(PaneGaps.Incomplete)));

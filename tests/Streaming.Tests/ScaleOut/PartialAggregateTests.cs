@@ -21,9 +21,19 @@ public class PartialAggregateTests
         {
             // Packed afresh, so that the checksum does not shield the parser. Half the trials aim at the headers.
             byte[] content = packed[4..(trial % 10 == 0 ? random.Next(200, packed.Length - 8) : packed.Length - 8)];
-            Array.ForEach(random.Choose(trial % 2 == 0 ? content.Length : 190, random.Next(1, 6)), at => content[at] = (byte)random.Next(256));
+            Array.ForEach(random.Choose(trial % 2 == 0 ? content.Length : 190, random.Next(1, 6)), at =>
+                content[at] = (byte)random.Next(256)
+            );
             Exception error = Record.Exception(() =>
-                world.NewEvaluator().Take(PartialAggregate.Unpack(Blob.Pack(writer => writer.Write(content)), Simulation.Plan) is { } aggregate ? [aggregate] : []));
+                world
+                    .NewEvaluator()
+                    .Take(
+                        PartialAggregate.Unpack(Blob.Pack(writer => writer.Write(content)), Simulation.Plan)
+                            is { } aggregate
+                            ? [aggregate]
+                            : []
+                    )
+            );
 
             Assert.True(error is null or InputException, error?.ToString());
             refused += error is null ? 0 : 1;
@@ -45,15 +55,37 @@ public class PartialAggregateTests
     {
         var chunks = new Chunks("orders", "settings");
         byte[][] messages = [.. Enumerable.Range(0, 3).Select(seed => Noise(1_300_000, seed))];
-        byte[][][] pieces = [.. messages.Select(message => chunks.Split(message).Select(chunk => chunk.Piece).ToArray())];
+        byte[][][] pieces =
+        [
+            .. messages.Select(message => chunks.Split(message).Select(chunk => chunk.Piece).ToArray()),
+        ];
         byte[] foreign = new Chunks("other", "settings").Split([1]).Single().Piece;
-        byte[][] topic = [pieces[2][0], pieces[0][0], pieces[1][0], foreign, pieces[0][1], pieces[0][1], pieces[1][1], pieces[1][2], pieces[0][2], pieces[2][2]];
+        byte[][] topic =
+        [
+            pieces[2][0],
+            pieces[0][0],
+            pieces[1][0],
+            foreign,
+            pieces[0][1],
+            pieces[0][1],
+            pieces[1][1],
+            pieces[1][2],
+            pieces[0][2],
+            pieces[2][2],
+        ];
 
         byte[][] joined = [.. topic.Select(piece => chunks.Join(piece)).Where(message => message is not null)];
 
         Assert.All(topic, piece => Assert.InRange(piece.Length, 1, 900_000));
-        Assert.True(joined.Length == 2 && joined[0].AsSpan().SequenceEqual(messages[1]) && joined[1].AsSpan().SequenceEqual(messages[0]));
-        Assert.Contains("same config", Assert.Throws<InputException>(() => new Chunks("orders", "changed").Join(pieces[0][0])).Message);
+        Assert.True(
+            joined.Length == 2
+                && joined[0].AsSpan().SequenceEqual(messages[1])
+                && joined[1].AsSpan().SequenceEqual(messages[0])
+        );
+        Assert.Contains(
+            "same config",
+            Assert.Throws<InputException>(() => new Chunks("orders", "changed").Join(pieces[0][0])).Message
+        );
     }
 
     [Fact]

@@ -11,7 +11,9 @@ using Microsoft.Extensions.Time.Testing;
 
 namespace Driftd.Streaming.Tests.ScaleOut;
 
-/// <summary>Packers and collectors with no broker between them. Each partition has an event a second, whose value is its offset.</summary>
+/// <summary>
+/// Packers and collectors with no broker between them. Each partition has an event a second, whose value is its offset.
+/// </summary>
 internal sealed class Simulation(int partitions)
 {
     private const long Start = 1_600_000_200_000;
@@ -30,10 +32,16 @@ internal sealed class Simulation(int partitions)
     {
         var schema = new Schema([new Field("x", FieldKind.Number)]);
         double[] rows = [.. Enumerable.Range(0, 100).Select(i => 10.0 * i)];
-        return SharedPlan.Of(PanePlan.Make(new Sample(EncoderFitting.Fit(schema, rows), rows, [.. rows.Select(row => (long)row)]), new PaneOptions { SampleSize = 50 }));
+        return SharedPlan.Of(
+            PanePlan.Make(
+                new Sample(EncoderFitting.Fit(schema, rows), rows, [.. rows.Select(row => (long)row)]),
+                new PaneOptions { SampleSize = 50 }
+            )
+        );
     }
 
-    private MonitorContext Context(IEventSource source) => new(new MonitorSettings("test", new WindowSpec(Extent.Parse("1m"))), source, new MonitorRun(), Clock);
+    private MonitorContext Context(IEventSource source) =>
+        new(new MonitorSettings("test", new WindowSpec(Extent.Parse("1m"))), source, new MonitorRun(), Clock);
 
     /// <summary>An aggregator, and the source that it reads.</summary>
     internal sealed class Worker : ISharedSource
@@ -61,9 +69,12 @@ internal sealed class Simulation(int partitions)
         {
         }
 
-        public void Seek(int partition, long offset) => (_next[partition], _batch.Starts[partition]) = (offset, (offset, 0));
+        public void Seek(int partition, long offset) =>
+            (_next[partition], _batch.Starts[partition]) = (offset, (offset, 0));
 
-        /// <summary>Reads some events of each of its partitions, short of <paramref name="end"/>, and publishes.</summary>
+        /// <summary>
+        /// Reads some events of each of its partitions, short of <paramref name="end"/>, and publishes.
+        /// </summary>
         public List<PartialAggregate> Read(int events, long end = long.MaxValue)
         {
             (EventBatch batch, _batch) = (_batch, new EventBatch());
@@ -72,11 +83,18 @@ internal sealed class Simulation(int partitions)
                 for (int i = 0; i < events && _next[partition] < end; i++)
                 {
                     long offset = _next[partition]++;
-                    batch.Add(System.Text.Encoding.UTF8.GetBytes($"{{\"x\":{offset}}}"), new EventPlace(partition, offset), Start + (1000 * offset));
+                    batch.Add(
+                        System.Text.Encoding.UTF8.GetBytes($"{{\"x\":{offset}}}"),
+                        new EventPlace(partition, offset),
+                        Start + (1000 * offset)
+                    );
                 }
             }
 
-            (batch.Resume, batch.Backlog) = (new Dictionary<int, long>(_next), _next.ToDictionary(next => next.Key, next => next.Value < end));
+            (batch.Resume, batch.Backlog) = (
+                new Dictionary<int, long>(_next),
+                _next.ToDictionary(next => next.Key, next => next.Value < end)
+            );
             batch.Decode(Plan.Plan.Encoder);
             var aggregates = new List<PartialAggregate>();
             _world.Clock.Advance(TimeSpan.FromSeconds(1));
@@ -87,7 +105,8 @@ internal sealed class Simulation(int partitions)
 
         public string Describe(EventPlace place) => $"{place}";
 
-        public Task RunAsync(BatchQueue queue, IReadOnlyDictionary<int, long> resume, CancellationToken stop) => throw new NotSupportedException();
+        public Task RunAsync(BatchQueue queue, IReadOnlyDictionary<int, long> resume, CancellationToken stop) =>
+            throw new NotSupportedException();
     }
 
     /// <summary>A merger, and the panes that it has closed.</summary>
@@ -101,7 +120,12 @@ internal sealed class Simulation(int partitions)
 
         public List<Rewind> Take(IEnumerable<PartialAggregate> aggregates)
         {
-            List<Rewind> rewinds = [.. aggregates.Select(aggregate => _merger.Add(PartialAggregate.Unpack(aggregate.Pack(Plan), Plan), Closed)).Where(rewind => rewind is not null)];
+            List<Rewind> rewinds =
+            [
+                .. aggregates
+                    .Select(aggregate => _merger.Add(PartialAggregate.Unpack(aggregate.Pack(Plan), Plan), Closed))
+                    .Where(rewind => rewind is not null),
+            ];
             _merger.Tick(Closed);
             return rewinds;
         }

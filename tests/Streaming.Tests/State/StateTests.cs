@@ -8,8 +8,14 @@ namespace Driftd.Streaming.Tests.State;
 
 public sealed class StateTests : IDisposable
 {
-    private static readonly string[] Events = [.. new GeneratedStream(StreamKind.Mixed, 400, 1).Events(16_000, Fault.Shift, 12_900, 14_200)];
-    private static readonly MonitorSettings Settings = MonitorRun.Counting(400, 12_000) with { Window = new WindowSpec(Extent.Events(400), Extent.Events(200)) };
+    private static readonly string[] Events =
+    [
+        .. new GeneratedStream(StreamKind.Mixed, 400, 1).Events(16_000, Fault.Shift, 12_900, 14_200),
+    ];
+    private static readonly MonitorSettings Settings = MonitorRun.Counting(400, 12_000) with
+    {
+        Window = new WindowSpec(Extent.Events(400), Extent.Events(200)),
+    };
 
     private readonly Scratch _scratch = new();
 
@@ -26,12 +32,25 @@ public sealed class StateTests : IDisposable
         {
             using var interrupt = new CancellationTokenSource();
             using StateDatabase database = StateDatabase.Open(_scratch.Folder);
-            verdicts.AddRange((await MonitorRun.OfAsync(Settings, new ScriptedSource(Events[..stop]) { Interrupts = interrupt }, Store(database), interrupt.Token)).Verdicts);
+            verdicts.AddRange(
+                (
+                    await MonitorRun.OfAsync(
+                        Settings,
+                        new ScriptedSource(Events[..stop]) { Interrupts = interrupt },
+                        Store(database),
+                        interrupt.Token
+                    )
+                ).Verdicts
+            );
         }
 
         Assert.Equal(1, unbroken.Alerts);
         Assert.Equal(unbroken.Verdicts.Select(Essence), verdicts.Select(Essence));
-        Assert.Equal(unbroken.Verdicts.Select(verdict => verdict.Score.Value), verdicts.Select(verdict => verdict.Score.Value), (a, b) => Math.Abs(a - b) < 0.01);
+        Assert.Equal(
+            unbroken.Verdicts.Select(verdict => verdict.Score.Value),
+            verdicts.Select(verdict => verdict.Score.Value),
+            (a, b) => Math.Abs(a - b) < 0.01
+        );
     }
 
     [Fact]
@@ -39,7 +58,10 @@ public sealed class StateTests : IDisposable
     {
         using StateDatabase first = StateDatabase.Open(_scratch.Folder);
 
-        Assert.Contains("another driftd is using", Assert.Throws<OperationalException>(() => StateDatabase.Open(_scratch.Folder)).Message);
+        Assert.Contains(
+            "another driftd is using",
+            Assert.Throws<OperationalException>(() => StateDatabase.Open(_scratch.Folder)).Message
+        );
     }
 
     [Theory]
@@ -55,7 +77,10 @@ public sealed class StateTests : IDisposable
         bytes.AsSpan(offset, 4).Fill(0x55);
         File.WriteAllBytes(Database, bytes);
 
-        Assert.Contains(message, Assert.Throws<OperationalException>(() => StateDatabase.Open(_scratch.Folder)).Message);
+        Assert.Contains(
+            message,
+            Assert.Throws<OperationalException>(() => StateDatabase.Open(_scratch.Folder)).Message
+        );
         Assert.Equal(bytes, File.ReadAllBytes(Database));
     }
 
@@ -77,8 +102,11 @@ public sealed class StateTests : IDisposable
     {
         var clock = new FakeTimeProvider();
         using StateDatabase database = StateDatabase.Open(_scratch.Folder);
-        MonitorStore kept = new(database, "kept", "s", TimeSpan.FromDays(30), clock), gone = new(database, "gone", "s", TimeSpan.FromDays(30), clock);
-        Array.ForEach([kept, gone], store => store.Save(new Dictionary<string, byte[]> { ["part"] = [1] }, [new Verdict { Id = 1 }], []));
+        MonitorStore kept = new(database, "kept", "s", TimeSpan.FromDays(30), clock),
+            gone = new(database, "gone", "s", TimeSpan.FromDays(30), clock);
+        Array.ForEach([kept, gone], store =>
+            store.Save(new Dictionary<string, byte[]> { ["part"] = [1] }, [new Verdict { Id = 1 }], [])
+        );
         clock.Advance(TimeSpan.FromDays(31));
 
         kept.Save(new Dictionary<string, byte[]>(), [new Verdict { Id = 2 }], []);
@@ -88,7 +116,9 @@ public sealed class StateTests : IDisposable
         Assert.Null(gone.Load());
     }
 
-    private static MonitorStore Store(StateDatabase database) => new(database, "test", "settings", TimeSpan.FromDays(1), TimeProvider.System);
+    private static MonitorStore Store(StateDatabase database) =>
+        new(database, "test", "settings", TimeSpan.FromDays(1), TimeProvider.System);
 
-    private static object Essence(Verdict verdict) => (verdict.Id, verdict.FirstRow, verdict.Events, verdict.State, verdict.Summary, verdict.Began);
+    private static object Essence(Verdict verdict) =>
+        (verdict.Id, verdict.FirstRow, verdict.Events, verdict.State, verdict.Summary, verdict.Began);
 }

@@ -27,16 +27,25 @@ public sealed class EmbeddingTests
         {
             Assert.Contains(pair[0].Row, stream.NewRows);
             Assert.InRange(pair[1].Row, 1, 2000);
-            Assert.Matches($@"nearest to row {pair[0].Row} in embedding: cosine 0\.[23]\d, where 0\.6\d is usual", pair[1].Caption);
+            Assert.Matches(
+                $@"nearest to row {pair[0].Row} in embedding: cosine 0\.[23]\d, where 0\.6\d is usual",
+                pair[1].Caption
+            );
         });
     }
 
     [Fact]
     public async Task The_longest_embedding_works_by_euclidean_distance_too()
     {
-        var settings = MonitorRun.Counting(50, 100) with { Schema = new SchemaRules { Cosine = new Dictionary<string, bool> { ["embedding"] = false } } };
+        var settings = MonitorRun.Counting(50, 100) with
+        {
+            Schema = new SchemaRules { Cosine = new Dictionary<string, bool> { ["embedding"] = false } },
+        };
 
-        MonitorRun run = await MonitorRun.OfAsync(settings, new EmbeddingStream(4096, 1).Events(350, changeAt: 201, share: 0.5));
+        MonitorRun run = await MonitorRun.OfAsync(
+            settings,
+            new EmbeddingStream(4096, 1).Events(350, changeAt: 201, share: 0.5)
+        );
 
         Assert.DoesNotContain(run.Verdicts, verdict => verdict.LastRow <= 200 && verdict.Drift);
         Assert.Contains("in embedding: distance 1.2", run.FiredSoonAfter(201).Examples[1].Caption);
@@ -50,10 +59,18 @@ public sealed class EmbeddingTests
         double rate = Rejections.Rate(40, random =>
         {
             double[][] all = DetectorTrial.Rows(PointClouds.Clusters(2 * rows, length, 4, 1, random));
-            Sample both = DetectorTrial.SampleOf(EncoderFitting.Fit(schema, [.. all[..rows].SelectMany(row => row)]), all);
+            Sample both = DetectorTrial.SampleOf(
+                EncoderFitting.Fit(schema, [.. all[..rows].SelectMany(row => row)]),
+                all
+            );
             var plan = PanePlan.Make(both.Select([0, 1]), new PaneOptions());
-            (Pane reference, Pane window, View view) = (Pane.Of(plan, both, 0, rows), Pane.Of(plan, both, rows, rows), new View(ViewKind.Field, 0, 1));
-            return view.Noise(reference).PValue(TensorPrimitives.Distance(view.Mean(reference), view.Mean(window)), rows, rows);
+            (Pane reference, Pane window, View view) = (
+                Pane.Of(plan, both, 0, rows),
+                Pane.Of(plan, both, rows, rows),
+                new View(ViewKind.Field, 0, 1)
+            );
+            return view.Noise(reference)
+                .PValue(TensorPrimitives.Distance(view.Mean(reference), view.Mean(window)), rows, rows);
         });
 
         Assert.InRange(rate, 0, Rejections.Ceiling(40));
@@ -67,8 +84,14 @@ public sealed class EmbeddingTests
     {
         Skip.IfNot(RealData.Present, RealData.Absent);
 
-        MonitorRun run = await MonitorRun.OfAsync(MonitorRun.Counting(750, 3000), EmbeddingStream.Digits(3000, removed, new SeededRandom(1)));
+        MonitorRun run = await MonitorRun.OfAsync(
+            MonitorRun.Counting(750, 3000),
+            EmbeddingStream.Digits(3000, removed, new SeededRandom(1))
+        );
 
-        Assert.True(run.Alerts == (removed is null ? 0 : 1), string.Join(", ", run.Verdicts.Select(verdict => verdict.Score)));
+        Assert.True(
+            run.Alerts == (removed is null ? 0 : 1),
+            string.Join(", ", run.Verdicts.Select(verdict => verdict.Score))
+        );
     }
 }

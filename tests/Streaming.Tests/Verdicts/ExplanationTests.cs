@@ -17,11 +17,24 @@ public class ExplanationTests
     [InlineData("HeavyTailed", "Unit", @"^a: median (10|9\.9\d?) -> (10\d\d|99\d)")]
     [InlineData("Autocorrelated", "NewCategory", @"^country: new value XK, (9|1[01])[.\d]*% of events")]
     [InlineData("Independent", "Missing", @"^a: missing 0% -> (1[89]|2[012])%")]
-    [InlineData("Independent", "FlippedCorrelation", @"^b and c no longer move together \(correlation 0\.\d\d -> -0\.\d\d\)")]
-    public async Task A_fault_is_one_alert_that_says_what_changed_and_when(string kind, string faultName, string sentence)
+    [InlineData(
+        "Independent",
+        "FlippedCorrelation",
+        @"^b and c no longer move together \(correlation 0\.\d\d -> -0\.\d\d\)"
+    )]
+    public async Task A_fault_is_one_alert_that_says_what_changed_and_when(
+        string kind,
+        string faultName,
+        string sentence
+    )
     {
         Fault fault = Enum.Parse<Fault>(faultName);
-        IEnumerable<string> events = new GeneratedStream(Enum.Parse<StreamKind>(kind), Window, 3).Events(Change + (16 * Window), fault, Change, faultEnd: Change + (10 * Window));
+        IEnumerable<string> events = new GeneratedStream(Enum.Parse<StreamKind>(kind), Window, 3).Events(
+            Change + (16 * Window),
+            fault,
+            Change,
+            faultEnd: Change + (10 * Window)
+        );
 
         MonitorRun run = await MonitorRun.OfAsync(MonitorRun.Counting(Window, Learn), events);
 
@@ -43,19 +56,37 @@ public class ExplanationTests
         var random = new SeededRandom(1);
 
         MonitorRun run = await MonitorRun.OfAsync(
-            MonitorRun.Counting(100, 1500), Enumerable.Range(0, 1700).Select(i => $"{{{string.Format(i < 1500 ? "\"x\":{0},\"y\":{1}" : later, random.NextGaussian(), random.NextGaussian())}}}"));
+            MonitorRun.Counting(100, 1500),
+            Enumerable
+                .Range(0, 1700)
+                .Select(i =>
+                    $"{{{string.Format(i < 1500 ? "\"x\":{0},\"y\":{1}" : later, random.NextGaussian(), random.NextGaussian())}}}"
+                )
+        );
 
-        Assert.Equal((AlertState.Firing, kind, summary), (run.Verdicts[1].State, run.Verdicts[1].Findings.Single().Kind.ToString(), run.Verdicts[1].Summary));
+        Assert.Equal(
+            (AlertState.Firing, kind, summary),
+            (run.Verdicts[1].State, run.Verdicts[1].Findings.Single().Kind.ToString(), run.Verdicts[1].Summary)
+        );
     }
 
     [Fact]
     public async Task Examples_show_the_change_unless_redacted_or_switched_off()
     {
-        async Task<Verdict> Last(MonitorSettings settings) => (await MonitorRun.OfAsync(settings, new GeneratedStream(StreamKind.Independent, 500, 1).Events(8000, Fault.NewCategory, 7001))).Verdicts[^1];
+        async Task<Verdict> Last(MonitorSettings settings) =>
+            (
+                await MonitorRun.OfAsync(
+                    settings,
+                    new GeneratedStream(StreamKind.Independent, 500, 1).Events(8000, Fault.NewCategory, 7001)
+                )
+            ).Verdicts[^1];
         MonitorSettings usual = MonitorRun.Counting(500, 7000);
 
-        (Verdict shown, Verdict redacted, Verdict off) =
-            (await Last(usual), await Last(usual with { Schema = new SchemaRules { Redact = ["country"] } }), await Last(usual with { Alert = new AlertRules { Examples = false } }));
+        (Verdict shown, Verdict redacted, Verdict off) = (
+            await Last(usual),
+            await Last(usual with { Schema = new SchemaRules { Redact = ["country"] } }),
+            await Last(usual with { Alert = new AlertRules { Examples = false } })
+        );
 
         Assert.Equal(["XK", "XK", "XK"], shown.Examples.Select(example => example.Values["country"]));
         Assert.Equal(("country: its distribution changed", 3), (redacted.Summary, redacted.Examples.Count));
@@ -64,18 +95,43 @@ public class ExplanationTests
     }
 
     [Theory]
-    [InlineData(0.8, 0, true, "^the mix of segments changed, and each looks as usual: country: DE 5\\d% -> (8|7)\\d% of events$|^the mix .* DE 4")]
+    [InlineData(
+        0.8,
+        0,
+        true,
+        "^the mix of segments changed, and each looks as usual: country: DE 5\\d% -> (8|7)\\d% of events$|^the mix .* DE 4"
+    )]
     [InlineData(0.5, 1, false, "^in country=FR: price: median ")]
-    public async Task Segments_tell_a_change_of_mix_from_a_change_inside_one(double laterShare, double laterShift, bool mix, string sentence)
+    public async Task Segments_tell_a_change_of_mix_from_a_change_inside_one(
+        double laterShare,
+        double laterShift,
+        bool mix,
+        string sentence
+    )
     {
         var random = new SeededRandom(1);
-        IEnumerable<string> events = Enumerable.Range(0, 11_000).Select(i => random.NextDouble() < (i < 10_000 ? 0.5 : laterShare)
-            ? $"{{\"country\":\"DE\",\"price\":{random.NextGaussian()}}}"
-            : $"{{\"country\":\"FR\",\"price\":{5 + random.NextGaussian() + (i < 10_000 ? 0 : laterShift)}}}");
+        IEnumerable<string> events = Enumerable
+            .Range(0, 11_000)
+            .Select(i =>
+                random.NextDouble() < (i < 10_000 ? 0.5 : laterShare)
+                    ? $"{{\"country\":\"DE\",\"price\":{random.NextGaussian()}}}"
+                    : $"{{\"country\":\"FR\",\"price\":{5 + random.NextGaussian() + (i < 10_000 ? 0 : laterShift)}}}"
+            );
 
-        Verdict verdict = (await MonitorRun.OfAsync(MonitorRun.Counting(500, 10_000) with { Schema = new SchemaRules { By = ["country"] } }, events)).Verdicts[^1];
+        Verdict verdict = (
+            await MonitorRun.OfAsync(
+                MonitorRun.Counting(500, 10_000) with
+                {
+                    Schema = new SchemaRules { By = ["country"] },
+                },
+                events
+            )
+        ).Verdicts[^1];
 
-        Assert.Equal((AlertState.Firing, mix, mix ? 0 : 1), (verdict.State, verdict.MixChanged, verdict.Segments.Count));
+        Assert.Equal(
+            (AlertState.Firing, mix, mix ? 0 : 1),
+            (verdict.State, verdict.MixChanged, verdict.Segments.Count)
+        );
         Assert.Matches(sentence, verdict.Summary);
     }
 
@@ -99,7 +155,12 @@ public class ExplanationTests
         MonitorSettings settings = MonitorRun.Counting(200, 3000);
 
         MonitorRun run = await MonitorRun.OfAsync(
-            settings with { Detectors = [settings.Detectors[0], new(broken)] }, new GeneratedStream(StreamKind.Independent, 200, 1).Events(3600, Fault.Unit, 3001));
+            settings with
+            {
+                Detectors = [settings.Detectors[0], new(broken)],
+            },
+            new GeneratedStream(StreamKind.Independent, 200, 1).Events(3600, Fault.Unit, 3001)
+        );
 
         Assert.Equal(1, run.Alerts);
         Assert.Contains("broken is left out: failed (ArithmeticException: singular)", run.Messages);
@@ -110,7 +171,11 @@ public class ExplanationTests
     {
         var machine = new AlertMachine(AlertState.Ok);
 
-        string states = string.Concat(new[] { 1.2, 0.5, 1.1, 1.1, 0.9, 0.95, 0.9, 0.9, 1.1, 0.5, 0.5, 0.5, 0.9 }.Select(score => (machine = machine.After(score >= 1, score, new AlertRules())).State.ToString()[0]));
+        string states = string.Concat(
+            new[] { 1.2, 0.5, 1.1, 1.1, 0.9, 0.95, 0.9, 0.9, 1.1, 0.5, 0.5, 0.5, 0.9 }.Select(score =>
+                (machine = machine.After(score >= 1, score, new AlertRules())).State.ToString()[0]
+            )
+        );
 
         Assert.Equal("POPFFFFFFFFOO", states);
     }

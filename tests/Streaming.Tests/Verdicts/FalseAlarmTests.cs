@@ -24,7 +24,10 @@ public class FalseAlarmTests
     {
         var stream = new GeneratedStream(Enum.Parse<StreamKind>(kind), Window, Seed: 5);
 
-        MonitorRun run = await MonitorRun.OfAsync(MonitorRun.Counting(Window, referenceWindows * Window), stream.Events((referenceWindows + 150) * Window));
+        MonitorRun run = await MonitorRun.OfAsync(
+            MonitorRun.Counting(Window, referenceWindows * Window),
+            stream.Events((referenceWindows + 150) * Window)
+        );
 
         Assert.Equal((150, 0), (run.Verdicts.Count(verdict => verdict.Score > 0), run.Alerts));
     }
@@ -34,7 +37,10 @@ public class FalseAlarmTests
     {
         MonitorSettings settings = MonitorRun.Counting(Window, 56 * Window) with { Alert = new AlertRules { For = 1 } };
 
-        MonitorRun run = await MonitorRun.OfAsync(settings, new GeneratedStream(StreamKind.Autocorrelated, Window, Seed: 6).Events(356 * Window));
+        MonitorRun run = await MonitorRun.OfAsync(
+            settings,
+            new GeneratedStream(StreamKind.Autocorrelated, Window, Seed: 6).Events(356 * Window)
+        );
 
         Assert.Equal(300, run.Verdicts.Count);
         Assert.InRange(run.Alerts, 0, 2);
@@ -43,15 +49,28 @@ public class FalseAlarmTests
     [Fact]
     public async Task The_costly_tests_rest_only_while_drift_is_a_notice_and_the_sums_are_calm()
     {
-        IEnumerable<string> events = new GeneratedStream(StreamKind.Independent, Window, 5).Events(126 * Window, Fault.Shift, (122 * Window) + 1);
+        IEnumerable<string> events = new GeneratedStream(StreamKind.Independent, Window, 5).Events(
+            126 * Window,
+            Fault.Shift,
+            (122 * Window) + 1
+        );
         MonitorSettings named = MonitorRun.Counting(Window, 56 * Window);
         static bool Ran(Verdict verdict) => verdict.Detectors.All(detector => detector.Score is not null);
 
-        (MonitorRun pages, MonitorRun notices) = (await MonitorRun.OfAsync(named, events), await MonitorRun.OfAsync(named with { Reference = new() }, events));
+        (MonitorRun pages, MonitorRun notices) = (
+            await MonitorRun.OfAsync(named, events),
+            await MonitorRun.OfAsync(named with { Reference = new() }, events)
+        );
 
         Assert.All(pages.Verdicts, verdict => Assert.True(Ran(verdict)));
-        Assert.Equal(pages.Verdicts.Select(verdict => verdict.Drift), notices.Verdicts.Select(verdict => verdict.Drift));
-        Assert.All([notices.Verdicts[0], notices.Verdicts[32], notices.Verdicts[64], .. notices.Verdicts[^4..]], verdict => Assert.True(Ran(verdict)));
+        Assert.Equal(
+            pages.Verdicts.Select(verdict => verdict.Drift),
+            notices.Verdicts.Select(verdict => verdict.Drift)
+        );
+        Assert.All(
+            [notices.Verdicts[0], notices.Verdicts[32], notices.Verdicts[64], .. notices.Verdicts[^4..]],
+            verdict => Assert.True(Ran(verdict))
+        );
         Assert.InRange(notices.Verdicts.Count(Ran), 7, 15);
     }
 
@@ -59,12 +78,22 @@ public class FalseAlarmTests
     public async Task A_copy_of_a_seasonal_reference_is_silent()
     {
         var random = new SeededRandom(1);
-        double[] week = [.. Enumerable.Range(0, 7 * 1440).Select(minute => Math.Sin(2 * Math.PI * minute / 1440) + (0.1 * random.NextGaussian()))];
+        double[] week =
+        [
+            .. Enumerable
+                .Range(0, 7 * 1440)
+                .Select(minute => Math.Sin(2 * Math.PI * minute / 1440) + (0.1 * random.NextGaussian())),
+        ];
 
-        MonitorRun run = await MonitorRun.OfAsync(Timed("1h", "7d"), week.Concat(week).Select((x, minute) => $"{{\"t\":{1_600_041_600 + (60 * minute)},\"x\":{x}}}"));
+        MonitorRun run = await MonitorRun.OfAsync(
+            Timed("1h", "7d"),
+            week.Concat(week).Select((x, minute) => $"{{\"t\":{1_600_041_600 + (60 * minute)},\"x\":{x}}}")
+        );
 
         Assert.Equal((168, 0), (run.Verdicts.Count, run.Verdicts.Count(verdict => verdict.Drift)));
-        Assert.Contains(run.Messages, message => message.StartsWith("found a season of 24 windows in x", StringComparison.Ordinal));
+        Assert.Contains(run.Messages, message =>
+            message.StartsWith("found a season of 24 windows in x", StringComparison.Ordinal)
+        );
     }
 
     [Fact]
@@ -81,7 +110,17 @@ public class FalseAlarmTests
             (Pane small, Pane large) = (new Pane(plan, 1), new Pane(plan, 2));
             Fill(small, rows, 0, 50_000);
             Fill(large, rows, 50_000, 500_000);
-            pValues.AddRange(View.AllOf(plan).Select(view => view.Noise(small).PValue(System.Numerics.Tensors.TensorPrimitives.Distance(view.Mean(small), view.Mean(large)), small.Count, large.Count)));
+            pValues.AddRange(
+                View.AllOf(plan)
+                    .Select(view =>
+                        view.Noise(small)
+                            .PValue(
+                                System.Numerics.Tensors.TensorPrimitives.Distance(view.Mean(small), view.Mean(large)),
+                                small.Count,
+                                large.Count
+                            )
+                    )
+            );
         }
 
         Assert.InRange(pValues.Count(p => p <= 0.05), 0, 7);
@@ -92,11 +131,23 @@ public class FalseAlarmTests
     public async Task A_budget_beyond_the_resampling_still_fires_and_says_how_much_reference_it_needs()
     {
         var random = new SeededRandom(2);
-        MonitorSettings settings = Timed("10m", "4h") with { Alert = new AlertRules { FalseAlarms = FalseAlarmBudget.Parse("1/30d") }, Detectors = [DetectorRegistry.Choose("mmd-agg") with { Streaming = true }] };
+        MonitorSettings settings = Timed("10m", "4h") with
+        {
+            Alert = new AlertRules { FalseAlarms = FalseAlarmBudget.Parse("1/30d") },
+            Detectors = [DetectorRegistry.Choose("mmd-agg") with { Streaming = true }],
+        };
 
-        MonitorRun run = await MonitorRun.OfAsync(settings, Enumerable.Range(0, 6000).Select(i => $"{{\"t\":{1_600_041_600 + (3 * i)},\"x\":{random.NextGaussian() + (i >= 5400 ? 2 : 0)}}}"));
+        MonitorRun run = await MonitorRun.OfAsync(
+            settings,
+            Enumerable
+                .Range(0, 6000)
+                .Select(i => $"{{\"t\":{1_600_041_600 + (3 * i)},\"x\":{random.NextGaussian() + (i >= 5400 ? 2 : 0)}}}")
+        );
 
-        Assert.Equal([AlertState.Ok, AlertState.Ok, AlertState.Ok, AlertState.Pending, AlertState.Firing, AlertState.Firing], run.Verdicts.Select(verdict => verdict.State));
+        Assert.Equal(
+            [AlertState.Ok, AlertState.Ok, AlertState.Ok, AlertState.Pending, AlertState.Firing, AlertState.Firing],
+            run.Verdicts.Select(verdict => verdict.State)
+        );
         Assert.InRange(run.Verdicts[^1].PValue.Value, 0, 1.0 / 4320);
         Assert.Contains(run.Messages, message => message.Contains("one false alarm in 8,640 windows, as estimated"));
     }
@@ -104,9 +155,16 @@ public class FalseAlarmTests
     [Fact]
     public async Task A_change_below_the_smallest_effect_is_left_alone()
     {
-        async Task<bool> Drifts(double minEffect) => (await MonitorRun.OfAsync(
-            MonitorRun.Counting(2000, 40_000) with { Alert = new AlertRules { MinEffect = minEffect }, Detectors = [DetectorRegistry.Choose("fast-mmd")] },
-            new GeneratedStream(StreamKind.Independent, 2000, 1).Events(48_000, Fault.NewCategory, 40_001))).Verdicts[^1].Drift;
+        async Task<bool> Drifts(double minEffect) => (
+                await MonitorRun.OfAsync(
+                    MonitorRun.Counting(2000, 40_000) with
+                    {
+                        Alert = new AlertRules { MinEffect = minEffect },
+                        Detectors = [DetectorRegistry.Choose("fast-mmd")],
+                    },
+                    new GeneratedStream(StreamKind.Independent, 2000, 1).Events(48_000, Fault.NewCategory, 40_001)
+                )
+            ).Verdicts[^1].Drift;
 
         Assert.Equal((true, false), (await Drifts(0.02), await Drifts(0.3)));
     }
@@ -123,7 +181,11 @@ public class FalseAlarmTests
     }
 
     private static MonitorSettings Timed(string window, string learn) =>
-        new("test", new WindowSpec(Extent.Parse(window))) { Schema = new SchemaRules { Time = "t" }, Reference = new() { Learn = Extent.Parse(learn) } };
+        new("test", new WindowSpec(Extent.Parse(window)))
+        {
+            Schema = new SchemaRules { Time = "t" },
+            Reference = new() { Learn = Extent.Parse(learn) },
+        };
 
     private static void Fill(Pane pane, Sample rows, int start, int count)
     {

@@ -77,7 +77,9 @@ internal sealed class AttentionSum : IKernelSum
             _sorted.Kernel.Profile, _sorted.Kernel.Bandwidth * (_sorted.Kernel.Manhattan ? 0.5 : Math.Sqrt(0.5)));
         double least = (1e-6 * rowSums.Max()) + 1e-15;
         float[] inverseSquares = [.. rowSums.Select(sum => (float)Math.Pow(least / Math.Max(least, sum), 2))];
-        double[] attention = new DirectSum(SumProblem.Of(some, squared, weights: inverseSquares)).Sum(_sorted.Sources)[0];
+        double[] attention = new DirectSum(SumProblem.Of(some, squared, weights: inverseSquares)).Sum(_sorted.Sources)[
+            0
+        ];
         double[] sizes = [.. Enumerable.Range(0, _sorted.Count)
             .Select(j => _sorted.Channels.Sum(channel => (double)channel[j] * channel[j]))];
         double allAttention = 1e-300 + attention.Select((share, j) => share * _sorted.Weights[j] * _sorted.Weights[j])

@@ -29,7 +29,8 @@ internal sealed class EuclideanHashes(int dimensions, double width) : IHashFamil
         Matrix lines = Matrix.Create(dimensions, Projections, (_, _) => random.NextGaussian() / width);
         float[] offsets = [.. Enumerable.Range(0, Projections).Select(_ => (float)random.NextDouble())];
         int[] factors = Array.ConvertAll(offsets, _ => (int)random.NextBits() | 1);
-        Vector<int> Part(Vector<float> place, int k) => PointBatch.Cell(place + new Vector<float>(offsets[k])) * factors[k];
+        Vector<int> Part(Vector<float> place, int k) =>
+            PointBatch.Cell(place + new Vector<float>(offsets[k])) * factors[k];
         return (points, keys) =>
         {
             for (int group = 0; group < points.Groups; group++)
@@ -61,7 +62,12 @@ internal sealed class EuclideanHashes(int dimensions, double width) : IHashFamil
             : Exact(distance / width);
     }
 
-    private static double Exact(double c) => c == 0 ? 1 : Math.Pow(
-        SpecialFunctions.Erf(1 / (c * Math.Sqrt(2))) + (Math.Sqrt(2 / Math.PI) * c * SpecialFunctions.Expm1(-0.5 / (c * c))),
-        Projections);
+    private static double Exact(double c) =>
+        c == 0
+            ? 1
+            : Math.Pow(
+                SpecialFunctions.Erf(1 / (c * Math.Sqrt(2)))
+                    + (Math.Sqrt(2 / Math.PI) * c * SpecialFunctions.Expm1(-0.5 / (c * c))),
+                Projections
+            );
 }

@@ -42,9 +42,13 @@ internal sealed class HashedSum : IKernelSum
     public static IHashFamily FamilyFor(SumProblem problem, Tolerance tolerance)
     {
         double scale = 2 * problem.Kernel.Bandwidth;
-        return !problem.Kernel.Manhattan ? EuclideanHashes.For(problem.Kernel, problem.Dimensions, DesignFloor(tolerance))
-            : new IHashFamily[] { new BinningHashes(problem.Dimensions, scale), new ThresholdHashes(problem.Sources, scale) }
-                .MinBy(family => family.Cost)!;
+        return !problem.Kernel.Manhattan
+            ? EuclideanHashes.For(problem.Kernel, problem.Dimensions, DesignFloor(tolerance))
+            : new IHashFamily[]
+            {
+                new BinningHashes(problem.Dimensions, scale),
+                new ThresholdHashes(problem.Sources, scale),
+            }.MinBy(family => family.Cost)!;
     }
 
     /// <summary>The work of building every table, which a trial may have to.</summary>
@@ -74,13 +78,18 @@ internal sealed class HashedSum : IKernelSum
         }
 
         Matrix some = queries.Draw(TrialQueries, random);
-        (int[] unsettled, double draws) = Estimate(some, [.. Enumerable.Range(0, some.Rows)], _problem.NewSums(some.Rows));
+        (int[] unsettled, double draws) = Estimate(
+            some,
+            [.. Enumerable.Range(0, some.Rows)],
+            _problem.NewSums(some.Rows)
+        );
         double drawCost = _family.Cost + 1500 + (4 * _problem.PairCost);
         return ((draws * drawCost)
             + ((double)unsettled.Length * _problem.Count * _problem.PairCost)) * queries.Rows / some.Rows;
     }
 
-    private static double DesignFloor(Tolerance tolerance) => Math.Clamp(tolerance.Floor, LeastDesignFloor, MostDesignFloor);
+    private static double DesignFloor(Tolerance tolerance) =>
+        Math.Clamp(tolerance.Floor, LeastDesignFloor, MostDesignFloor);
 
     private static double DrawsFor(double mean, Tolerance tolerance) =>
         Math.Max(FewestDraws, Math.Ceiling(Safety / (tolerance.Relative * tolerance.Relative * Math.Sqrt(mean))));
@@ -96,7 +105,10 @@ internal sealed class HashedSum : IKernelSum
     /// </summary>
     private (int[] Unsettled, double Draws) Estimate(Matrix queries, int[] rows, double[][] sums)
     {
-        Query[] open = [.. rows.Select(row => new Query(row, _family.Overhang(queries.Row(row)), new double[sums.Length]))];
+        Query[] open =
+        [
+            .. rows.Select(row => new Query(row, _family.Overhang(queries.Row(row)), new double[sums.Length])),
+        ];
         double draws = 0;
         for (int used = 0; open.Length > 0 && used < _tables.Length;)
         {
@@ -137,7 +149,9 @@ internal sealed class HashedSum : IKernelSum
 
     private bool TrySettle(Query query, int used, double[][] sums)
     {
-        double rows = TableRows(_tolerance), mean = query.Totals[0] / used / rows, size = Math.Max(mean, _tolerance.Floor);
+        double rows = TableRows(_tolerance),
+            mean = query.Totals[0] / used / rows,
+            size = Math.Max(mean, _tolerance.Floor);
         double error = Math.Sqrt(Math.Max(0, (query.Squares / used / (rows * rows)) - (mean * mean)) / used);
         if (!(used >= DrawsFor(size, _tolerance) && 1.5 * error <= _tolerance.Relative * size))
         {

@@ -4,32 +4,53 @@ namespace Driftd.Core.KernelSums.Hashing;
 
 /// <summary>
 /// Says whether hashing beats sampling, with no table built: it bounds the variance of each from a sample of kernel
-/// values (Siminelakis, Rong, Bailis, Charikar and Levis, "Rehashing Kernel Evaluation in High Dimensions", Algorithm 1).
+/// values (Siminelakis, Rong, Bailis, Charikar and Levis, "Rehashing Kernel Evaluation in High Dimensions", Algorithm
+/// 1).
 /// </summary>
 internal static class HashingDiagnostic
 {
     private const int Queries = 12, MostDraws = 20_000, Probes = 12;
 
-    /// <summary>The mean over some queries of a bound on E[Z²] / max(μ, floor)² for one draw Z of each method, and the least μ.</summary>
+    /// <summary>
+    /// The mean over some queries of a bound on E[Z²] / max(μ, floor)² for one draw Z of each method, and the least μ.
+    /// </summary>
     public static (double Sampling, double Hashing, double Mean) RelativeVariances(
         SumProblem problem, IHashFamily family, Matrix queries, Tolerance tolerance, SeededRandom random)
     {
         int[] draws = new WeightedDraws(problem.Weights).Draw(MostDraws, random);
-        (double Sampling, double Hashing, double Mean)[] bounds = [.. random.Choose(queries.Rows, Queries).Select(query =>
-        {
-            Term[] terms = Sample(problem, family, queries.Row(query).ToArray(), draws, tolerance);
-            double mean = terms.Average(term => term.Value), scale = Math.Pow(Math.Max(mean, tolerance.Floor), 2);
-            Term[][] sets = Split(terms, mean, tolerance.Relative);
-            return (Bound(sets, terms.Length, (_, _) => 1) / scale, Bound(sets, terms.Length, (a, b) =>
-                Math.Min(a.Collision, b.Collision) / (a.Collision * a.Collision)) / scale,
-                mean);
-        })];
+        (double Sampling, double Hashing, double Mean)[] bounds =
+        [
+            .. random
+                .Choose(queries.Rows, Queries)
+                .Select(query =>
+                {
+                    Term[] terms = Sample(problem, family, queries.Row(query).ToArray(), draws, tolerance);
+                    double mean = terms.Average(term => term.Value),
+                        scale = Math.Pow(Math.Max(mean, tolerance.Floor), 2);
+                    Term[][] sets = Split(terms, mean, tolerance.Relative);
+                    return (
+                        Bound(sets, terms.Length, (_, _) => 1) / scale,
+                        Bound(sets, terms.Length, (a, b) =>
+                            Math.Min(a.Collision, b.Collision) / (a.Collision * a.Collision)
+                        ) / scale,
+                        mean
+                    );
+                }),
+        ];
         return (bounds.Average(bound => bound.Sampling), bounds.Average(bound => bound.Hashing),
             bounds.Min(bound => bound.Mean));
     }
 
-    /// <summary>Draws until the adaptive rule would stop at an error of one half, and sorts by falling kernel value.</summary>
-    private static Term[] Sample(SumProblem problem, IHashFamily family, float[] query, int[] draws, Tolerance tolerance)
+    /// <summary>
+    /// Draws until the adaptive rule would stop at an error of one half, and sorts by falling kernel value.
+    /// </summary>
+    private static Term[] Sample(
+        SumProblem problem,
+        IHashFamily family,
+        float[] query,
+        int[] draws,
+        Tolerance tolerance
+    )
     {
         var terms = new List<Term>();
         double sum = 0, overhang = family.Overhang(query);
@@ -69,7 +90,8 @@ internal static class HashingDiagnostic
 
     private static double Bound(Term[][] sets, int count, Func<Term, Term, double> variance)
     {
-        // Value and collision probability both fall with distance, so a few ranks of each set, with its ends, find the maxima.
+        // Value and collision probability both fall with distance, so a few ranks of each set, with its ends, find the
+        // maxima.
         Term[][] probes =
             [.. sets.Select(set => Enumerable.Range(0, set.Length == 0 ? 0 : Probes + 1)
                 .Select(k => set[k * (set.Length - 1) / Probes]).ToArray())];
@@ -81,7 +103,9 @@ internal static class HashingDiagnostic
         for (int a = 0; a < 3; a++)
         {
             bound += Largest(probes[a], probes[3], _ => 1) * parts[a] * sets[3].Length / count;
-            bound += Enumerable.Range(0, 3).Sum(b => Largest(probes[a], probes[b], term => term.Value) * parts[a] * parts[b]);
+            bound += Enumerable
+                .Range(0, 3)
+                .Sum(b => Largest(probes[a], probes[b], term => term.Value) * parts[a] * parts[b]);
         }
 
         return bound;

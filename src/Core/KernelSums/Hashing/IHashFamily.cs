@@ -2,7 +2,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.KernelSums.Hashing;
 
-/// <summary>One hash function: near points are likely to get the same key. It writes a key for each padded point.</summary>
+/// <summary>
+/// One hash function: near points are likely to get the same key. It writes a key for each padded point.
+/// </summary>
 internal delegate void LocalityHash(PointBatch points, Span<int> keys);
 
 /// <summary>A family of locality-sensitive hash functions whose collision probability is known exactly.</summary>

@@ -8,7 +8,9 @@ internal static class LeafNeighbours
 {
     private const int Neighbours = 4, SearchedLeaves = 12;
 
-    /// <summary>The points outside a leaf that are among the nearest neighbours of a point in it, nearest first.</summary>
+    /// <summary>
+    /// The points outside a leaf that are among the nearest neighbours of a point in it, nearest first.
+    /// </summary>
     public static int[] Outside(PointTree tree, TreeNode leaf, TreeNode[] leaves)
     {
         TreeNode[] searched =

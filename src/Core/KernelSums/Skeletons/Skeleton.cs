@@ -3,7 +3,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.KernelSums.Skeletons;
 
-/// <summary>An interpolative decomposition G ≈ G[:, Columns] · Projection: a few columns that stand in for all.</summary>
+/// <summary>
+/// An interpolative decomposition G ≈ G[:, Columns] · Projection: a few columns that stand in for all.
+/// </summary>
 internal sealed record Skeleton(int[] Columns, Matrix Projection)
 {
     /// <summary>
@@ -45,7 +47,12 @@ internal sealed record Skeleton(int[] Columns, Matrix Projection)
             TensorPrimitives.Divide(triangle[k], triangle[k][pivots[k]], triangle[k]);
             for (int above = 0; above < k; above++)
             {
-                TensorPrimitives.MultiplyAdd(triangle[k], -triangle[above][pivots[k]], triangle[above], triangle[above]);
+                TensorPrimitives.MultiplyAdd(
+                    triangle[k],
+                    -triangle[above][pivots[k]],
+                    triangle[above],
+                    triangle[above]
+                );
             }
         }
 

@@ -57,7 +57,8 @@ internal sealed class SkeletonProduct
     }
 
     /// <summary>
-    /// The sums at the sources themselves. With <paramref name="farField"/> it is the FMM: a far node that all of a node's
+    /// The sums at the sources themselves. With <paramref name="farField"/> it is the FMM: a far node that all of a
+    /// node's
     /// leaves share acts once, on that node's skeleton, and the result is interpolated down.
     /// </summary>
     public double[][] AtSources(bool farField)
@@ -110,8 +111,11 @@ internal sealed class SkeletonProduct
             int left = node.IsLeaf ? 0 : incoming[node.Children[0].Id][c].Length;
             for (int j = 0; j < below.Length; j++)
             {
-                ref double target = ref node.IsLeaf ? ref sums[c][_setup.Tree.Order[node.First + j]]
-                    : ref j < left ? ref incoming[node.Children[0].Id][c][j] : ref incoming[node.Children[1].Id][c][j - left];
+                ref double target = ref node.IsLeaf
+                    ? ref sums[c][_setup.Tree.Order[node.First + j]]
+                    : ref j < left
+                        ? ref incoming[node.Children[0].Id][c][j]
+                        : ref incoming[node.Children[1].Id][c][j - left];
                 target += below[j];
             }
         }

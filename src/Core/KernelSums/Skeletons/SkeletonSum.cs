@@ -10,7 +10,8 @@ internal sealed class SkeletonSum : IKernelSum
 {
     private const int CheckedQueries = 2 * QueryTile.Size;
 
-    // The error of a sum is usually some way above the cut-off of the pivots, and single precision sets a limit to that.
+    // The error of a sum is usually some way above the cut-off of the pivots, and single precision sets a limit to
+    // that.
     private const double RankShare = 0.03, LeastRankTolerance = 1e-6;
 
     private readonly SumProblem _problem;

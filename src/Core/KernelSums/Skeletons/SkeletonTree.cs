@@ -5,7 +5,8 @@ namespace Driftd.Core.KernelSums.Skeletons;
 
 /// <summary>
 /// ASKIT's setup: a skeleton for each node, and for each leaf the leaves that are summed directly and the nodes that
-/// are summed by their skeletons (March, Xiao, Tharakan, Yu and Biros, "A Kernel-Independent FMM in General Dimensions").
+/// are summed by their skeletons (March, Xiao, Tharakan, Yu and Biros, "A Kernel-Independent FMM in General
+/// Dimensions").
 /// It depends on the points and the kernel, not on the weights.
 /// </summary>
 internal sealed class SkeletonTree
@@ -22,16 +23,23 @@ internal sealed class SkeletonTree
         Leaves = [.. Tree.Leaves];
         (_skeletons, _skeletonRows, _neighbours) =
             (new Skeleton[Tree.Nodes.Length], new int[Tree.Nodes.Length][], new int[Tree.Nodes.Length][]);
-        Cores.For(Leaves.Length, true, i => _neighbours[Leaves[i].Id] = LeafNeighbours.Outside(Tree, Leaves[i], Leaves));
+        Cores.For(Leaves.Length, true, i =>
+            _neighbours[Leaves[i].Id] = LeafNeighbours.Outside(Tree, Leaves[i], Leaves)
+        );
 
         // A child is smaller than its parent, so nodes of one size can be done together.
         foreach (TreeNode[] level in Tree.Nodes.Skip(1).GroupBy(node => node.Count).OrderBy(group => group.Key)
             .Select(group => group.ToArray()))
         {
-            Cores.For(level.Length, true, i => Skeletonise(level[i], rankTolerance, SeededRandom.For(seed, level[i].Id)));
+            Cores.For(level.Length, true, i =>
+                Skeletonise(level[i], rankTolerance, SeededRandom.For(seed, level[i].Id))
+            );
         }
 
-        (Near, Far) = ([.. Tree.Nodes.Select(_ => new List<TreeNode>())], [.. Tree.Nodes.Select(_ => new List<TreeNode>())]);
+        (Near, Far) = (
+            [.. Tree.Nodes.Select(_ => new List<TreeNode>())],
+            [.. Tree.Nodes.Select(_ => new List<TreeNode>())]
+        );
         Array.ForEach(Leaves, leaf => Classify(leaf, Tree.Root, [leaf.First, .. _neighbours[leaf.Id]]));
     }
 
@@ -49,7 +57,9 @@ internal sealed class SkeletonTree
     /// <summary>The work of the setup, in the units of <see cref="SumProblem.PairCost"/>.</summary>
     public static double Cost(int points) => 1.5e6 * points;
 
-    /// <summary>Null for a node whose rank is too high, and for its ancestors: its descendants are used instead.</summary>
+    /// <summary>
+    /// Null for a node whose rank is too high, and for its ancestors: its descendants are used instead.
+    /// </summary>
     public Skeleton? SkeletonOf(TreeNode node) => _skeletons[node.Id];
 
     public Matrix SkeletonPoints(TreeNode node) => Tree.Points.SelectRows(_skeletonRows[node.Id]);
@@ -72,9 +82,14 @@ internal sealed class SkeletonTree
         }
 
         // The rows are points outside the node: its neighbours, which are the hardest to serve, then uniform draws.
-        int[] near = [.. random.Choose(_neighbours[node.Id].Length, SampledRows / 2).Select(i => _neighbours[node.Id][i])];
-        IEnumerable<int> uniform = Enumerable.Range(0, SampledRows - near.Length)
-            .Select(_ => random.Next(Tree.Points.Rows - node.Count)).Select(row => row < node.First ? row : row + node.Count);
+        int[] near =
+        [
+            .. random.Choose(_neighbours[node.Id].Length, SampledRows / 2).Select(i => _neighbours[node.Id][i]),
+        ];
+        IEnumerable<int> uniform = Enumerable
+            .Range(0, SampledRows - near.Length)
+            .Select(_ => random.Next(Tree.Points.Rows - node.Count))
+            .Select(row => row < node.First ? row : row + node.Count);
         var outside = new Kernels.PointColumns(Tree.Points.SelectRows([.. near, .. uniform]));
         var gaps = new float[SampledRows];
         double[] KernelColumn(int row)
@@ -91,7 +106,10 @@ internal sealed class SkeletonTree
             return Array.ConvertAll(gaps, gap => Kernel.At(gap));
         }
 
-        if (columns.Length > 0 && Skeleton.Of(Array.ConvertAll(columns, KernelColumn), tolerance, MostRank) is { } skeleton)
+        if (
+            columns.Length > 0
+            && Skeleton.Of(Array.ConvertAll(columns, KernelColumn), tolerance, MostRank) is { } skeleton
+        )
         {
             (_skeletons[node.Id], _skeletonRows[node.Id]) =
                 (skeleton, Array.ConvertAll(skeleton.Columns, column => columns[column]));

@@ -110,7 +110,8 @@ internal sealed class DualTreeSum(SumProblem problem, Tolerance tolerance, TreeK
         }
 
         private double AllowedError() =>
-            tolerance.Relative * Math.Max(_low + _tile.Least(0) - _spent, tolerance.Floor * sources.Total(sources.Tree.Root));
+            tolerance.Relative
+            * Math.Max(_low + _tile.Least(0) - _spent, tolerance.Floor * sources.Total(sources.Tree.Root));
 
         private bool IsCloseEnough() => (_slack / 2) + _spent <= AllowedError();
 

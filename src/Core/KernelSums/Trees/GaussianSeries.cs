@@ -36,7 +36,9 @@ internal sealed class GaussianSeries
 
     /// <summary>Null for other kernels, and in dimensions where a useful degree has too many terms.</summary>
     public static GaussianSeries? For(SourceTree sources) =>
-        sources.Problem is { Kernel.Profile: KernelProfile.Gaussian, Dimensions: <= MostDimensions } ? new(sources) : null;
+        sources.Problem is { Kernel.Profile: KernelProfile.Gaussian, Dimensions: <= MostDimensions }
+            ? new(sources)
+            : null;
 
     /// <summary>
     /// A bound on what <see cref="AddTo"/> gets wrong for any query of a leaf; infinite if it cannot be used.

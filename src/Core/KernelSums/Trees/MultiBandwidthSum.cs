@@ -14,11 +14,18 @@ internal static class MultiBandwidthSum
     /// exact.
     /// </summary>
     /// <param name="kernels">Of one profile, narrowest first.</param>
-    public static Matrix LeaveOneOut(Matrix points, SmoothingKernel[] kernels, double tolerance, TreeKind kind = TreeKind.Kd)
+    public static Matrix LeaveOneOut(
+        Matrix points,
+        SmoothingKernel[] kernels,
+        double tolerance,
+        TreeKind kind = TreeKind.Kd
+    )
     {
         var sources = new SourceTree(SumProblem.Of(points, kernels[^1]), kind);
         var sums = new Matrix(points.Rows, kernels.Length);
-        DualDescent.Run(sources.Tree, sources.Tree, kernels[^1], () => new Worker(sources, kernels, tolerance, sums).Sum);
+        DualDescent.Run(sources.Tree, sources.Tree, kernels[^1], () =>
+            new Worker(sources, kernels, tolerance, sums).Sum
+        );
         return sums;
     }
 
@@ -28,12 +35,14 @@ internal static class MultiBandwidthSum
 
         private readonly QueryTile _tile = new(sources.Problem.Dimensions, kernels.Length);
         private readonly double[] _reaches = [.. kernels.Select(kernel => kernel.Reach)];
-        private readonly bool _compact = kernels[0].Profile == KernelProfile.Epanechnikov, _manhattan = kernels[0].Manhattan;
+        private readonly bool _compact = kernels[0].Profile == KernelProfile.Epanechnikov,
+            _manhattan = kernels[0].Manhattan;
 
         // Smooth kernels: the lower bounds and midpoints of the pruned nodes. Compact ones: the weight and the squared
         // distances of the nodes that come wholly within reach at each bandwidth, less those that leave the open range.
         private readonly double[] _lower = new double[kernels.Length], _middle = new double[kernels.Length];
-        private readonly double[] _weights = new double[kernels.Length + 1], _squares = new double[(kernels.Length + 1) * Size];
+        private readonly double[] _weights = new double[kernels.Length + 1],
+            _squares = new double[(kernels.Length + 1) * Size];
 
         public void Sum(TreeNode leaf, List<TreeNode> frontier)
         {
@@ -54,7 +63,8 @@ internal static class MultiBandwidthSum
                 Span<double> sums = _tile.Sums(b);
                 for (int i = 0; i < leaf.Count; i++)
                 {
-                    result[sources.Tree.Order[leaf.First + i], b] = (float)double.MaxNative(0, sums[i] + weight + _middle[b]);
+                    result[sources.Tree.Order[leaf.First + i], b] = (float)
+                        double.MaxNative(0, sums[i] + weight + _middle[b]);
                 }
             }
         }

@@ -110,7 +110,10 @@ internal sealed class PointTree
     {
         for (int j = 0; j < low.Length; j++)
         {
-            (node.Low[j], node.High[j]) = (float.MinNative(node.Low[j], low[j]), float.MaxNative(node.High[j], high[j]));
+            (node.Low[j], node.High[j]) = (
+                float.MinNative(node.Low[j], low[j]),
+                float.MaxNative(node.High[j], high[j])
+            );
         }
     }
 
@@ -129,7 +132,10 @@ internal sealed class PointTree
 
         for (int i = 0; i < node.Count; i++)
         {
-            node.Radius = Math.Max(node.Radius, SmoothingKernel.Distance(Points.Row(node.First + i), centre, _manhattan));
+            node.Radius = Math.Max(
+                node.Radius,
+                SmoothingKernel.Distance(Points.Row(node.First + i), centre, _manhattan)
+            );
         }
     }
 

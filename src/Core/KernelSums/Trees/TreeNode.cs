@@ -35,7 +35,9 @@ internal sealed class TreeNode(int id, int first, int count)
 
         // The margin covers the rounding of the distances, which are taken in single precision.
         double between = SmoothingKernel.Distance(Centre, other.Centre, manhattan), radii = Radius + other.Radius;
-        double margin = 1e-6 * (between + radii), near = Math.Max(0, between - radii - margin), far = between + radii + margin;
+        double margin = 1e-6 * (between + radii),
+            near = Math.Max(0, between - radii - margin),
+            far = between + radii + margin;
         return manhattan ? (near, far) : (near * near, far * far);
     }
 

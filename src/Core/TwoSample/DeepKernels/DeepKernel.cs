@@ -5,7 +5,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.TwoSample.DeepKernels;
 
-/// <summary>k(a, b) = [(1 − ε) κ(φ(a), φ(b)) + ε] q(a, b), where φ is a network and κ and q are Gaussian kernels.</summary>
+/// <summary>
+/// k(a, b) = [(1 − ε) κ(φ(a), φ(b)) + ε] q(a, b), where φ is a network and κ and q are Gaussian kernels.
+/// </summary>
 internal sealed class DeepKernel(Network network)
 {
     public Network Network => network;

@@ -5,7 +5,8 @@ using Driftd.Core.Resampling;
 namespace Driftd.Core.TwoSample.DeepKernels;
 
 /// <summary>
-/// Trains a kernel with a small network inside for test power on some rows, and runs a permutation MMD test with it on the
+/// Trains a kernel with a small network inside for test power on some rows, and runs a permutation MMD test with it on
+/// the
 /// others (Liu, Xu, Lu, Zhang, Gretton and Sutherland, "Learning Deep Kernels for Non-Parametric Two-Sample Tests").
 /// </summary>
 public static class DeepMmdTest
@@ -18,7 +19,8 @@ public static class DeepMmdTest
     // Small weights make the network nearly linear at first, and it then overfits later.
     private const double StartingGain = 0.25;
 
-    // Times the median distances. Gradients cannot find structure far finer than the bandwidth, so the start is searched for.
+    // Times the median distances. Gradients cannot find structure far finer than the bandwidth, so the start is
+    // searched for.
     private static readonly double[] StartingWidths = [1, 0.5, 0.25, 0.125];
     private static readonly KernelSet Unit = new([1], []);
 
@@ -29,7 +31,13 @@ public static class DeepMmdTest
     public static TestResult Run(Matrix x, Matrix y, LearningPlan learning, ResamplingPlan plan, SeededRandom random)
     {
         var split = Split.Of(x, y, learning.TrainingRows, 2 * learning.TrainingRows, random);
-        return Test(split.TestX, split.TestY, Train(split.TrainX, split.TrainY, learning.Budget.Start(), random), plan, random);
+        return Test(
+            split.TestX,
+            split.TestY,
+            Train(split.TrainX, split.TrainY, learning.Budget.Start(), random),
+            plan,
+            random
+        );
     }
 
     internal static DeepKernel Train(Matrix x, Matrix y, Allowance allowance, SeededRandom random)

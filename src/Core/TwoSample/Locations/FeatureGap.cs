@@ -57,7 +57,12 @@ internal sealed class FeatureGap
         float[] perPoint = [.. _sides];
         for (int j = 0; j < _direction.Length; j++)
         {
-            TensorPrimitives.MultiplyAdd(_centred.Row(j), (float)(-_direction[j] / (_sides.Length - 1)), perPoint, perPoint);
+            TensorPrimitives.MultiplyAdd(
+                _centred.Row(j),
+                (float)(-_direction[j] / (_sides.Length - 1)),
+                perPoint,
+                perPoint
+            );
         }
 
         var gradient = new Matrix(_centred.Rows, _centred.Columns);

@@ -2,7 +2,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.TwoSample.Locations;
 
-/// <summary>A few features of a fixed set of points, as a differentiable function of locations and a bandwidth.</summary>
+/// <summary>
+/// A few features of a fixed set of points, as a differentiable function of locations and a bandwidth.
+/// </summary>
 internal interface ILocationFeatures
 {
     /// <summary>A row for each feature, and a column for each point.</summary>

@@ -21,8 +21,13 @@ public static class LocationTest
     private static readonly double[] Scales = [2, 1, 0.5, 0.25, 0.125, 0.0625];
 
     /// <summary>Compares smoothed densities at <paramref name="locations"/> points.</summary>
-    public static LocationResult MeanEmbedding(Matrix x, Matrix y, int locations, LearningPlan plan, SeededRandom random) =>
-        Run(x, y, locations, plan, points => new MeanEmbeddingFeatures(points), random);
+    public static LocationResult MeanEmbedding(
+        Matrix x,
+        Matrix y,
+        int locations,
+        LearningPlan plan,
+        SeededRandom random
+    ) => Run(x, y, locations, plan, points => new MeanEmbeddingFeatures(points), random);
 
     /// <summary>Compares smoothed characteristic functions at <paramref name="frequencies"/> points.</summary>
     public static TestResult SmoothCharacteristic(

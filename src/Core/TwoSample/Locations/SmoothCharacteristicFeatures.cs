@@ -9,7 +9,8 @@ namespace Driftd.Core.TwoSample.Locations;
 /// </summary>
 internal sealed class SmoothCharacteristicFeatures(Matrix points) : ILocationFeatures
 {
-    // Frequencies are stored divided by this, so that one step of the ascent turns them about as far as it moves a location.
+    // Frequencies are stored divided by this, so that one step of the ascent turns them about as far as it moves a
+    // location.
     private const float Unit = 4;
 
     private readonly PointColumns _columns = new(points);
@@ -50,7 +51,10 @@ internal sealed class SmoothCharacteristicFeatures(Matrix points) : ILocationFea
             }
         }
 
-        return new LocationParameters(MatrixProduct.Multiply(turns, _packed.Value), [logBandwidth * at.InverseVariance]);
+        return new LocationParameters(
+            MatrixProduct.Multiply(turns, _packed.Value),
+            [logBandwidth * at.InverseVariance]
+        );
     }
 
     // The envelope stays wide enough to see all the data, however fine the frequencies are.

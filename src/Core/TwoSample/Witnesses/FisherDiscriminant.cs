@@ -15,7 +15,13 @@ internal static class FisherDiscriminant
     /// Solves (S_x + S_y + λP)a = μ_y − μ_x, where λ is <paramref name="penalty"/> times the features' mean variance.
     /// </summary>
     /// <param name="metric">P, or null for the identity.</param>
-    public static Witness Fit(Matrix x, Matrix y, Func<Matrix, Matrix> featuresOf, double penalty, Matrix? metric = null)
+    public static Witness Fit(
+        Matrix x,
+        Matrix y,
+        Func<Matrix, Matrix> featuresOf,
+        double penalty,
+        Matrix? metric = null
+    )
     {
         Matrix fx = featuresOf(x), fy = featuresOf(y);
         double[] meanX = fx.ColumnMeans(), meanY = fy.ColumnMeans();

@@ -55,7 +55,10 @@ public sealed class WitnessModels
                 KernelWitnesses.Selected(x, y, Spectrum.Gaussian(factor * median), frequencies, random))));
     }
 
-    /// <summary>The models of several families, taken from each in turn so that a short search meets them all. The best of each kind are averaged.</summary>
+    /// <summary>
+    /// The models of several families, taken from each in turn so that a short search meets them all. The best of each
+    /// kind are averaged.
+    /// </summary>
     public static WitnessModels AnyOf(IReadOnlyList<WitnessModels> families)
     {
         ArgumentOutOfRangeException.ThrowIfZero(families.Count);
@@ -80,7 +83,9 @@ public sealed class WitnessModels
         [.. _candidates(DistanceQuantiles.Euclidean(Samples.Pool(x, y, random), random).Median)];
 
     private static Candidate Forest(int leafRows) =>
-        new("a forest of trees", (x, y, allowance, random) => RegressionWitnesses.Forest(x, y, leafRows, allowance, random));
+        new("a forest of trees", (x, y, allowance, random) =>
+            RegressionWitnesses.Forest(x, y, leafRows, allowance, random)
+        );
 
     private static Candidate Boosted(int depth) =>
         new("boosted trees", (x, y, allowance, random) => RegressionWitnesses.Trees(x, y, depth, allowance, random));

@@ -45,11 +45,23 @@ public static class WitnessTest
                 Witness witness = candidate.Fit(a.Fit, b.Fit, search, random);
                 return new WitnessValues(witness(a.Check), witness(b.Check));
             })];
-            return new Validated(candidate, folds.Sum(fold => fold.Score) / Math.Sqrt(Folds), folds.Average(fold => fold.Deviation));
+            return new Validated(
+                candidate,
+                folds.Sum(fold => fold.Score) / Math.Sqrt(Folds),
+                folds.Average(fold => fold.Deviation)
+            );
         }
 
-        Validated[] ranked = candidates.Length == 1 ? []
-            : [.. candidates.TakeWhile(_ => !search.IsOutOfTime).Select(Validate).OrderByDescending(tried => tried.Score)];
+        Validated[] ranked =
+            candidates.Length == 1
+                ? []
+                :
+                [
+                    .. candidates
+                        .TakeWhile(_ => !search.IsOutOfTime)
+                        .Select(Validate)
+                        .OrderByDescending(tried => tried.Score),
+                ];
         Candidate best = ranked.Length > 0 ? ranked[0].Candidate : candidates[0];
         Validated[] members = !models.Ensembled ? []
             : [.. ranked.Where(tried => tried.Deviation > 0).DistinctBy(tried => tried.Candidate.Name)];
@@ -62,15 +74,26 @@ public static class WitnessTest
     /// </summary>
     private static Witness Ensemble(Validated[] members, Matrix x, Matrix y, Allowance allowance, SeededRandom random)
     {
-        (Witness Witness, float Weight)[] parts = [.. members
-            .TakeWhile((member, rank) => rank == 0 || (!allowance.IsOutOfTime && members[0].Score - member.Score < FarBehind))
-            .Select(member => (
-                member.Candidate.Fit(x, y, allowance, random),
-                (float)(Math.Exp(member.Score - members[0].Score) / member.Deviation)))];
+        (Witness Witness, float Weight)[] parts =
+        [
+            .. members
+                .TakeWhile(
+                    (member, rank) =>
+                        rank == 0 || (!allowance.IsOutOfTime && members[0].Score - member.Score < FarBehind)
+                )
+                .Select(member =>
+                    (
+                        member.Candidate.Fit(x, y, allowance, random),
+                        (float)(Math.Exp(member.Score - members[0].Score) / member.Deviation)
+                    )
+                ),
+        ];
         return points =>
         {
             var values = new float[points.Rows];
-            Array.ForEach(parts, part => TensorPrimitives.MultiplyAdd(part.Witness(points), part.Weight, values, values));
+            Array.ForEach(parts, part =>
+                TensorPrimitives.MultiplyAdd(part.Witness(points), part.Weight, values, values)
+            );
             return values;
         };
     }

@@ -21,9 +21,13 @@ internal static class ClientProperties
         Array.Exists(Secret, key.Contains) && !key.Contains(".endpoint.", StringComparison.Ordinal);
 
     /// <summary>The entries of a file, less those that belong to the application that it was written for.</summary>
-    public static Dictionary<string, string> FromFile(string path) => PropertiesFile.Read(path)
-        .Where(entry => !OfAnApplication.Contains(entry.Key) && !entry.Key.StartsWith("kcat.", StringComparison.Ordinal))
-        .ToDictionary(entry => entry.Key == "metadata.broker.list" ? Brokers : entry.Key, entry => entry.Value);
+    public static Dictionary<string, string> FromFile(string path) =>
+        PropertiesFile
+            .Read(path)
+            .Where(entry =>
+                !OfAnApplication.Contains(entry.Key) && !entry.Key.StartsWith("kcat.", StringComparison.Ordinal)
+            )
+            .ToDictionary(entry => entry.Key == "metadata.broker.list" ? Brokers : entry.Key, entry => entry.Value);
 
     /// <summary>Merges properties, the later ones winning, checks them, and hides their secrets from the log.</summary>
     public static Dictionary<string, string> Merge(Secrets secrets, params IReadOnlyDictionary<string, string>[] layers)

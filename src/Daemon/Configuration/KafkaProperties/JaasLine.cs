@@ -30,12 +30,16 @@ internal static partial class JaasLine
         string module = entry.Groups["module"].Value.Split('.')[^1];
         if (!entry.Success)
         {
-            throw new InputException($"{Key}: expected a login module, 'required', then options such as username=\"...\"");
+            throw new InputException(
+                $"{Key}: expected a login module, 'required', then options such as username=\"...\""
+            );
         }
 
         if (!Modules.Contains(module))
         {
-            throw new InputException($"{Key}: {module} is Java code, which cannot be run; give librdkafka's sasl properties");
+            throw new InputException(
+                $"{Key}: {module} is Java code, which cannot be run; give librdkafka's sasl properties"
+            );
         }
 
         (string Name, string Value)[] options = [.. entry.Groups["name"].Captures.Zip(

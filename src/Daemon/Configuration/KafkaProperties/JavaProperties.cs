@@ -6,7 +6,9 @@ using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 
 namespace Driftd.Daemon.Configuration.KafkaProperties;
 
-/// <summary>Puts the properties of Kafka's Java client as librdkafka's. Those that are librdkafka's pass unchanged.</summary>
+/// <summary>
+/// Puts the properties of Kafka's Java client as librdkafka's. Those that are librdkafka's pass unchanged.
+/// </summary>
 internal static class JavaProperties
 {
     private static readonly Dictionary<string, string> Renamed = new()
@@ -34,7 +36,8 @@ internal static class JavaProperties
         var properties = new Dictionary<string, string>();
         foreach ((string key, string value) in given)
         {
-            properties[Renamed.GetValueOrDefault(key) ?? (IsRegistrys(key) ? RegistryClient.Prefix + key : key)] = value;
+            properties[Renamed.GetValueOrDefault(key) ?? (IsRegistrys(key) ? RegistryClient.Prefix + key : key)] =
+                value;
         }
 
         if (properties.Remove(JaasLine.Key, out string? jaas))
@@ -56,7 +59,8 @@ internal static class JavaProperties
     }
 
     private static bool IsRegistrys(string key) =>
-        key.StartsWith("basic.auth.", StringComparison.Ordinal) || key.StartsWith("bearer.auth.", StringComparison.Ordinal);
+        key.StartsWith("basic.auth.", StringComparison.Ordinal)
+        || key.StartsWith("bearer.auth.", StringComparison.Ordinal);
 
     private static bool IsJavaOnly(string key) => Array.Exists(JavaOnly, pattern =>
         System.IO.Enumeration.FileSystemName.MatchesSimpleExpression(pattern, key.Replace(RegistryClient.Prefix, "")));
@@ -66,8 +70,11 @@ internal static class JavaProperties
         bool hasTokens = properties.ContainsKey(OAuthTokens.Command) || properties.ContainsKey(OAuthTokens.File);
         if (properties.GetValueOrDefault("sasl.mechanism") == "AWS_MSK_IAM")
         {
-            properties["sasl.mechanism"] = hasTokens ? "OAUTHBEARER"
-                : throw new InputException($"AWS_MSK_IAM is Java code; add {OAuthTokens.Command}, which prints a token");
+            properties["sasl.mechanism"] = hasTokens
+                ? "OAUTHBEARER"
+                : throw new InputException(
+                    $"AWS_MSK_IAM is Java code; add {OAuthTokens.Command}, which prints a token"
+                );
         }
 
         const string Endpoint = "sasl.oauthbearer.token.endpoint.url";
@@ -83,16 +90,24 @@ internal static class JavaProperties
     {
         if (properties.Remove(prefix + "ssl.truststore.location", out string? trusted))
         {
-            _ = IsPem(trusted) ? properties.TryAdd(prefix + "ssl.ca.location", trusted)
+            _ = IsPem(trusted)
+                ? properties.TryAdd(prefix + "ssl.ca.location", trusted)
                 : properties.TryAdd(
-                    prefix + "ssl.ca.pem", AsPem(trusted, properties.GetValueOrDefault(prefix + "ssl.truststore.password")));
+                    prefix + "ssl.ca.pem",
+                    AsPem(trusted, properties.GetValueOrDefault(prefix + "ssl.truststore.password"))
+                );
         }
 
         // Only Java's own spelling is looked into, so that a config can be checked where its files are not.
         string store = prefix + "ssl.keystore.location";
-        if (properties.GetValueOrDefault(store) is { } own
-            && (properties.ContainsKey(prefix + "ssl.keystore.type") || own.EndsWith(".jks", StringComparison.OrdinalIgnoreCase))
-            && IsPem(own))
+        if (
+            properties.GetValueOrDefault(store) is { } own
+            && (
+                properties.ContainsKey(prefix + "ssl.keystore.type")
+                || own.EndsWith(".jks", StringComparison.OrdinalIgnoreCase)
+            )
+            && IsPem(own)
+        )
         {
             properties.Remove(store);
             properties.TryAdd(prefix + "ssl.certificate.location", own);

@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace Driftd.Streaming.Events.Privacy;
 
-/// <summary>Masks what looks like an e-mail address, a phone or card number or a token, wherever it stands in a text.</summary>
+/// <summary>
+/// Masks what looks like an e-mail address, a phone or card number or a token, wherever it stands in a text.
+/// </summary>
 internal static partial class Masking
 {
     public static string Apply(string text)
@@ -12,13 +14,20 @@ internal static partial class Masking
         text = LongWord().Replace(text, word => IsRandom(word.ValueSpan) ? "(token)" : word.Value);
         text = Digits().Replace(text, digits => IsCard(digits.Value) ? "(card)" : digits.Value);
         text = CardAsFloat().Replace(text, "(card)");
-        return Phone().Replace(text, phone => phone.Value.Count(char.IsAsciiDigit) is >= 9 and <= 15 ? "(phone)" : phone.Value);
+        return Phone()
+            .Replace(text, phone => phone.Value.Count(char.IsAsciiDigit) is >= 9 and <= 15 ? "(phone)" : phone.Value);
     }
 
-    /// <summary>Tells a token from a long name by how often it changes between capitals, small letters and digits.</summary>
+    /// <summary>
+    /// Tells a token from a long name by how often it changes between capitals, small letters and digits.
+    /// </summary>
     private static bool IsRandom(ReadOnlySpan<char> word)
     {
-        static int ClassOf(char letter) => char.IsAsciiLetterUpper(letter) ? 1 : char.IsAsciiLetterLower(letter) ? 2 : char.IsAsciiDigit(letter) ? 4 : 0;
+        static int ClassOf(char letter) =>
+            char.IsAsciiLetterUpper(letter) ? 1
+            : char.IsAsciiLetterLower(letter) ? 2
+            : char.IsAsciiDigit(letter) ? 4
+            : 0;
         int changes = 0, classes = ClassOf(word[0]);
         for (int i = 1; i < word.Length; i++)
         {
@@ -57,7 +66,9 @@ internal static partial class Masking
     [GeneratedRegex("[A-Za-z0-9+/_-]{24,}={0,2}")]
     private static partial Regex LongWord();
 
-    [GeneratedRegex(@"(?<![\w.-])([2-6][0-9]{12,18}|[2-6][0-9]{3}([ -][0-9]{4,6}){2}([ -][0-9]{1,4})?)(?![\w-]|\.[0-9])")]
+    [GeneratedRegex(
+        @"(?<![\w.-])([2-6][0-9]{12,18}|[2-6][0-9]{3}([ -][0-9]{4,6}){2}([ -][0-9]{1,4})?)(?![\w-]|\.[0-9])"
+    )]
     private static partial Regex Digits();
 
     // A card number that was sent as a number has lost its check digit by the time it is shown.

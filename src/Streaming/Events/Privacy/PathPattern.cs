@@ -11,7 +11,10 @@ internal static class PathPattern
 
     public static bool Names(string pattern, string path)
     {
-        (pattern, path) = (Bare(pattern.EndsWith(".*", StringComparison.Ordinal) ? pattern[..^2] : pattern), Bare(path));
+        (pattern, path) = (
+            Bare(pattern.EndsWith(".*", StringComparison.Ordinal) ? pattern[..^2] : pattern),
+            Bare(path)
+        );
         if (SchemaRules.Covers(pattern, path))
         {
             return true;
@@ -20,7 +23,10 @@ internal static class PathPattern
         // The values of a map share one path, so to name one of its keys is to name them all.
         (string[] wanted, string[] keys) = (pattern.Split('.'), path.Split('.'));
         return wanted.Length == keys.Length
-            && keys.Index().All(key => (key.Index > 0 && key.Item == EventLayout.AnyKey) || SchemaRules.Covers(wanted[key.Index], key.Item));
+            && keys.Index()
+                .All(key =>
+                    (key.Index > 0 && key.Item == EventLayout.AnyKey) || SchemaRules.Covers(wanted[key.Index], key.Item)
+                );
     }
 
     /// <summary>Whether a path, or its end, is the pattern but for a slip.</summary>
@@ -40,9 +46,14 @@ internal static class PathPattern
 
         // A list of keys and values is read as an object, and so has no "value" to name.
         string[] keys = Bare(pattern).Split('.');
-        int value = Array.FindIndex(keys, key => key is "v" or "val" || key.EndsWith("value", StringComparison.OrdinalIgnoreCase));
-        string[] list = value > 0 ? [.. places.Where(place => Names(string.Join('.', keys[..value]), place)).Take(1)] : [];
-        return near.Length + list.Length > 0 ? near.Union(list) : Spelling.Nearest(Bare(pattern), places) is { } nearest ? [nearest] : [];
+        int value = Array.FindIndex(keys, key =>
+            key is "v" or "val" || key.EndsWith("value", StringComparison.OrdinalIgnoreCase)
+        );
+        string[] list =
+            value > 0 ? [.. places.Where(place => Names(string.Join('.', keys[..value]), place)).Take(1)] : [];
+        return near.Length + list.Length > 0 ? near.Union(list)
+            : Spelling.Nearest(Bare(pattern), places) is { } nearest ? [nearest]
+            : [];
     }
 
     private static string Bare(string path) => path.Replace(EventLayout.Element, "", StringComparison.Ordinal);

@@ -4,7 +4,9 @@ using System.Text.Json.Serialization;
 
 namespace Driftd.Streaming.Events.Privacy;
 
-/// <summary>Which paths are redacted, and what they are called. It is stored with the plan, but for its secret.</summary>
+/// <summary>
+/// Which paths are redacted, and what they are called. It is stored with the plan, but for its secret.
+/// </summary>
 internal sealed record Redaction
 {
     /// <summary>What is shown in place of a redacted value.</summary>
@@ -23,7 +25,9 @@ internal sealed record Redaction
     /// <summary>Fields that are not quantities, so that their numbers are hashed like text.</summary>
     public IReadOnlyList<string> Hashed { get; init; } = [];
 
-    /// <summary>Fields that the plan learnt unhashed. They must be compared as they are, and can only be kept from view.</summary>
+    /// <summary>
+    /// Fields that the plan learnt unhashed. They must be compared as they are, and can only be kept from view.
+    /// </summary>
     public IReadOnlyList<string> Plain { get; init; } = [];
 
     /// <summary>The time field, without which there would be no windows.</summary>
@@ -69,13 +73,21 @@ internal sealed record Redaction
             SecretCheck = CheckOf(rules.RedactKey),
             Secret = rules.RedactKey,
         };
-        string[] warnings = clock is not null && redaction.Hides(clock) ? [$"redact: '{clock}' gives the events their time, so it is not redacted"] : [];
+        string[] warnings =
+            clock is not null && redaction.Hides(clock)
+                ? [$"redact: '{clock}' gives the events their time, so it is not redacted"]
+                : [];
         redaction = redaction with { Clock = clock };
-        return redaction with { Warnings = [.. misspelt.Select(pattern => redaction.Unmatched(pattern, paths)), .. warnings] };
+        return redaction with
+        {
+            Warnings = [.. misspelt.Select(pattern => redaction.Unmatched(pattern, paths)), .. warnings],
+        };
     }
 
     public static string? CheckOf(string? secret) =>
-        secret is null ? null : Convert.ToHexStringLower(HMACSHA256.HashData(Encoding.UTF8.GetBytes(secret), "check"u8)[..8]);
+        secret is null
+            ? null
+            : Convert.ToHexStringLower(HMACSHA256.HashData(Encoding.UTF8.GetBytes(secret), "check"u8)[..8]);
 
     public bool Hides(string path) => HiddenAfter(path) >= 0;
 
@@ -92,8 +104,11 @@ internal sealed record Redaction
         foreach (int end in PathPattern.Ends(path).Where(end => end > start))
         {
             string part = path[start..end], sofar = path[..end];
-            bool isOpen = part is EventLayout.Element or $".{EventLayout.AnyKey}"
-                || Mentioned.Any(known => known.Equals(sofar, StringComparison.OrdinalIgnoreCase) || EventLayout.IsUnder(known, sofar));
+            bool isOpen =
+                part is EventLayout.Element or $".{EventLayout.AnyKey}"
+                || Mentioned.Any(known =>
+                    known.Equals(sofar, StringComparison.OrdinalIgnoreCase) || EventLayout.IsUnder(known, sofar)
+                );
             name.Append(isOpen ? part : $".{hash.OfKey(part)}");
             start = end;
         }
@@ -111,7 +126,9 @@ internal sealed record Redaction
         Decimals = [.. layout.Decimals.Where(path => NameOf(path) == path)],
     };
 
-    /// <summary>A field that was inferred from the events themselves, as it is behind a <see cref="Redactor"/>.</summary>
+    /// <summary>
+    /// A field that was inferred from the events themselves, as it is behind a <see cref="Redactor"/>.
+    /// </summary>
     public Field Apply(Field field)
     {
         if (!Hides(field.Name))
@@ -125,14 +142,27 @@ internal sealed record Redaction
             Name = NameOf(field.Name),
             Redacted = true,
             Kind = field.Kind == FieldKind.Boolean ? FieldKind.Category : field.Kind,
-            Categories = [.. field.Categories.Select(value => Encoding.UTF8.GetString(hash.OfValue(Encoding.UTF8.GetBytes(value)))).Distinct()],
+            Categories =
+            [
+                .. field
+                    .Categories.Select(value => Encoding.UTF8.GetString(hash.OfValue(Encoding.UTF8.GetBytes(value))))
+                    .Distinct(),
+            ],
         };
     }
 
     /// <summary>The length of the part of a path that names the redacted field; -1 if there is none.</summary>
-    private int HiddenAfter(string path) => IsEmpty || path.Equals(Clock, StringComparison.OrdinalIgnoreCase) ? -1
-        : PathPattern.Ends(path).FirstOrDefault(
-            end => Patterns.Any(pattern => PathPattern.Names(pattern, path[..end])) || Misspelt.Any(pattern => PathPattern.NearlyNames(pattern, path[..end])), -1);
+    private int HiddenAfter(string path) =>
+        IsEmpty || path.Equals(Clock, StringComparison.OrdinalIgnoreCase)
+            ? -1
+            : PathPattern
+                .Ends(path)
+                .FirstOrDefault(
+                    end =>
+                        Patterns.Any(pattern => PathPattern.Names(pattern, path[..end]))
+                        || Misspelt.Any(pattern => PathPattern.NearlyNames(pattern, path[..end])),
+                    -1
+                );
 
     private string Unmatched(string pattern, IReadOnlyList<string> paths)
     {

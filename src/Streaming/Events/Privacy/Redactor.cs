@@ -22,7 +22,8 @@ internal sealed class Redactor : FieldSink
     private readonly Dictionary<int, int[]> _orders = [];
     private double[] _numbers = [];
 
-    private Redactor(FieldSink next, Redaction redaction) => (_next, _redaction, _hash) = (next, redaction, redaction.CreateHash());
+    private Redactor(FieldSink next, Redaction redaction) =>
+        (_next, _redaction, _hash) = (next, redaction, redaction.CreateHash());
 
     private enum Treatment
     {
@@ -35,7 +36,8 @@ internal sealed class Redactor : FieldSink
 
     public override EventLayout Layout => _next.Layout;
 
-    public static FieldSink Before(FieldSink next, Redaction redaction) => redaction.IsEmpty ? next : new Redactor(next, redaction);
+    public static FieldSink Before(FieldSink next, Redaction redaction) =>
+        redaction.IsEmpty ? next : new Redactor(next, redaction);
 
     /// <summary>The middle of the doubling that a number lies in: 12 for all from 8 up to 16.</summary>
     public static double BucketOf(double value) =>
@@ -49,7 +51,9 @@ internal sealed class Redactor : FieldSink
         }
 
         string shown = _redaction.NameOf(name);
-        Treatment how = !_redaction.Hides(name) || _redaction.Plain.Contains(shown, StringComparer.OrdinalIgnoreCase) ? Treatment.Pass
+        Treatment how =
+            !_redaction.Hides(name) || _redaction.Plain.Contains(shown, StringComparer.OrdinalIgnoreCase)
+                ? Treatment.Pass
             : _redaction.Hashed.Contains(shown, StringComparer.OrdinalIgnoreCase) ? Treatment.Hash
             : Treatment.Bucket;
         _targets.Add((_next.Resolve(shown), how));
@@ -58,7 +62,8 @@ internal sealed class Redactor : FieldSink
 
     public override void Restart() => _next.Restart();
 
-    public override bool WantsText(int field) => How(field) == Treatment.Pass ? _next.WantsText(Next(field)) : How(field) == Treatment.Hash;
+    public override bool WantsText(int field) =>
+        How(field) == Treatment.Pass ? _next.WantsText(Next(field)) : How(field) == Treatment.Hash;
 
     public override void LeftOut(string path, Omission why) => _next.LeftOut(_redaction.NameOf(path), why);
 
@@ -110,7 +115,8 @@ internal sealed class Redactor : FieldSink
         : how == Treatment.Bucket && NumberText.TryParse(text, out double value) ? SpellBucket(value)
         : _hash.OfValue(text);
 
-    private ReadOnlySpan<byte> SpellBucket(double value) => _digits.AsSpan(0, Utf8Formatter.TryFormat(BucketOf(value), _digits, out int length) ? length : 0);
+    private ReadOnlySpan<byte> SpellBucket(double value) =>
+        _digits.AsSpan(0, Utf8Formatter.TryFormat(BucketOf(value), _digits, out int length) ? length : 0);
 
     // Buckets leave an embedding's direction nearly whole, so its numbers are also put in a keyed order.
     private ReadOnlySpan<double> Bucketed(ReadOnlySpan<double> values)
@@ -132,6 +138,7 @@ internal sealed class Redactor : FieldSink
             _orders.Clear();
         }
 
-        return _orders.GetValueOrDefault(length) ?? (_orders[length] = new SeededRandom(_hash.Seed()).Choose(length, length));
+        return _orders.GetValueOrDefault(length)
+            ?? (_orders[length] = new SeededRandom(_hash.Seed()).Choose(length, length));
     }
 }

@@ -4,14 +4,18 @@ using Driftd.Streaming.Ingest.Formats;
 
 namespace Driftd.Streaming.Ingest.Sources;
 
-/// <summary>The bounded channel from a source to its monitor, and the pool of the batches that pass through it.</summary>
+/// <summary>
+/// The bounded channel from a source to its monitor, and the pool of the batches that pass through it.
+/// </summary>
 internal sealed class BatchQueue
 {
     private const int Capacity = 4;
     private const int MostPooled = 4 * Capacity;
 
     private readonly ConcurrentStack<EventBatch> _free = new();
-    private readonly Channel<EventBatch> _channel = Channel.CreateBounded<EventBatch>(new BoundedChannelOptions(Capacity) { SingleReader = true });
+    private readonly Channel<EventBatch> _channel = Channel.CreateBounded<EventBatch>(
+        new BoundedChannelOptions(Capacity) { SingleReader = true }
+    );
     private bool _sawEvents, _holdsUsed;
 
     public ChannelWriter<EventBatch> Writer => _channel.Writer;
@@ -35,7 +39,9 @@ internal sealed class BatchQueue
         }
     }
 
-    /// <summary>Lets go of half the spare batches, or all after a lull, so that a burst does not hold its memory for ever.</summary>
+    /// <summary>
+    /// Lets go of half the spare batches, or all after a lull, so that a burst does not hold its memory for ever.
+    /// </summary>
     public void Trim()
     {
         int spare = _holdsUsed && !_sawEvents ? _free.Count : _free.Count / 2;

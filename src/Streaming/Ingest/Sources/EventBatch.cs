@@ -5,7 +5,9 @@ using Driftd.Streaming.Ingest.Formats.Json;
 
 namespace Driftd.Streaming.Ingest.Sources;
 
-/// <summary>Events on their way through the pipeline: first as bytes, then also as rows. Pooled by a <see cref="BatchQueue"/>.</summary>
+/// <summary>
+/// Events on their way through the pipeline: first as bytes, then also as rows. Pooled by a <see cref="BatchQueue"/>.
+/// </summary>
 internal sealed class EventBatch
 {
     // Just under a power of two, so that the last event does not double the buffer.
@@ -31,10 +33,14 @@ internal sealed class EventBatch
 
     public int Tombstones { get; set; }
 
-    /// <summary>Where the source would go on after this batch; it alone gives the entries a meaning. Null if unchanged.</summary>
+    /// <summary>
+    /// Where the source would go on after this batch; it alone gives the entries a meaning. Null if unchanged.
+    /// </summary>
     public IReadOnlyDictionary<int, long>? Resume { get; set; }
 
-    /// <summary>Whether the source could not resume after this batch, so that no checkpoint may be taken there.</summary>
+    /// <summary>
+    /// Whether the source could not resume after this batch, so that no checkpoint may be taken there.
+    /// </summary>
     public bool Continues { get; set; }
 
     /// <summary>For each partition that the source reads, whether more of it is waiting. Null if unchanged.</summary>
@@ -58,13 +64,15 @@ internal sealed class EventBatch
     /// <summary>The events that gave no row, by their number in the batch.</summary>
     public List<(int Event, Rejection Why)> Rejections { get; } = [];
 
-    public ReadOnlySpan<byte> this[int index] => _bytes.WrittenSpan.Slice(_entries[index].Start, _entries[index].Length);
+    public ReadOnlySpan<byte> this[int index] =>
+        _bytes.WrittenSpan.Slice(_entries[index].Start, _entries[index].Length);
 
     public EventPlace Place(int index) => _entries[index].Place;
 
     public long Arrival(int index) => _entries[index].Arrival;
 
-    public bool IsOrderedBy(string? clock) => Heads.Count > 0 && string.Equals(OrderedBy, clock, StringComparison.OrdinalIgnoreCase);
+    public bool IsOrderedBy(string? clock) =>
+        Heads.Count > 0 && string.Equals(OrderedBy, clock, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>An event's time in the order of <see cref="Heads"/>.</summary>
     public long Turn(int index) => _entries[index].Turn;

@@ -15,7 +15,9 @@ internal interface IEventSource
     /// <summary>The events that are waiting to be read, where that is known.</summary>
     long? Lag => null;
 
-    /// <summary>The share that has been read of the source, or of a live one's backlog, where its size is known.</summary>
+    /// <summary>
+    /// The share that has been read of the source, or of a live one's backlog, where its size is known.
+    /// </summary>
     double? Progress => null;
 
     /// <summary>Names an event's place for the user, such as "orders.csv line 12".</summary>
@@ -30,7 +32,9 @@ internal interface IEventSource
     {
     }
 
-    /// <summary>Names, on any thread, the partitions that are so far ahead of the others that they should wait.</summary>
+    /// <summary>
+    /// Names, on any thread, the partitions that are so far ahead of the others that they should wait.
+    /// </summary>
     void HoldBack(IReadOnlySet<int> partitions)
     {
     }

@@ -4,9 +4,18 @@ namespace Driftd.Streaming.Judging.Breaks;
 
 /// <summary>Something that is broken in a window, and has been for long enough to tell.</summary>
 /// <param name="Fields">Most at fault first; empty where it is the stream as a whole.</param>
-/// <param name="Sign">Names what was measured, such as "missing" or "median". With the direction, it says what a break is like.</param>
+/// <param name="Sign">
+/// Names what was measured, such as "missing" or "median". With the direction, it says what a break is like.
+/// </param>
 /// <param name="Size">How far the sign is from normal, on a scale of its own.</param>
-internal sealed record Break(BreakKind Kind, IReadOnlyList<string> Fields, string Sign, Direction Direction, double Size, string Summary)
+internal sealed record Break(
+    BreakKind Kind,
+    IReadOnlyList<string> Fields,
+    string Sign,
+    Direction Direction,
+    double Size,
+    string Summary
+)
 {
     public IReadOnlyDictionary<string, string>? Segment { get; init; }
 
@@ -17,7 +26,9 @@ internal sealed record Break(BreakKind Kind, IReadOnlyList<string> Fields, strin
 
     public Evidence? Evidence { get; init; }
 
-    /// <summary>What is watched at its new level when the break is settled: the fields, or else the stream's sign.</summary>
+    /// <summary>
+    /// What is watched at its new level when the break is settled: the fields, or else the stream's sign.
+    /// </summary>
     public IReadOnlyList<string> Subjects => Fields.Count > 0 ? Fields : [SubjectOf(Sign)];
 
     /// <summary>What stands for a sign of the whole stream among the names of fields.</summary>

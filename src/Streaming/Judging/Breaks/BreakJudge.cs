@@ -6,7 +6,9 @@ using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Breaks;
 
-/// <summary>Judges each window against the recent past: reads every sign, finds those that are broken, and learns the rest.</summary>
+/// <summary>
+/// Judges each window against the recent past: reads every sign, finds those that are broken, and learns the rest.
+/// </summary>
 internal sealed class BreakJudge(BreakRules rules)
 {
     // Sampling noise alone is never more surprising than this, however generous the budget.
@@ -30,7 +32,11 @@ internal sealed class BreakJudge(BreakRules rules)
     /// <param name="level">The chance that a healthy window may have of a false break, over all signs.</param>
     public BreakReport Judge(Profile? window, long index, PaneSpan span, double level)
     {
-        var terms = new Terms(index, rules.For, LeastThreshold, rules.Calendar) { Start = span.Start, LeastHistory = rules.LeastHistory };
+        var terms = new Terms(index, rules.For, LeastThreshold, rules.Calendar)
+        {
+            Start = span.Start,
+            LeastHistory = rules.LeastHistory,
+        };
         _log.Add(index, span, window);
         bool sparse = window is null || window.Events < 0.1 * History.Stream.Volume.Usual(Sign.Volume);
         var returned = new List<string>();
@@ -41,12 +47,21 @@ internal sealed class BreakJudge(BreakRules rules)
             ReadSigns(sample, terms);
 
             // The budget is shared by all signs, so that a thousand fields page no more than ten.
-            int signs = 2 + History.Fields.Sum(field => field.Book.Judged) + History.Relations.Sum(relation => relation.Book.Judged);
+            int signs =
+                2
+                + History.Fields.Sum(field => field.Book.Judged)
+                + History.Relations.Sum(relation => relation.Book.Judged);
             terms = terms with { Threshold = rules.Caution * Math.Max(LeastThreshold, Math.Log(signs / level)) };
             JudgeSigns(terms, returned);
         }
 
-        if (History.Stream.JudgeVolume(window?.Events ?? 0, span.Gaps == PaneGaps.None, rules.TermsFor(Break.SubjectOf(Sign.Volume.Name), terms)))
+        if (
+            History.Stream.JudgeVolume(
+                window?.Events ?? 0,
+                span.Gaps == PaneGaps.None,
+                rules.TermsFor(Break.SubjectOf(Sign.Volume.Name), terms)
+            )
+        )
         {
             returned.Add(Break.SubjectOf(Sign.Volume.Name));
         }
@@ -71,11 +86,21 @@ internal sealed class BreakJudge(BreakRules rules)
         _snapshots.Forget(paths);
     }
 
-    public void Write(BinaryWriter writer) => writer.WriteSections(
-        ("history", History.Write), ("log", _log.Write), ("snapshots", _snapshots.Write), ("events", _snapshots.WriteEvents));
+    public void Write(BinaryWriter writer) =>
+        writer.WriteSections(
+            ("history", History.Write),
+            ("log", _log.Write),
+            ("snapshots", _snapshots.Write),
+            ("events", _snapshots.WriteEvents)
+        );
 
-    public void Read(BinaryReader reader) => reader.ReadSections(
-        ("history", History.Read), ("log", _log.Read), ("snapshots", _snapshots.Read), ("events", _snapshots.ReadEvents));
+    public void Read(BinaryReader reader) =>
+        reader.ReadSections(
+            ("history", History.Read),
+            ("log", _log.Read),
+            ("snapshots", _snapshots.Read),
+            ("events", _snapshots.ReadEvents)
+        );
 
     private void ReadSigns(SampleTable sample, in Terms terms)
     {
@@ -87,7 +112,9 @@ internal sealed class BreakJudge(BreakRules rules)
         }
 
         History.Segments.Read(History.Fields, sample, terms);
-        History.Relations.ForEach(relation => relation.Read(History[relation.First]!, History[relation.Second]!, sample));
+        History.Relations.ForEach(relation =>
+            relation.Read(History[relation.First]!, History[relation.Second]!, sample)
+        );
         History.Stream.ReadRepeats(sample.Window);
     }
 
@@ -127,16 +154,33 @@ internal sealed class BreakJudge(BreakRules rules)
             }
 
             relation.Book.Conclude(terms);
-            foreach (SignWatch broken in History[relation.First]!.Book.Broken.Take(1).Concat(History[relation.Second]!.Book.Broken.Take(1)))
+            foreach (
+                SignWatch broken in History[relation.First]!
+                    .Book.Broken.Take(1)
+                    .Concat(History[relation.Second]!.Book.Broken.Take(1))
+            )
             {
                 relation.Book.Unlearn(broken.Since);
             }
         }
     }
 
-    /// <param name="copies">Whether events come twice, which makes ids repeat and counters linger by no fault of theirs.</param>
-    private void Excuse(FieldHistory field, bool copies) => field.Book.Broken.RemoveAll(watch => field.IsKeyOnly || !rules.Counts(field, watch)
-        || (copies && (watch.Sign == Sign.Unique || watch.Sign == Sign.Step || (watch.Sign == Sign.Stuck && watch.Key == CounterSigns.ForEachKey))));
+    /// <param name="copies">
+    /// Whether events come twice, which makes ids repeat and counters linger by no fault of theirs.
+    /// </param>
+    private void Excuse(FieldHistory field, bool copies) =>
+        field.Book.Broken.RemoveAll(watch =>
+            field.IsKeyOnly
+            || !rules.Counts(field, watch)
+            || (
+                copies
+                && (
+                    watch.Sign == Sign.Unique
+                    || watch.Sign == Sign.Step
+                    || (watch.Sign == Sign.Stuck && watch.Key == CounterSigns.ForEachKey)
+                )
+            )
+        );
 
     private void Learn(SampleTable sample, long index)
     {

@@ -11,7 +11,9 @@ internal sealed record BreakRules(int For, Calendar Calendar)
 
     public int LeastHistory { get; init; } = SignModel.LeastHistory;
 
-    /// <summary>What the surprise that a break needs is multiplied by, where the history is less sure than it looks.</summary>
+    /// <summary>
+    /// What the surprise that a break needs is multiplied by, where the history is less sure than it looks.
+    /// </summary>
     public double Caution { get; init; } = 1;
 
     /// <summary>The signs of a field that may break; by default all.</summary>

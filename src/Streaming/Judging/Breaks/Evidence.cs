@@ -26,7 +26,12 @@ internal sealed record SignPoint(int Ago, DateTimeOffset? Time, double Value, do
 /// <param name="Values">The commonest, commonest first.</param>
 /// <param name="Shapes">The commonest shapes of its text, such as "Aa 9".</param>
 internal sealed record FieldSnapshot(
-    long Events, double Missing, IReadOnlyList<double> Quantiles, IReadOnlyList<ValueShare> Values, IReadOnlyList<ValueShare> Shapes)
+    long Events,
+    double Missing,
+    IReadOnlyList<double> Quantiles,
+    IReadOnlyList<ValueShare> Values,
+    IReadOnlyList<ValueShare> Shapes
+)
 {
     public static IReadOnlyList<double> Levels { get; } = [0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99];
 }

@@ -22,31 +22,55 @@ internal sealed class EvidenceMaker(WindowLog log, Snapshots snapshots, SampleTa
             if (watch.Series[log.Latest - ago] is { Era: not Era.None } point)
             {
                 (double? low, double? high) = watch.Band(log.Latest - ago);
-                points.Add(new SignPoint(ago, log.StartOf(log.Latest - ago).Time, Shown(point.Value)!.Value, Shown(low), Shown(high)));
+                points.Add(
+                    new SignPoint(
+                        ago,
+                        log.StartOf(log.Latest - ago).Time,
+                        Shown(point.Value)!.Value,
+                        Shown(low),
+                        Shown(high)
+                    )
+                );
             }
         }
 
         IEnumerable<int> rows = Enumerable.Range(0, sample?.Count ?? 0);
-        IEnumerable<int> offending = sample is null ? [] : culprit?.Rows ?? rows.Where(row => offenders is null || offenders.Rows[row] == true);
-        ShownEvent[] normal = [.. rows.Where(row => offenders?.Rows[row] == false).Take(Events).Select(row => Show(row, fields))];
-        return new Evidence(isSize ? watch.Sign.Meaning[..^Logarithmic.Length] : watch.Sign.Meaning, watch.Sign.IsShare ? "share" : "value", points)
+        IEnumerable<int> offending = sample is null
+            ? []
+            : culprit?.Rows ?? rows.Where(row => offenders is null || offenders.Rows[row] == true);
+        ShownEvent[] normal =
+        [
+            .. rows.Where(row => offenders?.Rows[row] == false).Take(Events).Select(row => Show(row, fields)),
+        ];
+        return new Evidence(
+            isSize ? watch.Sign.Meaning[..^Logarithmic.Length] : watch.Sign.Meaning,
+            watch.Sign.IsShare ? "share" : "value",
+            points
+        )
         {
             Before = fields.Length > 0 ? snapshots[fields[0].Path] : null,
             After = fields.Length > 0 ? Snapshots.Of(fields[0], events) : null,
-            Offending = [.. (watch.Sign == Sign.Repeats ? [] : offending).Take(Events).Select(row => Show(row, fields))],
+            Offending =
+            [
+                .. (watch.Sign == Sign.Repeats ? [] : offending).Take(Events).Select(row => Show(row, fields)),
+            ],
             Normal = normal.Length > 0 || sample is null || watch.Sign == Sign.Repeats ? normal : snapshots.Events,
         };
     }
 
     /// <summary>The window's first events, to show when a later one has no normal event left.</summary>
-    public ShownEvent[] FirstEvents() => [.. Enumerable.Range(0, sample?.Count ?? 0).Take(Events).Select(row => Show(row, []))];
+    public ShownEvent[] FirstEvents() =>
+        [.. Enumerable.Range(0, sample?.Count ?? 0).Take(Events).Select(row => Show(row, []))];
 
     private ShownEvent Show(int row, FieldHistory[] first)
     {
         Dictionary<string, string?> values = first.ToDictionary(field => field.Path, string? (_) => null);
         foreach (IGrouping<int, EventSample.Cell> cells in sample!.CellsOf(row).ToArray().GroupBy(cell => cell.Slot))
         {
-            if (sample.Window.Fields[cells.Key].Path is var path && (values.Count < MostValues || values.ContainsKey(path)))
+            if (
+                sample.Window.Fields[cells.Key].Path is var path
+                && (values.Count < MostValues || values.ContainsKey(path))
+            )
             {
                 values[path] = string.Join(", ", cells.Take(5).Select(cell => sample.TextOf(cell)));
             }

@@ -16,9 +16,15 @@ internal sealed record Offenders(bool?[] Rows, double Usual)
         if (sign == Sign.Missing || (sign == Sign.Segment && flare?.How == Standout.Missing))
         {
             Owner? owner = sign == Sign.Missing && watch.Key == FieldSigns.AmongOwners ? field.Owner : null;
-            bool Belongs(int row) => owner is null || (sample.At(sample.Window[owner.Path], row) is { } type && owner.Keys.Contains(type.Key));
+            bool Belongs(int row) =>
+                owner is null
+                || (sample.At(sample.Window[owner.Path], row) is { } type && owner.Keys.Contains(type.Key));
             return new Offenders(
-                [.. Enumerable.Range(0, sample.Count).Select(row => Belongs(row) ? sample.At(field.Now, row) is null : (bool?)null)],
+                [
+                    .. Enumerable
+                        .Range(0, sample.Count)
+                        .Select(row => Belongs(row) ? sample.At(field.Now, row) is null : (bool?)null),
+                ],
                 sign == Sign.Missing ? watch.Expected : field.Book.Usual(Sign.Missing));
         }
 
@@ -36,17 +42,33 @@ internal sealed record Offenders(bool?[] Rows, double Usual)
             }
         }
 
-        return new Offenders(rows, !sign.IsShare || sign == Sign.Segment ? 0.1 : sign == Sign.Stuck ? 0 : rises ? watch.Expected : 1 - watch.Expected);
+        return new Offenders(
+            rows,
+            !sign.IsShare || sign == Sign.Segment ? 0.1
+                : sign == Sign.Stuck ? 0
+                : rises ? watch.Expected
+                : 1 - watch.Expected
+        );
     }
 
-    private static Predicate<EventSample.Cell>? Test(FieldHistory field, SignWatch watch, SampleTable sample, Flare? flare)
+    private static Predicate<EventSample.Cell>? Test(
+        FieldHistory field,
+        SignWatch watch,
+        SampleTable sample,
+        Flare? flare
+    )
     {
-        (Sign sign, bool rises, SignBook book) = (watch.Sign, flare is null || watch.Sign != Sign.Segment ? watch.Side > 0 : flare.How == Standout.High, field.Book);
+        (Sign sign, bool rises, SignBook book) = (
+            watch.Sign,
+            flare is null || watch.Sign != Sign.Segment ? watch.Side > 0 : flare.How == Standout.High,
+            field.Book
+        );
         (double low, double high) = (book.Usual(Sign.Low), book.Usual(Sign.High));
         bool level = sign == Sign.Middle || sign == Sign.High || sign == Sign.Low || sign == Sign.Segment;
         return watch.Key == CounterSigns.ForEachKey && (sign == Sign.Stuck || sign == Sign.Negative) ? null
             : level ? cell => rises ? cell.Number > high : cell.Number < low
-            : sign == Sign.Magnitude ? cell => Math.Log10(Math.Abs(cell.Number)) > (watch.Value + watch.Expected) / 2 == rises
+            : sign == Sign.Magnitude
+                ? cell => Math.Log10(Math.Abs(cell.Number)) > (watch.Value + watch.Expected) / 2 == rises
             : sign == Sign.Appears ? _ => true
             : sign == Sign.Type ? cell => (long)cell.Kind == watch.Key
             : sign == Sign.Stuck || sign == Sign.Top ? cell => cell.Key == field.Values.Top.Key
@@ -60,7 +82,8 @@ internal sealed record Offenders(bool?[] Rows, double Usual)
             : sign == Sign.Whole ? cell => double.IsInteger(cell.Number) == rises
             : sign == Sign.Length ? cell => cell.Length > (watch.Value + watch.Expected) / 2 == rises
             : sign == Sign.Shape ? cell => IsText(cell) && !field.Shapes.Has(TextShape.Of(sample.BytesOf(cell), out _))
-            : sign == Sign.Trait ? cell => IsText(cell) && (((int)Traits(sample.BytesOf(cell)) >> (int)watch.Key & 1) == 1) == rises
+            : sign == Sign.Trait
+                ? cell => IsText(cell) && (((int)Traits(sample.BytesOf(cell)) >> (int)watch.Key & 1) == 1) == rises
             : null;
     }
 

@@ -32,8 +32,11 @@ internal sealed class Snapshots
         }
 
         // A value that came once is an event's own business, and tells nothing of the field.
-        IEnumerable<ValueShare> values = now.Values.All.ToArray().Where(item => item.Count > 1 && item.Count >= 0.002 * now.Count)
-            .OrderByDescending(item => (item.Count, item.Key)).Take(MostValues)
+        IEnumerable<ValueShare> values = now
+            .Values.All.ToArray()
+            .Where(item => item.Count > 1 && item.Count >= 0.002 * now.Count)
+            .OrderByDescending(item => (item.Count, item.Key))
+            .Take(MostValues)
             .Select(item => new ValueShare(KnownValues.Label(now, item), (double)item.Count / now.Count));
         IEnumerable<ValueShare> shapes = now.Shapes.Items().Take(MostValues)
             .Select(shape => new ValueShare(TextShape.Spell(shape.Key), (double)shape.Count / now.Count));
@@ -44,8 +47,15 @@ internal sealed class Snapshots
     {
         if (index % Every == 0 || _byPath.Count == 0)
         {
-            _byPath = history.Fields.Where(field => !field.Book.IsOff || this[field.Path] is not null)
-                .ToDictionary(field => field.Path, field => field.Book.IsOff || field.Now is null && this[field.Path] is not null ? _byPath[field.Path] : Of(field, events));
+            _byPath = history
+                .Fields.Where(field => !field.Book.IsOff || this[field.Path] is not null)
+                .ToDictionary(
+                    field => field.Path,
+                    field =>
+                        field.Book.IsOff || field.Now is null && this[field.Path] is not null
+                            ? _byPath[field.Path]
+                            : Of(field, events)
+                );
         }
     }
 
@@ -57,13 +67,17 @@ internal sealed class Snapshots
         }
     }
 
-    public void Forget(Predicate<string> paths) => (_byPath, Events) = (_byPath.Where(field => !paths(field.Key)).ToDictionary(), []);
+    public void Forget(Predicate<string> paths) =>
+        (_byPath, Events) = (_byPath.Where(field => !paths(field.Key)).ToDictionary(), []);
 
     public void WriteEvents(BinaryWriter writer) => writer.Write(JsonSerializer.Serialize(Events, PublicJson.Options));
 
-    public void ReadEvents(BinaryReader reader) => Events = JsonSerializer.Deserialize<ShownEvent[]>(reader.ReadString(), PublicJson.Options) ?? [];
+    public void ReadEvents(BinaryReader reader) =>
+        Events = JsonSerializer.Deserialize<ShownEvent[]>(reader.ReadString(), PublicJson.Options) ?? [];
 
     public void Write(BinaryWriter writer) => writer.Write(JsonSerializer.Serialize(_byPath, PublicJson.Options));
 
-    public void Read(BinaryReader reader) => _byPath = JsonSerializer.Deserialize<Dictionary<string, FieldSnapshot>>(reader.ReadString(), PublicJson.Options) ?? [];
+    public void Read(BinaryReader reader) =>
+        _byPath = JsonSerializer.Deserialize<Dictionary<string, FieldSnapshot>>(reader.ReadString(), PublicJson.Options)
+            ?? [];
 }

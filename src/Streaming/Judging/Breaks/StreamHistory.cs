@@ -6,7 +6,9 @@ using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Breaks;
 
-/// <summary>All that a monitor has learnt about what is normal lately. It is keyed by path, and needs no plan.</summary>
+/// <summary>
+/// All that a monitor has learnt about what is normal lately. It is keyed by path, and needs no plan.
+/// </summary>
 internal sealed class StreamHistory
 {
     private const int LeastEvents = 3;
@@ -33,7 +35,11 @@ internal sealed class StreamHistory
         int leftOut = 0;
         foreach (FieldProfile field in window.Fields)
         {
-            if (_byPath.ContainsKey(field.Path) || field.Present < Math.Min(window.Events, Math.Max(LeastEvents, LeastShare * Math.Min(window.Events, 5000))))
+            if (
+                _byPath.ContainsKey(field.Path)
+                || field.Present
+                    < Math.Min(window.Events, Math.Max(LeastEvents, LeastShare * Math.Min(window.Events, 5000)))
+            )
             {
                 continue;
             }
@@ -117,9 +123,11 @@ internal sealed class StreamHistory
     }
 
     private IEnumerable<SignBook> OtherBooks(IReadOnlyList<string> subjects) =>
-    [
-        .. Relations.Where(relation => subjects.Contains(relation.First) || subjects.Contains(relation.Second)).Select(relation => relation.Book),
-        .. subjects.Contains(Break.SubjectOf(Sign.Volume.Name)) ? [Stream.Volume] : Array.Empty<SignBook>(),
-        .. subjects.Contains(Break.SubjectOf(Sign.Repeats.Name)) ? [Stream.Repeats] : Array.Empty<SignBook>(),
-    ];
+        [
+            .. Relations
+                .Where(relation => subjects.Contains(relation.First) || subjects.Contains(relation.Second))
+                .Select(relation => relation.Book),
+            .. subjects.Contains(Break.SubjectOf(Sign.Volume.Name)) ? [Stream.Volume] : Array.Empty<SignBook>(),
+            .. subjects.Contains(Break.SubjectOf(Sign.Repeats.Name)) ? [Stream.Repeats] : Array.Empty<SignBook>(),
+        ];
 }

@@ -38,7 +38,8 @@ internal sealed class WindowLog
             : new Onset(null, null);
 
     /// <summary>The schema that was first seen when a break began, if one was.</summary>
-    public string? SchemaSince(long index) => _schemas.FindLast(schema => schema.First >= index - 1 && schema.First <= index + 1).Name;
+    public string? SchemaSince(long index) =>
+        _schemas.FindLast(schema => schema.First >= index - 1 && schema.First <= index + 1).Name;
 
     public void Write(BinaryWriter writer)
     {

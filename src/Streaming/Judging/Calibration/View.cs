@@ -34,20 +34,33 @@ internal sealed record View(ViewKind Kind, int Index = 0, int Component = 0)
 
     // Gaussian kernels of bandwidths 0.5 and 2, by quadrature rather than random draws.
     private static readonly double[] Frequencies =
-        [.. new[] { 0.5, 2 }.SelectMany(bandwidth => Enumerable.Range(0, FrequenciesEach).Select(i => Normal.InvCDF(0, 1, 0.5 + ((i + 0.5) / (2 * FrequenciesEach))) / bandwidth))];
+    [
+        .. new[] { 0.5, 2 }.SelectMany(bandwidth =>
+            Enumerable
+                .Range(0, FrequenciesEach)
+                .Select(i => Normal.InvCDF(0, 1, 0.5 + ((i + 0.5) / (2 * FrequenciesEach))) / bandwidth)
+        ),
+    ];
 
     private static readonly Matrix CellFeatures = Matrix.Create(QuantileSketch.Cells, ScalarLength, (cell, j) =>
-        Math.Cos((Frequencies[j / 2] * QuantileSketch.ValueOf(cell)) - (j % 2 * Math.PI / 2)) / Math.Sqrt(Frequencies.Length));
+        Math.Cos((Frequencies[j / 2] * QuantileSketch.ValueOf(cell)) - (j % 2 * Math.PI / 2))
+        / Math.Sqrt(Frequencies.Length)
+    );
 
     // An encoded embedding lies about 4 from its centre; this puts it on the scale of the other views.
     private static readonly float EmbeddingScale = 1 / MathF.Sqrt(2 * Encoder.EmbeddingLength);
 
     public static View[] AllOf(PanePlan plan) =>
-    [
-        .. plan.Schema.Fields.SelectMany((field, f) => Enumerable.Range(0, Components(field, plan.Encoder.Fields[f])).Select(component => new View(ViewKind.Field, f, component))),
-        .. plan.Axes.Select((_, axis) => new View(ViewKind.Axis, axis)),
-        new View(ViewKind.WholeEvent),
-    ];
+        [
+            .. plan.Schema.Fields.SelectMany(
+                (field, f) =>
+                    Enumerable
+                        .Range(0, Components(field, plan.Encoder.Fields[f]))
+                        .Select(component => new View(ViewKind.Field, f, component))
+            ),
+            .. plan.Axes.Select((_, axis) => new View(ViewKind.Axis, axis)),
+            new View(ViewKind.WholeEvent),
+        ];
 
     /// <summary>The mean features. For a field, the last is the share of missing values.</summary>
     public float[] Mean(Pane pane)
@@ -68,7 +81,8 @@ internal sealed record View(ViewKind Kind, int Index = 0, int Component = 0)
             return mean;
         }
 
-        return !pane.Plan.Schema.Fields[Index].IsCategorical ? [.. Embedded(pane, [.. pane.Fields[Index].Sums.Select(sum => (float)(sum * scale))]), missing]
+        return !pane.Plan.Schema.Fields[Index].IsCategorical
+                ? [.. Embedded(pane, [.. pane.Fields[Index].Sums.Select(sum => (float)(sum * scale))]), missing]
             : Component == 1 ? [(float)(CategoryCells(pane)[^1] * scale)]
             : [.. CategoryCells(pane).Select(count => (float)(count * scale)), missing];
     }
@@ -79,7 +93,11 @@ internal sealed record View(ViewKind Kind, int Index = 0, int Component = 0)
         if (Sketch(pane) is { } sketch)
         {
             (int Cell, double Count)[] cells = [.. sketch.Occupied()];
-            Matrix features = Matrix.Create(cells.Length + 1, ScalarLength + 1, (i, j) => i == cells.Length || j == ScalarLength ? (i - cells.Length == j - ScalarLength ? 1 : 0) : CellFeatures[cells[i].Cell, j]);
+            Matrix features = Matrix.Create(cells.Length + 1, ScalarLength + 1, (i, j) =>
+                i == cells.Length || j == ScalarLength
+                    ? (i - cells.Length == j - ScalarLength ? 1 : 0)
+                    : CellFeatures[cells[i].Cell, j]
+            );
             return SamplingNoise.Of(features, [.. cells.Select(cell => cell.Count), Missing(pane)]);
         }
 
@@ -89,7 +107,10 @@ internal sealed record View(ViewKind Kind, int Index = 0, int Component = 0)
             if (Component == 1)
             {
                 // A value seen only once might as well have been new.
-                return SamplingNoise.Of(new Matrix(2, 1, [1, 0]), [1 + counts[^2] + pane.Fields[Index].Counts.Count(count => count == 1), pane.Count]);
+                return SamplingNoise.Of(
+                    new Matrix(2, 1, [1, 0]),
+                    [1 + counts[^2] + pane.Fields[Index].Counts.Count(count => count == 1), pane.Count]
+                );
             }
 
             return SamplingNoise.Of(Matrix.Create(counts.Length, counts.Length, (i, j) => i == j ? 1 : 0), counts);
@@ -102,12 +123,22 @@ internal sealed record View(ViewKind Kind, int Index = 0, int Component = 0)
         }
 
         FieldEncoding encoding = pane.Plan.Encoder.Fields[Index];
-        float[][] vectors = [.. Enumerable.Range(0, rows.Count).Select(i => Embedded(pane, rows.Points.Row(i).Slice(encoding.Start, encoding.Count).ToArray()))];
-        return SamplingNoise.Of(Matrix.Create(rows.Count, encoding.Count + 1, (i, j) => j < encoding.Count ? vectors[i][j] : double.IsNaN(rows.Value(i, Index)) ? 1 : 0));
+        float[][] vectors =
+        [
+            .. Enumerable
+                .Range(0, rows.Count)
+                .Select(i => Embedded(pane, rows.Points.Row(i).Slice(encoding.Start, encoding.Count).ToArray())),
+        ];
+        return SamplingNoise.Of(Matrix.Create(rows.Count, encoding.Count + 1, (i, j) => j < encoding.Count
+                    ? vectors[i][j]
+                : double.IsNaN(rows.Value(i, Index)) ? 1
+                : 0));
     }
 
     private static int Components(Field field, FieldEncoding encoding) =>
-        Encoder.IsScalar(field) ? field.Length : field is { Kind: FieldKind.Category, OpenEnded: false } || encoding.Whitening is not null ? 2 : 1;
+        Encoder.IsScalar(field) ? field.Length
+        : field is { Kind: FieldKind.Category, OpenEnded: false } || encoding.Whitening is not null ? 2
+        : 1;
 
     /// <summary>Turns an encoded vector, or a mean of them, into this view's features, in place.</summary>
     private float[] Embedded(Pane pane, float[] vector)
@@ -130,12 +161,15 @@ internal sealed record View(ViewKind Kind, int Index = 0, int Component = 0)
         _ => null,
     };
 
-    /// <summary>A cell for each known value and one for "never seen"; but where new values are normal, they mix with the rest.</summary>
+    /// <summary>
+    /// A cell for each known value and one for "never seen"; but where new values are normal, they mix with the rest.
+    /// </summary>
     private double[] CategoryCells(Pane pane)
     {
         Field field = pane.Plan.Schema.Fields[Index];
         long[] counts = pane.Fields[Index].Counts;
-        int known = field.Categories.Count, size = field.OpenEnded ? FieldSummary.UnknownBuckets : Math.Min(known, MostCategoryCells);
+        int known = field.Categories.Count,
+            size = field.OpenEnded ? FieldSummary.UnknownBuckets : Math.Min(known, MostCategoryCells);
         var cells = new double[size + 1];
         for (int code = 0; code < counts.Length; code++)
         {

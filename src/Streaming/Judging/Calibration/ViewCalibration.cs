@@ -34,9 +34,22 @@ internal sealed class ViewCalibration
     private readonly double _dependence;
 
     /// <param name="blocks">Consecutive blocks of the reference's sample, for when it has too few windows.</param>
-    public ViewCalibration(View view, int number, Pane pooled, IReadOnlyList<WindowMeans> windows, IReadOnlyList<Pane> blocks, CalibrationRules rules)
+    public ViewCalibration(
+        View view,
+        int number,
+        Pane pooled,
+        IReadOnlyList<WindowMeans> windows,
+        IReadOnlyList<Pane> blocks,
+        CalibrationRules rules
+    )
     {
-        (_view, _rules, _noise, _pool, _referenceEvents) = (view, rules, view.Noise(pooled), view.Mean(pooled), pooled.Count);
+        (_view, _rules, _noise, _pool, _referenceEvents) = (
+            view,
+            rules,
+            view.Noise(pooled),
+            view.Mean(pooled),
+            pooled.Count
+        );
         _unitBound = _noise.UnitBound(rules.Level);
         _means = [.. windows.Select(window => window.Means[number])];
         _indexes = [.. windows.Select(window => window.Index)];
@@ -57,7 +70,9 @@ internal sealed class ViewCalibration
 
     public Season? Season { get; }
 
-    /// <summary>The variance between reference windows over that of independent samples; infinite for a short reference.</summary>
+    /// <summary>
+    /// The variance between reference windows over that of independent samples; infinite for a short reference.
+    /// </summary>
     public double Excess { get; } = double.PositiveInfinity;
 
     /// <summary>Whether a short reference shows that neighbouring rows are alike.</summary>
@@ -84,20 +99,38 @@ internal sealed class ViewCalibration
         if (_tail is null)
         {
             // The dependent part is taken to have an exponential tail.
-            (distance, floor) = (TensorPrimitives.Distance(mean, _pool), Math.Sqrt((sampling * sampling) - (_dependence * Math.Log(_rules.Level))));
+            (distance, floor) = (
+                TensorPrimitives.Distance(mean, _pool),
+                Math.Sqrt((sampling * sampling) - (_dependence * Math.Log(_rules.Level)))
+            );
             return new ViewScore(
-                _view, distance, distance / Math.Max(floor, least), _noise.PValue(floor > 0 ? distance * sampling / floor : distance, events, _referenceEvents));
+                _view,
+                distance,
+                distance / Math.Max(floor, least),
+                _noise.PValue(floor > 0 ? distance * sampling / floor : distance, events, _referenceEvents)
+            );
         }
 
         double smaller = Math.Sqrt(Math.Max(1, _usualEvents / events));
-        floor = Math.Max(Math.Min(_backtestBound * smaller, _samplingFactor * sampling ?? double.MaxValue), Math.Max(sampling, least));
+        floor = Math.Max(
+            Math.Min(_backtestBound * smaller, _samplingFactor * sampling ?? double.MaxValue),
+            Math.Max(sampling, least)
+        );
 
         // The mixtures of a few windows are among those of all.
         distance = Season is null ? NearestMixture.Distance(_few, mean, floor / 4) : floor;
-        distance = distance < Calm * floor ? distance : Distance(mean, index, Enumerable.Range(0, _means.Length), floor / 4);
+        distance =
+            distance < Calm * floor ? distance : Distance(mean, index, Enumerable.Range(0, _means.Length), floor / 4);
         double pValue = _tail.PValue(distance / smaller);
-        pValue = _samplingFactor is { } factor ? Math.Min(pValue, _noise.PValue(distance / factor, events, _referenceEvents)) : pValue;
-        return new ViewScore(_view, distance, distance / floor, Math.Max(pValue, _noise.PValue(distance, events, _referenceEvents)));
+        pValue = _samplingFactor is { } factor
+            ? Math.Min(pValue, _noise.PValue(distance / factor, events, _referenceEvents))
+            : pValue;
+        return new ViewScore(
+            _view,
+            distance,
+            distance / floor,
+            Math.Max(pValue, _noise.PValue(distance, events, _referenceEvents))
+        );
     }
 
     private static float[] Centre(float[][] means)
@@ -114,15 +147,33 @@ internal sealed class ViewCalibration
     }
 
     private double Distance(float[] mean, long index, IEnumerable<int> among, double enough = 1e-6) =>
-        NearestMixture.Distance([.. (Season?.Peers(index, _indexes, among) ?? among).Select(i => _means[i])], mean, enough);
+        NearestMixture.Distance(
+            [.. (Season?.Peers(index, _indexes, among) ?? among).Select(i => _means[i])],
+            mean,
+            enough
+        );
 
-    /// <summary>The distance of each reference window from the others, leaving out its neighbours, which resemble it.</summary>
+    /// <summary>
+    /// The distance of each reference window from the others, leaving out its neighbours, which resemble it.
+    /// </summary>
     private IEnumerable<double> Backtests()
     {
-        int count = _means.Length, trail = Math.Min(_rules.Trail ?? 0, count / 3), first = _rules.Trail is null ? 0 : count / 2;
+        int count = _means.Length,
+            trail = Math.Min(_rules.Trail ?? 0, count / 3),
+            first = _rules.Trail is null ? 0 : count / 2;
         int tests = Math.Min(MostBacktests, count - first);
-        return Enumerable.Range(0, tests).Select(test => first + (test * (count - first) / tests)).Select(held =>
-            Distance(_means[held], _indexes[held], Enumerable.Range(0, count).Where(i => _rules.Trail is null ? Math.Abs(i - held) > 1 : i < held - trail)));
+        return Enumerable
+            .Range(0, tests)
+            .Select(test => first + (test * (count - first) / tests))
+            .Select(held =>
+                Distance(
+                    _means[held],
+                    _indexes[held],
+                    Enumerable
+                        .Range(0, count)
+                        .Where(i => _rules.Trail is null ? Math.Abs(i - held) > 1 : i < held - trail)
+                )
+            );
     }
 
     private double Dependence(IReadOnlyList<Pane> blocks)

@@ -6,7 +6,15 @@ namespace Driftd.Streaming.Judging.Calibration;
 /// <summary>The little that is kept of every reference window: enough to know how normal windows differ.</summary>
 /// <param name="Means">The mean features of each <see cref="View"/>.</param>
 /// <param name="Sameness">For each field, about the share of its values that are its commonest.</param>
-internal sealed record WindowMeans(PaneSpan Span, long Events, float[][] Means, float[] Sameness, float[] Missing, float[] WrongType, WindowMeans[] Segments)
+internal sealed record WindowMeans(
+    PaneSpan Span,
+    long Events,
+    float[][] Means,
+    float[] Sameness,
+    float[] Missing,
+    float[] WrongType,
+    WindowMeans[] Segments
+)
 {
     /// <summary>With fewer events than this, a window is not judged by statistics.</summary>
     public const int LeastEvents = 10;
@@ -45,7 +53,11 @@ internal sealed record WindowMeans(PaneSpan Span, long Events, float[][] Means, 
             span,
             window.Count,
             window.Count < LeastEvents ? [] : [.. views.Select(view => view.Mean(window))],
-            [.. window.Fields.Select(field => (float)(Commonest(field, window.Count) / Math.Max(1, window.Count - field.Missing)))],
+            [
+                .. window.Fields.Select(field =>
+                    (float)(Commonest(field, window.Count) / Math.Max(1, window.Count - field.Missing))
+                ),
+            ],
             [.. window.Fields.Select(field => field.Missing / events)],
             [.. window.Fields.Select(field => field.WrongType / events)],
             [.. window.Segments.Select(segment => Of(segment, span, views))]);

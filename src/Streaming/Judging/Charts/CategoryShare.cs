@@ -17,14 +17,32 @@ internal readonly record struct CategoryShare(string Label, double Before, doubl
     {
         (double beforeTotal, double afterTotal) = (Math.Max(1, before.Counts.Sum()), Math.Max(1, after.Counts.Sum()));
         Dictionary<long, long> uncoded = before.NewValues.Items().ToDictionary(item => item.Key, item => item.Count);
-        IEnumerable<(string Label, long Before, long After)> counts = field.Categories.Select((label, code) => (label, before.Counts[code], after.Counts[code]))
-            .Concat(after.NewValues.Items().Select(item => (item.Label, uncoded.GetValueOrDefault(item.Key), item.Count)));
-        CategoryShare[] leading = [.. counts.Where(value => value.Before + value.After >= LeastCount)
-            .Select(value => new CategoryShare(Shorten(value.Label), value.Before / beforeTotal, value.After / afterTotal))
-            .OrderByDescending(share => share.Before + (3 * Math.Abs(share.After - share.Before))).Take(Most).OrderByDescending(share => share.Before)];
-        var rest = new CategoryShare("other", Math.Max(0, Math.Min(1, before.Counts.Sum()) - leading.Sum(share => share.Before)), Math.Max(0, Math.Min(1, after.Counts.Sum()) - leading.Sum(share => share.After)));
+        IEnumerable<(string Label, long Before, long After)> counts = field
+            .Categories.Select((label, code) => (label, before.Counts[code], after.Counts[code]))
+            .Concat(
+                after.NewValues.Items().Select(item => (item.Label, uncoded.GetValueOrDefault(item.Key), item.Count))
+            );
+        CategoryShare[] leading =
+        [
+            .. counts
+                .Where(value => value.Before + value.After >= LeastCount)
+                .Select(value => new CategoryShare(
+                    Shorten(value.Label),
+                    value.Before / beforeTotal,
+                    value.After / afterTotal
+                ))
+                .OrderByDescending(share => share.Before + (3 * Math.Abs(share.After - share.Before)))
+                .Take(Most)
+                .OrderByDescending(share => share.Before),
+        ];
+        var rest = new CategoryShare(
+            "other",
+            Math.Max(0, Math.Min(1, before.Counts.Sum()) - leading.Sum(share => share.Before)),
+            Math.Max(0, Math.Min(1, after.Counts.Sum()) - leading.Sum(share => share.After))
+        );
         return rest.Before + rest.After > 0.001 ? [.. leading, rest] : leading;
     }
 
-    private static string Shorten(string label) => label.Length <= LongestLabel ? label : string.Concat(label.EnumerateRunes().Take(LongestLabel - 1)) + "…";
+    private static string Shorten(string label) =>
+        label.Length <= LongestLabel ? label : string.Concat(label.EnumerateRunes().Take(LongestLabel - 1)) + "…";
 }

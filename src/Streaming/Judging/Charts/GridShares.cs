@@ -52,8 +52,11 @@ internal readonly record struct Bins(int FirstCell, int CellsEach, int Count)
 
     public static Bins Covering(GridShares reference, GridShares window)
     {
-        (int First, int Last) one = reference.Bulk ?? window.Bulk ?? (QuantileSketch.Cells / 2, QuantileSketch.Cells / 2), other = window.Bulk ?? one;
-        int first = Math.Min(one.First, other.First) - Margin, cells = Math.Max(one.Last, other.Last) + Margin + 1 - first;
+        (int First, int Last) one =
+                reference.Bulk ?? window.Bulk ?? (QuantileSketch.Cells / 2, QuantileSketch.Cells / 2),
+            other = window.Bulk ?? one;
+        int first = Math.Min(one.First, other.First) - Margin,
+            cells = Math.Max(one.Last, other.Last) + Margin + 1 - first;
         int each = (cells + Most - 1) / Most;
         return new Bins(first, each, (cells + each - 1) / each);
     }

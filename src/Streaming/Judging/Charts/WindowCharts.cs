@@ -31,11 +31,23 @@ internal sealed record WindowCharts(IReadOnlyList<FieldChart> Fields, Projection
     }
 }
 
-/// <summary>One field's distribution, as shares of the events that have it: in bins along an axis, or one for each label.</summary>
+/// <summary>
+/// One field's distribution, as shares of the events that have it: in bins along an axis, or one for each label.
+/// </summary>
 /// <param name="Missing">The share of events without the field, in the reference and in the window.</param>
-internal sealed record FieldChart(string Name, BinAxis? Axis, IReadOnlyList<string>? Labels, double[] Reference, double[] Window, double[] Missing);
+internal sealed record FieldChart(
+    string Name,
+    BinAxis? Axis,
+    IReadOnlyList<string>? Labels,
+    double[] Reference,
+    double[] Window,
+    double[] Missing
+);
 
-/// <summary>The bins are equally wide in z, which runs from <paramref name="From"/> to <paramref name="To"/>; a value is centre + 2 scale sinh(z / 2).</summary>
+/// <summary>
+/// The bins are equally wide in z, which runs from <paramref name="From"/> to <paramref name="To"/>; a value is centre
+/// + 2 scale sinh(z / 2).
+/// </summary>
 internal sealed record BinAxis(double Centre, double Scale, double From, double To);
 
 /// <summary>Sampled events as pairs of coordinates from 0 to 100.</summary>

@@ -17,10 +17,14 @@ internal sealed record DetectorInfo(
     /// </summary>
     public Func<Sample, DetectorSettings, SeededRandom, SummaryFactory>? PlanSummary { get; init; }
 
-    /// <summary>Whether a monitor runs it on the sums of its panes, view by view, rather than fitting it to a sample.</summary>
+    /// <summary>
+    /// Whether a monitor runs it on the sums of its panes, view by view, rather than fitting it to a sample.
+    /// </summary>
     public bool ReadsPaneSums { get; init; }
 
-    /// <summary>Whether it can judge windows against a declared model, ignoring the reference that it is fitted to.</summary>
+    /// <summary>
+    /// Whether it can judge windows against a declared model, ignoring the reference that it is fitted to.
+    /// </summary>
     public bool AcceptsModel { get; init; }
 
     /// <summary>Whether, with these settings, nothing but its yes or no may be published.</summary>

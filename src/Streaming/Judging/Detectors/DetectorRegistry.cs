@@ -20,15 +20,22 @@ internal static class DetectorRegistry
         .. Conditional.ConditionalDetectors.All,
     ];
 
-    /// <summary>The stock detectors are joined by a scan where there are embeddings, whose topics may come and go.</summary>
+    /// <summary>
+    /// The stock detectors are joined by a scan where there are embeddings, whose topics may come and go.
+    /// </summary>
     public static IReadOnlyList<DetectorSettings> For(Schema schema, IReadOnlyList<DetectorSettings> chosen) =>
         AreStock(chosen) && schema.Fields.Any(field => field.Kind == FieldKind.Vector && !Encoder.IsScalar(field))
             ? [.. chosen, new DetectorSettings(TwoSample.ClusterScanDetector.Info) { Streaming = true }]
             : chosen;
 
-    public static bool AreStock(IEnumerable<DetectorSettings> chosen) => chosen.Select(detector => detector.Name).SequenceEqual(Stock);
+    public static bool AreStock(IEnumerable<DetectorSettings> chosen) =>
+        chosen.Select(detector => detector.Name).SequenceEqual(Stock);
 
-    public static DetectorSettings Choose(string name) => new(
-        All.FirstOrDefault(info => info.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-        ?? throw new InputException($"there is no detector '{name}'{Spelling.Hint(name, All.Select(info => info.Name))}"));
+    public static DetectorSettings Choose(string name) =>
+        new(
+            All.FirstOrDefault(info => info.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+                ?? throw new InputException(
+                    $"there is no detector '{name}'{Spelling.Hint(name, All.Select(info => info.Name))}"
+                )
+        );
 }

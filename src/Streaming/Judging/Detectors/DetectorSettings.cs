@@ -3,16 +3,22 @@ using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Judging.Detectors;
 
-/// <summary>A detector as the user chose it: its options, and what the monitor or command tells every detector.</summary>
+/// <summary>
+/// A detector as the user chose it: its options, and what the monitor or command tells every detector.
+/// </summary>
 internal sealed record DetectorSettings(DetectorInfo Info)
 {
-    /// <summary>The level that the p-value will be held against. Resampling may stop once it is surely missed.</summary>
+    /// <summary>
+    /// The level that the p-value will be held against. Resampling may stop once it is surely missed.
+    /// </summary>
     public double Alpha { get; init; } = 0.05;
 
     /// <summary>True in a monitor, where neighbouring rows may be alike and every window must be cheap.</summary>
     public bool Streaming { get; init; }
 
-    /// <summary>True in a monitor where no backtest stands behind the p-value, which has to reach alpha by itself.</summary>
+    /// <summary>
+    /// True in a monitor where no backtest stands behind the p-value, which has to reach alpha by itself.
+    /// </summary>
     public bool DecidesAlone { get; init; }
 
     /// <summary>The field that the others predict.</summary>
@@ -65,7 +71,8 @@ internal sealed record DetectorSettings(DetectorInfo Info)
 
     /// <summary>The member of an enum that an option names, as least-squares does LeastSquares.</summary>
     public T Choice<T>(string option)
-        where T : struct, Enum => Enum.Parse<T>(Text(option).Replace("-", "", StringComparison.Ordinal), ignoreCase: true);
+        where T : struct, Enum =>
+        Enum.Parse<T>(Text(option).Replace("-", "", StringComparison.Ordinal), ignoreCase: true);
 
     public bool Has(string option) => Info.Options.Any(known => known.Name == option);
 

@@ -1,6 +1,8 @@
 namespace Driftd.Streaming.Judging.Detectors;
 
-/// <summary>Chooses how many resamples every detector draws, and spends them where they can change the verdict.</summary>
+/// <summary>
+/// Chooses how many resamples every detector draws, and spends them where they can change the verdict.
+/// </summary>
 internal static class ResampleBudget
 {
     private const int FirstLook = 127;
@@ -14,7 +16,9 @@ internal static class ResampleBudget
             Range = (0, Limit),
         };
 
-    /// <summary>The user's count, or else enough to reach alpha. In a monitor, backtests speak for smaller p-values.</summary>
+    /// <summary>
+    /// The user's count, or else enough to reach alpha. In a monitor, backtests speak for smaller p-values.
+    /// </summary>
     /// <param name="tests">How many tests share the level.</param>
     public static int For(DetectorSettings settings, int tests = 1)
     {
@@ -41,6 +45,9 @@ internal static class ResampleBudget
     public static Detection Spend(int resamples, double alpha, Func<int, Detection> test)
     {
         Detection? first = resamples >= InMonitor - 1 ? test(FirstLook) : null;
-        return (first?.PValue > Math.Max(0.1, 2 * alpha) ? first : test(resamples)) with { Resolution = 1.0 / (resamples + 1) };
+        return (first?.PValue > Math.Max(0.1, 2 * alpha) ? first : test(resamples)) with
+        {
+            Resolution = 1.0 / (resamples + 1),
+        };
     }
 }

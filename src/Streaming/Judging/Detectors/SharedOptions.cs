@@ -8,20 +8,30 @@ using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Judging.Detectors;
 
-/// <summary>The options that several detectors have, and how they are read. A count of 0 asks for the default.</summary>
+/// <summary>
+/// The options that several detectors have, and how they are read. A count of 0 asks for the default.
+/// </summary>
 internal static class SharedOptions
 {
     public static DetectorOption Rows { get; } =
         new("rows", "0", "the most rows of a side to use; 0 is 2,000, or 500 in a monitor") { Range = (0, 50_000) };
 
     public static DetectorOption Bandwidth { get; } =
-        new("bandwidth", "0", "the Gaussian kernel's bandwidth, in robust standard deviations; 0 is the median distance")
+        new(
+            "bandwidth",
+            "0",
+            "the Gaussian kernel's bandwidth, in robust standard deviations; 0 is the median distance"
+        )
         {
             Range = (0, 1e6),
         };
 
     public static DetectorOption FixedBandwidth { get; } =
-        Bandwidth with { Help = "the Gaussian kernel's bandwidth, in robust standard deviations; 0 is the root of the number of fields" };
+        Bandwidth with
+        {
+            Help =
+                "the Gaussian kernel's bandwidth, in robust standard deviations; 0 is the root of the number of fields",
+        };
 
     public static IReadOnlyList<DetectorOption> Learning { get; } =
     [
@@ -30,7 +40,10 @@ internal static class SharedOptions
         {
             Range = (0, 20_000),
         },
-        new("steps", "0", "the most learning steps for a model; 0 is 100, or 25 in a monitor") { Range = (0, 1_000_000) },
+        new("steps", "0", "the most learning steps for a model; 0 is 100, or 25 in a monitor")
+        {
+            Range = (0, 1_000_000),
+        },
         new("seconds", "0", "the most time for learning; 0 is 10, or 1 in a monitor") { Range = (0, 3600) },
     ];
 

@@ -43,9 +43,12 @@ internal record DriftReport
     /// <summary>Packed charts, where somebody may look at them.</summary>
     public byte[]? Charts { get; init; }
 
-    /// <summary>Whether anything was concluded. A private test gives neither a score nor a reason for having none.</summary>
+    /// <summary>
+    /// Whether anything was concluded. A private test gives neither a score nor a reason for having none.
+    /// </summary>
     [JsonIgnore]
-    public bool WasJudged => Drift || Detectors.Any(detector => detector.Score is not null || detector.Notes.Count == 0);
+    public bool WasJudged =>
+        Drift || Detectors.Any(detector => detector.Score is not null || detector.Notes.Count == 0);
 
     public string[] DriftedFields() => [.. Fields.Where(field => field.Drift).Select(field => field.Name)];
 }

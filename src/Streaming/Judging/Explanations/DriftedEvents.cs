@@ -10,7 +10,9 @@ using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Judging.Explanations;
 
-/// <summary>Looks at single events through the fields that drifted: which are most typical of the change, and where it began.</summary>
+/// <summary>
+/// Looks at single events through the fields that drifted: which are most typical of the change, and where it began.
+/// </summary>
 /// <param name="fields">The fields that drifted; empty for all.</param>
 internal sealed class DriftedEvents(Sample reference, IReadOnlyList<int> fields)
 {
@@ -20,15 +22,24 @@ internal sealed class DriftedEvents(Sample reference, IReadOnlyList<int> fields)
     private const int Frequencies = 48;
     private const int Neighbours = 2;
 
-    private readonly int[] _fields = [.. fields.Count > 0 ? fields.Take(MostFields) : Enumerable.Range(0, reference.Schema.Fields.Count)];
+    private readonly int[] _fields =
+    [
+        .. fields.Count > 0 ? fields.Take(MostFields) : Enumerable.Range(0, reference.Schema.Fields.Count),
+    ];
 
-    /// <summary>The rows that are common in the window, and rare in the reference. Embeddings bring their nearest examples.</summary>
+    /// <summary>
+    /// The rows that are common in the window, and rare in the reference. Embeddings bring their nearest examples.
+    /// </summary>
     public IEnumerable<Exhibit> MostTypical(Sample window)
     {
         Sample rows = window.Shuffled(MostRows, new SeededRandom(0));
         var nearest = NearestExamples.Among(reference, _fields);
         Func<int, double> typicality = nearest is null ? Witness(Points(rows)) : NeighbourGap(Points(rows));
-        IEnumerable<Exhibit> typical = Enumerable.Range(0, rows.Count).OrderByDescending(typicality).Take(Shown).Select(row => new Exhibit("typical of the change", rows, row));
+        IEnumerable<Exhibit> typical = Enumerable
+            .Range(0, rows.Count)
+            .OrderByDescending(typicality)
+            .Take(Shown)
+            .Select(row => new Exhibit("typical of the change", rows, row));
         return nearest is null ? typical : typical.SelectMany(nearest.Beside);
     }
 
@@ -37,16 +48,34 @@ internal sealed class DriftedEvents(Sample reference, IReadOnlyList<int> fields)
     public Onset Began(IReadOnlyList<Pane> windows)
     {
         (FourierFeatures map, float[] normal) = Features();
-        var events = windows.SelectMany(window =>
-        {
-            Sample sample = window.ToSample();
-            Matrix features = map.Transform(Points(sample));
-            return window.Reservoir.InOrder().Select((slot, row) => (Row: window.Reservoir.Position(slot), Time: window.Reservoir.Time(slot), Features: (float[])[.. features.Row(row), Unprecedented(sample, row)]));
-        }).DistinctBy(sampled => sampled.Row).OrderBy(sampled => sampled.Row).ToList();
+        var events = windows
+            .SelectMany(window =>
+            {
+                Sample sample = window.ToSample();
+                Matrix features = map.Transform(Points(sample));
+                return window
+                    .Reservoir.InOrder()
+                    .Select(
+                        (slot, row) =>
+                            (
+                                Row: window.Reservoir.Position(slot),
+                                Time: window.Reservoir.Time(slot),
+                                Features: (float[])[.. features.Row(row), Unprecedented(sample, row)]
+                            )
+                    );
+            })
+            .DistinctBy(sampled => sampled.Row)
+            .OrderBy(sampled => sampled.Row)
+            .ToList();
 
         // The reference goes first, so that a change at the very first row is found too.
         int padding = events.Count;
-        int index = ChangePoint.Find([.. Enumerable.Repeat<float[]>([.. normal, 0], padding), .. events.Select(sampled => sampled.Features)], margin: 3).Index;
+        int index = ChangePoint
+            .Find(
+                [.. Enumerable.Repeat<float[]>([.. normal, 0], padding), .. events.Select(sampled => sampled.Features)],
+                margin: 3
+            )
+            .Index;
         (long first, long time, _) = events[Math.Clamp(index - padding, 0, events.Count - 1)];
         return new Onset(first, TimeText.ToInstant(time));
     }
@@ -59,7 +88,10 @@ internal sealed class DriftedEvents(Sample reference, IReadOnlyList<int> fields)
         return row => TensorPrimitives.Dot(features.Row(row), witness);
     }
 
-    /// <summary>How much nearer a row's neighbours are in the window than in the reference. Among long vectors this finds small clusters, which the witness misses.</summary>
+    /// <summary>
+    /// How much nearer a row's neighbours are in the window than in the reference. Among long vectors this finds small
+    /// clusters, which the witness misses.
+    /// </summary>
     private Func<int, double> NeighbourGap(Matrix points)
     {
         PointColumns before = new(Points(reference.Shuffled(MostRows, new SeededRandom(0)))), now = new(points);
@@ -73,9 +105,16 @@ internal sealed class DriftedEvents(Sample reference, IReadOnlyList<int> fields)
         return row => Reach(before, row, skipped: 0) - Reach(now, row, skipped: 1);
     }
 
-    /// <summary>Large for an event with a category value never seen before, which marks an onset more surely than any mean.</summary>
+    /// <summary>
+    /// Large for an event with a category value never seen before, which marks an onset more surely than any mean.
+    /// </summary>
     private float Unprecedented(Sample sample, int row) =>
-        _fields.Any(number => sample.Schema.Fields[number] is { IsCategorical: true, OpenEnded: false } field && sample.Value(row, number) >= field.Categories.Count) ? 5 : 0;
+        _fields.Any(number =>
+            sample.Schema.Fields[number] is { IsCategorical: true, OpenEnded: false } field
+            && sample.Value(row, number) >= field.Categories.Count
+        )
+            ? 5
+            : 0;
 
     private (FourierFeatures Map, float[] Normal) Features()
     {
@@ -90,7 +129,9 @@ internal sealed class DriftedEvents(Sample reference, IReadOnlyList<int> fields)
     private Matrix Points(Sample sample)
     {
         int[] columns = [.. _fields.SelectMany(field => sample.Encoder.Fields[field].Columns())];
-        return Matrix.Create(sample.Count, columns.Length + _fields.Length, (row, j) =>
-            j < columns.Length ? sample.Points[row, columns[j]] : double.IsNaN(sample.Value(row, _fields[j - columns.Length])) ? 3 : 0);
+        return Matrix.Create(sample.Count, columns.Length + _fields.Length, (row, j) => j < columns.Length
+                ? sample.Points[row, columns[j]]
+            : double.IsNaN(sample.Value(row, _fields[j - columns.Length])) ? 3
+            : 0);
     }
 }

@@ -21,31 +21,66 @@ internal static class Relations
     public static Relation? Find(Sample reference, Sample window, RelationAxis? axis)
     {
         Encoder encoder = reference.Encoder;
-        int[] columns = [.. encoder.Fields.Where((_, f) => encoder.Schema.Fields[f].IsCategorical || Encoder.IsScalar(encoder.Schema.Fields[f]))
-            .SelectMany(field => Enumerable.Range(field.Start, field.Count)).Take(MostColumns)];
+        int[] columns =
+        [
+            .. encoder
+                .Fields.Where(
+                    (_, f) => encoder.Schema.Fields[f].IsCategorical || Encoder.IsScalar(encoder.Schema.Fields[f])
+                )
+                .SelectMany(field => Enumerable.Range(field.Start, field.Count))
+                .Take(MostColumns),
+        ];
         int[] fields = [.. columns.Select(encoder.FieldOf)];
-        ((Matrix before, double[] usual), (Matrix after, double[] present)) = (Correlations(reference, columns), Correlations(window, columns));
+        ((Matrix before, double[] usual), (Matrix after, double[] present)) = (
+            Correlations(reference, columns),
+            Correlations(window, columns)
+        );
         double[] spreads = [.. usual.Zip(present, Math.Max)];
         double Change(int i, int j) => Math.Abs(after[i, j] - before[i, j]);
 
         // On an axis, the fields that load on it are the suspects; otherwise the change must stand out of the noise.
-        double noise = Math.Sqrt((1.0 / Math.Min(MostRows, reference.Count)) + (1.0 / Math.Min(MostRows, window.Count)));
-        (double Weight, int I, int J) best = Enumerable.Range(0, columns.Length)
-            .SelectMany(i => Enumerable.Range(0, i).Where(j => fields[i] != fields[j]).Select(j => (
-                axis is null ? Change(i, j) - (4 * noise) : Math.Abs(axis.Weights[columns[i]] * axis.Weights[columns[j]]) * spreads[i] * spreads[j] * (NotableChange + Change(i, j)), j, i)))
-            .DefaultIfEmpty().Max();
+        double noise = Math.Sqrt(
+            (1.0 / Math.Min(MostRows, reference.Count)) + (1.0 / Math.Min(MostRows, window.Count))
+        );
+        (double Weight, int I, int J) best = Enumerable
+            .Range(0, columns.Length)
+            .SelectMany(i =>
+                Enumerable
+                    .Range(0, i)
+                    .Where(j => fields[i] != fields[j])
+                    .Select(j =>
+                        (
+                            axis is null
+                                ? Change(i, j) - (4 * noise)
+                                : Math.Abs(axis.Weights[columns[i]] * axis.Weights[columns[j]])
+                                    * spreads[i]
+                                    * spreads[j]
+                                    * (NotableChange + Change(i, j)),
+                            j,
+                            i
+                        )
+                    )
+            )
+            .DefaultIfEmpty()
+            .Max();
         if (best.Weight <= 0)
         {
             return null;
         }
 
         (double was, double now) = (before[best.I, best.J], after[best.I, best.J]);
-        string verb = axis is not null && Math.Abs(now - was) < NotableChange ? "no longer keep their usual relation"
+        string verb =
+            axis is not null && Math.Abs(now - was) < NotableChange ? "no longer keep their usual relation"
             : Math.Abs(was) < NotableChange ? $"now move {(now > 0 ? "together" : "against each other")}"
-            : now * Math.Sign(was) < Math.Abs(was) / 2 ? $"no longer move {(was > 0 ? "together" : "against each other")}"
+            : now * Math.Sign(was) < Math.Abs(was) / 2
+                ? $"no longer move {(was > 0 ? "together" : "against each other")}"
             : "changed how closely they move together";
         string names = $"{encoder.Schema.Fields[fields[best.I]].Name} and {encoder.Schema.Fields[fields[best.J]].Name}";
-        return new Relation(fields[best.I], fields[best.J], Math.Abs(now - was) < 0.05 ? $"{names} {verb}" : $"{names} {verb} (correlation {was:0.00} -> {now:0.00})");
+        return new Relation(
+            fields[best.I],
+            fields[best.J],
+            Math.Abs(now - was) < 0.05 ? $"{names} {verb}" : $"{names} {verb} (correlation {was:0.00} -> {now:0.00})"
+        );
     }
 
     /// <summary>
@@ -59,19 +94,32 @@ internal static class Relations
             return (null, relation.Sentence);
         }
 
-        (double jump, int field) = new[] { relation.First, relation.Second }.Select(field => new View(ViewKind.Field, field))
+        (double jump, int field) = new[] { relation.First, relation.Second }
+            .Select(field => new View(ViewKind.Field, field))
             .Max(view => (TensorPrimitives.Distance(view.Mean(lastCalm), view.Mean(window)), view.Index));
         string name = window.Plan.Schema.Fields[field].Name;
-        return jump < NotableJump ? (null, relation.Sentence) : (name, $"{relation.Sentence}; since the last normal window, {name}: {new FieldSentences(lastCalm, window).Of(field, 0)}");
+        return jump < NotableJump
+            ? (null, relation.Sentence)
+            : (
+                name,
+                $"{relation.Sentence}; since the last normal window, {name}: {new FieldSentences(lastCalm, window).Of(field, 0)}"
+            );
     }
 
     private static (Matrix Correlations, double[] Deviations) Correlations(Sample sample, int[] columns)
     {
-        Matrix points = (sample.Count > MostRows ? sample.Shuffled(MostRows, new SeededRandom(0)) : sample).Points.SelectColumns(columns);
+        Matrix points = (
+            sample.Count > MostRows ? sample.Shuffled(MostRows, new SeededRandom(0)) : sample
+        ).Points.SelectColumns(columns);
         double[] means = points.ColumnMeans();
         Matrix centred = Matrix.Create(points.Rows, points.Columns, (i, j) => points[i, j] - means[j]);
         Matrix scatter = MatrixProduct.Multiply(centred.Transpose(), centred);
         double[] deviations = [.. columns.Select((_, j) => Math.Sqrt(scatter[j, j] / points.Rows))];
-        return (Matrix.Create(columns.Length, columns.Length, (i, j) => scatter[i, j] / Math.Max(1e-6, points.Rows * deviations[i] * deviations[j])), deviations);
+        return (
+            Matrix.Create(columns.Length, columns.Length, (i, j) =>
+                scatter[i, j] / Math.Max(1e-6, points.Rows * deviations[i] * deviations[j])
+            ),
+            deviations
+        );
     }
 }

@@ -27,8 +27,12 @@ internal static class ValueText
         var values = new Dictionary<string, string?>();
         foreach ((int number, Field field) in sample.Schema.Fields.Index().Where(field => !field.Item.Redacted))
         {
-            double[] value = sample.Row(exhibit.Row).Slice(sample.Schema.Slot(number), Math.Min(field.Length, MostVectorNumbers)).ToArray();
-            values[field.Name] = double.IsNaN(value[0]) ? null
+            double[] value = sample
+                .Row(exhibit.Row)
+                .Slice(sample.Schema.Slot(number), Math.Min(field.Length, MostVectorNumbers))
+                .ToArray();
+            values[field.Name] =
+                double.IsNaN(value[0]) ? null
                 : field.Kind != FieldKind.Vector ? Of(pane, number, value[0])
                 : $"[{string.Join(", ", value.Select(part => Figures.Number(part, 4)))}{(field.Length > value.Length ? ", ..." : "")}]";
         }

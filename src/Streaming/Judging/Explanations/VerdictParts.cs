@@ -2,10 +2,25 @@ using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Judging.Explanations;
 
-internal sealed record FieldVerdict(string Name, FieldKind Kind, bool Drift, double PValue, double Distance, double? Score, string Summary);
+internal sealed record FieldVerdict(
+    string Name,
+    FieldKind Kind,
+    bool Drift,
+    double PValue,
+    double Distance,
+    double? Score,
+    string Summary
+);
 
 /// <param name="Notes">What it has to add, or why it could not run.</param>
-internal sealed record DetectorVerdict(string Name, bool Drift, double? PValue, double? Distance, double? Score, IReadOnlyList<string> Notes);
+internal sealed record DetectorVerdict(
+    string Name,
+    bool Drift,
+    double? PValue,
+    double? Distance,
+    double? Score,
+    IReadOnlyList<string> Notes
+);
 
 internal sealed record SegmentVerdict(string Name, long Events, double Score, string Summary);
 

@@ -43,7 +43,10 @@ internal sealed record Calendar(long Length, TimeZoneInfo Zone, int Season = 0)
     /// </summary>
     public static bool MayStartPeriod(long start, long end, long history)
     {
-        if (TimeText.ToInstant(start - (14 * Hour)) is not { } early || TimeText.ToInstant(end + (14 * Hour)) is not { } late)
+        if (
+            TimeText.ToInstant(start - (14 * Hour)) is not { } early
+            || TimeText.ToInstant(end + (14 * Hour)) is not { } late
+        )
         {
             return false;
         }
@@ -52,7 +55,8 @@ internal sealed record Calendar(long Length, TimeZoneInfo Zone, int Season = 0)
         return history <= Day + Hour || (history <= 7 * Day && startsWeek) || early.Month != late.Month;
     }
 
-    private DateTime Local(long time) => TimeZoneInfo.ConvertTime(TimeText.ToInstant(time) ?? DateTimeOffset.UnixEpoch, Zone).DateTime;
+    private DateTime Local(long time) =>
+        TimeZoneInfo.ConvertTime(TimeText.ToInstant(time) ?? DateTimeOffset.UnixEpoch, Zone).DateTime;
 }
 
 internal enum Rhythm

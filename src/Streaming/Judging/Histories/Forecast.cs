@@ -10,7 +10,8 @@ internal readonly record struct Forecast(float Low, float Middle, float High)
     public static Forecast At(double level) => new((float)level, (float)level, (float)level);
 
     /// <summary>From the latest windows.</summary>
-    public static Forecast Recent(Series series, long before) => Of(series.Latest(stackalloc float[Peers], before), least: 3);
+    public static Forecast Recent(Series series, long before) =>
+        Of(series.Latest(stackalloc float[Peers], before), least: 3);
 
     /// <summary>From the same point of the latest cycles. A week of days takes in weekends, and so holidays.</summary>
     /// <param name="slack">The windows this much earlier and later count too.</param>

@@ -28,7 +28,10 @@ internal sealed class Series
     {
         var series = new Series { _head = reader.ReadArray<Head>(1)[0], _ring = reader.ReadArray<Point>() };
         BinaryArrays.Require(series._head.Length is >= 0 and <= Capacity);
-        BinaryArrays.Require(series._ring.Length == 0 || (BitOperations.IsPow2(series._ring.Length) && series._ring.Length >= series._head.Length));
+        BinaryArrays.Require(
+            series._ring.Length == 0
+                || (BitOperations.IsPow2(series._ring.Length) && series._ring.Length >= series._head.Length)
+        );
         return series;
     }
 
@@ -43,10 +46,24 @@ internal sealed class Series
 
     public void Add(long index, double value, double weight)
     {
-        var point = new Point((float)Math.Clamp(value, -1e37, 1e37), (float)Math.Clamp(weight, 1e-30, 1e30), Era.Normal);
+        var point = new Point(
+            (float)Math.Clamp(value, -1e37, 1e37),
+            (float)Math.Clamp(weight, 1e-30, 1e30),
+            Era.Normal
+        );
         if (IsEmpty || index <= _head.Last || index - _head.Last >= Capacity)
         {
-            (_ring, _head) = ([], new Head { Last = index, Length = 1, Least = point.Value, Most = point.Value, Weight = point.Weight });
+            (_ring, _head) = (
+                [],
+                new Head
+                {
+                    Last = index,
+                    Length = 1,
+                    Least = point.Value,
+                    Most = point.Value,
+                    Weight = point.Weight,
+                }
+            );
         }
         else if (_ring.Length == 0 && point.Value == _head.Least)
         {

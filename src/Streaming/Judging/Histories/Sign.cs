@@ -1,6 +1,8 @@
 namespace Driftd.Streaming.Judging.Histories;
 
-/// <summary>One thing that is measured in every window. Of two that break together, the earlier here tells the story.</summary>
+/// <summary>
+/// One thing that is measured in every window. Of two that break together, the earlier here tells the story.
+/// </summary>
 internal sealed class Sign
 {
     private static readonly Dictionary<string, Sign> ByName = [];
@@ -26,7 +28,8 @@ internal sealed class Sign
 
     public static Sign Magnitude { get; } = Level("magnitude", "typical size, in powers of ten");
 
-    public static Sign Respelt { get; } = Format("respelt", "share of usual values that are spelt another way", Up).Relative();
+    public static Sign Respelt { get; } =
+        Format("respelt", "share of usual values that are spelt another way", Up).Relative();
 
     public static Sign Newcomer { get; } = Format("newcomer", "share of one unfamiliar value", Up).Relative(spans: 2);
 
@@ -44,7 +47,8 @@ internal sealed class Sign
 
     public static Sign Tenths { get; } = Format("tenths", "share with at most one decimal");
 
-    public static Sign Segment { get; } = Format("segment", "share of events in a segment that stands out", Up).Relative(spans: 2);
+    public static Sign Segment { get; } =
+        Format("segment", "share of events in a segment that stands out", Up).Relative(spans: 2);
 
     public static Sign Trait { get; } = Format("spelling", "share of values that are spelt that way");
 
@@ -108,7 +112,9 @@ internal sealed class Sign
     /// </summary>
     public int Blatant => this == Middle || this == Low || this == High ? 5 : 2;
 
-    /// <summary>Whether it measures against what is usual, and so is back to normal once a change is accepted.</summary>
+    /// <summary>
+    /// Whether it measures against what is usual, and so is back to normal once a change is accepted.
+    /// </summary>
     public bool IsRelative { get; private set; }
 
     /// <summary>How many windows in a row one reading speaks for.</summary>
@@ -120,11 +126,14 @@ internal sealed class Sign
 
     public static Sign? Named(string name) => ByName.GetValueOrDefault(name);
 
-    private static Sign Format(string name, string meaning, int side = 0) => new(name, meaning, true, SignRole.Format, side);
+    private static Sign Format(string name, string meaning, int side = 0) =>
+        new(name, meaning, true, SignRole.Format, side);
 
-    private static Sign Share(string name, string meaning, int side = 0) => new(name, meaning, true, SignRole.Value, side);
+    private static Sign Share(string name, string meaning, int side = 0) =>
+        new(name, meaning, true, SignRole.Value, side);
 
-    private static Sign Level(string name, string meaning, int side = 0) => new(name, meaning, false, SignRole.Value, side);
+    private static Sign Level(string name, string meaning, int side = 0) =>
+        new(name, meaning, false, SignRole.Value, side);
 
     private static Sign Memory(string name, string meaning) => new(name, meaning, false, SignRole.Memory, 0);
 
@@ -140,7 +149,9 @@ internal enum SignRole
     /// <summary>It is only remembered, for other signs to use.</summary>
     Memory,
 
-    /// <summary>It tells how the data is written, which the weather does not change. It breaks by leaving its record.</summary>
+    /// <summary>
+    /// It tells how the data is written, which the weather does not change. It breaks by leaving its record.
+    /// </summary>
     Format,
 
     /// <summary>It may wander and have seasons, so it breaks only by a larger jump than it is known to make.</summary>
@@ -148,7 +159,9 @@ internal enum SignRole
 }
 
 /// <summary>A sign in one window.</summary>
-/// <param name="Weight">For a share, the independent values behind it; for a level, one over its sampling variance.</param>
+/// <param name="Weight">
+/// For a share, the independent values behind it; for a level, one over its sampling variance.
+/// </param>
 /// <param name="Floor">The least change that matters.</param>
 internal readonly record struct Reading(Sign Sign, double Value, double Weight, double Floor = Reading.LeastShare)
 {

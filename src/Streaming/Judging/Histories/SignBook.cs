@@ -5,7 +5,9 @@ using Driftd.Core.Sketches;
 
 namespace Driftd.Streaming.Judging.Histories;
 
-/// <summary>All the signs of one subject: a field, a pair of fields, or the stream. They break and settle together.</summary>
+/// <summary>
+/// All the signs of one subject: a field, a pair of fields, or the stream. They break and settle together.
+/// </summary>
 internal sealed class SignBook
 {
     private const int MostSpells = 12;
@@ -39,7 +41,11 @@ internal sealed class SignBook
 
     public void Add(in Reading reading)
     {
-        if (double.IsFinite(reading.Value) && reading.Weight > 0 && !(reading is { WasZero: true, Value: 0 } && this[reading.Sign, reading.Key] is null))
+        if (
+            double.IsFinite(reading.Value)
+            && reading.Weight > 0
+            && !(reading is { WasZero: true, Value: 0 } && this[reading.Sign, reading.Key] is null)
+        )
         {
             _readings.Add(reading);
             Judged += reading.Quiet || reading.Sign.Role == SignRole.Memory ? 0 : 1;
@@ -51,7 +57,9 @@ internal sealed class SignBook
 
     public void Forget(Sign sign, long key) => _watches.Remove((sign, key));
 
-    /// <summary>Judges the readings that were added; returns whether a level that had settled is back at the old one.</summary>
+    /// <summary>
+    /// Judges the readings that were added; returns whether a level that had settled is back at the old one.
+    /// </summary>
     public bool Judge(in Terms terms)
     {
         bool returned = HasReturned(terms.For);
@@ -75,7 +83,8 @@ internal sealed class SignBook
             }
 
             Standing standing = watch.Take(reading, terms);
-            standing = standing == Standing.Broken && _head is { Witness: not 0, Back: > 0 } ? Standing.Suspect : standing;
+            standing =
+                standing == Standing.Broken && _head is { Witness: not 0, Back: > 0 } ? Standing.Suspect : standing;
             IsSuspect |= standing == Standing.Suspect;
             if (standing == Standing.Broken)
             {
@@ -99,7 +108,9 @@ internal sealed class SignBook
         }
 
         long since = Broken.Min(watch => watch.Since), length = terms.Calendar.Length;
-        ulong signs = Broken.Aggregate(0UL, (mask, watch) => mask | (1UL << (watch.Sign.Name.Sum(letter => letter) + watch.Side)));
+        ulong signs = Broken.Aggregate(0UL, (mask, watch) =>
+            mask | (1UL << (watch.Sign.Name.Sum(letter => letter) + watch.Side))
+        );
         if (_spells.Count == 0 || since > _spells[^1].Last + 1)
         {
             _spells.RemoveRange(0, Math.Max(0, _spells.Count + 1 - MostSpells));
@@ -137,14 +148,23 @@ internal sealed class SignBook
         since = _spells.Count > 0 ? Math.Min(since, _spells[^1].First) : since;
         SignWatch? witness = _watches.Values.Where(watch => watch is { IsBroken: true, Sign.IsRelative: false })
             .OrderBy(watch => watch.Sign.Rank).ThenBy(watch => watch.Key).FirstOrDefault();
-        (_head.Witness, _head.WitnessKey, _head.Back) = witness is null ? (0, 0, 0) : (Tag(witness.Sign), witness.Key, 0);
+        (_head.Witness, _head.WitnessKey, _head.Back) = witness is null
+            ? (0, 0, 0)
+            : (Tag(witness.Sign), witness.Key, 0);
         foreach (SignWatch watch in _watches.Values)
         {
             Series series = watch.Series;
             double now = series[series.Last].Era == Era.Broken ? series.Usual(Era.Broken) : double.NaN;
             Span<float> normal = series.Latest(new float[Series.Capacity]);
-            bool moved = !watch.Sign.IsRelative
-                && (watch.IsBroken || (!normal.IsEmpty && (now < TensorPrimitives.Min<float>(normal) || now > TensorPrimitives.Max<float>(normal))));
+            bool moved =
+                !watch.Sign.IsRelative
+                && (
+                    watch.IsBroken
+                    || (
+                        !normal.IsEmpty
+                        && (now < TensorPrimitives.Min<float>(normal) || now > TensorPrimitives.Max<float>(normal))
+                    )
+                );
             series.Relabel(Era.Former, Era.None);
             if (moved)
             {
@@ -205,7 +225,11 @@ internal sealed class SignBook
     {
         foreach (ref readonly Reading reading in _head.Witness == 0 ? [] : CollectionsMarshal.AsSpan(_readings))
         {
-            if (reading.Key == _head.WitnessKey && Tag(reading.Sign) == _head.Witness && this[reading.Sign, reading.Key] is { Series: var series })
+            if (
+                reading.Key == _head.WitnessKey
+                && Tag(reading.Sign) == _head.Witness
+                && this[reading.Sign, reading.Key] is { Series: var series }
+            )
             {
                 (double former, double settled) = (series.Usual(Era.Former), series.Usual());
                 _head.Back = Math.Abs(reading.Value - former) < 0.3 * Math.Abs(settled - former) ? _head.Back + 1 : 0;
@@ -219,8 +243,15 @@ internal sealed class SignBook
     /// <summary>A slight excursion that has come and gone by itself twice is how the field behaves.</summary>
     private void LearnHabit(long index)
     {
-        if (_spells is [.., var latest] && latest.Severity < 0 && index == latest.Last + 3
-            && _spells.FindAll(spell => spell.Severity < 0 && (spell.Signs & latest.Signs) != 0 && index - spell.Last < Series.Capacity) is { Count: > 1 } habit)
+        if (
+            _spells is [.., var latest]
+            && latest.Severity < 0
+            && index == latest.Last + 3
+            && _spells.FindAll(spell =>
+                spell.Severity < 0 && (spell.Signs & latest.Signs) != 0 && index - spell.Last < Series.Capacity
+            )
+                is { Count: > 1 } habit
+        )
         {
             foreach (SignWatch watch in _watches.Values)
             {
@@ -234,9 +265,17 @@ internal sealed class SignBook
     {
         Spell now = _spells[^1];
         Spell[] alike = [.. _spells.SkipLast(1).Where(spell => (spell.Signs & now.Signs) != 0)];
-        return alike.SelectMany((second, i) => alike.Take(i)
-                .Where(first => now.Last - now.First <= (1.5 * Math.Max(first.Last - first.First, second.Last - second.First)) + 1)
-                .Select(first => calendar.RhythmOf(first.Start, second.Start, now.Start)))
+        return alike
+            .SelectMany(
+                (second, i) =>
+                    alike
+                        .Take(i)
+                        .Where(first =>
+                            now.Last - now.First
+                            <= (1.5 * Math.Max(first.Last - first.First, second.Last - second.First)) + 1
+                        )
+                        .Select(first => calendar.RhythmOf(first.Start, second.Start, now.Start))
+            )
             .FirstOrDefault(rhythm => rhythm != Rhythm.None);
     }
 

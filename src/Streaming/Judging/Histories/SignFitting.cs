@@ -56,8 +56,15 @@ internal static class SignFitting
         if (sign.Role == SignRole.Value)
         {
             (model.Rises, model.Falls) = (Tail(model, sign, past, needs, 1), Tail(model, sign, past, needs, -1));
-            model.HeavySide = sign.IsShare || sign.Side != 0 ? 0 : model.Rises.Excess > Lopsided * model.Falls.Excess ? 1 : model.Falls.Excess > Lopsided * model.Rises.Excess ? -1 : 0;
-            (model.Rises, model.Falls) = model.HeavySide == 0 ? (model.Rises, model.Falls) : (Tail(model, sign, past, needs, 1), Tail(model, sign, past, needs, -1));
+            model.HeavySide =
+                sign.IsShare || sign.Side != 0 ? 0
+                : model.Rises.Excess > Lopsided * model.Falls.Excess ? 1
+                : model.Falls.Excess > Lopsided * model.Rises.Excess ? -1
+                : 0;
+            (model.Rises, model.Falls) =
+                model.HeavySide == 0
+                    ? (model.Rises, model.Falls)
+                    : (Tail(model, sign, past, needs, 1), Tail(model, sign, past, needs, -1));
         }
 
         return model;
@@ -72,7 +79,10 @@ internal static class SignFitting
             foreach (Past point in past[(end - needs)..end])
             {
                 // A window of far fewer events than most sets no record.
-                float error = point.Weight > typicalWeight / 4 ? 0 : MathF.Sqrt(Math.Max(0, point.Value * (1 - point.Value)) / point.Weight) + (1 / point.Weight);
+                float error =
+                    point.Weight > typicalWeight / 4
+                        ? 0
+                        : MathF.Sqrt(Math.Max(0, point.Value * (1 - point.Value)) / point.Weight) + (1 / point.Weight);
                 (low, high) = (Math.Max(low, point.Value + error), Math.Min(high, point.Value - error));
             }
 
@@ -98,16 +108,23 @@ internal static class SignFitting
             if (i + 1 >= needs)
             {
                 ReadOnlySpan<double> run = deviations[(i + 1 - needs)..(i + 1)];
-                worst = Math.Max(worst, Math.Max(TensorPrimitives.Min(run), -TensorPrimitives.Max(run)) * Math.Sqrt(needs));
+                worst = Math.Max(
+                    worst,
+                    Math.Max(TensorPrimitives.Min(run), -TensorPrimitives.Max(run)) * Math.Sqrt(needs)
+                );
             }
         }
 
         double dispersion = squares / past.Length;
-        model.Dispersion = dispersion <= 1.3 + (2 / Math.Sqrt(past.Length)) && worst < 4.5 ? (float)Math.Max(1, dispersion) : 0;
+        model.Dispersion =
+            dispersion <= 1.3 + (2 / Math.Sqrt(past.Length)) && worst < 4.5 ? (float)Math.Max(1, dispersion) : 0;
 
         // Small windows cannot show that a share of values does not wander a little.
         double information = total / past.Length * model.Level * (1 - model.Level);
-        model.Wander = sign.Role == SignRole.Value ? (float)Math.Min(0.5, Math.Sqrt(2 * Math.Sqrt(2.0 / past.Length) / Math.Max(1e-9, information))) : 0;
+        model.Wander =
+            sign.Role == SignRole.Value
+                ? (float)Math.Min(0.5, Math.Sqrt(2 * Math.Sqrt(2.0 / past.Length) / Math.Max(1e-9, information)))
+                : 0;
         return model.IsPlain;
     }
 
@@ -120,11 +137,16 @@ internal static class SignFitting
             (values[i], weights[i]) = (past[i].Value, past[i].Weight);
         }
 
-        (model.Level, model.Resolution) = ((float)Series.Median(values), (float)Math.Clamp(0.5 / (Series.Median(weights) + 1), 1e-7, 0.25));
+        (model.Level, model.Resolution) = (
+            (float)Series.Median(values),
+            (float)Math.Clamp(0.5 / (Series.Median(weights) + 1), 1e-7, 0.25)
+        );
         return Series.Median(weights);
     }
 
-    /// <summary>Takes the forecast that would have been nearest, and of two that are about as good the simpler.</summary>
+    /// <summary>
+    /// Takes the forecast that would have been nearest, and of two that are about as good the simpler.
+    /// </summary>
     private static void ChoosePeriod(ref SignModel model, Series series, ReadOnlySpan<Past> past, Calendar calendar)
     {
         past = past[^Math.Min(past.Length, 256)..];
@@ -134,7 +156,11 @@ internal static class SignFitting
         int found = calendar is { Season: 0, FindsSeason: true, PerDay: 0 } ? LikeliestPeriod(series, past) : 0;
         foreach (int period in (ReadOnlySpan<int>)[calendar.Season, calendar.FindsSeason ? calendar.PerDay : 0, found])
         {
-            if (period > 1 && Error(model with { Period = period, Slack = 0 }, series, past) is var error && error < least)
+            if (
+                period > 1
+                && Error(model with { Period = period, Slack = 0 }, series, past) is var error
+                && error < least
+            )
             {
                 (model.Period, model.Slack, least) = (period, period == calendar.PerDay ? calendar.Slack : 0, error);
             }
@@ -150,9 +176,15 @@ internal static class SignFitting
             foreach (Past point in past[^Math.Min(past.Length, 96)..])
             {
                 // Two cycles back as well, or any short period would suit a sign that only wanders.
-                if (series[point.Index - period] is { Era: Era.Normal } near && series[point.Index - (2 * period)] is { Era: Era.Normal } far)
+                if (
+                    series[point.Index - period] is { Era: Era.Normal } near
+                    && series[point.Index - (2 * period)] is { Era: Era.Normal } far
+                )
                 {
-                    (sum, count) = (sum + Math.Abs(point.Value - near.Value) + Math.Abs(point.Value - far.Value), count + 1);
+                    (sum, count) = (
+                        sum + Math.Abs(point.Value - near.Value) + Math.Abs(point.Value - far.Value),
+                        count + 1
+                    );
                 }
             }
 
@@ -170,7 +202,11 @@ internal static class SignFitting
             if (model.Forecast(series, point.Index, point.Index) is { IsKnown: true } forecast)
             {
                 double weight = Math.Sqrt(point.Weight);
-                (sum, total, count) = (sum + (weight * Math.Abs(point.Value - forecast.Middle)), total + weight, count + 1);
+                (sum, total, count) = (
+                    sum + (weight * Math.Abs(point.Value - forecast.Middle)),
+                    total + weight,
+                    count + 1
+                );
             }
         }
 

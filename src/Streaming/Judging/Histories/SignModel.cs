@@ -15,7 +15,9 @@ internal struct SignModel
     /// <summary>The normal windows that it was fitted to; 0 before the first fit.</summary>
     public int Points;
 
-    /// <summary>0 where the sign keeps one level, 1 where it follows its recent past, else its season in windows.</summary>
+    /// <summary>
+    /// 0 where the sign keeps one level, 1 where it follows its recent past, else its season in windows.
+    /// </summary>
     public int Period;
 
     public int Slack;
@@ -62,5 +64,7 @@ internal struct SignModel
 
     /// <summary>The deviation that has some surprise when it is held.</summary>
     public readonly double Bound(int side, double surprise) =>
-        (side > 0 ? Rises : Falls).Bound(surprise) is var bound && side == HeavySide ? Math.Sinh(Math.Min(bound, 20)) : bound;
+        (side > 0 ? Rises : Falls).Bound(surprise) is var bound && side == HeavySide
+            ? Math.Sinh(Math.Min(bound, 20))
+            : bound;
 }

@@ -39,7 +39,10 @@ internal sealed class SignWatch(Sign sign, long key)
     public double Limit { get; private set; }
 
     /// <summary>Whether it is off by little more than it takes to be noticed.</summary>
-    public bool IsMild => Math.Abs(Value - Expected) < 3.5 * Math.Abs(Limit - Expected) && sign != Sign.Volume && !(sign.IsShare && Math.Abs(Value - Expected) > 0.25);
+    public bool IsMild =>
+        Math.Abs(Value - Expected) < 3.5 * Math.Abs(Limit - Expected)
+        && sign != Sign.Volume
+        && !(sign.IsShare && Math.Abs(Value - Expected) > 0.25);
 
     public static SignWatch? Read(BinaryReader reader)
     {
@@ -50,7 +53,9 @@ internal sealed class SignWatch(Sign sign, long key)
         return sign is null ? null : watch;
     }
 
-    /// <summary>Judges a reading, then learns it. If it turns out to be part of a break, the book unlearns it.</summary>
+    /// <summary>
+    /// Judges a reading, then learns it. If it turns out to be part of a break, the book unlearns it.
+    /// </summary>
     public Standing Take(in Reading reading, in Terms terms)
     {
         Value = reading.Value;
@@ -62,10 +67,15 @@ internal sealed class SignWatch(Sign sign, long key)
     /// <summary>Where it would have been normal in some window, going by the present break.</summary>
     public (double? Low, double? High) Band(long index)
     {
-        Forecast forecast = _model.Points == 0 ? Forecast.At(Expected) : _model.Forecast(Series, index, Math.Min(index, Since));
+        Forecast forecast =
+            _model.Points == 0 ? Forecast.At(Expected) : _model.Forecast(Series, index, Math.Min(index, Since));
         double reach = Math.Abs(Limit - Expected);
-        (double least, double most) = sign.IsShare ? (0, 1) : (sign == Sign.Volume ? 0 : double.MinValue, double.MaxValue);
-        return forecast.IsKnown ? (Math.Max(least, forecast.Middle - reach), Math.Min(most, forecast.Middle + reach)) : (null, null);
+        (double least, double most) = sign.IsShare
+            ? (0, 1)
+            : (sign == Sign.Volume ? 0 : double.MinValue, double.MaxValue);
+        return forecast.IsKnown
+            ? (Math.Max(least, forecast.Middle - reach), Math.Min(most, forecast.Middle + reach))
+            : (null, null);
     }
 
     /// <summary>Takes up a break that was found by another rule than this one's.</summary>
@@ -98,7 +108,13 @@ internal sealed class SignWatch(Sign sign, long key)
         }
 
         // Most signs are never far from anything they have been, and need no model.
-        if (Series.IsEmpty || !(Matters(reading, Series.Least, 1, terms.Strictness) || Matters(reading, Series.Most, -1, terms.Strictness)))
+        if (
+            Series.IsEmpty
+            || !(
+                Matters(reading, Series.Least, 1, terms.Strictness)
+                || Matters(reading, Series.Most, -1, terms.Strictness)
+            )
+        )
         {
             return Lull(reading);
         }
@@ -121,7 +137,8 @@ internal sealed class SignWatch(Sign sign, long key)
         return standing;
     }
 
-    private void Refit(in Terms terms) => _model = SignFitting.Fit(sign, Series, _run.Count > 0 ? _run[0].Index : terms.Index, terms);
+    private void Refit(in Terms terms) =>
+        _model = SignFitting.Fit(sign, Series, _run.Count > 0 ? _run[0].Index : terms.Index, terms);
 
     private Standing Extend(in Reading reading, in Terms terms)
     {
@@ -134,16 +151,26 @@ internal sealed class SignWatch(Sign sign, long key)
         }
 
         int side = reading.Value > forecast.Middle ? 1 : -1;
-        double edge = forecast.Edge(side), strictness = terms.Strictness * (terms.IsYoung(_model.Points) ? sign.Blatant : 1);
+        double edge = forecast.Edge(side),
+            strictness = terms.Strictness * (terms.IsYoung(_model.Points) ? sign.Blatant : 1);
 
         // What a share has held before is no break, unless it is out of season or was only sampling noise.
         bool byRecord = sign.IsShare && _model.Period <= 1 && !(_model.IsPlain && reading.Floor <= Reading.LeastShare);
-        double record = !byRecord ? edge : side > 0 ? Math.Max(edge, _model.RecordHigh) : Math.Min(edge, _model.RecordLow);
+        double record =
+            !byRecord ? edge
+            : side > 0 ? Math.Max(edge, _model.RecordHigh)
+            : Math.Min(edge, _model.RecordLow);
         bool wanted = sign.Side != -side && (sign.Role == SignRole.Format || terms.Only != -side);
-        double deviation = wanted && Matters(reading, record, side, strictness) ? side * _model.Deviation(sign, reading.Value, reading.Weight, edge) : 0;
+        double deviation =
+            wanted && Matters(reading, record, side, strictness)
+                ? side * _model.Deviation(sign, reading.Value, reading.Weight, edge)
+                : 0;
         bool byTail = sign.Role == SignRole.Value && !_model.IsPlain;
         double bound = byTail ? Math.Max(3, _model.Bound(side, terms.Threshold)) : Math.Sqrt(2 * terms.Threshold);
-        if (deviation < (IsBroken ? bound / 2 : LeastDeviation) || (!IsBroken && _model.Period <= 1 && !sign.IsShare && IsFamiliarLevel(reading)))
+        if (
+            deviation < (IsBroken ? bound / 2 : LeastDeviation)
+            || (!IsBroken && _model.Period <= 1 && !sign.IsShare && IsFamiliarLevel(reading))
+        )
         {
             return Lull(reading);
         }
@@ -156,16 +183,29 @@ internal sealed class SignWatch(Sign sign, long key)
         _state.Lulls = 0;
         (_state.Side, Expected, Limit) = (side, forecast.Middle, LimitOf(reading, record, side, strictness, bound));
         _run.RemoveRange(0, Math.Max(0, _run.Count + 1 - needs - ExtraWindows));
-        _run.Add(new Excursion(terms.Index, (float)reading.Value, (float)reading.Weight, (float)deviation, (float)(deviation / bound)));
+        _run.Add(
+            new Excursion(
+                terms.Index,
+                (float)reading.Value,
+                (float)reading.Weight,
+                (float)deviation,
+                (float)(deviation / bound)
+            )
+        );
         return IsBroken || (byTail ? HeldBeyond(bound, needs) : AddsUp(edge, needs, terms.Threshold)) ? Standing.Broken
             : deviation >= bound ? Standing.Suspect
             : Standing.Calm;
     }
 
-    /// <summary>Whether a level has often been just there, as one is that steps between weekdays and weekends.</summary>
+    /// <summary>
+    /// Whether a level has often been just there, as one is that steps between weekdays and weekends.
+    /// </summary>
     private bool IsFamiliarLevel(in Reading reading)
     {
-        Span<float> past = Series.Latest(stackalloc float[Series.Capacity], _run.Count > 0 ? _run[0].Index : long.MaxValue);
+        Span<float> past = Series.Latest(
+            stackalloc float[Series.Capacity],
+            _run.Count > 0 ? _run[0].Index : long.MaxValue
+        );
         int near = 0;
         foreach (float value in past)
         {
@@ -193,7 +233,10 @@ internal sealed class SignWatch(Sign sign, long key)
             // One wild window beside a slightly odd one is one wild window.
             least = Math.Min(least, window.Deviation);
             double share = Math.Clamp(hits / total, 0, 1);
-            double deviation = Math.Min(3 * least * Math.Sqrt(length), Side * _model.Deviation(sign, share, total, expected));
+            double deviation = Math.Min(
+                3 * least * Math.Sqrt(length),
+                Side * _model.Deviation(sign, share, total, expected)
+            );
             deviation /= Math.Sqrt(Math.Max(1, _model.Dispersion));
             if (length >= needs && Math.Abs(share - expected) * total >= LeastOffenders - 0.5
                 && (deviation * deviation / 2) + Math.Log(2.5 * deviation) >= threshold)
@@ -209,9 +252,17 @@ internal sealed class SignWatch(Sign sign, long key)
     /// <summary>Ends the run, unless the window is too small to tell that it is over.</summary>
     private Standing Lull(in Reading reading)
     {
-        if (_run.Count > 0 && _run[^1] is var last && (IsBroken || last.Strength >= 0.5) && _state.Lulls++ < LongestGap - 1
-            && (reading.Weight < last.Weight / 4 || (sign.IsShare && Math.Abs(last.Value - reading.Value) * reading.Weight < LeastOffenders))
-            && Side * (_model with { Wander = 0 }).Deviation(sign, reading.Value, reading.Weight, last.Value) > -2.5)
+        if (
+            _run.Count > 0
+            && _run[^1] is var last
+            && (IsBroken || last.Strength >= 0.5)
+            && _state.Lulls++ < LongestGap - 1
+            && (
+                reading.Weight < last.Weight / 4
+                || (sign.IsShare && Math.Abs(last.Value - reading.Value) * reading.Weight < LeastOffenders)
+            )
+            && Side * (_model with { Wander = 0 }).Deviation(sign, reading.Value, reading.Weight, last.Value) > -2.5
+        )
         {
             return Standing.Calm;
         }

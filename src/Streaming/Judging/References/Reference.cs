@@ -5,7 +5,9 @@ using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Judging.References;
 
-/// <summary>Normal data: all of it merged, a profile of its windows, and a few of them whole. Its size is bounded.</summary>
+/// <summary>
+/// Normal data: all of it merged, a profile of its windows, and a few of them whole. Its size is bounded.
+/// </summary>
 /// <param name="mostKept">The most windows to keep whole.</param>
 internal sealed class Reference(PanePlan plan, int mostKept = Reference.MostKept)
 {
@@ -102,7 +104,9 @@ internal sealed class Reference(PanePlan plan, int mostKept = Reference.MostKept
         // Dropping the window with the closest neighbours keeps the rest evenly spread.
         while (_kept.Count > Math.Max(2, mostKept))
         {
-            _kept.RemoveAt(Enumerable.Range(1, _kept.Count - 2).MinBy(i => _kept[i + 1].Span.Index - _kept[i - 1].Span.Index));
+            _kept.RemoveAt(
+                Enumerable.Range(1, _kept.Count - 2).MinBy(i => _kept[i + 1].Span.Index - _kept[i - 1].Span.Index)
+            );
         }
     }
 }

@@ -39,6 +39,10 @@ internal static class ReferenceFile
         using Stream stream = InputFile.Open(path);
         Span<byte> head = stackalloc byte[Magic.Length];
         stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false);
-        return head.SequenceEqual(Magic) ? Blob.Unpack(File.ReadAllBytes(path)[Magic.Length..], path, reader => Reference.Read(DetectorSummaries.ReadPlan(reader, rules), reader)) : null;
+        return head.SequenceEqual(Magic)
+            ? Blob.Unpack(File.ReadAllBytes(path)[Magic.Length..], path, reader =>
+                Reference.Read(DetectorSummaries.ReadPlan(reader, rules), reader)
+            )
+            : null;
     }
 }

@@ -22,7 +22,8 @@ internal sealed class ReferenceKeeper(PanePlan plan, Extent length, bool rolling
     /// <summary>Changes whenever something here does.</summary>
     public long Revision { get; private set; }
 
-    public double Progress => IsLearning ? Math.Min(1, (double)(length.IsTime ? Milliseconds(_parts) : Events(_parts)) / length.Amount) : 1;
+    public double Progress =>
+        IsLearning ? Math.Min(1, (double)(length.IsTime ? Milliseconds(_parts) : Events(_parts)) / length.Amount) : 1;
 
     /// <summary>How many windows a rolling reference may trail behind.</summary>
     public int? Trail => rolling ? 2 * (int)_parts.Max(part => part.Windows) : null;
@@ -38,7 +39,8 @@ internal sealed class ReferenceKeeper(PanePlan plan, Extent length, bool rolling
             Append(_parts, window);
         }
 
-        IsLearning = !length.IsCoveredBy(Events(_parts), Milliseconds(_parts)) || Events(_parts) < WindowMeans.LeastEvents;
+        IsLearning =
+            !length.IsCoveredBy(Events(_parts), Milliseconds(_parts)) || Events(_parts) < WindowMeans.LeastEvents;
         return !IsLearning;
     }
 
@@ -52,8 +54,14 @@ internal sealed class ReferenceKeeper(PanePlan plan, Extent length, bool rolling
 
         Append(_waiting, window);
 
-        // A whole part lies between a rolling reference and the present, so that a change fires before it becomes normal.
-        if (rolling ? _waiting.Count < 3 : _waiting[0].Windows < Math.Max(LeastPartWindows, _parts.Sum(part => part.Windows) / 2) && !Covers([.. _parts, .. _waiting]))
+        // A whole part lies between a rolling reference and the present, so that a change fires before it becomes
+        // normal.
+        if (
+            rolling
+                ? _waiting.Count < 3
+                : _waiting[0].Windows < Math.Max(LeastPartWindows, _parts.Sum(part => part.Windows) / 2)
+                    && !Covers([.. _parts, .. _waiting])
+        )
         {
             return false;
         }
@@ -72,7 +80,9 @@ internal sealed class ReferenceKeeper(PanePlan plan, Extent length, bool rolling
         Revision++;
     }
 
-    /// <summary>Frees the whole windows of a reference that will not change, once it has been calibrated and saved.</summary>
+    /// <summary>
+    /// Frees the whole windows of a reference that will not change, once it has been calibrated and saved.
+    /// </summary>
     public void Shed()
     {
         if (!IsLearning && !rolling && !_growing)
@@ -98,7 +108,8 @@ internal sealed class ReferenceKeeper(PanePlan plan, Extent length, bool rolling
 
     private static long Events(List<Reference> parts) => parts.Sum(part => part.Pooled.Count);
 
-    private static long Milliseconds(List<Reference> parts) => parts.Aggregate(PaneSpan.Empty, (span, part) => span.With(part.Pooled.Span)).Milliseconds;
+    private static long Milliseconds(List<Reference> parts) =>
+        parts.Aggregate(PaneSpan.Empty, (span, part) => span.With(part.Pooled.Span)).Milliseconds;
 
     private bool Covers(List<Reference> parts) => length.IsCoveredBy(Events(parts), Milliseconds(parts));
 

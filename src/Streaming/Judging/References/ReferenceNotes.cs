@@ -8,7 +8,12 @@ namespace Driftd.Streaming.Judging.References;
 /// <summary>What calibration found out about a reference that its user should know.</summary>
 internal static class ReferenceNotes
 {
-    public static IEnumerable<string> Of(PanePlan plan, IReadOnlyList<WindowMeans> windows, ViewSet views, CalibrationRules rules)
+    public static IEnumerable<string> Of(
+        PanePlan plan,
+        IReadOnlyList<WindowMeans> windows,
+        ViewSet views,
+        CalibrationRules rules
+    )
     {
         long needed = (long)Math.Round(1 / rules.Level);
         if (windows.Count < needed)
@@ -21,13 +26,26 @@ internal static class ReferenceNotes
             yield return $"the reference has fewer than {CalibrationRules.LeastWindows} windows, too few to know a daily or weekly rhythm";
         }
 
-        (string Name, ViewCalibration View)[] fields = [.. View.AllOf(plan).Zip(views.Views).Where(view => view.First.Kind == ViewKind.Field).Select(view => (plan.Schema.Fields[view.First.Index].Name, view.Second))];
-        foreach (IGrouping<Season?, string> seasonal in fields.Where(field => rules.Season is null && field.View.Season is not null).GroupBy(field => field.View.Season, field => field.Name))
+        (string Name, ViewCalibration View)[] fields =
+        [
+            .. View.AllOf(plan)
+                .Zip(views.Views)
+                .Where(view => view.First.Kind == ViewKind.Field)
+                .Select(view => (plan.Schema.Fields[view.First.Index].Name, view.Second)),
+        ];
+        foreach (
+            IGrouping<Season?, string> seasonal in fields
+                .Where(field => rules.Season is null && field.View.Season is not null)
+                .GroupBy(field => field.View.Season, field => field.Name)
+        )
         {
             yield return $"found a season of {seasonal.Key!.Value.Panes} windows in {string.Join(", ", seasonal.Distinct().Take(5))}; set 'season: none' if it will not hold";
         }
 
-        (string Name, int? At)[] changed = [.. fields.Select(field => (field.Name, field.View.ChangeInside())).Where(field => field.Item2 is not null)];
+        (string Name, int? At)[] changed =
+        [
+            .. fields.Select(field => (field.Name, field.View.ChangeInside())).Where(field => field.Item2 is not null),
+        ];
         if (changed.Length > 0 && rules.Trail is null)
         {
             PaneSpan span = windows[changed[0].At!.Value].Span;

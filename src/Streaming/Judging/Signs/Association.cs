@@ -10,9 +10,13 @@ internal static class Association
 {
     /// <summary>The rank correlation of two numbers.</summary>
     public static double OfNumbers(float[] first, float[] second) =>
-        first.AsSpan().ContainsAnyExcept(0f) && second.AsSpan().ContainsAnyExcept(0f) ? TensorPrimitives.Dot<float>(first, second) : double.NaN;
+        first.AsSpan().ContainsAnyExcept(0f) && second.AsSpan().ContainsAnyExcept(0f)
+            ? TensorPrimitives.Dot<float>(first, second)
+            : double.NaN;
 
-    /// <summary>The share of the variance of a number's ranks that lies between groups, beyond what chance puts there.</summary>
+    /// <summary>
+    /// The share of the variance of a number's ranks that lies between groups, beyond what chance puts there.
+    /// </summary>
     public static double OfGroups(Groups groups, float[] ranks, double[] numbers)
     {
         (double[] sums, int[] sizes) = (new double[groups.Count], new int[groups.Count]);
@@ -29,10 +33,15 @@ internal static class Association
         (double between, double total, int filled) = (-sum * sum / count, squares - (sum * sum / count), 0);
         for (int group = 0; group < sums.Length; group++)
         {
-            (between, filled) = sizes[group] > 0 ? (between + (sums[group] * sums[group] / sizes[group]), filled + 1) : (between, filled);
+            (between, filled) =
+                sizes[group] > 0
+                    ? (between + (sums[group] * sums[group] / sizes[group]), filled + 1)
+                    : (between, filled);
         }
 
-        return filled < 2 || count < 2 * filled || total < 1e-9 ? double.NaN : 1 - ((total - between) / (count - filled) / (total / (count - 1)));
+        return filled < 2 || count < 2 * filled || total < 1e-9
+            ? double.NaN
+            : 1 - ((total - between) / (count - filled) / (total / (count - 1)));
     }
 
     /// <summary>How much likelier two events of one group are to share the second field's value than any two.</summary>
@@ -51,16 +60,23 @@ internal static class Association
         }
 
         double all = second.Sizes.Sum(), chance = second.Sizes.Sum(size => size * (size - 1.0)) / (all * (all - 1));
-        return pairs < 20 || first.Count < 2 || chance > 0.9 ? double.NaN : (((double)same / pairs) - chance) / (1 - chance);
+        return pairs < 20 || first.Count < 2 || chance > 0.9
+            ? double.NaN
+            : (((double)same / pairs) - chance) / (1 - chance);
     }
 
-    /// <summary>Of the events in which two numbers differ: in how many the first is the smaller, and how many there are.</summary>
+    /// <summary>
+    /// Of the events in which two numbers differ: in how many the first is the smaller, and how many there are.
+    /// </summary>
     public static (int Smaller, int Count) Order(double[] first, double[] second)
     {
         (int smaller, int larger) = (0, 0);
         for (int row = 0; row < first.Length; row++)
         {
-            (smaller, larger) = (smaller + (first[row] < second[row] ? 1 : 0), larger + (first[row] > second[row] ? 1 : 0));
+            (smaller, larger) = (
+                smaller + (first[row] < second[row] ? 1 : 0),
+                larger + (first[row] > second[row] ? 1 : 0)
+            );
         }
 
         return (smaller, smaller + larger);

@@ -36,12 +36,21 @@ internal sealed class ContentMemory
         else if (_recent.Length > 0)
         {
             // Every value has unit length, so the variance within the window is what the mean lacks of that.
-            double noise = (1 - TensorPrimitives.SumOfSquares<float>(_present)) / (count - 1), usual = TensorPrimitives.SumOfSquares<float>(_recent);
+            double noise = (1 - TensorPrimitives.SumOfSquares<float>(_present)) / (count - 1),
+                usual = TensorPrimitives.SumOfSquares<float>(_recent);
             double scale = Math.Max(0.01, field.Behaviour == Behaviour.Text ? usual : 1 - usual);
-            double distance = Math.Min(TensorPrimitives.Distance<float>(_present, _recent), _former.Length > 0 ? TensorPrimitives.Distance<float>(_present, _former) : 9);
+            double distance = Math.Min(
+                TensorPrimitives.Distance<float>(_present, _recent),
+                _former.Length > 0 ? TensorPrimitives.Distance<float>(_present, _former) : 9
+            );
             double value = Math.Sqrt(Math.Max(0, (distance * distance) - noise) / scale);
             double floor = field.Behaviour == Behaviour.Text ? 0.3 : 0.2;
-            field.Book.Add(new Reading(Sign.Content, value, 8 * count * scale, floor) { Quiet = turning && field.Behaviour != Behaviour.Text });
+            field.Book.Add(
+                new Reading(Sign.Content, value, 8 * count * scale, floor)
+                {
+                    Quiet = turning && field.Behaviour != Behaviour.Text,
+                }
+            );
         }
     }
 
@@ -71,7 +80,11 @@ internal sealed class ContentMemory
     }
 
     public void Read(BinaryReader reader) =>
-        (_recent, _former, _kernel) = (reader.ReadArray<float>(), reader.ReadArray<float>(), (reader.ReadInt32(), reader.ReadDouble()));
+        (_recent, _former, _kernel) = (
+            reader.ReadArray<float>(),
+            reader.ReadArray<float>(),
+            (reader.ReadInt32(), reader.ReadDouble())
+        );
 
     private static (float[] Mean, int Count) OfTexts(SampleTable sample, FieldProfile field)
     {
@@ -103,7 +116,11 @@ internal sealed class ContentMemory
     {
         int length = (int)Math.Round(field.MeanLength);
         var points = new List<float>();
-        foreach (EventSample.Cell cell in sample.Spread(field, MostVectors).Where(cell => cell.Kind == ValueKind.Vector && cell.Length == sizeof(float) * length))
+        foreach (
+            EventSample.Cell cell in sample
+                .Spread(field, MostVectors)
+                .Where(cell => cell.Kind == ValueKind.Vector && cell.Length == sizeof(float) * length)
+        )
         {
             points.AddRange(MemoryMarshal.Cast<byte, float>(sample.BytesOf(cell)));
         }
@@ -117,11 +134,22 @@ internal sealed class ContentMemory
 
         if (length != _kernel.Length)
         {
-            double bandwidth = TensorPrimitives.Distance(values[length..], values[..^length]) / Math.Sqrt(2 * (count - 1));
-            (_kernel, _map, _recent, _former) = ((length, bandwidth is > 1e-20 and < 1e20 ? bandwidth : 1), null, [], []);
+            double bandwidth =
+                TensorPrimitives.Distance(values[length..], values[..^length]) / Math.Sqrt(2 * (count - 1));
+            (_kernel, _map, _recent, _former) = (
+                (length, bandwidth is > 1e-20 and < 1e20 ? bandwidth : 1),
+                null,
+                [],
+                []
+            );
         }
 
-        _map ??= RandomFeatures.Create(length, Features / 2, Spectrum.Gaussian(_kernel.Bandwidth), new SeededRandom(length));
+        _map ??= RandomFeatures.Create(
+            length,
+            Features / 2,
+            Spectrum.Gaussian(_kernel.Bandwidth),
+            new SeededRandom(length)
+        );
         double[] sums = new double[Features];
         _map.AddTo(sums, values);
         return ([.. sums.Select(sum => (float)(sum / count))], count);

@@ -44,9 +44,12 @@ internal sealed class FieldHistory(string path)
     public double Spread => Book[Sign.Spread] is { } spread ? Math.Pow(10, spread.Series.Usual()) : 0;
 
     /// <summary>Whether its values sort events into a few groups.</summary>
-    public bool IsKey => Behaviour is Behaviour.Category or Behaviour.Code or Behaviour.Calendar && !EventLayout.Repeats(path);
+    public bool IsKey =>
+        Behaviour is Behaviour.Category or Behaviour.Code or Behaviour.Calendar && !EventLayout.Repeats(path);
 
-    /// <summary>Whether it tells where an event came from rather than what is in it, and so has no breaks of its own.</summary>
+    /// <summary>
+    /// Whether it tells where an event came from rather than what is in it, and so has no breaks of its own.
+    /// </summary>
     public bool IsKeyOnly => path is "@partition" or "@schema";
 
     public bool IsMeasure => Behaviour == Behaviour.Number && CountsFor is null;
@@ -70,7 +73,8 @@ internal sealed class FieldHistory(string path)
     }
 
     /// <summary>A sign's usual level, or its present one while it has no past.</summary>
-    public double UsualOr(Sign sign, double present, long key = 0) => Book.Usual(sign, key) is var usual && double.IsNaN(usual) ? present : usual;
+    public double UsualOr(Sign sign, double present, long key = 0) =>
+        Book.Usual(sign, key) is var usual && double.IsNaN(usual) ? present : usual;
 
     /// <summary>The usual share of its values that are of a kind.</summary>
     public double ShareOf(ValueKind kind) =>
@@ -79,13 +83,18 @@ internal sealed class FieldHistory(string path)
     public void Classify()
     {
         FieldProfile now = Now!;
-        double unique = UsualOr(Sign.Unique, now.Distinct / now.Count), distinct = Math.Pow(10, UsualOr(Sign.Distinct, Math.Log10(now.Distinct)));
-        bool few = distinct <= LongestCode + 0.5 && (unique <= 0.1 || distinct < 2.5), whole = UsualOr(Sign.Whole, (double)now.Whole / now.Count) == 1;
-        Behaviour = ShareOf(ValueKind.Vector) > 0.5 ? Behaviour.Vector
+        double unique = UsualOr(Sign.Unique, now.Distinct / now.Count),
+            distinct = Math.Pow(10, UsualOr(Sign.Distinct, Math.Log10(now.Distinct)));
+        bool few = distinct <= LongestCode + 0.5 && (unique <= 0.1 || distinct < 2.5),
+            whole = UsualOr(Sign.Whole, (double)now.Whole / now.Count) == 1;
+        Behaviour =
+            ShareOf(ValueKind.Vector) > 0.5 ? Behaviour.Vector
             : ShareOf(ValueKind.List) > 0.5 ? Behaviour.List
             : ShareOf(ValueKind.Time) > 0.5 ? Behaviour.Time
             : ShareOf(ValueKind.Text) + ShareOf(ValueKind.Time) > 0.1 ? TextBehaviour(now, unique, distinct)
-            : UsualOr(Sign.Clocklike, (double)now.Lags.Count / now.Count) > 0.9 && Spread < 0.02 * UsualOr(Sign.Middle, Levels.Middle) ? Behaviour.Time
+            : UsualOr(Sign.Clocklike, (double)now.Lags.Count / now.Count) > 0.9
+            && Spread < 0.02 * UsualOr(Sign.Middle, Levels.Middle)
+                ? Behaviour.Time
             : few && whole && Values.TurnOver ? Behaviour.Calendar
             : few && whole && Values.Familiar <= LongestCode ? Behaviour.Code
             : Counts(now) ? Behaviour.Counter
@@ -143,10 +152,13 @@ internal sealed class FieldHistory(string path)
 
     private Behaviour TextBehaviour(FieldProfile now, double unique, double distinct)
     {
-        double Has(TextTraits trait) => BitOperations.TrailingZeroCount((int)trait) is var bit && Book[Sign.Count] is null
-            ? (double)now.WithTrait(bit) / now.Count
-            : UsualOr(Sign.Trait, 0, bit);
-        bool prose = UsualOr(Sign.Length, now.MeanLength) >= 12 && Math.Max(Has(TextTraits.Space), Has(TextTraits.NotAscii)) >= 0.5;
+        double Has(TextTraits trait) =>
+            BitOperations.TrailingZeroCount((int)trait) is var bit && Book[Sign.Count] is null
+                ? (double)now.WithTrait(bit) / now.Count
+                : UsualOr(Sign.Trait, 0, bit);
+        bool prose =
+            UsualOr(Sign.Length, now.MeanLength) >= 12
+            && Math.Max(Has(TextTraits.Space), Has(TextTraits.NotAscii)) >= 0.5;
         return distinct <= 2 * LongestCode && (unique <= 0.5 || distinct < 3) ? Behaviour.Category
             : prose ? Behaviour.Text
             : unique <= 0.35 && distinct <= 2 * FieldProfile.CommonValues ? Behaviour.Category
@@ -156,7 +168,9 @@ internal sealed class FieldHistory(string path)
     /// <summary>Whether it only goes up: from event to event, or by much of its spread from window to window.</summary>
     private bool Counts(FieldProfile now)
     {
-        Span<float> medians = Book[Sign.Middle] is { } middle ? middle.Series.Latest(stackalloc float[CounterSteps + 1]) : [];
+        Span<float> medians = Book[Sign.Middle] is { } middle
+            ? middle.Series.Latest(stackalloc float[CounterSteps + 1])
+            : [];
         if (medians.Length <= 5 || medians[0] == medians[^1])
         {
             return now.Distinct >= 20 && now.Travel <= 1.01 * (now.Numbers.Max - now.Numbers.Min);
@@ -168,7 +182,8 @@ internal sealed class FieldHistory(string path)
             rises += medians[i - 1] > medians[i] ? 1 : 0;
         }
 
-        return rises >= 0.88 * (medians.Length - 1) && Math.Abs(medians[0] - medians[^1]) > 0.1 * Spread * medians.Length;
+        return rises >= 0.88 * (medians.Length - 1)
+            && Math.Abs(medians[0] - medians[^1]) > 0.1 * Spread * medians.Length;
     }
 }
 

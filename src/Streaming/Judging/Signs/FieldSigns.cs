@@ -23,7 +23,13 @@ internal static class FieldSigns
         }
 
         field.Values.FindTop(now);
-        field.Levels = Levels.Of(now.Numbers) is var levels && field.Values.Top.Count < 0.75 * now.Count ? levels : levels with { Spread = 0 };
+        field.Levels =
+            Levels.Of(now.Numbers) is var levels && field.Values.Top.Count < 0.75 * now.Count
+                ? levels
+                : levels with
+                {
+                    Spread = 0,
+                };
         field.Classify();
         SignBook book = field.Book;
         double count = now.Count;
@@ -33,8 +39,16 @@ internal static class FieldSigns
         for (ValueKind kind = ValueKind.Number; kind <= ValueKind.Time; kind++)
         {
             // An empty array of numbers cannot be told from an empty list.
-            bool quiet = kind is ValueKind.List or ValueKind.Vector && field.Behaviour is Behaviour.List or Behaviour.Vector;
-            book.Add(new Reading(Sign.Type, now.Of(kind) / count, count) { Key = (long)kind, WasZero = true, Quiet = quiet });
+            bool quiet =
+                kind is ValueKind.List or ValueKind.Vector && field.Behaviour is Behaviour.List or Behaviour.Vector;
+            book.Add(
+                new Reading(Sign.Type, now.Of(kind) / count, count)
+                {
+                    Key = (long)kind,
+                    WasZero = true,
+                    Quiet = quiet,
+                }
+            );
         }
 
         ReadVariety(field, now);
@@ -66,26 +80,42 @@ internal static class FieldSigns
 
         if (book[Sign.Appears] is { } appears)
         {
-            book.Add(new Reading(Sign.Appears, present / events, events, 0.05) { Quiet = book.Windows >= terms.For && !appears.IsBroken });
+            book.Add(
+                new Reading(Sign.Appears, present / events, events, 0.05)
+                {
+                    Quiet = book.Windows >= terms.For && !appears.IsBroken,
+                }
+            );
         }
 
         // What is in an array is missing from elements, and what one type of event has is missing from those.
-        (double had, double among) = field.Path.LastIndexOf(EventLayout.Element, StringComparison.Ordinal) is > 0 and int bracket
+        (double had, double among) = field.Path.LastIndexOf(EventLayout.Element, StringComparison.Ordinal)
+            is > 0
+                and int bracket
             ? (field.Now?.Count ?? 0.0, Elements(window[field.Path[..bracket]]))
-            : (present, field.Owner is { } owner && window[owner.Path] is { } type ? owner.Keys.Sum(type.Values.CountOf) : 0.0);
+            : (
+                present,
+                field.Owner is { } owner && window[owner.Path] is { } type ? owner.Keys.Sum(type.Values.CountOf) : 0.0
+            );
         if (among > 0)
         {
             book.Add(new Reading(Sign.Missing, Math.Max(0, 1 - (had / among)), among) { Key = AmongOwners });
         }
 
-        bool owned = book[Sign.Missing, AmongOwners]?.Series is { } series && series.Last - series.First >= terms.LeastHistory - 1;
+        bool owned =
+            book[Sign.Missing, AmongOwners]?.Series is { } series
+            && series.Last - series.First >= terms.LeastHistory - 1;
         book.Add(new Reading(Sign.Missing, 1 - (present / events), events) { Quiet = owned });
     }
 
     private static double Elements(FieldProfile? list)
     {
         double sum = 0;
-        foreach (ref readonly FrequentItems.Item item in list is { MainKind: ValueKind.List, Values.Error: 0 } ? list.Values.All : [])
+        foreach (
+            ref readonly FrequentItems.Item item in list is { MainKind: ValueKind.List, Values.Error: 0 }
+                ? list.Values.All
+                : []
+        )
         {
             sum += item.Count * Math.Clamp(BitConverter.Int64BitsToDouble(item.Key), 0, Limits.Elements);
         }
@@ -93,7 +123,9 @@ internal static class FieldSigns
         return sum;
     }
 
-    /// <summary>What one value is worth as evidence. A day of rain is not 24 observations, but scattered sentinels are.</summary>
+    /// <summary>
+    /// What one value is worth as evidence. A day of rain is not 24 observations, but scattered sentinels are.
+    /// </summary>
     private static double Independence(FieldHistory field, FieldProfile now, SampleTable sample)
     {
         if (now.Changes == 0)
@@ -110,13 +142,23 @@ internal static class FieldSigns
         double likeness = 1 - (now.Changes / (now.Count - (same / now.Count)));
         if (field.Levels.Spread > 0)
         {
-            likeness = Math.Max(likeness, 1 - Math.Pow(now.Travel / now.Numbers.Count / (1.13 * field.Levels.Spread), 2));
+            likeness = Math.Max(
+                likeness,
+                1 - Math.Pow(now.Travel / now.Numbers.Count / (1.13 * field.Levels.Spread), 2)
+            );
         }
 
         // The hours of one shower all differ, and only their coming in a row gives them away.
-        if ((double)field.Values.Top.Count / now.Count is > 0.2 and var top && sample.Count == now.Count && now.Count <= FewValues)
+        if (
+            (double)field.Values.Top.Count / now.Count is > 0.2 and var top
+            && sample.Count == now.Count
+            && now.Count <= FewValues
+        )
         {
-            likeness = Math.Max(likeness, 1 - (Switches(sample, now, field.Values.Top.Key) / (2 * now.Count * top * (1 - top))));
+            likeness = Math.Max(
+                likeness,
+                1 - (Switches(sample, now, field.Values.Top.Key) / (2 * now.Count * top * (1 - top)))
+            );
         }
 
         double present = Math.Clamp(1.2 * (1 - likeness) / (1 + Math.Max(0, likeness)), 0.01, 1);
@@ -126,7 +168,9 @@ internal static class FieldSigns
     }
 
     private static int Switches(SampleTable sample, FieldProfile field, long key) =>
-        Enumerable.Range(1, sample.Count - 1).Count(row => sample.At(field, row)?.Key == key != (sample.At(field, row - 1)?.Key == key));
+        Enumerable
+            .Range(1, sample.Count - 1)
+            .Count(row => sample.At(field, row)?.Key == key != (sample.At(field, row - 1)?.Key == key));
 
     private static void ReadVariety(FieldHistory field, FieldProfile now)
     {
@@ -134,15 +178,29 @@ internal static class FieldSigns
         double changes = now.Changes / (count - 1), usual = book.Usual(Sign.Unique);
         if (count >= LeastValues)
         {
-            bool moving = changes > 0.02 * book.Usual(Sign.Stuck) || (field.Behaviour == Behaviour.Calendar && book.Usual(Sign.Stuck) * count < 8);
+            bool moving =
+                changes > 0.02 * book.Usual(Sign.Stuck)
+                || (field.Behaviour == Behaviour.Calendar && book.Usual(Sign.Stuck) * count < 8);
             book.Add(new Reading(Sign.Stuck, changes, count - 1) { Quiet = moving });
         }
 
         // Both depend on the number of events, unless nearly all values differ or nearly all of them are seen.
-        bool labels = field.Behaviour is Behaviour.Id or Behaviour.Category or Behaviour.Text || (field.Behaviour != Behaviour.Time && now.Whole == now.Count);
+        bool labels =
+            field.Behaviour is Behaviour.Id or Behaviour.Category or Behaviour.Text
+            || (field.Behaviour != Behaviour.Time && now.Whole == now.Count);
         double volume = count / book.Usual(Sign.Count);
-        book.Add(new Reading(Sign.Unique, distinct / count, Math.Min(count, 300), 0.2) { Quiet = !(labels && usual >= 0.9 && volume < 2) });
+        book.Add(
+            new Reading(Sign.Unique, distinct / count, Math.Min(count, 300), 0.2)
+            {
+                Quiet = !(labels && usual >= 0.9 && volume < 2),
+            }
+        );
         bool saturated = labels && usual <= 0.34 && book.Usual(Sign.Distinct) > Math.Log10(KnownValues.MostTracked);
-        book.Add(new Reading(Sign.Distinct, Math.Log10(distinct), 5 * distinct, 0.18) { Quiet = !(saturated && volume is > 0.7 and < 1.5) });
+        book.Add(
+            new Reading(Sign.Distinct, Math.Log10(distinct), 5 * distinct, 0.18)
+            {
+                Quiet = !(saturated && volume is > 0.7 and < 1.5),
+            }
+        );
     }
 }

@@ -15,13 +15,16 @@ internal sealed class KnownShapes
     public long Usual { get; private set; }
 
     /// <summary>A shape in which one kind of word is as good as another.</summary>
-    public static long Outline(long shape) => shape == 0 ? 0 : (Outline(shape >>> 4) << 4) | ((shape & 15) <= 5 ? 1 : shape & 15);
+    public static long Outline(long shape) =>
+        shape == 0 ? 0 : (Outline(shape >>> 4) << 4) | ((shape & 15) <= 5 ? 1 : shape & 15);
 
     public bool Has(long shape) => _lastSeen.ContainsKey(shape);
 
     public bool HasOutline(long shape) => _lastSeen.Keys.Any(known => Outline(known) == Outline(shape));
 
-    /// <summary>The share of texts with a shape that is not known, and the commonest of those. NaN before any is known.</summary>
+    /// <summary>
+    /// The share of texts with a shape that is not known, and the commonest of those. NaN before any is known.
+    /// </summary>
     public (double Share, long Commonest) Unfamiliar(FieldProfile now)
     {
         (long all, long most, long commonest) = (0, 0, 0);
@@ -51,7 +54,15 @@ internal sealed class KnownShapes
             (most, Usual) = item.Count > most ? (item.Count, item.Key) : (most, Usual);
         }
 
-        foreach (long old in _lastSeen.Count <= Most ? [] : _lastSeen.OrderByDescending(shape => (shape.Value, shape.Key)).Skip(Most / 2).Select(shape => shape.Key).ToArray())
+        foreach (
+            long old in _lastSeen.Count <= Most
+                ? []
+                : _lastSeen
+                    .OrderByDescending(shape => (shape.Value, shape.Key))
+                    .Skip(Most / 2)
+                    .Select(shape => shape.Key)
+                    .ToArray()
+        )
         {
             _lastSeen.Remove(old);
         }

@@ -22,9 +22,16 @@ internal sealed class KnownValues
     private readonly Dictionary<long, float> _peaks = [];
     private readonly SortedList<long, string> _tracked = [];
     private List<Stranger> _strangers = [];
-    private State _state = new() { Largest = double.NegativeInfinity, TurnedAt = long.MinValue / 2, LargestAt = long.MinValue / 2 };
+    private State _state = new()
+    {
+        Largest = double.NegativeInfinity,
+        TurnedAt = long.MinValue / 2,
+        LargestAt = long.MinValue / 2,
+    };
 
-    /// <summary>Whether values succeed each other in it, as versions and months do, so that their shares mean nothing.</summary>
+    /// <summary>
+    /// Whether values succeed each other in it, as versions and months do, so that their shares mean nothing.
+    /// </summary>
     public bool TurnOver => _state.Successions >= 2;
 
     /// <summary>How many values have ever been common.</summary>
@@ -44,10 +51,14 @@ internal sealed class KnownValues
     public bool Left { get; private set; }
 
     public static string Label(FieldProfile field, in FrequentItems.Item item) =>
-        item.LabelLength > 0 ? Encoding.UTF8.GetString(field.Values.Label(item)) : Label(field.MainKind, BitConverter.Int64BitsToDouble(item.Key));
+        item.LabelLength > 0
+            ? Encoding.UTF8.GetString(field.Values.Label(item))
+            : Label(field.MainKind, BitConverter.Int64BitsToDouble(item.Key));
 
     public static string Label(ValueKind kind, double number) =>
-        kind == ValueKind.Boolean ? (number == 0 ? "false" : "true") : number.ToString("G15", CultureInfo.InvariantCulture);
+        kind == ValueKind.Boolean
+            ? (number == 0 ? "false" : "true")
+            : number.ToString("G15", CultureInfo.InvariantCulture);
 
     public void FindTop(FieldProfile now)
     {
@@ -64,16 +75,23 @@ internal sealed class KnownValues
         (FieldProfile now, SignBook book) = (field.Now!, field.Book);
 
         // Some value has to be the commonest, so its first copy tells nothing.
-        double top = Math.Max(0.0, Top.Count - 1) / Math.Max(1, now.Count - 1), usualTop = Math.Max(field.UsualOr(Sign.Top, top), 1.0 / (now.Count + 10));
+        double top = Math.Max(0.0, Top.Count - 1) / Math.Max(1, now.Count - 1),
+            usualTop = Math.Max(field.UsualOr(Sign.Top, top), 1.0 / (now.Count + 10));
         bool follows = field.Behaviour is Behaviour.Time or Behaviour.Counter && !(book.Usual(Sign.Unique) >= 0.5);
-        book.Add(new Reading(Sign.Top, top, Math.Min(worth.Values, now.Count - 1), Math.Max(0.15, worth.LeastShare)) { Quiet = follows || usualTop > 0.2 });
+        book.Add(
+            new Reading(Sign.Top, top, Math.Min(worth.Values, now.Count - 1), Math.Max(0.15, worth.LeastShare))
+            {
+                Quiet = follows || usualTop > 0.2,
+            }
+        );
         if (follows)
         {
             return false;
         }
 
         ReadStrangers(field, window, worth, usualTop, terms);
-        bool turning = terms.Index - _state.TurnedAt <= terms.For && field.Behaviour is not (Behaviour.Id or Behaviour.Text);
+        bool turning =
+            terms.Index - _state.TurnedAt <= terms.For && field.Behaviour is not (Behaviour.Id or Behaviour.Text);
         bool many = now.Distinct > MostTracked;
         foreach (long key in _tracked.Keys)
         {
@@ -84,7 +102,13 @@ internal sealed class KnownValues
             // One of many has its bad days, and only its end counts.
             quiet |= many && book.Usual(Sign.Value, key) is var usual && share < usual && share > usual / 10;
             quiet |= key == _state.Accepted && _state.HasAccepted;
-            book.Add(new Reading(Sign.Value, share, worth.Values, worth.LeastShare + (2.0 * now.Values.Error / now.Count)) { Key = key, Quiet = quiet });
+            book.Add(
+                new Reading(Sign.Value, share, worth.Values, worth.LeastShare + (2.0 * now.Values.Error / now.Count))
+                {
+                    Key = key,
+                    Quiet = quiet,
+                }
+            );
         }
 
         _state.Absent = _state.HasAccepted && now.Values.CountOf(_state.Accepted) == 0 ? _state.Absent + 1 : 0;
@@ -97,7 +121,9 @@ internal sealed class KnownValues
     {
         static string Bare(string text) => string.Concat(text.Where(char.IsLetterOrDigit)).ToUpperInvariant();
         string bare = Bare(label);
-        return bare.Any(char.IsLetter) ? _tracked.Values.FirstOrDefault(known => known != label && Bare(known) == bare) : null;
+        return bare.Any(char.IsLetter)
+            ? _tracked.Values.FirstOrDefault(known => known != label && Bare(known) == bare)
+            : null;
     }
 
     public void Learn(FieldHistory field, long index)
@@ -115,7 +141,10 @@ internal sealed class KnownValues
             if (item.Count > 1 && share >= LeastNoted && !IsOnTrial(key))
             {
                 _peaks[key] = Math.Max(share, _peaks.GetValueOrDefault(key));
-                if ((item.LabelLength == 0 || now.MainKind == ValueKind.Quoted) && BitConverter.Int64BitsToDouble(key) > _state.Largest)
+                if (
+                    (item.LabelLength == 0 || now.MainKind == ValueKind.Quoted)
+                    && BitConverter.Int64BitsToDouble(key) > _state.Largest
+                )
                 {
                     (_state.NextLargest, _state.Largest) = (_state.Largest, BitConverter.Int64BitsToDouble(key));
                     _state.LargestAt = book.Windows > 3 ? index : long.MinValue / 2;
@@ -129,15 +158,24 @@ internal sealed class KnownValues
         }
 
         // The commonest value has gone and another has its place, and nothing was wrong.
-        bool succeeded = _state.TopShare >= 0.15 && _state.TopShare * now.Count >= 6 && now.Values.CountOf(_state.Top) == 0
-            && (Top.LabelLength > 0 || (field.Behaviour != Behaviour.Number && now.Changes <= now.Distinct + (0.01 * now.Count)));
+        bool succeeded =
+            _state.TopShare >= 0.15
+            && _state.TopShare * now.Count >= 6
+            && now.Values.CountOf(_state.Top) == 0
+            && (
+                Top.LabelLength > 0
+                || (field.Behaviour != Behaviour.Number && now.Changes <= now.Distinct + (0.01 * now.Count))
+            );
         _state.Successions += succeeded && !book.IsOff ? (book.Windows <= SignModel.LeastHistory ? 2 : 1) : 0;
         _state.Unchanged = succeeded || _state.TurnedAt == index ? 0 : _state.Unchanged + 1;
-        _state.Successions = _state.Unchanged == Series.Capacity && field.Behaviour != Behaviour.Calendar ? 0 : _state.Successions;
+        _state.Successions =
+            _state.Unchanged == Series.Capacity && field.Behaviour != Behaviour.Calendar ? 0 : _state.Successions;
         (_state.Top, _state.TopShare) = (Top.Key, (float)Top.Count / now.Count);
         if (_peaks.Count > MostFamiliar)
         {
-            Array.ForEach([.. _peaks.OrderByDescending(peak => (peak.Value, peak.Key)).Skip(MostFamiliar / 2)], peak => _peaks.Remove(peak.Key));
+            Array.ForEach([.. _peaks.OrderByDescending(peak => (peak.Value, peak.Key)).Skip(MostFamiliar / 2)], peak =>
+                _peaks.Remove(peak.Key)
+            );
         }
     }
 
@@ -145,7 +183,8 @@ internal sealed class KnownValues
     public void Settle(bool newcomer)
     {
         _strangers.ForEach(stranger => _peaks[stranger.Key] = (float)stranger.Share);
-        (_state.HasAccepted, _state.Accepted) = newcomer && _strangers.Count > 0 ? (true, _strangers[0].Key) : (false, 0);
+        (_state.HasAccepted, _state.Accepted) =
+            newcomer && _strangers.Count > 0 ? (true, _strangers[0].Key) : (false, 0);
         _state.Successions += _state.HasAccepted && _strangers[0].Share > 0.95 ? 1 : 0;
         _strangers.Clear();
     }
@@ -184,7 +223,9 @@ internal sealed class KnownValues
         _state = reader.ReadArray<State>(1)[0];
         reader.ReadList(() => _peaks[reader.ReadInt64()] = reader.ReadSingle());
         reader.ReadList(() => _tracked[reader.ReadInt64()] = reader.ReadString());
-        _strangers = reader.ReadList(() => new Stranger(reader.ReadInt64(), reader.ReadString(), reader.ReadDouble(), reader.ReadInt32()));
+        _strangers = reader.ReadList(() =>
+            new Stranger(reader.ReadInt64(), reader.ReadString(), reader.ReadDouble(), reader.ReadInt32())
+        );
     }
 
     private bool IsOnTrial(long key)
@@ -221,47 +262,80 @@ internal sealed class KnownValues
 
             if (Succession.Explains(field, window, item, largest, usualTop, terms))
             {
-                bool takesOver = (usualTop > 0.3 || (item.Count >= 8 && share >= 0.3 * usualTop && field.Book.Windows >= terms.LeastHistory))
-                    && (item.LabelLength > 0 || (share >= 0.03 && item.Count >= 8 && (field.Behaviour != Behaviour.Number || usualTop > 0.5)));
-                (_state.Successions, _state.TurnedAt) = takesOver ? (2, terms.Index) : (_state.Successions, _state.TurnedAt);
+                bool takesOver =
+                    (
+                        usualTop > 0.3
+                        || (item.Count >= 8 && share >= 0.3 * usualTop && field.Book.Windows >= terms.LeastHistory)
+                    )
+                    && (
+                        item.LabelLength > 0
+                        || (share >= 0.03 && item.Count >= 8 && (field.Behaviour != Behaviour.Number || usualTop > 0.5))
+                    );
+                (_state.Successions, _state.TurnedAt) = takesOver
+                    ? (2, terms.Index)
+                    : (_state.Successions, _state.TurnedAt);
                 continue;
             }
 
             Stranger? before = _strangers.Find(stranger => stranger.Key == key);
             found.Add(new Stranger(key, before?.Label ?? Label(now, item), share, (before?.Windows ?? 0) + 1));
             respelt += item.LabelLength > 0 && Respells(found[^1].Label) is not null ? share : 0;
-            double lasting = share < worth.LeastShare ? 0 : terms.For == 1 ? share : Math.Min(share, before?.Share ?? 0);
+            double lasting =
+                share < worth.LeastShare ? 0
+                : terms.For == 1 ? share
+                : Math.Min(share, before?.Share ?? 0);
             (held, Newcomer) = lasting > held ? (lasting, found[^1]) : (held, Newcomer);
         }
 
         field.Book.Add(new Reading(Sign.Respelt, respelt, now.Count) { WasZero = true });
 
         // A small window in which a stranger does not show says little against it.
-        if (found.Count > 0 || _strangers.Count == 0 || _strangers[0].Share * now.Count >= 4 || now.Count >= field.Book.Usual(Sign.Count) / 4)
+        if (
+            found.Count > 0
+            || _strangers.Count == 0
+            || _strangers[0].Share * now.Count >= 4
+            || now.Count >= field.Book.Usual(Sign.Count) / 4
+        )
         {
-            _strangers = [.. found.OrderByDescending(stranger => (stranger == Newcomer, stranger.Share, stranger.Key)).Take(MostStrangers)];
+            _strangers =
+            [
+                .. found
+                    .OrderByDescending(stranger => (stranger == Newcomer, stranger.Share, stranger.Key))
+                    .Take(MostStrangers),
+            ];
             field.Book.Add(new Reading(Sign.Newcomer, held, Math.Min(2, terms.For) * worth.Values, worth.LeastShare));
         }
     }
 
     private void Track(FieldHistory field, FieldProfile now)
     {
-        foreach (long gone in _tracked.Keys.Where(key => field.Book[Sign.Value, key] is { IsBroken: false } watch && IsGone(watch.Series)).ToArray())
+        foreach (
+            long gone in _tracked
+                .Keys.Where(key => field.Book[Sign.Value, key] is { IsBroken: false } watch && IsGone(watch.Series))
+                .ToArray()
+        )
         {
             _tracked.Remove(gone);
             field.Book.Forget(Sign.Value, gone);
         }
 
         FrequentItems.Item[] items = _tracked.Count == MostTracked ? [] : now.Values.All.ToArray();
-        foreach (FrequentItems.Item item in items.Where(item => _peaks.ContainsKey(item.Key) && !_tracked.ContainsKey(item.Key))
-            .OrderByDescending(item => (item.Count, item.Key)).Take(MostTracked - _tracked.Count).ToArray())
+        foreach (
+            FrequentItems.Item item in items
+                .Where(item => _peaks.ContainsKey(item.Key) && !_tracked.ContainsKey(item.Key))
+                .OrderByDescending(item => (item.Count, item.Key))
+                .Take(MostTracked - _tracked.Count)
+                .ToArray()
+        )
         {
             _tracked[item.Key] = Label(now, item);
         }
     }
 
     private static bool IsGone(Series series) =>
-        series.Latest(stackalloc float[64]) is { Length: 64 } shares && !shares.ContainsAnyExcept(0f) && double.IsNaN(series.Usual(Era.Former));
+        series.Latest(stackalloc float[64]) is { Length: 64 } shares
+        && !shares.ContainsAnyExcept(0f)
+        && double.IsNaN(series.Usual(Era.Former));
 
     [StructLayout(LayoutKind.Sequential, Pack = 1)]
     private struct State

@@ -27,7 +27,12 @@ internal sealed class Marks(int events)
         else if (field.IsMeasure)
         {
             (int side, double edge) = how == Standout.High ? (1, field.Levels.High) : (-1, field.Levels.Low);
-            FindFar(sample.Numbers(field.Now!), side, side * double.Lerp(field.Levels.Middle, edge, NearEdge), side * edge);
+            FindFar(
+                sample.Numbers(field.Now!),
+                side,
+                side * double.Lerp(field.Levels.Middle, edge, NearEdge),
+                side * edge
+            );
         }
     }
 

@@ -21,21 +21,40 @@ internal static class NumberSigns
         }
 
         double count = numbers.Count;
-        bool moves = behaviour is Behaviour.Counter or Behaviour.Time or Behaviour.Calendar || field.CountsFor is not null;
+        bool moves =
+            behaviour is Behaviour.Counter or Behaviour.Time or Behaviour.Calendar || field.CountsFor is not null;
         bool shares = behaviour == Behaviour.Code && now.Whole == count;
         book.Add(new Reading(Sign.Clocklike, now.Lags.Count / count, 1) { WasZero = true });
 
         // Where both signs are common their shares follow the level, and are no more blatant than it is.
         double negative = numbers.Negatives / count;
-        bool follows = terms.IsYoung(book.Windows) && negative is > 0.01 and < 0.99 && book.Usual(Sign.Negative) is > 0.05 and < 0.95;
-        book.Add(worth.Share(Sign.Negative, negative) with { Quiet = follows || (shares && book.Usual(Sign.Negative) > 0) });
-        book.Add(worth.Share(Sign.Zero, numbers.Zeros / count) with { Quiet = shares || behaviour == Behaviour.Calendar });
+        bool follows =
+            terms.IsYoung(book.Windows)
+            && negative is > 0.01 and < 0.99
+            && book.Usual(Sign.Negative) is > 0.05 and < 0.95;
+        book.Add(
+            worth.Share(Sign.Negative, negative) with
+            {
+                Quiet = follows || (shares && book.Usual(Sign.Negative) > 0),
+            }
+        );
+        book.Add(
+            worth.Share(Sign.Zero, numbers.Zeros / count) with
+            {
+                Quiet = shares || behaviour == Behaviour.Calendar,
+            }
+        );
         if (behaviour != Behaviour.Vector)
         {
             // Zeros are whole whatever the precision, and among a few different values any may be.
             double others = count - numbers.Zeros, weight = Math.Min(others, now.Distinct);
-            bool Unclear(double share) => now.Distinct < 50 && share is > 0.5 and < 0.95 && book.Usual(Sign.Whole) < 1 || (now.Distinct < 5 && share > 0.5);
-            (double whole, double tenths) = ((now.Whole - numbers.Zeros) / others, (now.Tenths - numbers.Zeros) / others);
+            bool Unclear(double share) =>
+                now.Distinct < 50 && share is > 0.5 and < 0.95 && book.Usual(Sign.Whole) < 1
+                || (now.Distinct < 5 && share > 0.5);
+            (double whole, double tenths) = (
+                (now.Whole - numbers.Zeros) / others,
+                (now.Tenths - numbers.Zeros) / others
+            );
             book.Add(new Reading(Sign.Whole, whole, weight, 0.05) { Quiet = Unclear(whole) });
             book.Add(new Reading(Sign.Tenths, tenths, weight, 0.2) { Quiet = Unclear(tenths) });
         }
@@ -54,7 +73,8 @@ internal static class NumberSigns
 
     private static void ReadMagnitude(FieldHistory field, LogHistogram numbers, bool moves)
     {
-        long positives = numbers.Count - numbers.Negatives - numbers.Zeros, most = Math.Max(positives, numbers.Negatives);
+        long positives = numbers.Count - numbers.Negatives - numbers.Zeros,
+            most = Math.Max(positives, numbers.Negatives);
         if (most < LeastValues || field.Behaviour == Behaviour.Calendar)
         {
             return;
@@ -65,8 +85,12 @@ internal static class NumberSigns
         double size = Math.Log10(Math.Abs(median[0]));
 
         // A counter starts again from nothing, and a level that crosses zero has any size there.
-        bool quiet = (moves && field.Behaviour != Behaviour.Time && size < field.Book.Usual(Sign.Magnitude))
-            || (!moves && Math.Max(Math.Abs(median[0]), Math.Pow(10, field.Book.Usual(Sign.Magnitude))) < 0.5 * field.Spread);
+        bool quiet =
+            (moves && field.Behaviour != Behaviour.Time && size < field.Book.Usual(Sign.Magnitude))
+            || (
+                !moves
+                && Math.Max(Math.Abs(median[0]), Math.Pow(10, field.Book.Usual(Sign.Magnitude))) < 0.5 * field.Spread
+            );
         field.Book.Add(new Reading(Sign.Magnitude, size, 4 * most, moves ? 0.9 : 0.5) { Quiet = quiet });
     }
 
@@ -76,9 +100,15 @@ internal static class NumberSigns
         double spread = field.Spread > 0 ? field.Spread : levels.Spread;
 
         // A surge is often one source's burst, which moves the levels though nothing is broken.
-        double surge = book[Sign.Count] is { } counts ? count / Forecast.Recent(counts.Series, counts.Series.Last).High : 1;
-        double floor = Math.Max(LeastShift * spread * (surge > 1 ? Math.Min(4, surge * surge) : 1), 1e-5 * Math.Abs(levels.Middle));
-        double Weight(double usual, double own) => spread > 0 ? count / Math.Pow(Math.Max(usual * spread, own / 2), 2) : 1;
+        double surge = book[Sign.Count] is { } counts
+            ? count / Forecast.Recent(counts.Series, counts.Series.Last).High
+            : 1;
+        double floor = Math.Max(
+            LeastShift * spread * (surge > 1 ? Math.Min(4, surge * surge) : 1),
+            1e-5 * Math.Abs(levels.Middle)
+        );
+        double Weight(double usual, double own) =>
+            spread > 0 ? count / Math.Pow(Math.Max(usual * spread, own / 2), 2) : 1;
         bool quiet = !judged || !(field.Spread > 0) || book.Usual(Sign.Top) > 0.75;
         book.Add(new Reading(Sign.Middle, levels.Middle, Weight(1.2, levels.Errors.Middle), floor) { Quiet = quiet });
 
@@ -97,7 +127,10 @@ internal static class NumberSigns
 
     private static void ReadFences(FieldHistory field, LogHistogram numbers, Worth worth, in Terms terms)
     {
-        if (!field.Book.IsOff && (double.IsNaN(field.Fences.Low) || field.Book.Windows < SignModel.Grown || terms.Index % FencesLast == 0))
+        if (
+            !field.Book.IsOff
+            && (double.IsNaN(field.Fences.Low) || field.Book.Windows < SignModel.Grown || terms.Index % FencesLast == 0)
+        )
         {
             field.Fences = Fences(field.Book, terms.Index - terms.For + 1);
         }
@@ -112,8 +145,13 @@ internal static class NumberSigns
     private static (double Low, double High) Fences(SignBook book, long before)
     {
         Span<float> room = stackalloc float[Series.Capacity];
-        double middle = Series.Median(book[Sign.Middle] is { } medians ? medians.Series.Latest(room[..64], before) : []);
-        (double bottom, double ceiling) = (Record(book[Sign.Bottom], room, before, -1), Record(book[Sign.Ceiling], room, before, 1));
+        double middle = Series.Median(
+            book[Sign.Middle] is { } medians ? medians.Series.Latest(room[..64], before) : []
+        );
+        (double bottom, double ceiling) = (
+            Record(book[Sign.Bottom], room, before, -1),
+            Record(book[Sign.Ceiling], room, before, 1)
+        );
         double least = (ceiling - bottom) / 2;
         return (Math.Min(bottom - (least / 2), middle - (FenceReach * (middle - bottom))),
             Math.Max(ceiling + (least / 2), middle + (FenceReach * (ceiling - middle))));

@@ -23,12 +23,17 @@ internal sealed class Relation(RelationKind kind, string first, string second)
         return relation;
     }
 
-    public static double Strength(RelationKind kind, FieldProfile first, FieldProfile second, SampleTable sample) => kind switch
-    {
-        RelationKind.Numbers => Association.OfNumbers(sample.Ranks(first), sample.Ranks(second)),
-        RelationKind.Groups => Association.OfGroups(sample.GroupsBy(first), sample.Ranks(second), sample.Numbers(second)),
-        _ => Association.OfCategories(sample.GroupsBy(first), sample.GroupsBy(second)),
-    };
+    public static double Strength(RelationKind kind, FieldProfile first, FieldProfile second, SampleTable sample) =>
+        kind switch
+        {
+            RelationKind.Numbers => Association.OfNumbers(sample.Ranks(first), sample.Ranks(second)),
+            RelationKind.Groups => Association.OfGroups(
+                sample.GroupsBy(first),
+                sample.Ranks(second),
+                sample.Numbers(second)
+            ),
+            _ => Association.OfCategories(sample.GroupsBy(first), sample.GroupsBy(second)),
+        };
 
     /// <summary>The weakest relation of a kind whose end is worth a page.</summary>
     public static double LeastStrength(RelationKind kind) => kind == RelationKind.Numbers ? 0.5 : 0.15;
@@ -47,16 +52,33 @@ internal sealed class Relation(RelationKind kind, string first, string second)
             (int smaller, int all) = Association.Order(sample.Numbers(a.Now), sample.Numbers(b.Now));
             (double wasA, double wasB) = (a.Book.Usual(Sign.Middle), b.Book.Usual(Sign.Middle));
             (double nowA, double nowB) = (a.Levels.Middle, b.Levels.Middle);
-            bool exchanged = Math.Abs(nowA - wasB) + Math.Abs(nowB - wasA) < 0.999 * (Math.Abs(nowA - wasA) + Math.Abs(nowB - wasB));
-            bool plain = Book[Sign.Order]?.IsBroken == true || Book.IsSuspect || Book.Usual(Sign.Order) == 0 || exchanged;
-            Book.Add(new Reading(Sign.Order, (double)smaller / all, all, 0.35) { Quiet = smaller < 0.85 * all || !plain });
+            bool exchanged =
+                Math.Abs(nowA - wasB) + Math.Abs(nowB - wasA) < 0.999 * (Math.Abs(nowA - wasA) + Math.Abs(nowB - wasB));
+            bool plain =
+                Book[Sign.Order]?.IsBroken == true || Book.IsSuspect || Book.Usual(Sign.Order) == 0 || exchanged;
+            Book.Add(
+                new Reading(Sign.Order, (double)smaller / all, all, 0.35) { Quiet = smaller < 0.85 * all || !plain }
+            );
         }
         else if (count >= LeastEvents)
         {
             double strength = Strength(kind, a.Now, b.Now, sample), usual = Book.Usual(Sign.Tie);
-            double noise = kind != RelationKind.Numbers ? 0.6 : Math.Max(0.1, 1 - Math.Pow(double.IsNaN(usual) ? strength : usual, 2));
+            double noise =
+                kind != RelationKind.Numbers
+                    ? 0.6
+                    : Math.Max(0.1, 1 - Math.Pow(double.IsNaN(usual) ? strength : usual, 2));
             bool weakens = Math.Abs(usual) >= LeastStrength(kind) && strength / usual < 1;
-            Book.Add(new Reading(Sign.Tie, strength, count / (noise * noise), Math.Abs(usual) * (kind == RelationKind.Numbers ? 0.4 : 0.6)) { Quiet = !weakens });
+            Book.Add(
+                new Reading(
+                    Sign.Tie,
+                    strength,
+                    count / (noise * noise),
+                    Math.Abs(usual) * (kind == RelationKind.Numbers ? 0.4 : 0.6)
+                )
+                {
+                    Quiet = !weakens,
+                }
+            );
         }
     }
 

@@ -7,7 +7,9 @@ using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Signs;
 
-/// <summary>A window's sample of whole events, by columns. A column holds the first value that each event has at a path.</summary>
+/// <summary>
+/// A window's sample of whole events, by columns. A column holds the first value that each event has at a path.
+/// </summary>
 internal sealed class SampleTable(Profile window)
 {
     private const int Absent = -1, Block = 32;
@@ -28,16 +30,19 @@ internal sealed class SampleTable(Profile window)
 
     public ReadOnlySpan<byte> BytesOf(in EventSample.Cell cell) => _sample.BytesOf(cell);
 
-    public EventSample.Cell? At(FieldProfile? field, int row) => field is not null && Column(field)[row] is not Absent and int cell ? _sample.Cells[cell] : null;
+    public EventSample.Cell? At(FieldProfile? field, int row) =>
+        field is not null && Column(field)[row] is not Absent and int cell ? _sample.Cells[cell] : null;
 
-    public string TextOf(in EventSample.Cell cell) => cell.Kind switch
-    {
-        ValueKind.Vector => $"[{string.Join(", ", MemoryMarshal.Cast<byte, float>(BytesOf(cell)).ToArray().Take(6).Select(part => Figures.Number(part, 4)))}"
-            + (cell.Length > 6 * sizeof(float) ? ", ...]" : "]"),
-        ValueKind.List => $"({cell.Number} items)",
-        ValueKind.Number or ValueKind.Boolean => KnownValues.Label(cell.Kind, cell.Number),
-        _ => Encoding.UTF8.GetString(BytesOf(cell)),
-    };
+    public string TextOf(in EventSample.Cell cell) =>
+        cell.Kind switch
+        {
+            ValueKind.Vector =>
+                $"[{string.Join(", ", MemoryMarshal.Cast<byte, float>(BytesOf(cell)).ToArray().Take(6).Select(part => Figures.Number(part, 4)))}"
+                    + (cell.Length > 6 * sizeof(float) ? ", ...]" : "]"),
+            ValueKind.List => $"({cell.Number} items)",
+            ValueKind.Number or ValueKind.Boolean => KnownValues.Label(cell.Kind, cell.Number),
+            _ => Encoding.UTF8.GetString(BytesOf(cell)),
+        };
 
     /// <summary>Some values of a field, from all through the window.</summary>
     public IEnumerable<EventSample.Cell> Spread(FieldProfile field, int most)
@@ -76,7 +81,9 @@ internal sealed class SampleTable(Profile window)
         return numbers;
     }
 
-    /// <summary>Mid-ranks with mean 0 and length 1. Events with no number have 0, and so do all if the numbers are the same.</summary>
+    /// <summary>
+    /// Mid-ranks with mean 0 and length 1. Events with no number have 0, and so do all if the numbers are the same.
+    /// </summary>
     public float[] Ranks(FieldProfile field)
     {
         if (_ranks.TryGetValue(field.Slot, out float[]? ranks))
@@ -153,7 +160,11 @@ internal sealed class SampleTable(Profile window)
         {
             for (int at = events[row].First, end = at + events[row].Count; at < end; at++)
             {
-                if (cells[at].Slot - first is var column && (uint)column < (uint)columns.Length && columns[column]![row] == Absent)
+                if (
+                    cells[at].Slot - first is var column
+                    && (uint)column < (uint)columns.Length
+                    && columns[column]![row] == Absent
+                )
                 {
                     columns[column]![row] = at;
                 }

@@ -33,8 +33,14 @@ internal sealed class SegmentSearch
         _lessons.Clear();
         (Dictionary<long, int> before, _flaring) = (_flaring, []);
         FieldHistory[] keys = sample.Count < 10 * LeastEvents ? [] : RelationSurvey.Keys(fields);
-        (FieldHistory Field, Groups Groups, long[] Ids)[] segments = [.. keys.Select(key => Segments(key, sample.GroupsBy(key.Now!)))];
-        FieldHistory[] watched = keys.Length == 0 ? [] : [.. fields.Where(field => field.Now is not null && !field.IsKeyOnly).Take(MostFields)];
+        (FieldHistory Field, Groups Groups, long[] Ids)[] segments =
+        [
+            .. keys.Select(key => Segments(key, sample.GroupsBy(key.Now!))),
+        ];
+        FieldHistory[] watched =
+            keys.Length == 0
+                ? []
+                : [.. fields.Where(field => field.Now is not null && !field.IsKeyOnly).Take(MostFields)];
 
         // Every cell is one more chance to be wrong.
         double cells = Ways * watched.Length * segments.Sum(key => key.Groups.Sizes.Count(size => size >= LeastEvents));
@@ -47,7 +53,9 @@ internal sealed class SegmentSearch
             for (int way = 0; way < Ways; way++)
             {
                 marks.Find((Standout)way, field, sample);
-                foreach ((FieldHistory key, Groups groups, long[] ids) in marks.Near < Warm * LeastEvents ? [] : segments)
+                foreach (
+                    (FieldHistory key, Groups groups, long[] ids) in marks.Near < Warm * LeastEvents ? [] : segments
+                )
                 {
                     if (key == field)
                     {
@@ -66,9 +74,17 @@ internal sealed class SegmentSearch
                         long cell = (long)SeededRandom.Mix((ulong)(ids[group] ^ salt) + (ulong)way);
                         _lessons.Add((field, cell));
                         double rest = Math.Max(0.02, (double)(marks.Beyond - hit) / (sample.Count - size + 1));
-                        int windows = _counts.GetValueOrDefault(ids[group]), warm = _counts.GetValueOrDefault(cell) - (before.ContainsKey(cell) ? 1 : 0);
-                        if (hit >= Flaring * size && rest < 0.3 && windows >= Math.Min(LeastWindows, terms.LeastHistory) && warm <= MostWarmth * windows
-                            && Math.Pow(ShareDeviation.Of((double)hit / size, size, Math.Log(rest / (1 - rest)), 0), 2) / 2 >= needed)
+                        int windows = _counts.GetValueOrDefault(ids[group]),
+                            warm = _counts.GetValueOrDefault(cell) - (before.ContainsKey(cell) ? 1 : 0);
+                        if (
+                            hit >= Flaring * size
+                            && rest < 0.3
+                            && windows >= Math.Min(LeastWindows, terms.LeastHistory)
+                            && warm <= MostWarmth * windows
+                            && Math.Pow(ShareDeviation.Of((double)hit / size, size, Math.Log(rest / (1 - rest)), 0), 2)
+                                / 2
+                                >= needed
+                        )
                         {
                             _flaring[cell] = hit;
                             int held = terms.For == 1 ? hit : Math.Min(hit, before.GetValueOrDefault(cell));
@@ -88,7 +104,9 @@ internal sealed class SegmentSearch
 
     public void Learn()
     {
-        foreach ((FieldHistory? field, long key) in _lessons.Where(lesson => lesson.Field is not { Book.Broken.Count: > 0 }))
+        foreach (
+            (FieldHistory? field, long key) in _lessons.Where(lesson => lesson.Field is not { Book.Broken.Count: > 0 })
+        )
         {
             CollectionsMarshal.GetValueRefOrAddDefault(_counts, key, out _)++;
         }
@@ -96,7 +114,9 @@ internal sealed class SegmentSearch
         if (_counts.Count > MostRemembered)
         {
             // Segments and cells fade alike, so what stood out in most windows still does.
-            _counts = _counts.Where(count => count.Value > 1).ToDictionary(count => count.Key, count => count.Value / 2);
+            _counts = _counts
+                .Where(count => count.Value > 1)
+                .ToDictionary(count => count.Key, count => count.Value / 2);
         }
     }
 
@@ -129,7 +149,9 @@ internal sealed class SegmentSearch
     {
         long salt = Hash(key.Path);
         long[] ids = [.. groups.Values.Select(value => (long)SeededRandom.Mix((ulong)(value.Key + salt)))];
-        _lessons.AddRange(ids.Where((_, group) => groups.Sizes[group] >= LeastEvents).Select(id => ((FieldHistory?)null, id)));
+        _lessons.AddRange(
+            ids.Where((_, group) => groups.Sizes[group] >= LeastEvents).Select(id => ((FieldHistory?)null, id))
+        );
         return (key, groups, ids);
     }
 }

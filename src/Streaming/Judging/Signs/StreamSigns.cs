@@ -24,7 +24,17 @@ internal sealed class StreamSigns
     {
         // Events with few and coarse fields are alike by chance, the more so the more there are.
         bool quiet = Repeats.Usual(Sign.Repeats) > 0.2;
-        Repeats.Add(new Reading(Sign.Repeats, (double)window.Repeats.Repeated / window.Repeats.Distinct, window.Repeats.Distinct, 0.03) { Quiet = quiet });
+        Repeats.Add(
+            new Reading(
+                Sign.Repeats,
+                (double)window.Repeats.Repeated / window.Repeats.Distinct,
+                window.Repeats.Distinct,
+                0.03
+            )
+            {
+                Quiet = quiet,
+            }
+        );
     }
 
     /// <param name="whole">Whether all of the window's time was seen.</param>
@@ -32,7 +42,10 @@ internal sealed class StreamSigns
     public bool JudgeVolume(long events, bool whole, in Terms terms)
     {
         SignWatch watch = Volume.Watch(Sign.Volume);
-        (double usual, double limit) = whole && terms.Calendar.Length > 0 && Volume.Windows >= terms.LeastHistory ? Lowest(watch.Series, terms) : (0, -1);
+        (double usual, double limit) =
+            whole && terms.Calendar.Length > 0 && Volume.Windows >= terms.LeastHistory
+                ? Lowest(watch.Series, terms)
+                : (0, -1);
         bool wasBroken = watch.IsBroken, low = events <= limit && usual > 0;
         if (whole)
         {
@@ -44,7 +57,11 @@ internal sealed class StreamSigns
         // An hour that is always empty neither starts nor ends an outage.
         if (low || (events == 0 && _lowWindows > 0))
         {
-            (_lowSince, _lowWindows, _missed) = (_lowWindows == 0 ? terms.Index : _lowSince, _lowWindows + (low ? 1 : 0), _missed + usual - events);
+            (_lowSince, _lowWindows, _missed) = (
+                _lowWindows == 0 ? terms.Index : _lowSince,
+                _lowWindows + (low ? 1 : 0),
+                _missed + usual - events
+            );
             if (wasBroken || (_lowWindows >= terms.For && _missed >= terms.Threshold))
             {
                 watch.Break(-1, _lowSince, Math.Max(usual, watch.Series.Usual(before: _lowSince)), Math.Max(0, limit));
@@ -79,14 +96,26 @@ internal sealed class StreamSigns
     /// <summary>The fewest events that windows like this one have had, and the most that would be a collapse.</summary>
     private (double Usual, double Limit) Lowest(Series series, in Terms terms)
     {
-        (long index, long before, int slack) = (terms.Index, _lowWindows > 0 ? _lowSince : terms.Index, terms.Calendar.Slack);
+        (long index, long before, int slack) = (
+            terms.Index,
+            _lowWindows > 0 ? _lowSince : terms.Index,
+            terms.Calendar.Slack
+        );
         double Least(long period, int cycles)
         {
             double least = double.NaN;
-            for (long peer = index - period, found = 0; period > 0 && peer >= series.First && found < cycles; peer -= period)
+            for (
+                long peer = index - period, found = 0;
+                period > 0 && peer >= series.First && found < cycles;
+                peer -= period
+            )
             {
                 found += series[peer].Era == Era.Normal ? 1 : 0;
-                for (long near = peer - (period > slack ? slack : 0); near <= Math.Min(before - 1, peer + (period > slack ? slack : 0)); near++)
+                for (
+                    long near = peer - (period > slack ? slack : 0);
+                    near <= Math.Min(before - 1, peer + (period > slack ? slack : 0));
+                    near++
+                )
                 {
                     least = series[near] is { Era: Era.Normal } point ? double.MinNumber(least, point.Value) : least;
                 }

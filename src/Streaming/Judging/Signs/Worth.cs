@@ -13,7 +13,10 @@ internal readonly record struct Worth(double Values, double LeastShare)
     public static Worth Of(double count, double independence)
     {
         double values = Math.Max(1, count * independence);
-        return new Worth(values, Math.Clamp(Bursts / values * Math.Max(0, 1 - (independence / 0.75)), Reading.LeastShare, 0.9));
+        return new Worth(
+            values,
+            Math.Clamp(Bursts / values * Math.Max(0, 1 - (independence / 0.75)), Reading.LeastShare, 0.9)
+        );
     }
 
     public Reading Share(Sign sign, double share) => new(sign, share, Values, LeastShare);

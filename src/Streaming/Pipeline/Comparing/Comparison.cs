@@ -7,7 +7,15 @@ namespace Driftd.Streaming.Pipeline.Comparing;
 
 /// <summary>The result of one test of two files. Its JSON form is public.</summary>
 /// <param name="PValue">Null for a private test, like everything else but <paramref name="Drift"/>.</param>
-internal sealed record Comparison(bool Drift, double? PValue, double? Distance, string Detector, long ReferenceRows, long CurrentRows, long RejectedRows)
+internal sealed record Comparison(
+    bool Drift,
+    double? PValue,
+    double? Distance,
+    string Detector,
+    long ReferenceRows,
+    long CurrentRows,
+    long RejectedRows
+)
 {
     /// <summary>Most drifted first; the p-values carry Holm's correction.</summary>
     public IReadOnlyList<FieldVerdict> Fields { get; init; } = [];

@@ -30,8 +30,12 @@ internal static class TargetEstimates
 {
     private const int Frequencies = 128, TypicalRows = 64, LeastLabels = 10;
 
-    /// <param name="tolerance">The doubt beyond which labels are read, in robust standard deviations of the target.</param>
-    /// <exception cref="CannotRunException">The rows have no target that is a number, or too few values of it.</exception>
+    /// <param name="tolerance">
+    /// The doubt beyond which labels are read, in robust standard deviations of the target.
+    /// </param>
+    /// <exception cref="CannotRunException">
+    /// The rows have no target that is a number, or too few values of it.
+    /// </exception>
     public static IEnumerable<TargetEstimate> Of(
         Sample rows, string? target, long window, double tolerance, SeededRandom random)
     {
@@ -50,8 +54,12 @@ internal static class TargetEstimates
         double noise = Math.Max(1e-6, spread * spread * windows.Length / rows.Count),
             threshold = noise + (tolerance * tolerance);
 
-        // Single rows set the width. The windows of a steady stream differ by sampling alone, and would all look strange.
-        double[][] typical = [.. random.Choose(x.Rows, TypicalRows).Select(row => MeanEmbedding.Of(features, x.Slice(row, 1)))];
+        // Single rows set the width. The windows of a steady stream differ by sampling alone, and would all look
+        // strange.
+        double[][] typical =
+        [
+            .. random.Choose(x.Rows, TypicalRows).Select(row => MeanEmbedding.Of(features, x.Slice(row, 1))),
+        ];
         var learner = new JustInTimeLearner(typical, outputs: 1, random, noise: noise);
         foreach (int[] members in windows)
         {

@@ -8,10 +8,19 @@ using Driftd.Streaming.Summaries.Windows;
 
 namespace Driftd.Streaming.Pipeline.ScaleOut;
 
-/// <summary>A worker's summarising stage: it turns decoded batches into a partial aggregate for each partition every few seconds.</summary>
+/// <summary>
+/// A worker's summarising stage: it turns decoded batches into a partial aggregate for each partition every few
+/// seconds.
+/// </summary>
 /// <param name="requests">The evaluator's rewinds, as they come.</param>
 /// <param name="runs">Names the runs. No two workers may share its seed.</param>
-internal sealed class Aggregator(MonitorContext context, ISharedSource source, PanePlan plan, ConcurrentQueue<Rewind> requests, SeededRandom runs)
+internal sealed class Aggregator(
+    MonitorContext context,
+    ISharedSource source,
+    PanePlan plan,
+    ConcurrentQueue<Rewind> requests,
+    SeededRandom runs
+)
 {
     private const int MostPanes = 32;
     private const int PanesBetweenReports = 16;
@@ -22,7 +31,8 @@ internal sealed class Aggregator(MonitorContext context, ISharedSource source, P
     private long _lastRound = context.Now;
 
     /// <summary>The milliseconds between a partition's aggregates.</summary>
-    public static long Interval(WindowSpec window) => Math.Clamp(Math.Min(window.Step.Amount / 4, (long)window.Idle.TotalMilliseconds / 2), 250, 5000);
+    public static long Interval(WindowSpec window) =>
+        Math.Clamp(Math.Min(window.Step.Amount / 4, (long)window.Idle.TotalMilliseconds / 2), 250, 5000);
 
     public void Add(EventBatch batch, List<PartialAggregate> aggregates)
     {
@@ -31,7 +41,10 @@ internal sealed class Aggregator(MonitorContext context, ISharedSource source, P
         {
             // What was not yet published is dropped: whoever reads on starts no later than it did.
             PartitionTask? old = _tasks.GetValueOrDefault(partition);
-            _tasks[partition] = new PartitionTask(partition, runs.NextInt64(), offset, plan, _rules.Step, now) { PriorPosition = Math.Max(old?.From ?? 0, old?.PriorPosition ?? 0) };
+            _tasks[partition] = new PartitionTask(partition, runs.NextInt64(), offset, plan, _rules.Step, now)
+            {
+                PriorPosition = Math.Max(old?.From ?? 0, old?.PriorPosition ?? 0),
+            };
         }
 
         for (int row = 0; row < batch.Rows.Count;)
@@ -88,12 +101,17 @@ internal sealed class Aggregator(MonitorContext context, ISharedSource source, P
         }
     }
 
-    /// <summary>Adds the rows from <paramref name="first"/> on that share a partition and a pane; returns how many.</summary>
+    /// <summary>
+    /// Adds the rows from <paramref name="first"/> on that share a partition and a pane; returns how many.
+    /// </summary>
     private int Accumulate(EventBatch batch, int first, long now, List<PartialAggregate> aggregates)
     {
         int number = batch.EventOf(first);
         EventPlace place = batch.Place(number);
-        if (!_tasks.TryGetValue(place.Partition, out PartitionTask? task) || number < batch.Starts.GetValueOrDefault(place.Partition).Event)
+        if (
+            !_tasks.TryGetValue(place.Partition, out PartitionTask? task)
+            || number < batch.Starts.GetValueOrDefault(place.Partition).Event
+        )
         {
             return 1;
         }
@@ -108,7 +126,13 @@ internal sealed class Aggregator(MonitorContext context, ISharedSource source, P
         long limit = task.From < task.PriorPosition ? task.PriorPosition : long.MaxValue;
         (int rejected, PartitionClock clock) = (batch.Rejections.Count, task.Clock);
         int count = task.Open.AddRun(
-            batch, first, _rules, now, next => next == place || (next.Partition == place.Partition && next.Offset < limit) ? clock : null, firstRow: task.Rows + 1);
+            batch,
+            first,
+            _rules,
+            now,
+            next => next == place || (next.Partition == place.Partition && next.Offset < limit) ? clock : null,
+            firstRow: task.Rows + 1
+        );
         task.Rows += batch.Rejections.Count == rejected ? count : 0;
         return count;
     }

@@ -5,7 +5,9 @@ using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Pipeline.ScaleOut;
 
-/// <summary>Cuts a monitor's messages into pieces that Kafka's default size limit lets through, and joins them again.</summary>
+/// <summary>
+/// Cuts a monitor's messages into pieces that Kafka's default size limit lets through, and joins them again.
+/// </summary>
 /// <param name="settings">The fingerprint of the monitor's settings; pieces made under others are left out.</param>
 internal sealed class Chunks(string monitor, string settings)
 {
@@ -27,7 +29,11 @@ internal sealed class Chunks(string monitor, string settings)
         for (int index = 0; index < count; index++)
         {
             var header = new Header(_monitor, _settings, id, index, count);
-            byte[] piece = [.. MemoryMarshal.AsBytes(new ReadOnlySpan<Header>(in header)), .. message.AsSpan(index * Size, Math.Min(Size, message.Length - (index * Size)))];
+            byte[] piece =
+            [
+                .. MemoryMarshal.AsBytes(new ReadOnlySpan<Header>(in header)),
+                .. message.AsSpan(index * Size, Math.Min(Size, message.Length - (index * Size))),
+            ];
             yield return ($"{monitor}/{settings}/{id:x16}/{index}", piece);
         }
     }
@@ -43,7 +49,9 @@ internal sealed class Chunks(string monitor, string settings)
 
         if (header.Settings != _settings)
         {
-            throw new InputException("a message was made under other settings; workers and their evaluator need the same config");
+            throw new InputException(
+                "a message was made under other settings; workers and their evaluator need the same config"
+            );
         }
 
         byte[] content = piece[Unsafe.SizeOf<Header>()..].ToArray();
@@ -70,7 +78,10 @@ internal sealed class Chunks(string monitor, string settings)
             return whole.GetBuffer();
         }
 
-        while (_unfinished.Count > MostUnfinished || _unfinished.Values.Sum(parts => parts.Sum(part => (long)part.Length)) > MostUnfinishedBytes)
+        while (
+            _unfinished.Count > MostUnfinished
+            || _unfinished.Values.Sum(parts => parts.Sum(part => (long)part.Length)) > MostUnfinishedBytes
+        )
         {
             _unfinished.RemoveAt(0);
         }

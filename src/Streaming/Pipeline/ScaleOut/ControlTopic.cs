@@ -36,9 +36,11 @@ internal sealed class ControlTopic(MonitorContext context, PaneTopics topics) : 
 
     public static byte[] ReadUpTo(long time) => Pack(Kind.Horizon, writer => writer.Write(time));
 
-    public static byte[] Proposal(SharedPlan plan) => Pack(Kind.Proposal, writer => writer.WriteArray<byte>(plan.Bytes));
+    public static byte[] Proposal(SharedPlan plan) =>
+        Pack(Kind.Proposal, writer => writer.WriteArray<byte>(plan.Bytes));
 
-    public static byte[] Announcement(SharedPlan plan) => Pack(Kind.Announcement, writer => writer.WriteArray<byte>(plan.Bytes));
+    public static byte[] Announcement(SharedPlan plan) =>
+        Pack(Kind.Announcement, writer => writer.WriteArray<byte>(plan.Bytes));
 
     public static byte[] Request(Rewind rewind) => Pack(Kind.Rewind, writer =>
     {
@@ -47,7 +49,9 @@ internal sealed class ControlTopic(MonitorContext context, PaneTopics topics) : 
         writer.Write(rewind.Offset);
     });
 
-    /// <summary>Adds the stages that follow the topic. They fail if an evaluator overrules the plan that was agreed.</summary>
+    /// <summary>
+    /// Adds the stages that follow the topic. They fail if an evaluator overrules the plan that was agreed.
+    /// </summary>
     public void AddTo(Stages stages, Action<Rewind> requested, Action<long>? limited = null)
     {
         var inbox = new Inbox(context, _source, topics);
@@ -111,7 +115,9 @@ internal sealed class ControlTopic(MonitorContext context, PaneTopics topics) : 
         }
         else if (!plan.AsSpan().SequenceEqual(Agreed.Result.Bytes))
         {
-            throw new OperationalException("the evaluator has published another plan, and this worker starts again to follow it");
+            throw new OperationalException(
+                "the evaluator has published another plan, and this worker starts again to follow it"
+            );
         }
     }
 }

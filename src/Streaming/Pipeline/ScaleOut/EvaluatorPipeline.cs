@@ -3,7 +3,9 @@ using Driftd.Streaming.State;
 
 namespace Driftd.Streaming.Pipeline.ScaleOut;
 
-/// <summary>The second half of a monitor: it merges the workers' aggregates, and judges and saves as a whole monitor does.</summary>
+/// <summary>
+/// The second half of a monitor: it merges the workers' aggregates, and judges and saves as a whole monitor does.
+/// </summary>
 /// <param name="context">Its source is the topic of aggregates.</param>
 internal sealed class EvaluatorPipeline(MonitorContext context, PaneTopics topics) : IPipeline
 {
@@ -46,7 +48,9 @@ internal sealed class EvaluatorPipeline(MonitorContext context, PaneTopics topic
     }
 
     public Task<string?> AskAsync(Request request, CancellationToken cancel) =>
-        _evaluation.Evaluator is null ? Task.FromResult<string?>("the monitor is still learning") : _steps.AskAsync(request, cancel);
+        _evaluation.Evaluator is null
+            ? Task.FromResult<string?>("the monitor is still learning")
+            : _steps.AskAsync(request, cancel);
 
     private async Task<SharedPlan> AwaitPlanAsync(CancellationToken stop)
     {
@@ -79,9 +83,14 @@ internal sealed class EvaluatorPipeline(MonitorContext context, PaneTopics topic
             Announce(plan, outbox, RoutineAnnouncement);
             foreach (byte[] message in polled.Messages)
             {
-                if (Open(message, plan, outbox) is { } aggregate && merger.Add(aggregate, punctuator.Closed) is { } rewind)
+                if (
+                    Open(message, plan, outbox) is { } aggregate
+                    && merger.Add(aggregate, punctuator.Closed) is { } rewind
+                )
                 {
-                    context.Observer.OnNotice($"asking for partition {rewind.Partition} again from offset {rewind.Offset}");
+                    context.Observer.OnNotice(
+                        $"asking for partition {rewind.Partition} again from offset {rewind.Offset}"
+                    );
                     _ = TellAsync(outbox, ControlTopic.Request(rewind));
                 }
             }
@@ -113,7 +122,9 @@ internal sealed class EvaluatorPipeline(MonitorContext context, PaneTopics topic
                 return aggregate;
             }
 
-            context.Observer.OnWarning("skipped a partial aggregate that was made with another plan; its worker is told ours");
+            context.Observer.OnWarning(
+                "skipped a partial aggregate that was made with another plan; its worker is told ours"
+            );
             Announce(plan, outbox, UrgentAnnouncement);
         }
         catch (InputException damaged)
@@ -135,7 +146,10 @@ internal sealed class EvaluatorPipeline(MonitorContext context, PaneTopics topic
 
     private void Pace(long horizon, Outbox outbox)
     {
-        if (horizon != _horizon.Time || (horizon != long.MaxValue && context.Now - _horizon.Told > ControlTopic.HorizonLifetime / 3))
+        if (
+            horizon != _horizon.Time
+            || (horizon != long.MaxValue && context.Now - _horizon.Told > ControlTopic.HorizonLifetime / 3)
+        )
         {
             _horizon = (horizon, context.Now);
             _ = TellAsync(outbox, ControlTopic.ReadUpTo(horizon));

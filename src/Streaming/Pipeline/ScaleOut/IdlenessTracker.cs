@@ -26,7 +26,10 @@ internal sealed class IdlenessTracker(Watermark watermark, WindowSpec window)
             watermark.Partitions.ToList().ForEach(Await);
         }
 
-        long calm = hasEvents || aggregate.HasBacklog ? 0 : _partitions.GetValueOrDefault(aggregate.Partition).Calm + Math.Min(aggregate.Waited, _usualGap);
+        long calm =
+            hasEvents || aggregate.HasBacklog
+                ? 0
+                : _partitions.GetValueOrDefault(aggregate.Partition).Calm + Math.Min(aggregate.Waited, _usualGap);
         _partitions[aggregate.Partition] = (calm, now);
         _lastEvents = hasEvents ? now : _lastEvents;
 
@@ -38,7 +41,10 @@ internal sealed class IdlenessTracker(Watermark watermark, WindowSpec window)
     /// <param name="othersWait">Whether partitions have events that are being held back.</param>
     public void Tick(long now, bool othersWait)
     {
-        _partitions.Where(partition => !watermark[partition.Key].HasBacklog && now - partition.Value.Heard > 2 * _usualGap).ToList().ForEach(unheard => Await(unheard.Key));
+        _partitions
+            .Where(partition => !watermark[partition.Key].HasBacklog && now - partition.Value.Heard > 2 * _usualGap)
+            .ToList()
+            .ForEach(unheard => Await(unheard.Key));
         watermark.Tick(now, delivering: othersWait || now - _lastEvents <= _usualGap);
     }
 

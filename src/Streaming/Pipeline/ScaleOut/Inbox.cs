@@ -12,14 +12,19 @@ internal sealed class Inbox(MonitorContext context, IEventSource source, PaneTop
     /// <summary>Whether messages made under other settings deserve a warning.</summary>
     public bool MindsOtherSettings { get; init; }
 
-    public void AddTo(Stages stages, IReadOnlyDictionary<int, long>? resume = null) => _sourceStage.AddTo(stages, resume);
+    public void AddTo(Stages stages, IReadOnlyDictionary<int, long>? resume = null) =>
+        _sourceStage.AddTo(stages, resume);
 
     /// <summary>Gives a batch at least once a second, if need be with no message in it.</summary>
     public async IAsyncEnumerable<MessageBatch> ReadAsync()
     {
         await foreach (EventBatch batch in _sourceStage.Queue.Reader.ReadAllAsync())
         {
-            var polled = new MessageBatch([.. Enumerable.Range(0, batch.Count).Select(i => Join(batch, i)).OfType<byte[]>()], batch.Resume, batch.Backlog?.GetValueOrDefault(0, true) == false)
+            var polled = new MessageBatch(
+                [.. Enumerable.Range(0, batch.Count).Select(i => Join(batch, i)).OfType<byte[]>()],
+                batch.Resume,
+                batch.Backlog?.GetValueOrDefault(0, true) == false
+            )
             {
                 CatchingUp = batch.CatchingUp,
             };

@@ -7,7 +7,8 @@ using Driftd.Streaming.Summaries.Windows;
 namespace Driftd.Streaming.Pipeline.ScaleOut;
 
 /// <summary>
-/// An evaluator's summarising stage: it merges aggregates into closed panes. Panes are sums and cannot be taken apart, so
+/// An evaluator's summarising stage: it merges aggregates into closed panes. Panes are sums and cannot be taken apart,
+/// so
 /// it takes a partial aggregate only if that starts where the partition's last one ended. Each offset thus counts once.
 /// </summary>
 internal sealed class Merger
@@ -36,7 +37,9 @@ internal sealed class Merger
         _idleness = new IdlenessTracker(_timeline.Watermark, context.Settings.Window);
     }
 
-    /// <summary>The time that workers may read up to while they catch up, so that no aggregate is dropped for being ahead.</summary>
+    /// <summary>
+    /// The time that workers may read up to while they catch up, so that no aggregate is dropped for being ahead.
+    /// </summary>
     public long Horizon => _behindAt.Count > 0 && _timeline.Slowest is not TimeText.None and long slowest
         ? _timeline.Open.StartOf(_timeline.Open.IndexOf(slowest) + PanesOfLead)
         : long.MaxValue;
@@ -44,7 +47,10 @@ internal sealed class Merger
     /// <param name="aggregatesAre">Whether the aggregates that are being read are a backlog themselves.</param>
     public bool IsCatchingUp(bool aggregatesAre) => _timeline.IsCatchingUp(aggregatesAre || _behindAt.Count > 0);
 
-    /// <summary>Takes or drops a partial aggregate; returns the rewind to ask for, if its run has missed the offset that is needed next.</summary>
+    /// <summary>
+    /// Takes or drops a partial aggregate; returns the rewind to ask for, if its run has missed the offset that is
+    /// needed next.
+    /// </summary>
     public Rewind? Add(PartialAggregate aggregate, List<Pane> closed)
     {
         long now = _context.Now, expected = _expected.GetValueOrDefault(aggregate.Partition, aggregate.From);
@@ -66,7 +72,9 @@ internal sealed class Merger
 
         if (aggregate.From != expected)
         {
-            return aggregate.To > expected && MayAsk(aggregate, now) ? new Rewind(aggregate.Partition, aggregate.Run, expected) : null;
+            return aggregate.To > expected && MayAsk(aggregate, now)
+                ? new Rewind(aggregate.Partition, aggregate.Run, expected)
+                : null;
         }
 
         _expected[aggregate.Partition] = aggregate.To;
@@ -79,7 +87,10 @@ internal sealed class Merger
     /// <summary>Lets wall time pass.</summary>
     public void Tick(List<Pane> closed)
     {
-        _behindAt.Where(heard => _context.Now - heard.Value > CatchUpMemory).ToList().ForEach(old => _behindAt.Remove(old.Key));
+        _behindAt
+            .Where(heard => _context.Now - heard.Value > CatchUpMemory)
+            .ToList()
+            .ForEach(old => _behindAt.Remove(old.Key));
         _idleness.Tick(_context.Now, othersWait: _timeline.Ahead.Count > 0);
         Close(closed);
     }
@@ -104,13 +115,22 @@ internal sealed class Merger
         if (aggregate.Partitions > _partitions)
         {
             _partitions = aggregate.Partitions;
-            _timeline.Watermark.Assign(Enumerable.Range(0, _partitions).Union(_timeline.Watermark.Partitions).ToDictionary(partition => partition, _ => true));
+            _timeline.Watermark.Assign(
+                Enumerable
+                    .Range(0, _partitions)
+                    .Union(_timeline.Watermark.Partitions)
+                    .ToDictionary(partition => partition, _ => true)
+            );
         }
     }
 
     private bool MayAsk(PartialAggregate aggregate, long now)
     {
-        if (_asked.TryGetValue(aggregate.Partition, out (long Run, long When) last) && last.Run == aggregate.Run && Math.Abs(now - last.When) < MillisecondsBetweenRequests)
+        if (
+            _asked.TryGetValue(aggregate.Partition, out (long Run, long When) last)
+            && last.Run == aggregate.Run
+            && Math.Abs(now - last.When) < MillisecondsBetweenRequests
+        )
         {
             return false;
         }

@@ -4,12 +4,20 @@ using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 
 namespace Driftd.Streaming.Pipeline.ScaleOut;
 
-/// <summary>Publishes a monitor's messages. All go to the first partition, so that every reader sees them in one order.</summary>
+/// <summary>
+/// Publishes a monitor's messages. All go to the first partition, so that every reader sees them in one order.
+/// </summary>
 internal sealed class Outbox(PaneTopics topics, Action<string> warn) : IDisposable
 {
     private readonly Chunks _chunks = new(topics.Monitor, topics.Settings);
     private readonly IProducer<string, byte[]> _producer = topics.Aggregates.Producer<string, byte[]>(
-        new ProducerConfig { Acks = Acks.All, MaxInFlight = 1, CompressionType = CompressionType.Lz4, DeliveryReportFields = "none" },
+        new ProducerConfig
+        {
+            Acks = Acks.All,
+            MaxInFlight = 1,
+            CompressionType = CompressionType.Lz4,
+            DeliveryReportFields = "none",
+        },
         warn);
 
     /// <summary>Queues the message at once, and completes when the brokers have it.</summary>
@@ -17,8 +25,16 @@ internal sealed class Outbox(PaneTopics topics, Action<string> warn) : IDisposab
     {
         try
         {
-            await Task.WhenAll(_chunks.Split(message).Select(chunk =>
-                _producer.ProduceAsync(new TopicPartition(topic.Topic, 0), new Message<string, byte[]> { Key = chunk.Key, Value = chunk.Piece })));
+            await Task.WhenAll(
+                _chunks
+                    .Split(message)
+                    .Select(chunk =>
+                        _producer.ProduceAsync(
+                            new TopicPartition(topic.Topic, 0),
+                            new Message<string, byte[]> { Key = chunk.Key, Value = chunk.Piece }
+                        )
+                    )
+            );
         }
         catch (KafkaException error)
         {

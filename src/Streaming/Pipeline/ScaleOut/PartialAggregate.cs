@@ -5,8 +5,13 @@ using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Pipeline.ScaleOut;
 
-/// <summary>A worker's summary of the offsets from <paramref name="From"/> up to <paramref name="To"/> of one partition. It may be empty.</summary>
-/// <param name="Run">Names one unbroken reading of the partition; each of its aggregates starts where the last ended.</param>
+/// <summary>
+/// A worker's summary of the offsets from <paramref name="From"/> up to <paramref name="To"/> of one partition. It may
+/// be empty.
+/// </summary>
+/// <param name="Run">
+/// Names one unbroken reading of the partition; each of its aggregates starts where the last ended.
+/// </param>
 /// <param name="Panes">Oldest first. Their rows are numbered from 1 within the aggregate.</param>
 internal sealed record PartialAggregate(int Partition, long Run, long From, long To, IReadOnlyCollection<Pane> Panes)
 {
@@ -33,7 +38,10 @@ internal sealed record PartialAggregate(int Partition, long Run, long From, long
 
     /// <summary>Returns null for a partial aggregate of another plan.</summary>
     /// <exception cref="InputException">The bytes are damaged.</exception>
-    public static PartialAggregate? Unpack(byte[] bytes, SharedPlan plan) => Blob.Unpack(bytes, "a worker's partial aggregate", reader => reader.ReadUInt64() == plan.Id ? Read(plan.Plan, reader) : null);
+    public static PartialAggregate? Unpack(byte[] bytes, SharedPlan plan) =>
+        Blob.Unpack(bytes, "a worker's partial aggregate", reader =>
+            reader.ReadUInt64() == plan.Id ? Read(plan.Plan, reader) : null
+        );
 
     public byte[] Pack(SharedPlan plan) => Blob.Pack(writer =>
     {
@@ -48,8 +56,19 @@ internal sealed record PartialAggregate(int Partition, long Run, long From, long
 
     private static PartialAggregate Read(PanePlan plan, BinaryReader reader)
     {
-        (int partition, int partitions, bool backlog, long[] numbers) = (reader.ReadInt32(), reader.ReadInt32(), reader.ReadBoolean(), reader.ReadArray<long>(5));
-        var aggregate = new PartialAggregate(partition, numbers[0], numbers[1], numbers[2], reader.ReadList(() => Pane.Read(plan, reader)))
+        (int partition, int partitions, bool backlog, long[] numbers) = (
+            reader.ReadInt32(),
+            reader.ReadInt32(),
+            reader.ReadBoolean(),
+            reader.ReadArray<long>(5)
+        );
+        var aggregate = new PartialAggregate(
+            partition,
+            numbers[0],
+            numbers[1],
+            numbers[2],
+            reader.ReadList(() => Pane.Read(plan, reader))
+        )
         {
             Partitions = partitions,
             HasBacklog = backlog,
@@ -57,12 +76,30 @@ internal sealed record PartialAggregate(int Partition, long Run, long From, long
             Waited = numbers[4],
             CatchingUp = reader.Format > 1 && reader.ReadBoolean(),
         };
-        BinaryArrays.Require(aggregate is { Partition: >= 0 and < MostPartitions, Partitions: >= 0 and <= MostPartitions, From: >= 0, To: >= 0, Waited: >= 0 and < Largest });
-        BinaryArrays.Require(aggregate is { Time: TimeText.None or (> -Largest and < Largest), Panes.Count: <= Limits.OpenPanes });
-        BinaryArrays.Require(aggregate.Panes.All(pane => pane is { Count: > 0 and < Largest, Span: { Start: > -Largest and < Largest, Gaps: PaneGaps.None } }));
+        BinaryArrays.Require(
+            aggregate
+                is
+            {
+                Partition: >= 0 and < MostPartitions,
+                Partitions: >= 0 and <= MostPartitions,
+                From: >= 0,
+                To: >= 0,
+                Waited: >= 0 and < Largest
+            }
+        );
+        BinaryArrays.Require(
+            aggregate is { Time: TimeText.None or (> -Largest and < Largest), Panes.Count: <= Limits.OpenPanes }
+        );
+        BinaryArrays.Require(
+            aggregate.Panes.All(pane =>
+                pane is { Count: > 0 and < Largest, Span: { Start: > -Largest and < Largest, Gaps: PaneGaps.None } }
+            )
+        );
         return aggregate;
     }
 }
 
-/// <summary>The evaluator's request that one run stop, and its partition be read again from <paramref name="Offset"/>.</summary>
+/// <summary>
+/// The evaluator's request that one run stop, and its partition be read again from <paramref name="Offset"/>.
+/// </summary>
 internal sealed record Rewind(int Partition, long Run, long Offset);

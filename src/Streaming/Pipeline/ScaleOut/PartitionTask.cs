@@ -23,7 +23,8 @@ internal sealed class PartitionTask
     public long To { get; set; }
 
     /// <summary>
-    /// Where this worker had got to before it was rewound. A partial aggregate ends there again, so that an evaluator that did not
+    /// Where this worker had got to before it was rewound. A partial aggregate ends there again, so that an evaluator
+    /// that did not
     /// ask for the rewind can pick up the new run.
     /// </summary>
     public long PriorPosition { get; init; }
@@ -54,6 +55,7 @@ internal sealed class PartitionTask
         return aggregate;
     }
 
-    // Panes with one seed would sample the same places of their aggregates, and their merge would not be a uniform sample.
+    // Panes with one seed would sample the same places of their aggregates, and their merge would not be a uniform
+    // sample.
     private OpenPanes NewPanes() => new(_of.Plan, _of.Step, SeededRandom.For(_of.Partition, From).NextInt64());
 }

@@ -6,7 +6,9 @@ using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Pipeline.ScaleOut;
 
-/// <summary>The first half of a monitor, for the partitions that the consumer group gives this process. It keeps no state.</summary>
+/// <summary>
+/// The first half of a monitor, for the partitions that the consumer group gives this process. It keeps no state.
+/// </summary>
 internal sealed class WorkerPipeline(MonitorContext context, PaneTopics topics) : IPipeline
 {
     // Whatever is not published by then is read again by the next owner.
@@ -23,7 +25,11 @@ internal sealed class WorkerPipeline(MonitorContext context, PaneTopics topics) 
         using var outbox = new Outbox(topics, context.Observer.OnWarning);
         using var control = new ControlTopic(context, topics);
         _controlProblem = () => control.Problem;
-        var decodeStage = new DecodeStage(context, () => control.Agreed.IsCompleted ? control.Agreed.Result.Plan : null, (plan, halt) => ProposeAsync(plan, control, outbox, halt));
+        var decodeStage = new DecodeStage(
+            context,
+            () => control.Agreed.IsCompleted ? control.Agreed.Result.Plan : null,
+            (plan, halt) => ProposeAsync(plan, control, outbox, halt)
+        );
         var stages = new Stages();
         _source.IsShared = true;
         control.AddTo(stages, _rewinds.Enqueue, _source.ReadUpTo);
@@ -32,9 +38,15 @@ internal sealed class WorkerPipeline(MonitorContext context, PaneTopics topics) 
         await stages.RunAsync(stop);
     }
 
-    public Task<string?> AskAsync(Request request, CancellationToken cancel) => Task.FromResult<string?>("this process is a worker; the reference is the evaluator's");
+    public Task<string?> AskAsync(Request request, CancellationToken cancel) =>
+        Task.FromResult<string?>("this process is a worker; the reference is the evaluator's");
 
-    private async Task<PanePlan> ProposeAsync(PanePlan plan, ControlTopic control, Outbox outbox, CancellationToken halt)
+    private async Task<PanePlan> ProposeAsync(
+        PanePlan plan,
+        ControlTopic control,
+        Outbox outbox,
+        CancellationToken halt
+    )
     {
         if (context.Settings.Reference.File is null)
         {
@@ -88,6 +100,10 @@ internal sealed class WorkerPipeline(MonitorContext context, PaneTopics topics) 
     private async Task SendAsync(PartialAggregate[] aggregates, SharedPlan plan, Outbox outbox)
     {
         await Task.WhenAll(aggregates.Select(aggregate => outbox.SendAsync(topics.Aggregates, aggregate.Pack(plan))));
-        _source.Commit(aggregates.GroupBy(aggregate => aggregate.Partition).ToDictionary(partition => partition.Key, partition => partition.Last().To));
+        _source.Commit(
+            aggregates
+                .GroupBy(aggregate => aggregate.Partition)
+                .ToDictionary(partition => partition.Key, partition => partition.Last().To)
+        );
     }
 }

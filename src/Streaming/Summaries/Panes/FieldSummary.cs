@@ -19,15 +19,18 @@ internal sealed class FieldSummary(Field described)
     public long WrongType { get; set; }
 
     /// <summary>One sketch for a number, and one for each number of a short vector.</summary>
-    public QuantileSketch[] Quantiles { get; } = [.. Enumerable.Range(0, Encoder.IsScalar(described) ? described.Length : 0).Select(_ => new QuantileSketch())];
+    public QuantileSketch[] Quantiles { get; } =
+    [.. Enumerable.Range(0, Encoder.IsScalar(described) ? described.Length : 0).Select(_ => new QuantileSketch())];
 
     /// <summary>A category's count for each known value, then for each bucket of unknown ones.</summary>
-    public long[] Counts { get; private set; } = new long[described.IsCategorical ? described.Categories.Count + UnknownBuckets : 0];
+    public long[] Counts { get; private set; } =
+        new long[described.IsCategorical ? described.Categories.Count + UnknownBuckets : 0];
 
     public FrequentItems NewValues { get; } = new();
 
     /// <summary>The sum of an embedding's encoded vectors.</summary>
-    public double[] Sums { get; private set; } = new double[described.IsCategorical || Encoder.IsScalar(described) ? 0 : described.Length];
+    public double[] Sums { get; private set; } =
+        new double[described.IsCategorical || Encoder.IsScalar(described) ? 0 : described.Length];
 
     /// <summary>The one value that the field had throughout, if it had only one.</summary>
     public double? OnlyValue => _min == _max ? _min : null;
@@ -37,14 +40,18 @@ internal sealed class FieldSummary(Field described)
     {
         (int width, int dimensions) = (rows.Encoder.Schema.Width, rows.Encoder.Dimensions);
         ReadOnlySpan<double> values = rows.Rows.AsSpan(start * width, count * width)[rows.Encoder.Schema.Slot(field)..];
-        ReadOnlySpan<float> points = rows.Points.AsSpan(start * dimensions, count * dimensions)[rows.Encoder.Fields[field].Start..];
+        ReadOnlySpan<float> points = rows.Points.AsSpan(start * dimensions, count * dimensions)[
+            rows.Encoder.Fields[field].Start..
+        ];
         (double min, double max, int missing) = (_min, _max, 0);
         for (int i = 0; i < values.Length; i += width)
         {
             double value = values[i];
             if (!(value >= min && value <= max))
             {
-                (min, max, missing) = double.IsNaN(value) ? (min, max, missing + 1) : (Math.Min(min, value), Math.Max(max, value), missing);
+                (min, max, missing) = double.IsNaN(value)
+                    ? (min, max, missing + 1)
+                    : (Math.Min(min, value), Math.Max(max, value), missing);
             }
         }
 

@@ -8,7 +8,9 @@ using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Summaries.Panes;
 
-/// <summary>The fixed-size, mergeable summary of a stretch of events. Windows and references are merged panes.</summary>
+/// <summary>
+/// The fixed-size, mergeable summary of a stretch of events. Windows and references are merged panes.
+/// </summary>
 internal sealed class Pane
 {
     private readonly int _sampleSize;
@@ -28,7 +30,17 @@ internal sealed class Pane
         Fields = [.. plan.Schema.Fields.Select(field => new FieldSummary(field))];
         Axes = [.. plan.Axes.Select(_ => new QuantileSketch())];
         Summaries = isSegment ? [] : [.. plan.SummaryFactories.Select(create => create(seeds.NextInt64()))];
-        Segments = isSegment ? [] : [.. plan.Segments.Names.Select(_ => new Pane(plan, seeds.NextInt64(), Math.Max(32, sampleSize / 4), isSegment: true))];
+        Segments = isSegment
+            ? []
+            :
+            [
+                .. plan.Segments.Names.Select(_ => new Pane(
+                    plan,
+                    seeds.NextInt64(),
+                    Math.Max(32, sampleSize / 4),
+                    isSegment: true
+                )),
+            ];
     }
 
     public PanePlan Plan { get; }
@@ -101,7 +113,10 @@ internal sealed class Pane
             return;
         }
 
-        ReadOnlySpan<float> points = rows.Points.AsSpan(start * Plan.Encoder.Dimensions, count * Plan.Encoder.Dimensions);
+        ReadOnlySpan<float> points = rows.Points.AsSpan(
+            start * Plan.Encoder.Dimensions,
+            count * Plan.Encoder.Dimensions
+        );
         ReadOnlySpan<long> positions = rows.Positions.AsSpan(start, count), times = rows.Times.AsSpan(start, count);
         Count += count;
         Span = Span.With(positions, times);
@@ -168,7 +183,11 @@ internal sealed class Pane
             Reservoir.Row(slots[i]).CopyTo(rows.AsSpan(i * Plan.Schema.Width));
         }
 
-        return new Sample(Plan.Encoder, rows, [.. slots.Select(Reservoir.Position)]) { Events = Count, Summaries = Summaries };
+        return new Sample(Plan.Encoder, rows, [.. slots.Select(Reservoir.Position)])
+        {
+            Events = Count,
+            Summaries = Summaries,
+        };
     }
 
     public void Write(BinaryWriter writer)
@@ -214,7 +233,10 @@ internal sealed class Pane
             }
             else
             {
-                (mismatch.Kind == MismatchKind.NewField ? NewFields : Fields[mismatch.Field].NewValues).Add(mismatch.Key, rows.Label(mismatch));
+                (mismatch.Kind == MismatchKind.NewField ? NewFields : Fields[mismatch.Field].NewValues).Add(
+                    mismatch.Key,
+                    rows.Label(mismatch)
+                );
             }
         }
     }

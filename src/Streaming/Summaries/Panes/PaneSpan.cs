@@ -9,7 +9,8 @@ namespace Driftd.Streaming.Summaries.Panes;
 /// <param name="Start">In milliseconds since 1970.</param>
 internal readonly record struct PaneSpan(long Index, long FirstRow, long LastRow, long Start, long End, PaneGaps Gaps)
 {
-    public static PaneSpan Empty { get; } = new(long.MinValue, long.MaxValue, long.MinValue, long.MaxValue, long.MinValue, PaneGaps.None);
+    public static PaneSpan Empty { get; } =
+        new(long.MinValue, long.MaxValue, long.MinValue, long.MaxValue, long.MinValue, PaneGaps.None);
 
     public bool HasRows => FirstRow <= LastRow;
 
@@ -23,12 +24,20 @@ internal readonly record struct PaneSpan(long Index, long FirstRow, long LastRow
         return new PaneSpan(values[0], values[1], values[2], values[3], values[4], (PaneGaps)values[5]);
     }
 
-    public PaneSpan With(PaneSpan other) => new(
-        Math.Max(Index, other.Index), Math.Min(FirstRow, other.FirstRow), Math.Max(LastRow, other.LastRow), Math.Min(Start, other.Start), Math.Max(End, other.End), Gaps | other.Gaps);
+    public PaneSpan With(PaneSpan other) =>
+        new(
+            Math.Max(Index, other.Index),
+            Math.Min(FirstRow, other.FirstRow),
+            Math.Max(LastRow, other.LastRow),
+            Math.Min(Start, other.Start),
+            Math.Max(End, other.End),
+            Gaps | other.Gaps
+        );
 
     public PaneSpan With(ReadOnlySpan<long> positions, ReadOnlySpan<long> times)
     {
-        long end = TensorPrimitives.Max(times), start = end == TimeText.None ? long.MaxValue : TensorPrimitives.Min(times);
+        long end = TensorPrimitives.Max(times),
+            start = end == TimeText.None ? long.MaxValue : TensorPrimitives.Min(times);
         if (start == TimeText.None)
         {
             start = end;
@@ -41,7 +50,8 @@ internal readonly record struct PaneSpan(long Index, long FirstRow, long LastRow
         return With(Empty with { FirstRow = positions[0], LastRow = positions[^1], Start = start, End = end });
     }
 
-    public void Write(BinaryWriter writer) => writer.WriteArray<long>([Index, FirstRow, LastRow, Start, End, (long)Gaps]);
+    public void Write(BinaryWriter writer) =>
+        writer.WriteArray<long>([Index, FirstRow, LastRow, Start, End, (long)Gaps]);
 }
 
 [Flags]

@@ -19,8 +19,12 @@ internal static class BatchDecoding
 
         public void Decode(Encoder encoder)
         {
-            if (batch.Decoded is not Decoding decoding || decoding.Format != batch.Format || decoding.Rows.Encoder != encoder
-                || decoding.IsCluttered)
+            if (
+                batch.Decoded is not Decoding decoding
+                || decoding.Format != batch.Format
+                || decoding.Rows.Encoder != encoder
+                || decoding.IsCluttered
+            )
             {
                 batch.Decoded = decoding = new Decoding(batch.Format, encoder);
             }
@@ -42,7 +46,11 @@ internal static class BatchDecoding
             Schema schema = encoder.Schema;
 
             // What an older plan compares unhashed must not reach a profile.
-            Rows.Tape = _tape = new ValueTape(_writer, [.. schema.Ignore, .. schema.Redaction.Plain], schema.Clock?.DateOrder ?? DateOrder.Unknown);
+            Rows.Tape = _tape = new ValueTape(
+                _writer,
+                [.. schema.Ignore, .. schema.Redaction.Plain],
+                schema.Clock?.DateOrder ?? DateOrder.Unknown
+            );
             _decoder = format.CreateDecoder(Redactor.Before(_tape, encoder.Schema.Redaction));
         }
 

@@ -101,7 +101,10 @@ internal sealed class Encoder(Schema schema, IReadOnlyList<FieldEncoding> fields
             for (int i = 0; i < count; i++)
             {
                 double scaled = (values[(i * width) + j] - centre) * factor;
-                columns[(i * dimensions) + j] = Math.Abs(scaled) < Farthest ? (float)scaled : double.IsNaN(scaled) ? 0 : (float)Math.CopySign(Farthest, scaled);
+                columns[(i * dimensions) + j] =
+                    Math.Abs(scaled) < Farthest ? (float)scaled
+                    : double.IsNaN(scaled) ? 0
+                    : (float)Math.CopySign(Farthest, scaled);
             }
         }
     }
@@ -128,7 +131,8 @@ internal sealed class Encoder(Schema schema, IReadOnlyList<FieldEncoding> fields
             ReadOnlySpan<double> vector = values.Slice(i * schema.Width, encoding.Count);
             if (!double.IsNaN(vector[0]))
             {
-                double factor = 1 / encoding.Scales[0], unit = _schema[field].Cosine ? EncoderFitting.UnitFactor(vector) : 1;
+                double factor = 1 / encoding.Scales[0],
+                    unit = _schema[field].Cosine ? EncoderFitting.UnitFactor(vector) : 1;
                 Span<float> point = columns.Slice(i * Dimensions, encoding.Count);
                 double[] centres = encoding.Centres;
                 for (int j = 0; j < point.Length; j++)
@@ -136,7 +140,12 @@ internal sealed class Encoder(Schema schema, IReadOnlyList<FieldEncoding> fields
                     point[j] = (float)(((vector[j] * unit) - centres[j]) * factor);
                 }
 
-                System.Numerics.Tensors.TensorPrimitives.Clamp(point, -TailCompression.Limit, TailCompression.Limit, point);
+                System.Numerics.Tensors.TensorPrimitives.Clamp(
+                    point,
+                    -TailCompression.Limit,
+                    TailCompression.Limit,
+                    point
+                );
             }
         }
     }

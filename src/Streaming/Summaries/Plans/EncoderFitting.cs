@@ -17,17 +17,46 @@ internal static class EncoderFitting
         for (int f = 0; f < schema.Fields.Count; f++)
         {
             Field field = schema.Fields[f];
-            int[] present = [.. Enumerable.Range(0, rows.Length / schema.Width).Select(i => (i * schema.Width) + schema.Slot(f)).Where(at => !double.IsNaN(rows[at]))];
-            var encoding = new FieldEncoding(f == 0 ? 0 : encodings[^1].End, field.Length, present.Length * schema.Width < rows.Length || alsoMissing?.Invoke(f) == true, [], []);
+            int[] present =
+            [
+                .. Enumerable
+                    .Range(0, rows.Length / schema.Width)
+                    .Select(i => (i * schema.Width) + schema.Slot(f))
+                    .Where(at => !double.IsNaN(rows[at])),
+            ];
+            var encoding = new FieldEncoding(
+                f == 0 ? 0 : encodings[^1].End,
+                field.Length,
+                present.Length * schema.Width < rows.Length || alsoMissing?.Invoke(f) == true,
+                [],
+                []
+            );
             if (field.IsCategorical)
             {
                 // All-zero columns already stand for a missing category.
-                encodings.Add(encoding with { Count = Math.Min(field.Categories.Count + 1, Encoder.CategoryColumns), MarksMissing = false });
+                encodings.Add(
+                    encoding with
+                    {
+                        Count = Math.Min(field.Categories.Count + 1, Encoder.CategoryColumns),
+                        MarksMissing = false,
+                    }
+                );
             }
             else if (Encoder.IsScalar(field))
             {
-                (double Centre, double Scale)[] scales = [.. Enumerable.Range(0, field.Length).Select(j => RobustScale([.. present.Select(at => rows[at + j])]))];
-                encodings.Add(encoding with { Centres = [.. scales.Select(s => s.Centre)], Scales = [.. scales.Select(s => s.Scale)] });
+                (double Centre, double Scale)[] scales =
+                [
+                    .. Enumerable
+                        .Range(0, field.Length)
+                        .Select(j => RobustScale([.. present.Select(at => rows[at + j])])),
+                ];
+                encodings.Add(
+                    encoding with
+                    {
+                        Centres = [.. scales.Select(s => s.Centre)],
+                        Scales = [.. scales.Select(s => s.Scale)],
+                    }
+                );
             }
             else
             {
@@ -39,7 +68,8 @@ internal static class EncoderFitting
     }
 
     /// <summary>What scales a vector to length 1; 0 for one that has no direction.</summary>
-    public static double UnitFactor(ReadOnlySpan<double> vector) => TensorPrimitives.Norm(vector) is > 0 and var norm ? 1 / norm : 0;
+    public static double UnitFactor(ReadOnlySpan<double> vector) =>
+        TensorPrimitives.Norm(vector) is > 0 and var norm ? 1 / norm : 0;
 
     private static (double Centre, double Scale) RobustScale(double[] values)
     {
@@ -54,7 +84,10 @@ internal static class EncoderFitting
         if (scale <= 0)
         {
             // Mostly one value: use the usual size of a departure from it. A constant has only its own size to go by.
-            double[] departures = [.. values.Where(value => value != median).Select(value => Math.Abs(value - median)).Order()];
+            double[] departures =
+            [
+                .. values.Where(value => value != median).Select(value => Math.Abs(value - median)).Order(),
+            ];
             scale = departures.Length > 0 ? departures[departures.Length / 2] : median != 0 ? Math.Abs(median) / 10 : 1;
         }
 
@@ -78,7 +111,10 @@ internal static class EncoderFitting
 
         // The whole vector weighs as much in a distance as a few plain numbers.
         double[] radii = [.. present.Select(at => TensorPrimitives.Distance(Vector(at), centres)).Order()];
-        double radius = radii.Length > 0 && radii[radii.Length / 2] is > 0 and < double.PositiveInfinity and var median ? median : 1;
+        double radius =
+            radii.Length > 0 && radii[radii.Length / 2] is > 0 and < double.PositiveInfinity and var median
+                ? median
+                : 1;
         double scale = radius / Math.Sqrt(Math.Min(field.Length, Encoder.EmbeddingLength));
 
         var points = new Matrix(Math.Min(present.Length, Whitening.MostRows), field.Length);
@@ -87,7 +123,8 @@ internal static class EncoderFitting
             double[] values = Vector(present[(int)((long)i * present.Length / points.Rows)]);
             for (int j = 0; j < values.Length; j++)
             {
-                points[i, j] = (float)Math.Clamp((values[j] - centres[j]) / scale, -TailCompression.Limit, TailCompression.Limit);
+                points[i, j] = (float)
+                    Math.Clamp((values[j] - centres[j]) / scale, -TailCompression.Limit, TailCompression.Limit);
             }
         }
 

@@ -30,7 +30,9 @@ internal sealed class FieldEvidence(string name)
 
     public int Booleans { get; private set; }
 
-    /// <summary>How many values are dates if the day comes first, if the month does, and with one meaning either way.</summary>
+    /// <summary>
+    /// How many values are dates if the day comes first, if the month does, and with one meaning either way.
+    /// </summary>
     public (int DayFirst, int MonthFirst, int Either) Dates { get; private set; }
 
     /// <summary>A date that the two orders read differently.</summary>
@@ -79,7 +81,10 @@ internal sealed class FieldEvidence(string name)
         }
 
         bool isNumber = NumberText.TryParse(text, out double value);
-        ZeroPadded += isNumber && text.Length > 1 && text[0] == '0' && !text.ContainsAnyExceptInRange((byte)'0', (byte)'9') ? 1 : 0;
+        ZeroPadded +=
+            isNumber && text.Length > 1 && text[0] == '0' && !text.ContainsAnyExceptInRange((byte)'0', (byte)'9')
+                ? 1
+                : 0;
         if (isNumber && !typed)
         {
             AddNumber(value, text);
@@ -87,7 +92,9 @@ internal sealed class FieldEvidence(string name)
         }
 
         Present++;
-        QuotedNumbers = isNumber ? (QuotedNumbers.All + 1, QuotedNumbers.Fractions + (text.Contains((byte)'.') ? 1 : 0)) : QuotedNumbers;
+        QuotedNumbers = isNumber
+            ? (QuotedNumbers.All + 1, QuotedNumbers.Fractions + (text.Contains((byte)'.') ? 1 : 0))
+            : QuotedNumbers;
         Booleans += NumberText.TryParseBoolean(text, out _) ? 1 : 0;
         WithSpaces += text.Contains((byte)' ') ? 1 : 0;
         Count(text);
@@ -111,7 +118,9 @@ internal sealed class FieldEvidence(string name)
         TextBytes += text.Length;
         Span<char> chars = stackalloc char[LongestKept];
         chars = chars[..System.Text.Encoding.UTF8.GetChars(text[..Math.Min(text.Length, LongestKept)], chars)];
-        Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> lookup = Texts.GetAlternateLookup<ReadOnlySpan<char>>();
+        Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> lookup = Texts.GetAlternateLookup<
+            ReadOnlySpan<char>
+        >();
         if (lookup.TryGetValue(chars, out int count) || Texts.Count < MostTexts)
         {
             lookup[chars] = count + 1;
@@ -120,9 +129,14 @@ internal sealed class FieldEvidence(string name)
 
     private void CountDate(ReadOnlySpan<byte> text)
     {
-        long dayFirst = TimeText.Parse(text, DateOrder.DayFirst), monthFirst = TimeText.Parse(text, DateOrder.MonthFirst);
+        long dayFirst = TimeText.Parse(text, DateOrder.DayFirst),
+            monthFirst = TimeText.Parse(text, DateOrder.MonthFirst);
         bool day = dayFirst != TimeText.None, month = monthFirst != TimeText.None;
-        Dates = (Dates.DayFirst + (day ? 1 : 0), Dates.MonthFirst + (month ? 1 : 0), Dates.Either + (day && dayFirst == monthFirst ? 1 : 0));
+        Dates = (
+            Dates.DayFirst + (day ? 1 : 0),
+            Dates.MonthFirst + (month ? 1 : 0),
+            Dates.Either + (day && dayFirst == monthFirst ? 1 : 0)
+        );
         if (day && month && dayFirst != monthFirst)
         {
             AmbiguousDate ??= System.Text.Encoding.UTF8.GetString(text);

@@ -2,7 +2,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Streaming.Summaries.Plans;
 
-/// <summary>A fixed-size, mergeable summary of encoded events that a pane carries for the detector that reads it.</summary>
+/// <summary>
+/// A fixed-size, mergeable summary of encoded events that a pane carries for the detector that reads it.
+/// </summary>
 internal interface ISummary
 {
     /// <summary>Takes in row-major points. On the ingest path, so it must not allocate for each event.</summary>

@@ -16,5 +16,6 @@ internal sealed record PaneOptions
 
     public IReadOnlyList<SummarySpec> Summaries { get; init; } = [];
 
-    public SummaryPlanner Planner { get; init; } = (spec, _, _) => throw new ArgumentException($"no planner for {spec.Detector}");
+    public SummaryPlanner Planner { get; init; } =
+        (spec, _, _) => throw new ArgumentException($"no planner for {spec.Detector}");
 }

@@ -9,7 +9,9 @@ using Driftd.Streaming.Events.Privacy;
 
 namespace Driftd.Streaming.Summaries.Plans;
 
-/// <summary>Everything that panes must share to be merged or compared. Made from the first events, then frozen.</summary>
+/// <summary>
+/// Everything that panes must share to be merged or compared. Made from the first events, then frozen.
+/// </summary>
 internal sealed class PanePlan
 {
     /// <summary>The frequencies for each of <see cref="BandwidthFactors"/>.</summary>
@@ -33,9 +35,14 @@ internal sealed class PanePlan
     {
         (_stored, _frequencies, _planningRows) = (stored, frequencies, planningRows);
         Features = new FourierFeatures(frequencies);
-        _axisWeights = new PackedMatrix(Matrix.Create(Encoder.Dimensions, Axes.Count, (column, axis) => Axes[axis].Weights[column]));
+        _axisWeights = new PackedMatrix(
+            Matrix.Create(Encoder.Dimensions, Axes.Count, (column, axis) => Axes[axis].Weights[column])
+        );
         _axisOffsets = [.. Axes.Select(axis => -axis.Mean)];
-        SummaryFactories = [.. stored.Summaries.Select((summary, i) => planner(summary, planningRows, SeededRandom.For(Seed, ~i)))];
+        SummaryFactories =
+        [
+            .. stored.Summaries.Select((summary, i) => planner(summary, planningRows, SeededRandom.For(Seed, ~i))),
+        ];
     }
 
     public Encoder Encoder => _planningRows.Encoder;
@@ -59,14 +66,24 @@ internal sealed class PanePlan
         var random = new SeededRandom(options.Seed);
         Sample some = first.Shuffled(MostPlanningRows, random);
         double median = DistanceQuantiles.Euclidean(some.Points, random).Median;
-        Matrix frequencies = Matrix.Create(first.Encoder.Dimensions, FrequenciesEach * BandwidthFactors.Length, (_, j) => random.NextGaussian() / (median * BandwidthFactors[j / FrequenciesEach]));
+        Matrix frequencies = Matrix.Create(
+            first.Encoder.Dimensions,
+            FrequenciesEach * BandwidthFactors.Length,
+            (_, j) => random.NextGaussian() / (median * BandwidthFactors[j / FrequenciesEach])
+        );
         SummarySpec[] summaries = [.. options.Summaries];
         var stored = new Stored(
             [.. first.Schema.All],
             [.. first.Schema.Ignore],
             [.. first.Encoder.Fields],
             options.Seed,
-            Math.Min(options.SampleSize ?? PaneOptions.DefaultSampleSize, Math.Max(100, (options.SampleSize is null ? DefaultSampleNumbers : MostSampleNumbers) / first.Schema.Width)),
+            Math.Min(
+                options.SampleSize ?? PaneOptions.DefaultSampleSize,
+                Math.Max(
+                    100,
+                    (options.SampleSize is null ? DefaultSampleNumbers : MostSampleNumbers) / first.Schema.Width
+                )
+            ),
             RelationAxis.Find(first.Encoder, first.Points),
             SegmentMap.Plan(first, options.By, options.MostSegments),
             summaries,
@@ -78,19 +95,39 @@ internal sealed class PanePlan
     /// <param name="rules">Those of the monitor that will use it; null if it is only looked at.</param>
     public static PanePlan Read(BinaryReader reader, SummaryPlanner planner, SchemaRules? rules = null)
     {
-        Stored stored = JsonSerializer.Deserialize<Stored>(reader.ReadArray<byte>()) ?? throw new InvalidDataException("the stored plan is empty");
+        Stored stored = JsonSerializer.Deserialize<Stored>(reader.ReadArray<byte>())
+            ?? throw new InvalidDataException("the stored plan is empty");
         EventLayout layout = stored.Layout ?? EventLayout.Before(stored.Fields);
-        (Field[] fields, Redaction? redaction) = rules is null ? (stored.Fields, stored.Redaction) : StoredRedaction.Reconcile(stored.Fields, stored.Redaction, rules, stored.Seed);
-        var schema = new Schema(fields) { Ignore = stored.Ignore, Layout = layout, Redaction = redaction ?? Redaction.None };
-        stored = stored with { Fields = fields, Layout = layout, Redaction = redaction, Segments = stored.Segments.Under(schema) };
+        (Field[] fields, Redaction? redaction) = rules is null
+            ? (stored.Fields, stored.Redaction)
+            : StoredRedaction.Reconcile(stored.Fields, stored.Redaction, rules, stored.Seed);
+        var schema = new Schema(fields)
+        {
+            Ignore = stored.Ignore,
+            Layout = layout,
+            Redaction = redaction ?? Redaction.None,
+        };
+        stored = stored with
+        {
+            Fields = fields,
+            Layout = layout,
+            Redaction = redaction,
+            Segments = stored.Segments.Under(schema),
+        };
         var encoder = new Encoder(schema, stored.Encodings);
         float[] frequencies = reader.ReadArray<float>();
         long[] positions = reader.ReadArray<long>();
         var rows = new Sample(encoder, reader.ReadArray<double>(positions.Length * encoder.Schema.Width), positions);
-        return new PanePlan(stored, new Matrix(encoder.Dimensions, frequencies.Length / encoder.Dimensions, frequencies), rows, planner);
+        return new PanePlan(
+            stored,
+            new Matrix(encoder.Dimensions, frequencies.Length / encoder.Dimensions, frequencies),
+            rows,
+            planner
+        );
     }
 
-    public bool CarriesSummaryFor(string detector) => Array.Exists(_stored.Summaries, summary => summary.Detector == detector);
+    public bool CarriesSummaryFor(string detector) =>
+        Array.Exists(_stored.Summaries, summary => summary.Detector == detector);
 
     /// <summary>Writes each point's place on each axis.</summary>
     public void Project(ReadOnlySpan<float> points, Span<float> projected)
@@ -115,5 +152,16 @@ internal sealed class PanePlan
         writer.WriteArray<double>(_planningRows.Rows);
     }
 
-    private sealed record Stored(Field[] Fields, string[] Ignore, FieldEncoding[] Encodings, long Seed, int SampleSize, RelationAxis[] Axes, SegmentMap Segments, SummarySpec[] Summaries, EventLayout? Layout, Redaction? Redaction);
+    private sealed record Stored(
+        Field[] Fields,
+        string[] Ignore,
+        FieldEncoding[] Encodings,
+        long Seed,
+        int SampleSize,
+        RelationAxis[] Axes,
+        SegmentMap Segments,
+        SummarySpec[] Summaries,
+        EventLayout? Layout,
+        Redaction? Redaction
+    );
 }

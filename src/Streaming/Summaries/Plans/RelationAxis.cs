@@ -28,18 +28,32 @@ internal sealed record RelationAxis(float[] Weights, float Mean)
             return [];
         }
 
-        Matrix centred = Matrix.Create(points.Rows, columns.Length, (i, j) => points[i, columns[j]] - means[columns[j]]);
+        Matrix centred = Matrix.Create(points.Rows, columns.Length, (i, j) =>
+            points[i, columns[j]] - means[columns[j]]
+        );
         Matrix scatter = MatrixProduct.Multiply(centred.Transpose(), centred);
-        var eigen = Matrix<double>.Build.Dense(columns.Length, columns.Length, (i, j) => scatter[Math.Min(i, j), Math.Max(i, j)] / points.Rows).Evd(Symmetricity.Symmetric);
-        return [.. Enumerable.Range(0, Math.Min(MostAxes, columns.Length)).Select(axis =>
-        {
-            var weights = new float[points.Columns];
-            for (int j = 0; j < columns.Length; j++)
-            {
-                weights[columns[j]] = (float)(eigen.EigenVectors[j, axis] / Math.Sqrt(Math.Max(0, eigen.EigenValues[axis].Real) + LeastVariance));
-            }
+        var eigen = Matrix<double>
+            .Build.Dense(columns.Length, columns.Length, (i, j) =>
+                scatter[Math.Min(i, j), Math.Max(i, j)] / points.Rows
+            )
+            .Evd(Symmetricity.Symmetric);
+        return
+        [
+            .. Enumerable
+                .Range(0, Math.Min(MostAxes, columns.Length))
+                .Select(axis =>
+                {
+                    var weights = new float[points.Columns];
+                    for (int j = 0; j < columns.Length; j++)
+                    {
+                        weights[columns[j]] = (float)(
+                            eigen.EigenVectors[j, axis]
+                            / Math.Sqrt(Math.Max(0, eigen.EigenValues[axis].Real) + LeastVariance)
+                        );
+                    }
 
-            return new RelationAxis(weights, (float)columns.Sum(column => weights[column] * means[column]));
-        })];
+                    return new RelationAxis(weights, (float)columns.Sum(column => weights[column] * means[column]));
+                }),
+        ];
     }
 }

@@ -80,7 +80,9 @@ internal sealed class RowBuffer(Encoder encoder)
     {
         int at = Open();
         source.Rows.AsSpan(row * _width, _width).CopyTo(Rows.AsSpan(at));
-        source.Points.AsSpan(row * encoder.Dimensions, encoder.Dimensions).CopyTo(Points.AsSpan(Count * encoder.Dimensions));
+        source
+            .Points.AsSpan(row * encoder.Dimensions, encoder.Dimensions)
+            .CopyTo(Points.AsSpan(Count * encoder.Dimensions));
         foreach (Mismatch mismatch in source.MismatchesOf(row, 1))
         {
             Note(mismatch.Kind, mismatch.Field, mismatch.Key, source.Label(mismatch));
@@ -89,9 +91,11 @@ internal sealed class RowBuffer(Encoder encoder)
         Commit(source.Positions[row], source.Times[row]);
     }
 
-    public ReadOnlySpan<Mismatch> MismatchesOf(int start, int count) => CollectionsMarshal.AsSpan(_mismatches)[FirstMismatch(start)..FirstMismatch(start + count)];
+    public ReadOnlySpan<Mismatch> MismatchesOf(int start, int count) =>
+        CollectionsMarshal.AsSpan(_mismatches)[FirstMismatch(start)..FirstMismatch(start + count)];
 
-    public ReadOnlySpan<byte> Label(Mismatch mismatch) => CollectionsMarshal.AsSpan(_labels).Slice(mismatch.LabelStart, mismatch.LabelLength);
+    public ReadOnlySpan<byte> Label(Mismatch mismatch) =>
+        CollectionsMarshal.AsSpan(_labels).Slice(mismatch.LabelStart, mismatch.LabelLength);
 
     private static T[] Resized<T>(T[] array, int length)
     {
@@ -108,7 +112,14 @@ internal sealed class RowBuffer(Encoder encoder)
 }
 
 /// <summary>Something about a row that its numbers cannot hold.</summary>
-internal readonly record struct Mismatch(int Row, MismatchKind Kind, int Field, long Key, int LabelStart, int LabelLength);
+internal readonly record struct Mismatch(
+    int Row,
+    MismatchKind Kind,
+    int Field,
+    long Key,
+    int LabelStart,
+    int LabelLength
+);
 
 internal enum MismatchKind
 {

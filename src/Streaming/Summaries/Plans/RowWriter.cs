@@ -45,7 +45,15 @@ internal sealed class RowWriter : FieldSink
         Field? field = _schema.Named(name);
         if (field is { IsWatched: false, IsClock: false, IsEmpty: false }
             || (field is null && ReservedFields.Includes(name))
-            || (field is null && (_targets.Count >= 2 * Limits.Fields || WasClosed(name) || _schema.Ignore.Any(pattern => SchemaRules.Covers(pattern, name)))))
+            || (
+                field is null
+                && (
+                    _targets.Count >= 2 * Limits.Fields
+                    || WasClosed(name)
+                    || _schema.Ignore.Any(pattern => SchemaRules.Covers(pattern, name))
+                )
+            )
+        )
         {
             return Unwanted;
         }
@@ -103,7 +111,10 @@ internal sealed class RowWriter : FieldSink
 
     public override void Text(int field, ReadOnlySpan<byte> text)
     {
-        if (Take(field) is { } target && !(target.Use is Use.Number or Use.Boolean or Use.New ? NumberText.MeansMissing(text) : text.IsEmpty))
+        if (
+            Take(field) is { } target
+            && !(target.Use is Use.Number or Use.Boolean or Use.New ? NumberText.MeansMissing(text) : text.IsEmpty)
+        )
         {
             Read(target, text, wrongType: target.Use is Use.Number or Use.Boolean);
         }
@@ -123,10 +134,17 @@ internal sealed class RowWriter : FieldSink
 
     public override void Vector(int field, ReadOnlySpan<double> values)
     {
-        if (field != Unwanted && _targets[field] is { Use: Use.Vector } target && values.Length == _schema.Fields[target.Field].Length)
+        if (
+            field != Unwanted
+            && _targets[field] is { Use: Use.Vector } target
+            && values.Length == _schema.Fields[target.Field].Length
+        )
         {
             // A vector with a number out of range is missing as a whole.
-            if (Take(field) is not null && System.Numerics.Tensors.TensorPrimitives.SumOfSquares(values) < double.MaxValue)
+            if (
+                Take(field) is not null
+                && System.Numerics.Tensors.TensorPrimitives.SumOfSquares(values) < double.MaxValue
+            )
             {
                 values.CopyTo(_buffer.Rows.AsSpan(_row + target.Slot));
             }
@@ -167,8 +185,12 @@ internal sealed class RowWriter : FieldSink
     }
 
     /// <summary>Whether a path is new only to a plan from before such values were opened, and so is no news.</summary>
-    private bool WasClosed(string path) => Layout.PredatesOpening
-        && (EventLayout.Repeats(path) || _schema.All.Any(known => EventLayout.IsUnder(path, known.Name) || EventLayout.IsUnder(known.Name, path)));
+    private bool WasClosed(string path) =>
+        Layout.PredatesOpening
+        && (
+            EventLayout.Repeats(path)
+            || _schema.All.Any(known => EventLayout.IsUnder(path, known.Name) || EventLayout.IsUnder(known.Name, path))
+        );
 
     /// <summary>Uses text as the target needs it. A usable value of the wrong type is both kept and noted.</summary>
     private void Read(Target target, ReadOnlySpan<byte> text, bool wrongType)
@@ -222,7 +244,12 @@ internal sealed class RowWriter : FieldSink
             return code;
         }
 
-        _buffer.Note(MismatchKind.NewValue, target.Field, UnknownCode(hash), _schema.Fields[target.Field].Redacted ? default : text);
+        _buffer.Note(
+            MismatchKind.NewValue,
+            target.Field,
+            UnknownCode(hash),
+            _schema.Fields[target.Field].Redacted ? default : text
+        );
         return UnknownCode(hash);
     }
 
@@ -230,7 +257,11 @@ internal sealed class RowWriter : FieldSink
     {
         if (field is not { IsWatched: true })
         {
-            return new Target(field is { IsClock: true } ? Use.Clock : Use.New, 0, 0) { Name = System.Text.Encoding.UTF8.GetBytes(name), Order = field?.DateOrder ?? default };
+            return new Target(field is { IsClock: true } ? Use.Clock : Use.New, 0, 0)
+            {
+                Name = System.Text.Encoding.UTF8.GetBytes(name),
+                Order = field?.DateOrder ?? default,
+            };
         }
 
         int number = _schema.Find(field.Name, name);
@@ -242,7 +273,10 @@ internal sealed class RowWriter : FieldSink
             FieldKind.Vector => Use.Vector,
             _ => Use.Length,
         };
-        return new Target(use, number, _schema.Slot(number)) { Codes = use == Use.Category ? _schema.Codes(number) : null };
+        return new Target(use, number, _schema.Slot(number))
+        {
+            Codes = use == Use.Category ? _schema.Codes(number) : null,
+        };
     }
 
     private sealed record Target(Use Use, int Field, int Slot)

@@ -2,7 +2,9 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Streaming.Summaries.Plans;
 
-/// <summary>What a detector sees of a window or a reference: a uniform sample of its events, in the order they came.</summary>
+/// <summary>
+/// What a detector sees of a window or a reference: a uniform sample of its events, in the order they came.
+/// </summary>
 /// <param name="rows">Decoded rows, as <see cref="Schema"/> lays them out.</param>
 /// <param name="positions">For each row, its number in the stream.</param>
 internal sealed class Sample(Encoder encoder, double[] rows, long[] positions)
@@ -63,5 +65,6 @@ internal sealed class Sample(Encoder encoder, double[] rows, long[] positions)
     }
 
     /// <summary>The encoded columns of some fields.</summary>
-    public Matrix PointsOf(params int[] fields) => Points.SelectColumns([.. fields.SelectMany(number => encoder.Fields[number].Columns())]);
+    public Matrix PointsOf(params int[] fields) =>
+        Points.SelectColumns([.. fields.SelectMany(number => encoder.Fields[number].Columns())]);
 }

@@ -50,18 +50,29 @@ internal sealed class Schema
 
     /// <summary>The field of this name, or failing that of this name in another case.</summary>
     public Field? Named(string name) =>
-        All.FirstOrDefault(field => field.Name == name) ?? All.FirstOrDefault(field => field.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+        All.FirstOrDefault(field => field.Name == name)
+        ?? All.FirstOrDefault(field => field.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
 
     /// <summary>A category's codes, by the hash of their UTF-8 text.</summary>
-    public Dictionary<ulong, int> Codes(int field) => _codes[field] ??= Fields[field].Categories.Index()
-        .DistinctBy(known => known.Item)
-        .ToDictionary(known => XxHash3.HashToUInt64(System.Text.Encoding.UTF8.GetBytes(known.Item)), known => known.Index);
+    public Dictionary<ulong, int> Codes(int field) =>
+        _codes[field] ??= Fields[field]
+            .Categories.Index()
+            .DistinctBy(known => known.Item)
+            .ToDictionary(
+                known => XxHash3.HashToUInt64(System.Text.Encoding.UTF8.GetBytes(known.Item)),
+                known => known.Index
+            );
 
     /// <summary>The number of a watched field that the user named in <paramref name="setting"/>.</summary>
-    public int Find(string name, string setting) => Named(name) switch
-    {
-        { IsWatched: true } field => Fields.Index().First(watched => ReferenceEquals(watched.Item, field)).Index,
-        { } leftOut => throw new InputException($"{setting}: the field '{name}' is left out ({leftOut.Reason}); give it a kind under 'fields' to watch it"),
-        null => throw new InputException($"{setting}: there is no field '{name}'{Spelling.Hint(name, Fields.Select(field => field.Name))}"),
-    };
+    public int Find(string name, string setting) =>
+        Named(name) switch
+        {
+            { IsWatched: true } field => Fields.Index().First(watched => ReferenceEquals(watched.Item, field)).Index,
+            { } leftOut => throw new InputException(
+                $"{setting}: the field '{name}' is left out ({leftOut.Reason}); give it a kind under 'fields' to watch it"
+            ),
+            null => throw new InputException(
+                $"{setting}: there is no field '{name}'{Spelling.Hint(name, Fields.Select(field => field.Name))}"
+            ),
+        };
 }

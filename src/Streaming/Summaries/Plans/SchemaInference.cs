@@ -15,7 +15,10 @@ internal sealed class SchemaInference(SchemaRules rules, EventLayout? layout = n
     public int Events { get; set; }
 
     /// <summary>Whether the clock's dates could so far have either the day or the month first.</summary>
-    public bool ClockIsAmbiguous => rules.DateOrder == DateOrder.Unknown && Clock() is { AmbiguousDate: not null } clock && clock.Dates.DayFirst == clock.Dates.MonthFirst;
+    public bool ClockIsAmbiguous =>
+        rules.DateOrder == DateOrder.Unknown
+        && Clock() is { AmbiguousDate: not null } clock
+        && clock.Dates.DayFirst == clock.Dates.MonthFirst;
 
     public override EventLayout Layout => layout ?? EventLayout.Default;
 
@@ -52,15 +55,18 @@ internal sealed class SchemaInference(SchemaRules rules, EventLayout? layout = n
     {
     }
 
-    public override void Number(int field, double value, ReadOnlySpan<byte> text) => Evidence(field)?.AddNumber(value, text);
+    public override void Number(int field, double value, ReadOnlySpan<byte> text) =>
+        Evidence(field)?.AddNumber(value, text);
 
-    public override void Boolean(int field, bool value) => Evidence(field)?.AddText(value ? "true"u8 : "false"u8, typed: true);
+    public override void Boolean(int field, bool value) =>
+        Evidence(field)?.AddText(value ? "true"u8 : "false"u8, typed: true);
 
     public override void Text(int field, ReadOnlySpan<byte> text) => Evidence(field)?.AddText(text, typed: true);
 
     public override void Cell(int field, ReadOnlySpan<byte> text) => Evidence(field)?.AddText(text, typed: false);
 
-    public override void Vector(int field, ReadOnlySpan<double> values) => Evidence(field)?.AddList(values.Length, numbers: true);
+    public override void Vector(int field, ReadOnlySpan<double> values) =>
+        Evidence(field)?.AddList(values.Length, numbers: true);
 
     public override void List(int field, int length) => Evidence(field)?.AddList(length, numbers: false);
 
@@ -87,11 +93,17 @@ internal sealed class SchemaInference(SchemaRules rules, EventLayout? layout = n
 
         if (ClockIsAmbiguous)
         {
-            throw new InputException($"time: '{clock!.AmbiguousDate}' in '{clock.Name}' could have the day or the month first; set date_order (--date-order) to day-first or month-first");
+            throw new InputException(
+                $"time: '{clock!.AmbiguousDate}' in '{clock.Name}' could have the day or the month first; set date_order (--date-order) to day-first or month-first"
+            );
         }
 
         redaction.Warnings.ToList().ForEach(tell);
-        foreach (string name in rules.Ignore.Concat(rules.Kinds.Keys).Where(name => !_fields.Exists(field => SchemaRules.Covers(name, field.Name))))
+        foreach (
+            string name in rules
+                .Ignore.Concat(rules.Kinds.Keys)
+                .Where(name => !_fields.Exists(field => SchemaRules.Covers(name, field.Name)))
+        )
         {
             tell($"no field matches '{name}'{Hint(name)}");
         }
@@ -103,20 +115,45 @@ internal sealed class SchemaInference(SchemaRules rules, EventLayout? layout = n
 
         if (_overflowed)
         {
-            tell($"the events have more than {Limits.Fields} field names between them; only the first {Limits.Fields} are watched");
+            tell(
+                $"the events have more than {Limits.Fields} field names between them; only the first {Limits.Fields} are watched"
+            );
         }
 
-        Field[] fields = [.. _fields.Select(evidence => redaction.Apply(Decide(evidence, evidence == clock))).DistinctBy(field => field.Name)];
-        string[] hashed = [.. fields.Where(field => field is { Redacted: true, IsEmpty: false, Kind: not FieldKind.Number }).Select(field => field.Name)];
-        var schema = new Schema(fields) { Ignore = rules.Ignore, Layout = Layout, Redaction = redaction with { Hashed = hashed } };
-        return schema.Fields.Count > 0 ? schema
-            : throw new InputException("no field is left to watch" + string.Concat(schema.All.Take(5).Select(field => $"; '{field.Name}': {field.Reason}")));
+        Field[] fields =
+        [
+            .. _fields
+                .Select(evidence => redaction.Apply(Decide(evidence, evidence == clock)))
+                .DistinctBy(field => field.Name),
+        ];
+        string[] hashed =
+        [
+            .. fields
+                .Where(field => field is { Redacted: true, IsEmpty: false, Kind: not FieldKind.Number })
+                .Select(field => field.Name),
+        ];
+        var schema = new Schema(fields)
+        {
+            Ignore = rules.Ignore,
+            Layout = Layout,
+            Redaction = redaction with { Hashed = hashed },
+        };
+        return schema.Fields.Count > 0
+            ? schema
+            : throw new InputException(
+                "no field is left to watch"
+                    + string.Concat(schema.All.Take(5).Select(field => $"; '{field.Name}': {field.Reason}"))
+            );
     }
 
     // As in a row, the first of an event's values stands for them all.
     private FieldEvidence? Evidence(int field)
     {
-        if (field == Unwanted || (_only is not null && _only != _fields[field]) || (_fields[field].Repeats && _fields[field].LastEvent == Events))
+        if (
+            field == Unwanted
+            || (_only is not null && _only != _fields[field])
+            || (_fields[field].Repeats && _fields[field].LastEvent == Events)
+        )
         {
             return null;
         }
@@ -125,19 +162,30 @@ internal sealed class SchemaInference(SchemaRules rules, EventLayout? layout = n
         return _fields[field];
     }
 
-    private FieldEvidence? Clock() => rules.Time is not null
-        ? _fields.Find(field => field.Name.Equals(rules.Time, StringComparison.OrdinalIgnoreCase))
-        : _fields.Find(field => rules.FindTime && !field.Repeats && FieldInference.Infer(field, Events, rules.KindOf(field.Name)).Kind == FieldKind.Time);
+    private FieldEvidence? Clock() =>
+        rules.Time is not null
+            ? _fields.Find(field => field.Name.Equals(rules.Time, StringComparison.OrdinalIgnoreCase))
+            : _fields.Find(field =>
+                rules.FindTime
+                && !field.Repeats
+                && FieldInference.Infer(field, Events, rules.KindOf(field.Name)).Kind == FieldKind.Time
+            );
 
     private Field Decide(FieldEvidence evidence, bool isClock)
     {
-        FieldKind? declared = isClock ? FieldKind.Time : rules.Ignore.Any(pattern => SchemaRules.Covers(pattern, evidence.Name)) ? FieldKind.Ignored : rules.KindOf(evidence.Name);
+        FieldKind? declared =
+            isClock ? FieldKind.Time
+            : rules.Ignore.Any(pattern => SchemaRules.Covers(pattern, evidence.Name)) ? FieldKind.Ignored
+            : rules.KindOf(evidence.Name);
         Field field = FieldInference.Infer(evidence, Events, declared);
         return field with
         {
             IsClock = isClock,
             Reason = isClock ? "it is the event time" : field.Reason,
-            DateOrder = rules.DateOrder == DateOrder.Unknown || field.DateOrder == DateOrder.SerialDays ? field.DateOrder : rules.DateOrder,
+            DateOrder =
+                rules.DateOrder == DateOrder.Unknown || field.DateOrder == DateOrder.SerialDays
+                    ? field.DateOrder
+                    : rules.DateOrder,
             Cosine = field.Kind == FieldKind.Vector && rules.Cosine.GetValueOrDefault(evidence.Name, field.Cosine),
         };
     }

@@ -8,7 +8,9 @@ namespace Driftd.Streaming.Summaries.Plans;
 /// A linear map that flattens the directions in which an embedding varies most. Chance moves a window's mean mostly
 /// along those, and a new topic moves it along others, so the change stands out once they are flat.
 /// </summary>
-/// <param name="Directions">Orthogonal; the squared length of each is the share of a vector's part along it that is taken away.</param>
+/// <param name="Directions">
+/// Orthogonal; the squared length of each is the share of a vector's part along it that is taken away.
+/// </param>
 /// <param name="Gain">Restores the total variance.</param>
 internal sealed record Whitening(float[][] Directions, float Gain)
 {
@@ -20,7 +22,9 @@ internal sealed record Whitening(float[][] Directions, float Gain)
     // The rows are part of the reference, which must not look much tamer for having been learnt from.
     private const int RowsForEachDirection = 40;
 
-    /// <summary>Finds directions in the even rows and measures them in the odd ones. Null where there are too few.</summary>
+    /// <summary>
+    /// Finds directions in the even rows and measures them in the odd ones. Null where there are too few.
+    /// </summary>
     /// <param name="points">Centred vectors.</param>
     public static Whitening? Fit(Matrix points)
     {
@@ -36,17 +40,35 @@ internal sealed record Whitening(float[][] Directions, float Gain)
             sketch.Add(points.Row(i));
         }
 
-        Matrix directions = RowRotations.Basis(sketch.ToMatrix(), rank), heldOut = points.SelectRows([.. Enumerable.Range(0, points.Rows / 2).Select(i => (2 * i) + 1)]);
+        Matrix directions = RowRotations.Basis(sketch.ToMatrix(), rank),
+            heldOut = points.SelectRows([.. Enumerable.Range(0, points.Rows / 2).Select(i => (2 * i) + 1)]);
         double total = (double)TensorPrimitives.SumOfSquares(heldOut.Values) / heldOut.Rows;
         if (directions.Rows < 2 || total <= 0)
         {
             return null;
         }
 
-        double[] variances = [.. MatrixProduct.MultiplyTransposed(heldOut, directions).Transpose().Values.Chunk(heldOut.Rows).Select(scores => (double)TensorPrimitives.SumOfSquares(scores) / heldOut.Rows)];
-        double flat = Math.Max(variances.Min(), total / (MostGain * MostGain * points.Columns)), left = total - variances.Sum(variance => Math.Max(0, variance - flat));
-        float[] Scaled(int d) => [.. directions.Row(d).ToArray().Select(value => (float)(value * Math.Sqrt(1 - Math.Sqrt(flat / variances[d]))))];
-        return new Whitening([.. Enumerable.Range(0, variances.Length).Where(d => variances[d] > flat).Select(Scaled)], (float)Math.Sqrt(total / Math.Max(left, total / (MostGain * MostGain))));
+        double[] variances =
+        [
+            .. MatrixProduct
+                .MultiplyTransposed(heldOut, directions)
+                .Transpose()
+                .Values.Chunk(heldOut.Rows)
+                .Select(scores => (double)TensorPrimitives.SumOfSquares(scores) / heldOut.Rows),
+        ];
+        double flat = Math.Max(variances.Min(), total / (MostGain * MostGain * points.Columns)),
+            left = total - variances.Sum(variance => Math.Max(0, variance - flat));
+        float[] Scaled(int d) =>
+            [
+                .. directions
+                    .Row(d)
+                    .ToArray()
+                    .Select(value => (float)(value * Math.Sqrt(1 - Math.Sqrt(flat / variances[d])))),
+            ];
+        return new Whitening(
+            [.. Enumerable.Range(0, variances.Length).Where(d => variances[d] > flat).Select(Scaled)],
+            (float)Math.Sqrt(total / Math.Max(left, total / (MostGain * MostGain)))
+        );
     }
 
     public void Apply(Span<float> vector)

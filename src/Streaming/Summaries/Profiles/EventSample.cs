@@ -41,7 +41,8 @@ internal sealed class EventSample
         return entries;
     }
 
-    public ReadOnlySpan<Cell> CellsOf(in Entry entry) => CollectionsMarshal.AsSpan(_cells).Slice(entry.First, entry.Count);
+    public ReadOnlySpan<Cell> CellsOf(in Entry entry) =>
+        CollectionsMarshal.AsSpan(_cells).Slice(entry.First, entry.Count);
 
     public ReadOnlySpan<byte> BytesOf(in Cell cell) => CollectionsMarshal.AsSpan(_bytes).Slice(cell.Start, cell.Length);
 
@@ -108,8 +109,16 @@ internal sealed class EventSample
         BinaryArrays.Require(_entries.Count <= Capacity);
         _cells.AddRange(reader.ReadArray<Cell>());
         _bytes.AddRange(reader.ReadArray<byte>());
-        BinaryArrays.Require(_entries.TrueForAll(entry => entry is { First: >= 0, Count: >= 0 } && entry.First + entry.Count <= _cells.Count));
-        BinaryArrays.Require(_cells.TrueForAll(cell => (uint)cell.Slot < fields && cell.Start >= 0 && cell.Start + cell.Length <= _bytes.Count));
+        BinaryArrays.Require(
+            _entries.TrueForAll(entry =>
+                entry is { First: >= 0, Count: >= 0 } && entry.First + entry.Count <= _cells.Count
+            )
+        );
+        BinaryArrays.Require(
+            _cells.TrueForAll(cell =>
+                (uint)cell.Slot < fields && cell.Start >= 0 && cell.Start + cell.Length <= _bytes.Count
+            )
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -145,7 +154,9 @@ internal sealed class EventSample
         }
     }
 
-    /// <summary>Keeps the most events with the smallest keys that fit, which is the same set whenever it is done.</summary>
+    /// <summary>
+    /// Keeps the most events with the smallest keys that fit, which is the same set whenever it is done.
+    /// </summary>
     private void Shrink()
     {
         if (_entries.Count > Capacity || Size > MostBytes)
@@ -155,7 +166,10 @@ internal sealed class EventSample
             for (int i = 0; i < keys.Length; i++)
             {
                 Entry entry = _entries[i];
-                int bytes = entry.Count == 0 ? 0 : CellsOf(entry)[^1].Start + CellsOf(entry)[^1].Length - CellsOf(entry)[0].Start;
+                int bytes =
+                    entry.Count == 0
+                        ? 0
+                        : CellsOf(entry)[^1].Start + CellsOf(entry)[^1].Length - CellsOf(entry)[0].Start;
                 (keys[i], sizes[i]) = (entry.Key, (CellBytes * entry.Count) + bytes);
             }
 

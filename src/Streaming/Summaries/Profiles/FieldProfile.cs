@@ -6,7 +6,9 @@ using Driftd.Core.Sketches;
 
 namespace Driftd.Streaming.Summaries.Profiles;
 
-/// <summary>What the values of one path were like in a stretch of events. It merges with that of any other stretch.</summary>
+/// <summary>
+/// What the values of one path were like in a stretch of events. It merges with that of any other stretch.
+/// </summary>
 internal sealed class FieldProfile(string path)
 {
     /// <summary>Up to twice this many different values are counted exactly.</summary>
@@ -60,7 +62,8 @@ internal sealed class FieldProfile(string path)
     /// <summary>Of texts and vectors.</summary>
     public double MeanLength => _totals.Lengths / Math.Max(1, Texts + Of(ValueKind.Vector));
 
-    public double LengthVariance => Math.Max(0, (_totals.SquaredLengths / Math.Max(1, Texts + Of(ValueKind.Vector))) - (MeanLength * MeanLength));
+    public double LengthVariance =>
+        Math.Max(0, (_totals.SquaredLengths / Math.Max(1, Texts + Of(ValueKind.Vector))) - (MeanLength * MeanLength));
 
     public ValueKind MainKind => (ValueKind)TensorPrimitives.IndexOfMax<long>(_totals.Kinds);
 
@@ -171,7 +174,11 @@ internal sealed class FieldProfile(string path)
             _totals.Kinds[(int)value.Kind]++;
         }
 
-        (_totals.Present, _totals.Changes, _totals.Count) = (Present + present, Changes + changes, Count + values.Length);
+        (_totals.Present, _totals.Changes, _totals.Count) = (
+            Present + present,
+            Changes + changes,
+            Count + values.Length
+        );
         _lastKey = lastKey;
         return kinds;
     }

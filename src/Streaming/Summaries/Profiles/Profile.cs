@@ -4,7 +4,9 @@ using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Summaries.Profiles;
 
-/// <summary>What every path held in a stretch of events. It needs no plan or schema, and profiles merge by name.</summary>
+/// <summary>
+/// What every path held in a stretch of events. It needs no plan or schema, and profiles merge by name.
+/// </summary>
 internal sealed class Profile
 {
     /// <summary>No smaller number is taken for a time.</summary>
@@ -40,9 +42,13 @@ internal sealed class Profile
 
     public FieldProfile? this[string path] => _byPath.GetValueOrDefault(path);
 
-    /// <summary>The time that a number would be as seconds, milli-, micro- or nanoseconds, if it is from 2001 to 2096.</summary>
+    /// <summary>
+    /// The time that a number would be as seconds, milli-, micro- or nanoseconds, if it is from 2001 to 2096.
+    /// </summary>
     public static long AsTime(double number) =>
-        number >= LeastEpoch && TimeText.FromEpoch(number) is >= 1_000_000_000_000 and < 4_000_000_000_000 and long time ? time : TimeText.None;
+        number >= LeastEpoch && TimeText.FromEpoch(number) is >= 1_000_000_000_000 and < 4_000_000_000_000 and long time
+            ? time
+            : TimeText.None;
 
     /// <summary>An empty profile, with the arrays of a released one if there is one.</summary>
     public static Profile Rent() => Spare.TryPop(out Profile? spare) ? spare : new Profile();
@@ -57,7 +63,9 @@ internal sealed class Profile
         return profile;
     }
 
-    /// <summary>Adds the tape's events from <paramref name="start"/> on, one for each of <paramref name="positions"/>.</summary>
+    /// <summary>
+    /// Adds the tape's events from <paramref name="start"/> on, one for each of <paramref name="positions"/>.
+    /// </summary>
     public void Add(ValueTape tape, int start, ReadOnlySpan<long> positions, ReadOnlySpan<long> times)
     {
         for (int done = 0, count; done < positions.Length; done += count)
@@ -121,7 +129,9 @@ internal sealed class Profile
         Sample.Write(writer);
     }
 
-    /// <summary>Finds the field of each column, making new ones as their paths come. Returns how many events there is room for.</summary>
+    /// <summary>
+    /// Finds the field of each column, making new ones as their paths come. Returns how many events there is room for.
+    /// </summary>
     private int Meet(ValueTape tape, int start, int count)
     {
         tape.ReadBy(_layout);
@@ -175,7 +185,9 @@ internal sealed class Profile
         return _byPath[field.Path] = field;
     }
 
-    /// <summary>A flood of one-off keys must not push out the fields that matter, so those in the most events stay.</summary>
+    /// <summary>
+    /// A flood of one-off keys must not push out the fields that matter, so those in the most events stay.
+    /// </summary>
     private void DropRarestPaths()
     {
         if (!IsOverfull)
@@ -184,7 +196,13 @@ internal sealed class Profile
         }
 
         int[] slots = [.. _fields.Select(_ => -1)];
-        FieldProfile[] kept = [.. _fields.OrderByDescending(field => field.Present).ThenBy(field => field.Path, StringComparer.Ordinal).Take(Limits.Paths)];
+        FieldProfile[] kept =
+        [
+            .. _fields
+                .OrderByDescending(field => field.Present)
+                .ThenBy(field => field.Path, StringComparer.Ordinal)
+                .Take(Limits.Paths),
+        ];
         (LeftOut, _fields, _layout) = (LeftOut + slots.Length - kept.Length, [], new object());
         _byPath.Clear();
         foreach (FieldProfile field in kept)

@@ -4,7 +4,9 @@ using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Summaries.Profiles;
 
-/// <summary>Tells what kind of thing a text is. Most texts are codes that were seen a moment ago, so it remembers some.</summary>
+/// <summary>
+/// Tells what kind of thing a text is. Most texts are codes that were seen a moment ago, so it remembers some.
+/// </summary>
 /// <param name="order">How to read a date such as 01/09/2018.</param>
 internal sealed class TextDescriber(DateOrder order)
 {
@@ -12,7 +14,8 @@ internal sealed class TextDescriber(DateOrder order)
 
     private readonly Description[] _recent = new Description[Remembered];
 
-    public static bool MayBeNumber(ReadOnlySpan<byte> text) => !text.IsEmpty && text[0] is >= (byte)'+' and <= (byte)'9';
+    public static bool MayBeNumber(ReadOnlySpan<byte> text) =>
+        !text.IsEmpty && text[0] is >= (byte)'+' and <= (byte)'9';
 
     /// <param name="text">Not empty.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -31,14 +34,28 @@ internal sealed class TextDescriber(DateOrder order)
     private Description Examine(ReadOnlySpan<byte> text, long hash)
     {
         var form = new ValueForm(TextShape.Of(text, out TextTraits traits), text.Length, traits);
-        if ((traits & (TextTraits.Upper | TextTraits.Lower)) == 0 && MayBeNumber(text) && NumberText.TryParse(text, out double number))
+        if (
+            (traits & (TextTraits.Upper | TextTraits.Lower)) == 0
+            && MayBeNumber(text)
+            && NumberText.TryParse(text, out double number)
+        )
         {
             return new Description(hash, number, form, ValueKind.Quoted);
         }
 
-        return char.IsAsciiDigit((char)text[0]) && text[..Math.Min(text.Length, 5)].IndexOfAny("-/. "u8) is > 0 and int first
+        return
+            char.IsAsciiDigit((char)text[0])
+            && text[..Math.Min(text.Length, 5)].IndexOfAny("-/. "u8) is > 0 and int first
             && TimeText.Parse(text, order) is not TimeText.None and long time
-            ? new Description(hash, time, form with { Traits = traits | (first == 4 ? TextTraits.YearFirst : 0) }, ValueKind.Time)
+            ? new Description(
+                hash,
+                time,
+                form with
+                {
+                    Traits = traits | (first == 4 ? TextTraits.YearFirst : 0),
+                },
+                ValueKind.Time
+            )
             : new Description(hash, 0, form, ValueKind.Text);
     }
 

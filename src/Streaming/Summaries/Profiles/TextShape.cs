@@ -8,7 +8,25 @@ internal static class TextShape
     private const int MostSymbols = 12, MostBytes = 256;
 
     // A shape is four bits a symbol. The first five stand for a word.
-    private static readonly string[] Symbols = ["", "A", "a", "Aa", "9", "x", " ", "-", "_", ".", "/", ":", ",", "@", "()", "?"];
+    private static readonly string[] Symbols =
+    [
+        "",
+        "A",
+        "a",
+        "Aa",
+        "9",
+        "x",
+        " ",
+        "-",
+        "_",
+        ".",
+        "/",
+        ":",
+        ",",
+        "@",
+        "()",
+        "?",
+    ];
     private static readonly (TextTraits Trait, byte Symbol)[] Bytes = [.. Enumerable.Range(0, 256).Select(Classify)];
 
     public static string Spell(long shape) => shape == 0 ? "" : Spell(shape >>> 4) + Symbols[shape & 15];
@@ -40,7 +58,8 @@ internal static class TextShape
         return first == 0 ? shape : Append(shape, Word(first, rest));
     }
 
-    private static long Append(long shape, int symbol) => shape >>> (4 * (MostSymbols - 1)) != 0 ? shape : (shape << 4) | (long)symbol;
+    private static long Append(long shape, int symbol) =>
+        shape >>> (4 * (MostSymbols - 1)) != 0 ? shape : (shape << 4) | (long)symbol;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int Word(TextTraits first, TextTraits rest) => ((first | rest) & ~TextTraits.NotAscii) switch

@@ -4,7 +4,9 @@ using System.Runtime.InteropServices;
 
 namespace Driftd.Streaming.Summaries.Profiles;
 
-/// <summary>The values that one path has in a batch of events. A profile takes them together, while its sketches are in cache.</summary>
+/// <summary>
+/// The values that one path has in a batch of events. A profile takes them together, while its sketches are in cache.
+/// </summary>
 /// <param name="number">Its place among the tape's columns.</param>
 /// <param name="next">The number of the path for the sink after the tape.</param>
 internal sealed class ValueColumn(string path, int number, int next, bool ignored)

@@ -6,7 +6,9 @@ using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Summaries.Profiles;
 
-/// <summary>Records every value of a batch of events, by path and with no plan, and passes it on to another sink.</summary>
+/// <summary>
+/// Records every value of a batch of events, by path and with no plan, and passes it on to another sink.
+/// </summary>
 /// <param name="ignore">Patterns of the paths to leave out.</param>
 /// <param name="order">How to read a date such as 01/09/2018.</param>
 internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, DateOrder order) : FieldSink
@@ -44,10 +46,12 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
     public ref readonly Event this[int row] => ref CollectionsMarshal.AsSpan(_events)[row + 1];
 
     /// <summary>Where an event's values are, in its own order.</summary>
-    public ReadOnlySpan<Place> PlacesOf(int row) => CollectionsMarshal.AsSpan(_places)[this[row - 1].PlacesEnd..this[row].PlacesEnd];
+    public ReadOnlySpan<Place> PlacesOf(int row) =>
+        CollectionsMarshal.AsSpan(_places)[this[row - 1].PlacesEnd..this[row].PlacesEnd];
 
     /// <summary>The values of an event that may be times.</summary>
-    public ReadOnlySpan<Moment> MomentsOf(int row) => CollectionsMarshal.AsSpan(_moments)[this[row - 1].MomentsEnd..this[row].MomentsEnd];
+    public ReadOnlySpan<Moment> MomentsOf(int row) =>
+        CollectionsMarshal.AsSpan(_moments)[this[row - 1].MomentsEnd..this[row].MomentsEnd];
 
     public ReadOnlySpan<byte> BytesOf(in ValueForm form) => _bytes.AsSpan(form.Start, form.Kept);
 
@@ -78,7 +82,17 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
     /// <summary>Keeps the values since <see cref="Restart"/> as one event.</summary>
     public void Commit(int partition, long offset)
     {
-        _events.Add(new Event(_places.Count, _forms.Count, _moments.Count, _byteCount, SeededRandom.Mix(_hash), partition, offset));
+        _events.Add(
+            new Event(
+                _places.Count,
+                _forms.Count,
+                _moments.Count,
+                _byteCount,
+                SeededRandom.Mix(_hash),
+                partition,
+                offset
+            )
+        );
         (Count, _hash) = (Count + 1, 0);
     }
 
@@ -94,7 +108,14 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
             }
 
             _resolved[name] = number = _columns.Count;
-            _columns.Add(new ValueColumn(name, number, next.Resolve(name), ignore.Any(pattern => SchemaRules.Covers(pattern, name))));
+            _columns.Add(
+                new ValueColumn(
+                    name,
+                    number,
+                    next.Resolve(name),
+                    ignore.Any(pattern => SchemaRules.Covers(pattern, name))
+                )
+            );
         }
 
         return number;
@@ -168,8 +189,15 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
         {
             KeepNumber(column, ValueKind.Vector, norm, _forms.Count);
             TensorPrimitives.ConvertTruncating(
-                values, MemoryMarshal.Cast<byte, float>(KeepForm(new ValueForm(0, values.Length, 0), sizeof(float) * values.Length)));
-            ValueColumn? elements = values.Length > MostElements ? null : Kept(column.Elements ??= Resolve(column.Path + EventLayout.Element));
+                values,
+                MemoryMarshal.Cast<byte, float>(
+                    KeepForm(new ValueForm(0, values.Length, 0), sizeof(float) * values.Length)
+                )
+            );
+            ValueColumn? elements =
+                values.Length > MostElements
+                    ? null
+                    : Kept(column.Elements ??= Resolve(column.Path + EventLayout.Element));
             foreach (double element in elements is null ? [] : values)
             {
                 KeepNumber(elements, ValueKind.Number, element);
@@ -180,7 +208,8 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
     private int Next(int field) => field == Unwanted ? Unwanted : _columns[field].Next;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ValueColumn? Kept(int field) => field != Unwanted && _columns[field] is { Ignored: false } column ? column : null;
+    private ValueColumn? Kept(int field) =>
+        field != Unwanted && _columns[field] is { Ignored: false } column ? column : null;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void KeepNumber(ValueColumn? column, ValueKind kind, double number, int form = 0)
@@ -204,7 +233,10 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
         }
 
         ref readonly TextDescriber.Description described = ref _texts.Describe(text);
-        long key = described.Kind == ValueKind.Quoted ? BitConverter.DoubleToInt64Bits(described.Number + 0.0) : described.Hash;
+        long key =
+            described.Kind == ValueKind.Quoted
+                ? BitConverter.DoubleToInt64Bits(described.Number + 0.0)
+                : described.Hash;
         Keep(column, new Value(key, Count, described.Kind, _forms.Count));
         text = text[..Math.Min(text.Length, TextBytes)];
         text.CopyTo(KeepForm(described.Form, text.Length));
@@ -266,7 +298,15 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
     }
 
     /// <param name="Hash">The same for events with the same values.</param>
-    internal readonly record struct Event(int PlacesEnd, int FormsEnd, int MomentsEnd, int BytesEnd, ulong Hash, int Partition, long Offset);
+    internal readonly record struct Event(
+        int PlacesEnd,
+        int FormsEnd,
+        int MomentsEnd,
+        int BytesEnd,
+        ulong Hash,
+        int Partition,
+        long Offset
+    );
 
     internal readonly record struct Place(int Column, int Index);
 

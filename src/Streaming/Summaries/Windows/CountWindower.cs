@@ -41,7 +41,8 @@ internal sealed class CountWindower(PanePlan plan, long step, long cut) : IWindo
 
     public void Read(BinaryReader reader) => (_room, _open) = (reader.ReadInt64(), Pane.Read(plan, reader));
 
-    private static Pane Open(PanePlan plan, long index) => new(plan, index) { Span = PaneSpan.Empty with { Index = index } };
+    private static Pane Open(PanePlan plan, long index) =>
+        new(plan, index) { Span = PaneSpan.Empty with { Index = index } };
 
     private void Close(List<Pane> closed)
     {

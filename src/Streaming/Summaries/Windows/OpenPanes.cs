@@ -5,7 +5,9 @@ using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Summaries.Windows;
 
-/// <summary>The panes of event time that still take events. They close in order, with empty ones for the gaps.</summary>
+/// <summary>
+/// The panes of event time that still take events. They close in order, with empty ones for the gaps.
+/// </summary>
 /// <param name="salt">Sets these panes' samples apart from those of others that they will be merged with.</param>
 internal sealed class OpenPanes(PanePlan plan, long step, long salt = 0)
 {
@@ -25,7 +27,8 @@ internal sealed class OpenPanes(PanePlan plan, long step, long salt = 0)
 
     public long Oldest => _panes.Keys.First();
 
-    public long IndexOf(long time) => Math.DivRem(time - Origin, step) is var (whole, rest) && rest < 0 ? whole - 1 : whole;
+    public long IndexOf(long time) =>
+        Math.DivRem(time - Origin, step) is var (whole, rest) && rest < 0 ? whole - 1 : whole;
 
     public long StartOf(long index) => Origin + (index * step);
 
@@ -41,14 +44,21 @@ internal sealed class OpenPanes(PanePlan plan, long step, long salt = 0)
         {
             empty = _panes.Remove(index, out Pane? pane) ? 0 : empty + 1;
             pane ??= Empty(index);
-            pane.Span = pane.Span with { Gaps = (Next is null ? PaneGaps.Partial : 0) | (isBehind(StartOf(index + 1)) ? PaneGaps.Incomplete : 0) };
+            pane.Span = pane.Span with
+            {
+                Gaps = (Next is null ? PaneGaps.Partial : 0) | (isBehind(StartOf(index + 1)) ? PaneGaps.Incomplete : 0),
+            };
             closed.Add(pane);
             Next = empty < MostEmptyInARow ? index + 1 : Math.Min(end, Count > 0 ? Oldest : end);
         }
     }
 
     /// <summary>Forgets the panes outside a range, and returns how many events they held.</summary>
-    public long DropOutside(long first, long last) => _panes.Keys.Where(index => index < first || index > last).ToList().Sum(index => _panes.Remove(index, out Pane? pane) ? pane.Count : 0);
+    public long DropOutside(long first, long last) =>
+        _panes
+            .Keys.Where(index => index < first || index > last)
+            .ToList()
+            .Sum(index => _panes.Remove(index, out Pane? pane) ? pane.Count : 0);
 
     public void Write(BinaryWriter writer)
     {
@@ -62,5 +72,9 @@ internal sealed class OpenPanes(PanePlan plan, long step, long salt = 0)
         _panes = new(reader.ReadList(() => Pane.Read(plan, reader)).ToDictionary(pane => pane.Span.Index));
     }
 
-    private Pane Empty(long index) => new(plan, index ^ salt) { Span = PaneSpan.Empty with { Index = index, Start = StartOf(index), End = StartOf(index + 1) } };
+    private Pane Empty(long index) =>
+        new(plan, index ^ salt)
+        {
+            Span = PaneSpan.Empty with { Index = index, Start = StartOf(index), End = StartOf(index + 1) },
+        };
 }

@@ -7,7 +7,9 @@ namespace Driftd.Streaming.Summaries.Windows;
 /// <summary>Deals rows into panes a run at a time, since a pane takes many rows faster than one.</summary>
 internal static class PaneRuns
 {
-    /// <summary>Adds a row to a pane, with those after it that belong there too, or rejects it; returns how many that was.</summary>
+    /// <summary>
+    /// Adds a row to a pane, with those after it that belong there too, or rejects it; returns how many that was.
+    /// </summary>
     /// <param name="clockOf">Gives the clock of a row's partition, or null if the run must end before that row.</param>
     /// <param name="earliest">A row of an earlier pane goes into this one.</param>
     /// <param name="firstRow">Numbers the rows anew from here.</param>

@@ -3,7 +3,9 @@ using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Summaries.Windows;
 
-/// <summary>How far event time has come in one partition. A leap counts only once several events in a row agree on it.</summary>
+/// <summary>
+/// How far event time has come in one partition. A leap counts only once several events in a row agree on it.
+/// </summary>
 internal sealed class PartitionClock
 {
     private const int Witnesses = 5;
@@ -18,7 +20,13 @@ internal sealed class PartitionClock
     /// <summary>For how many milliseconds it has given nothing.</summary>
     public long Quiet { get; set; }
 
-    public static PartitionClock Read(BinaryReader reader) => new() { Time = reader.ReadInt64(), HasBacklog = reader.ReadBoolean(), _leaps = [.. reader.ReadArray<long>()] };
+    public static PartitionClock Read(BinaryReader reader) =>
+        new()
+        {
+            Time = reader.ReadInt64(),
+            HasBacklog = reader.ReadBoolean(),
+            _leaps = [.. reader.ReadArray<long>()],
+        };
 
     public bool IsLeap(long time, long longestStep) => Time == TimeText.None || time - Time > longestStep;
 

@@ -7,9 +7,11 @@ internal sealed class TimeRules(WindowSpec window, bool live)
 {
     private const long MostClockSkew = 3_600_000;
 
-    public static Rejection Late { get; } = new(RejectionReason.Late, "the event's window has already closed; if events come out of order, raise lateness");
+    public static Rejection Late { get; } =
+        new(RejectionReason.Late, "the event's window has already closed; if events come out of order, raise lateness");
 
-    public static Rejection Future { get; } = new(RejectionReason.Future, "the event's time is far ahead of the others");
+    public static Rejection Future { get; } =
+        new(RejectionReason.Future, "the event's time is far ahead of the others");
 
     private static Rejection NoTime { get; } = new(RejectionReason.NoTime, "the event has no readable time");
 
@@ -31,7 +33,12 @@ internal sealed class TimeRules(WindowSpec window, bool live)
         bool leap = clock.IsLeap(time, LongestStep), established = clock.Time != TimeText.None;
         return index < open.Next ? Late
             : leap && time > now + MostClockSkew && (established ? clock.Time <= now : live) ? Future
-            : leap && established && open.Count >= Limits.OpenPanes / 2 && !open.Has(index) && time - clock.Time > Limits.OpenPanes * LongestStep ? Future
+            : leap
+            && established
+            && open.Count >= Limits.OpenPanes / 2
+            && !open.Has(index)
+            && time - clock.Time > Limits.OpenPanes * LongestStep
+                ? Future
             : null;
     }
 }

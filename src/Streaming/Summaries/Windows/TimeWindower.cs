@@ -6,8 +6,15 @@ using Driftd.Streaming.Summaries.Plans;
 namespace Driftd.Streaming.Summaries.Windows;
 
 /// <summary>Panes of event time, closed by the watermark.</summary>
-/// <param name="dropped">Receives the number of events that turn out, after their batch, to belong to no window.</param>
-internal sealed class TimeWindower(PanePlan plan, WindowSpec window, IEventSource source, Action<Rejection, long> dropped) : IWindower
+/// <param name="dropped">
+/// Receives the number of events that turn out, after their batch, to belong to no window.
+/// </param>
+internal sealed class TimeWindower(
+    PanePlan plan,
+    WindowSpec window,
+    IEventSource source,
+    Action<Rejection, long> dropped
+) : IWindower
 {
     private readonly Timeline _timeline = new(plan, window, source.IsLive, dropped);
 
@@ -26,7 +33,12 @@ internal sealed class TimeWindower(PanePlan plan, WindowSpec window, IEventSourc
         // A backlog that ends with this batch still counts while the batch is dealt out.
         if (batch.Backlog is { } backlog)
         {
-            Watermark.Assign(backlog.ToDictionary(partition => partition.Key, partition => partition.Value || Watermark[partition.Key].HasBacklog));
+            Watermark.Assign(
+                backlog.ToDictionary(
+                    partition => partition.Key,
+                    partition => partition.Value || Watermark[partition.Key].HasBacklog
+                )
+            );
         }
 
         Watermark.Tick(now, delivering: batch.Count > 0 || _timeline.Ahead.Count > 0);
@@ -34,7 +46,8 @@ internal sealed class TimeWindower(PanePlan plan, WindowSpec window, IEventSourc
         Func<EventPlace, PartitionClock> clockOf = place => Watermark[place.Partition];
         for (int row = 0; row < batch.Rows.Count;)
         {
-            int end = row + Open.AddRun(batch, row, _timeline.Rules, now, clockOf, earliest: ByOwnClock ? Open.Next : null);
+            int end =
+                row + Open.AddRun(batch, row, _timeline.Rules, now, clockOf, earliest: ByOwnClock ? Open.Next : null);
             for (; inStep && row < end; row++)
             {
                 _stream.Observe(batch.Turn(batch.EventOf(row)), _timeline.Rules.LongestStep);
@@ -72,7 +85,9 @@ internal sealed class TimeWindower(PanePlan plan, WindowSpec window, IEventSourc
 
     public void Read(BinaryReader reader) => _timeline.Read(reader);
 
-    /// <summary>A partition whose next event waits its turn has come as far as the others, however long it has been silent.</summary>
+    /// <summary>
+    /// A partition whose next event waits its turn has come as far as the others, however long it has been silent.
+    /// </summary>
     private void KeepInStep(EventBatch batch, int index, bool inStep)
     {
         if (!inStep)

@@ -4,8 +4,12 @@ using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Summaries.Windows;
 
-/// <summary>The open panes of a stream with the watermark that closes them, whether events or workers' panes fill them.</summary>
-/// <param name="dropped">Receives the number of events that turn out, after they were taken, to belong to no window.</param>
+/// <summary>
+/// The open panes of a stream with the watermark that closes them, whether events or workers' panes fill them.
+/// </summary>
+/// <param name="dropped">
+/// Receives the number of events that turn out, after they were taken, to belong to no window.
+/// </param>
 internal sealed class Timeline(PanePlan plan, WindowSpec window, bool live, Action<Rejection, long> dropped)
 {
     private const int MostPanesAhead = Limits.OpenPanes / 2;
@@ -18,12 +22,17 @@ internal sealed class Timeline(PanePlan plan, WindowSpec window, bool live, Acti
 
     public Watermark Watermark { get; } = new(window.Idle);
 
-    /// <summary>The partitions that must wait for the others, or the open panes would outgrow their limit. Replaced, never changed.</summary>
+    /// <summary>
+    /// The partitions that must wait for the others, or the open panes would outgrow their limit. Replaced, never
+    /// changed.
+    /// </summary>
     public IReadOnlySet<int> Ahead { get; private set; } = new HashSet<int>();
 
     /// <summary>The time of the partition that holds the windows open.</summary>
     public long Slowest =>
-        Watermark.Time is not TimeText.None and long time ? time : Open.Count > 0 ? Open.StartOf(Open.Oldest) : Watermark.Latest;
+        Watermark.Time is not TimeText.None and long time ? time
+        : Open.Count > 0 ? Open.StartOf(Open.Oldest)
+        : Watermark.Latest;
 
     public void CloseDue(long watermark, List<Pane> closed)
     {
@@ -45,7 +54,9 @@ internal sealed class Timeline(PanePlan plan, WindowSpec window, bool live, Acti
         }
     }
 
-    /// <summary>Brings <see cref="Ahead"/> up to date. A partition that waits goes on once half its lead is gone.</summary>
+    /// <summary>
+    /// Brings <see cref="Ahead"/> up to date. A partition that waits goes on once half its lead is gone.
+    /// </summary>
     public void Align()
     {
         if (Ahead.Count == 0 && Open.Count < MostPanesAhead)
@@ -54,7 +65,13 @@ internal sealed class Timeline(PanePlan plan, WindowSpec window, bool live, Acti
         }
 
         long slowest = Slowest;
-        HashSet<int> ahead = [.. Watermark.Partitions.Where(partition => Watermark[partition].Time > slowest + (Rules.Step * MostPanesAhead / (Ahead.Contains(partition) ? 2 : 1)))];
+        HashSet<int> ahead =
+        [
+            .. Watermark.Partitions.Where(partition =>
+                Watermark[partition].Time
+                > slowest + (Rules.Step * MostPanesAhead / (Ahead.Contains(partition) ? 2 : 1))
+            ),
+        ];
         Ahead = ahead.SetEquals(Ahead) ? Ahead : ahead;
         foreach (int partition in ahead)
         {

@@ -22,9 +22,13 @@ internal sealed class Watermark(TimeSpan idle)
 
     public long Latest => _partitions.Values.Select(clock => clock.Time).DefaultIfEmpty(TimeText.None).Max();
 
-    public long Time => _partitions.Values.Where(clock => !IsLeftOut(clock)).Select(clock => clock.Time).DefaultIfEmpty(Latest).Min();
+    public long Time =>
+        _partitions.Values.Where(clock => !IsLeftOut(clock)).Select(clock => clock.Time).DefaultIfEmpty(Latest).Min();
 
-    public PartitionClock this[int partition] => _partitions.TryGetValue(partition, out PartitionClock? clock) ? clock : _partitions[partition] = new PartitionClock();
+    public PartitionClock this[int partition] =>
+        _partitions.TryGetValue(partition, out PartitionClock? clock)
+            ? clock
+            : _partitions[partition] = new PartitionClock();
 
     /// <summary>Whether a partition may still hold events from before <paramref name="time"/>.</summary>
     public bool IsBehind(long time) => _partitions.Values.Any(clock => clock.HasBacklog && clock.Time < time);
@@ -33,7 +37,10 @@ internal sealed class Watermark(TimeSpan idle)
     public void Assign(IReadOnlyDictionary<int, bool> backlog)
     {
         IsPartitioned = true;
-        _partitions.Keys.Where(partition => backlog.Count > 0 && !backlog.ContainsKey(partition)).ToList().ForEach(gone => _partitions.Remove(gone));
+        _partitions
+            .Keys.Where(partition => backlog.Count > 0 && !backlog.ContainsKey(partition))
+            .ToList()
+            .ForEach(gone => _partitions.Remove(gone));
         foreach ((int partition, bool waiting) in backlog)
         {
             this[partition].HasBacklog = waiting;
@@ -78,5 +85,6 @@ internal sealed class Watermark(TimeSpan idle)
         }
     }
 
-    private bool IsLeftOut(PartitionClock clock) => clock.Quiet > idle.TotalMilliseconds * (clock.HasBacklog ? PatienceWithBacklog : 1);
+    private bool IsLeftOut(PartitionClock clock) =>
+        clock.Quiet > idle.TotalMilliseconds * (clock.HasBacklog ? PatienceWithBacklog : 1);
 }

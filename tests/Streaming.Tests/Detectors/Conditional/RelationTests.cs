@@ -8,7 +8,12 @@ public class RelationTests
 {
     private static readonly RelationProblem Usual = new(2);
     private static readonly RelationProblem Raised = Usual with { Change = x => x[1] > 0.5 ? 1 : 0 };
-    private static readonly Field[] Named = [new("age", FieldKind.Number), new("load", FieldKind.Number), new("cost", FieldKind.Number)];
+    private static readonly Field[] Named =
+    [
+        new("age", FieldKind.Number),
+        new("load", FieldKind.Number),
+        new("cost", FieldKind.Number),
+    ];
 
     public static IEnumerable<object[]> Choices =>
         from name in new[] { "regression", "conditional" }
@@ -26,7 +31,9 @@ public class RelationTests
     {
         DetectorSettings settings = DetectorRegistry.Choose(name).With("resamples", "199");
 
-        double rate = Rejections.Rate(100, random => Run(settings, new(inputs), new(inputs, shift), 300, random.Next()).PValue);
+        double rate = Rejections.Rate(100, random =>
+            Run(settings, new(inputs), new(inputs, shift), 300, random.Next()).PValue
+        );
 
         Assert.InRange(rate, 0, Rejections.Ceiling(100));
     }
@@ -36,14 +43,18 @@ public class RelationTests
     [InlineData("conditional")]
     public void They_tell_moved_inputs_from_a_changed_relation(string name)
     {
-        Detection moved = Run(DetectorRegistry.Choose(name), Usual, Usual with { Shift = 1 }), changed = Run(DetectorRegistry.Choose(name), Usual, Raised, fields: Named);
+        Detection moved = Run(DetectorRegistry.Choose(name), Usual, Usual with { Shift = 1 }),
+            changed = Run(DetectorRegistry.Choose(name), Usual, Raised, fields: Named);
 
         Assert.InRange(Run(DetectorRegistry.Choose("mmd-agg"), Usual, Usual with { Shift = 1 }, 500).PValue, 0, 0.01);
         Assert.InRange(moved.PValue, 0.05, 1);
         Assert.StartsWith("no change shows", moved.Notes[0]);
         Assert.StartsWith("the inputs moved: c", moved.Notes[1]);
         Assert.Equal(changed.Resolution, changed.PValue);
-        Assert.Matches(@"^the relation changed: at like inputs, cost is higher by about (1|1\.1|0\.[89]\d?) where load is at least 0\.[3-7]", changed.Notes[0]);
+        Assert.Matches(
+            @"^the relation changed: at like inputs, cost is higher by about (1|1\.1|0\.[89]\d?) where load is at least 0\.[3-7]",
+            changed.Notes[0]
+        );
         Assert.StartsWith("no input has moved", changed.Notes[1]);
         Assert.Equal([2, 1], changed.Fields);
         Assert.InRange(changed.Distance, 2 * moved.Distance, double.MaxValue);
@@ -56,14 +67,24 @@ public class RelationTests
 
         Assert.InRange(found.PValue, 0, 0.001);
         Assert.Contains("c3 varies more", found.Notes[0]);
-        Assert.InRange(Run(DetectorRegistry.Choose("regression"), Usual, Usual with { NoiseLevel = 0.8 }).PValue, 0.05, 1);
+        Assert.InRange(
+            Run(DetectorRegistry.Choose("regression"), Usual, Usual with { NoiseLevel = 0.8 }).PValue,
+            0.05,
+            1
+        );
     }
 
     [Theory]
     [MemberData(nameof(Choices))]
     public void Every_choice_of_every_option_finds_the_change(string name, string option, string choice)
     {
-        DetectorSettings settings = DetectorRegistry.Choose(name).With("tolerance", choice == "hashing" ? "0.5" : "0.2").With(option, choice) with { Streaming = true };
+        DetectorSettings settings = DetectorRegistry
+            .Choose(name)
+            .With("tolerance", choice == "hashing" ? "0.5" : "0.2")
+            .With(option, choice) with
+        {
+            Streaming = true,
+        };
 
         Assert.InRange(Run(settings, Usual, Raised, 1500).PValue, 0, 0.005);
     }
@@ -86,19 +107,45 @@ public class RelationTests
     {
         var random = new SeededRandom(1);
         Field[] fields = [new("label", FieldKind.Category) { Categories = ["no", "yes"] }, Named[0], Named[1]];
-        double[][] Draw(RelationProblem problem) => [.. (problem with { Classes = true }).Draw(3000, random).Select((row, i) => new[] { i % 4 == 0 ? double.NaN : row[2], row[0], row[1] })];
-        Detection Against(RelationProblem problem) => DetectorTrial.Run(DetectorRegistry.Choose(name) with { Target = "label" }, Draw(Usual), Draw(problem), 1, fields);
+        double[][] Draw(RelationProblem problem) =>
+            [
+                .. (problem with { Classes = true })
+                    .Draw(3000, random)
+                    .Select((row, i) => new[] { i % 4 == 0 ? double.NaN : row[2], row[0], row[1] }),
+            ];
+        Detection Against(RelationProblem problem) =>
+            DetectorTrial.Run(
+                DetectorRegistry.Choose(name) with
+                {
+                    Target = "label",
+                },
+                Draw(Usual),
+                Draw(problem),
+                1,
+                fields
+            );
 
         Assert.InRange(Against(Usual with { Shift = 1 }).PValue, 0.05, 1);
-        Assert.Matches("the share of label = ('yes' is higher|'no' is lower) by about .* points where load", Against(Raised).Notes[0]);
+        Assert.Matches(
+            "the share of label = ('yes' is higher|'no' is lower) by about .* points where load",
+            Against(Raised).Notes[0]
+        );
     }
 
     [Fact]
     public void Notes_show_no_value_of_a_redacted_field()
     {
-        Detection found = Run(DetectorRegistry.Choose("regression"), Usual, Raised, fields: [.. Named.Select(field => field with { Redacted = true })]);
+        Detection found = Run(
+            DetectorRegistry.Choose("regression"),
+            Usual,
+            Raised,
+            fields: [.. Named.Select(field => field with { Redacted = true })]
+        );
 
-        Assert.Equal("the relation changed: at like inputs, cost is higher where load takes certain values", found.Notes[0]);
+        Assert.Equal(
+            "the relation changed: at like inputs, cost is higher where load takes certain values",
+            found.Notes[0]
+        );
     }
 
     [Theory]
@@ -113,8 +160,26 @@ public class RelationTests
         Assert.Contains("cannot be judged", far.Notes[0]);
         Assert.InRange(far.Distance, 0, 0.1);
         Assert.InRange(DetectorTrial.Run(settings, same, same, 1).PValue, 0.05, 1);
-        Assert.InRange(DetectorTrial.Run(settings, same, [.. Enumerable.Repeat(new[] { 1.0, 3 }, 100)], 1).PValue, 0, 0.01);
-        Assert.Contains("value of 'c2', and has 0", Assert.Throws<CannotRunException>(() => DetectorTrial.Run(settings, same, [[1, double.NaN]], 1)).Message);
+        Assert.InRange(
+            DetectorTrial.Run(settings, same, [.. Enumerable.Repeat(new[] { 1.0, 3 }, 100)], 1).PValue,
+            0,
+            0.01
+        );
+        Assert.Contains(
+            "value of 'c2', and has 0",
+            Assert
+                .Throws<CannotRunException>(() =>
+                    DetectorTrial.Run(
+                        settings,
+                        same,
+                        [
+                            [1, double.NaN],
+                        ],
+                        1
+                    )
+                )
+                .Message
+        );
         Assert.Throws<CannotRunException>(() => DetectorTrial.Run(settings, [[1]], [[1]], 1));
     }
 
@@ -125,16 +190,41 @@ public class RelationTests
     {
         Skip.IfNot(RealData.Present, RealData.Absent);
         double[][] rows = RealData.Numbers("bike_sharing_hour.csv", header: true);
-        double[][] Year(int year) => [.. rows.Where(row => row.Length > 1 && row[3] == year).Select(row => new[] { row[5], row[9], row[10], row[11], row[12], row[13], row[16] })];
-        Field[] fields = [.. "hr weathersit temp atemp hum windspeed cnt".Split(' ').Select(field => new Field(field, FieldKind.Number))];
+        double[][] Year(int year) =>
+            [
+                .. rows.Where(row => row.Length > 1 && row[3] == year)
+                    .Select(row => new[] { row[5], row[9], row[10], row[11], row[12], row[13], row[16] }),
+            ];
+        Field[] fields =
+        [
+            .. "hr weathersit temp atemp hum windspeed cnt"
+                .Split(' ')
+                .Select(field => new Field(field, FieldKind.Number)),
+        ];
 
-        Detection found = DetectorTrial.Run(DetectorRegistry.Choose(name) with { Target = "cnt" }, Year(0), Year(1), 1, fields);
+        Detection found = DetectorTrial.Run(
+            DetectorRegistry.Choose(name) with
+            {
+                Target = "cnt",
+            },
+            Year(0),
+            Year(1),
+            1,
+            fields
+        );
 
         Assert.Equal(found.Resolution, found.PValue);
         Assert.StartsWith("the relation changed: at like inputs, cnt is higher", found.Notes[0]);
     }
 
-    private static Detection Run(DetectorSettings settings, RelationProblem before, RelationProblem now, int rows = 2000, int seed = 1, Field[] fields = null)
+    private static Detection Run(
+        DetectorSettings settings,
+        RelationProblem before,
+        RelationProblem now,
+        int rows = 2000,
+        int seed = 1,
+        Field[] fields = null
+    )
     {
         var random = new SeededRandom(seed);
         return DetectorTrial.Run(settings, before.Draw(rows, random), now.Draw(rows, random), seed + 1L, fields);

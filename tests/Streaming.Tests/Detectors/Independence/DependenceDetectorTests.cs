@@ -7,7 +7,11 @@ namespace Driftd.Streaming.Tests.Detectors.Independence;
 
 public class DependenceDetectorTests
 {
-    private static readonly Field[] Scores = [new("score", FieldKind.Number), new("region", FieldKind.Category) { Categories = ["north", "south", "west"] }];
+    private static readonly Field[] Scores =
+    [
+        new("score", FieldKind.Number),
+        new("region", FieldKind.Category) { Categories = ["north", "south", "west"] },
+    ];
 
     [Theory]
     [InlineData("hsic-agg")]
@@ -22,8 +26,20 @@ public class DependenceDetectorTests
     {
         DetectorSettings settings = Choose(variant + " resamples=39");
 
-        Assert.InRange(Rejections.Rate(40, random => DetectorTrial.Run(settings, Normal(50, 2, random), Normal(30, 2, random), random.Next()).PValue), 0, Rejections.Ceiling(40));
-        Assert.InRange(Rejections.Rate(5, random => DetectorTrial.Run(settings, Normal(200, 2, random), Normal(200, 2, random, 1), random.Next()).PValue), 0.8, 1);
+        Assert.InRange(
+            Rejections.Rate(40, random =>
+                DetectorTrial.Run(settings, Normal(50, 2, random), Normal(30, 2, random), random.Next()).PValue
+            ),
+            0,
+            Rejections.Ceiling(40)
+        );
+        Assert.InRange(
+            Rejections.Rate(5, random =>
+                DetectorTrial.Run(settings, Normal(200, 2, random), Normal(200, 2, random, 1), random.Next()).PValue
+            ),
+            0.8,
+            1
+        );
     }
 
     [Theory]
@@ -44,8 +60,15 @@ public class DependenceDetectorTests
     public void A_declared_pair_fires_once_it_depends_and_not_when_its_fields_merely_move(string name)
     {
         var random = new SeededRandom(2);
-        double[][] Rows(double everywhere, double south) => [.. Enumerable.Range(0, 400).Select(_ => random.Next(3)).Select(region => new[] { random.NextGaussian() + everywhere + (region == 1 ? south : 0), region })];
-        Detection Run(double[][] reference, double[][] window) => DetectorTrial.Run(Choose(name).With("pairs", " score ~ region "), reference, window, 1, Scores);
+        double[][] Rows(double everywhere, double south) =>
+            [
+                .. Enumerable
+                    .Range(0, 400)
+                    .Select(_ => random.Next(3))
+                    .Select(region => new[] { random.NextGaussian() + everywhere + (region == 1 ? south : 0), region }),
+            ];
+        Detection Run(double[][] reference, double[][] window) =>
+            DetectorTrial.Run(Choose(name).With("pairs", " score ~ region "), reference, window, 1, Scores);
 
         Detection moved = Run(Rows(0, 0), Rows(1, 0)), started = Run(Rows(0, 0), Rows(0, 1.5));
 
@@ -53,7 +76,10 @@ public class DependenceDetectorTests
         Assert.Equal(["score depends on region"], started.Notes);
         Assert.Equal([0, 1], started.Fields);
         Assert.InRange(started.Distance, 2 * moved.Distance, 1);
-        Assert.EndsWith("score depends on region, as it did in the reference", Run(Rows(0, 1.5), Rows(0, 1.5)).Notes.Single());
+        Assert.EndsWith(
+            "score depends on region, as it did in the reference",
+            Run(Rows(0, 1.5), Rows(0, 1.5)).Notes.Single()
+        );
     }
 
     [Theory]
@@ -64,7 +90,14 @@ public class DependenceDetectorTests
     public void A_bad_pair_is_explained(string pairs, string cause)
     {
         double[][] rows = [.. Enumerable.Range(0, 30).Select(i => new double[] { i, i % 3 })];
-        Assert.Contains(cause, Assert.Throws<InputException>(() => DetectorTrial.Run(Choose("hsic-agg").With("pairs", pairs), rows, rows, 1, Scores)).Message);
+        Assert.Contains(
+            cause,
+            Assert
+                .Throws<InputException>(() =>
+                    DetectorTrial.Run(Choose("hsic-agg").With("pairs", pairs), rows, rows, 1, Scores)
+                )
+                .Message
+        );
     }
 
     [Fact]
@@ -76,6 +109,9 @@ public class DependenceDetectorTests
         Detection found = DetectorTrial.Run(settings, Normal(200, 2, random), Normal(200, 2, random, 2), 1);
 
         Assert.True(settings.IsPrivate && !Choose("hsic-agg").IsPrivate);
-        Assert.Equal((0.05, 0, 0), (found.PValue, found.Distance, found.Notes.Count + found.Fields.Count + found.Exhibits.Count));
+        Assert.Equal(
+            (0.05, 0, 0),
+            (found.PValue, found.Distance, found.Notes.Count + found.Fields.Count + found.Exhibits.Count)
+        );
     }
 }

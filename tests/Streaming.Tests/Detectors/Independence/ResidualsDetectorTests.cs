@@ -6,11 +6,23 @@ namespace Driftd.Streaming.Tests.Detectors.Independence;
 
 public class ResidualsDetectorTests
 {
-    private static readonly DetectorSettings Settings = DetectorRegistry.Choose("residuals").With("resamples", "127") with { Target = "c3", Prediction = "c4" };
+    private static readonly DetectorSettings Settings = DetectorRegistry
+        .Choose("residuals")
+        .With("resamples", "127") with
+    {
+        Target = "c3",
+        Prediction = "c4",
+    };
 
     [Fact]
-    public void Is_quiet_on_a_right_model_even_when_its_inputs_move() => Assert.InRange(
-        Rejections.Rate(60, random => DetectorTrial.Run(Settings, Rows(150, random), Rows(150, random, shift: 1), random.Next()).PValue), 0, Rejections.Ceiling(60));
+    public void Is_quiet_on_a_right_model_even_when_its_inputs_move() =>
+        Assert.InRange(
+            Rejections.Rate(60, random =>
+                DetectorTrial.Run(Settings, Rows(150, random), Rows(150, random, shift: 1), random.Next()).PValue
+            ),
+            0,
+            Rejections.Ceiling(60)
+        );
 
     [Fact]
     public void Fires_on_a_bias_in_one_region_and_shows_an_event_from_it()
@@ -45,7 +57,8 @@ public class ResidualsDetectorTests
         Field[] fields = [new("c3", FieldKind.Boolean) { Categories = ["true", "false"] }, new("c4", FieldKind.Number)];
         double[][] Labelled(double power) => [.. Enumerable.Range(0, 600).Select(_ => random.NextDouble())
             .Select((p, i) => new[] { i % 5 == 0 ? double.NaN : random.NextDouble() < Math.Pow(p, power) ? 0 : 1, p })];
-        double PValue(double power) => DetectorTrial.Run(Settings.With("against", "zero"), Labelled(1), Labelled(power), 1, fields).PValue;
+        double PValue(double power) =>
+            DetectorTrial.Run(Settings.With("against", "zero"), Labelled(1), Labelled(power), 1, fields).PValue;
 
         Assert.InRange(PValue(1), 0.05, 1);
         Assert.InRange(PValue(2), 0, 0.01);
@@ -55,13 +68,27 @@ public class ResidualsDetectorTests
     public void Says_what_it_lacks()
     {
         double[][] rows = Rows(30, new SeededRandom(4));
-        Assert.Contains("prediction", Assert.Throws<CannotRunException>(() => DetectorTrial.Run(Settings with { Prediction = null }, rows, rows, 1)).Message);
+        Assert.Contains(
+            "prediction",
+            Assert
+                .Throws<CannotRunException>(() => DetectorTrial.Run(Settings with { Prediction = null }, rows, rows, 1))
+                .Message
+        );
     }
 
-    /// <summary>Two inputs, the target and its prediction, which is too low by <paramref name="bias"/> where the first input passes 1.</summary>
-    private static double[][] Rows(int count, SeededRandom random, double shift = 0, double bias = 0) => [.. Enumerable.Range(0, count).Select(_ =>
-    {
-        double a = shift + random.NextGaussian(), b = random.NextGaussian();
-        return new[] { a, b, a + b + (a > 1 ? bias : 0) + random.NextGaussian(), a + b };
-    })];
+    /// <summary>
+    /// Two inputs, the target and its prediction, which is too low by <paramref name="bias"/> where the first input
+    /// passes 1.
+    /// </summary>
+    private static double[][] Rows(int count, SeededRandom random, double shift = 0, double bias = 0) =>
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(_ =>
+                {
+                    double a = shift + random.NextGaussian(),
+                        b = random.NextGaussian();
+                    return new[] { a, b, a + b + (a > 1 ? bias : 0) + random.NextGaussian(), a + b };
+                }),
+        ];
 }

@@ -69,12 +69,18 @@ public sealed class PaneSummaryTests
         byte[] bytes = Bytes(summary);
         var random = new SeededRandom(2);
 
-        Assert.All(Enumerable.Range(0, 60).Concat(random.Choose(bytes.Length, 100)), length => Assert.Throws<InvalidDataException>(() => Read(create, bytes[..length])));
+        Assert.All(Enumerable.Range(0, 60).Concat(random.Choose(bytes.Length, 100)), length =>
+            Assert.Throws<InvalidDataException>(() => Read(create, bytes[..length]))
+        );
         Assert.All(Enumerable.Range(0, 200).Concat(random.Choose(bytes.Length, 100)), at =>
         {
             byte[] damaged = [.. bytes];
             damaged[at] ^= (byte)random.Next(1, 256);
-            Assert.True(Record.Exception(() => Read(create, damaged).Add(Points.AsSpan(0, 70 * Width))) is null or InvalidDataException);
+            Assert.True(
+                Record.Exception(() => Read(create, damaged).Add(Points.AsSpan(0, 70 * Width)))
+                    is null
+                        or InvalidDataException
+            );
         });
     }
 
@@ -88,9 +94,13 @@ public sealed class PaneSummaryTests
     private static SummaryFactory Factory(string name)
     {
         string[] words = name.Split(' ');
-        DetectorSettings settings = words[1..].Aggregate(DetectorRegistry.Choose(words[0]), (chosen, method) => chosen.With("halving", method));
+        DetectorSettings settings = words[1..]
+            .Aggregate(DetectorRegistry.Choose(words[0]), (chosen, method) => chosen.With("halving", method));
         double[][] rows = DetectorTrial.Rows(new SeededRandom(0).Gaussians(200, Width));
-        Encoder encoder = EncoderFitting.Fit(new Schema([.. Enumerable.Range(0, Width).Select(j => new Field($"c{j}", FieldKind.Number))]), [.. rows.SelectMany(row => row)]);
+        Encoder encoder = EncoderFitting.Fit(
+            new Schema([.. Enumerable.Range(0, Width).Select(j => new Field($"c{j}", FieldKind.Number))]),
+            [.. rows.SelectMany(row => row)]
+        );
         return settings.Info.PlanSummary(DetectorTrial.SampleOf(encoder, rows), settings, new SeededRandom(0));
     }
 

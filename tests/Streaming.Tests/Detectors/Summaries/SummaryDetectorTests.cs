@@ -15,17 +15,23 @@ public sealed class SummaryDetectorTests
     {
         DetectorSettings settings = DetectorRegistry.Choose(name).With("resamples", "99");
 
-        Assert.InRange(Rejections.Rate(40, random => Run(settings, Related(300, random), Related(100, random)).PValue), 0, Rejections.Ceiling(40));
+        Assert.InRange(
+            Rejections.Rate(40, random => Run(settings, Related(300, random), Related(100, random)).PValue),
+            0,
+            Rejections.Ceiling(40)
+        );
     }
 
     [Theory]
     [MemberData(nameof(Names))]
     public void It_copes_with_constant_and_far_rows(string name)
     {
-        double[][] constant = [.. Enumerable.Repeat(new double[] { 1, 2, 3 }, 1500)], far = [.. Enumerable.Repeat(new[] { 1e300, -1e300, double.NaN }, 1500)];
+        double[][] constant = [.. Enumerable.Repeat(new double[] { 1, 2, 3 }, 1500)],
+            far = [.. Enumerable.Repeat(new[] { 1e300, -1e300, double.NaN }, 1500)];
         DetectorSettings settings = DetectorRegistry.Choose(name);
 
-        Detection same = Run(settings, constant, constant), moved = Run(settings, Related(1500, new SeededRandom(1)), far);
+        Detection same = Run(settings, constant, constant),
+            moved = Run(settings, Related(1500, new SeededRandom(1)), far);
 
         Assert.InRange(same.PValue, 0.5, 1);
         Assert.InRange(same.Distance, 0, 0.01);
@@ -37,11 +43,21 @@ public sealed class SummaryDetectorTests
     [MemberData(nameof(Names))]
     public async Task A_monitor_with_a_reference_of_56_small_windows_is_quiet_and_then_fires(string name)
     {
-        var settings = MonitorRun.Counting(100, 5600) with { Detectors = [DetectorRegistry.Choose(name) with { Streaming = true }] };
+        var settings = MonitorRun.Counting(100, 5600) with
+        {
+            Detectors = [DetectorRegistry.Choose(name) with { Streaming = true }],
+        };
         var random = new SeededRandom(1);
-        double[][] rows = [.. Related(6400, random), .. Related(400, random, related: false).Select(row => new[] { row[0], row[1] + 2, row[2] })];
+        double[][] rows =
+        [
+            .. Related(6400, random),
+            .. Related(400, random, related: false).Select(row => new[] { row[0], row[1] + 2, row[2] }),
+        ];
 
-        MonitorRun run = await MonitorRun.OfAsync(settings, rows.Select(row => $"{{\"a\":{row[0]},\"b\":{row[1]},\"c\":{row[2]}}}"));
+        MonitorRun run = await MonitorRun.OfAsync(
+            settings,
+            rows.Select(row => $"{{\"a\":{row[0]},\"b\":{row[1]},\"c\":{row[2]}}}")
+        );
 
         Assert.DoesNotContain(run.Verdicts, verdict => verdict.LastRow <= 6400 && verdict.State == AlertState.Firing);
         Assert.NotNull(run.FiredSoonAfter(6401));
@@ -54,9 +70,16 @@ public sealed class SummaryDetectorTests
     public void The_coreset_says_where_a_new_mode_lies(string halving)
     {
         var random = new SeededRandom(1);
-        double[][] window = [.. Related(6000, random).Select(row => random.Next(12) == 0 ? [0, 9 + (0.1 * row[1]), 0] : row)];
+        double[][] window =
+        [
+            .. Related(6000, random).Select(row => random.Next(12) == 0 ? [0, 9 + (0.1 * row[1]), 0] : row),
+        ];
 
-        Detection found = Run(DetectorRegistry.Choose("mmd-coreset").With("halving", halving), Related(6000, random), window);
+        Detection found = Run(
+            DetectorRegistry.Choose("mmd-coreset").With("halving", halving),
+            Related(6000, random),
+            window
+        );
 
         Assert.Equal(1, found.Fields[0]);
         Assert.InRange(window[int.Parse(found.Notes[0].Split("row ")[1].Split(',')[0]) - 6000][1], 8, 10);
@@ -74,16 +97,37 @@ public sealed class SummaryDetectorTests
         DetectorSettings settings = DetectorRegistry.Choose(name).With(option, value).With("resamples", "99");
         settings = name == "kcca" ? settings.With("first", "c1") : settings;
 
-        Assert.InRange(Rejections.Rate(5, random => Run(settings, Related(400, random), Related(400, random, related: false)).PValue), 0.8, 1);
+        Assert.InRange(
+            Rejections.Rate(5, random =>
+                Run(settings, Related(400, random), Related(400, random, related: false)).PValue
+            ),
+            0.8,
+            1
+        );
     }
 
     [Fact]
     public void Kcca_parts_related_fields_by_itself()
     {
         var random = new SeededRandom(1);
-        double[][] Pairs(double sign) => [.. Related(400, random).Select(row => new[] { row[0], (sign * row[0]) + (0.3 * random.NextGaussian()), row[1], row[1] + (0.3 * random.NextGaussian()) })];
+        double[][] Pairs(double sign) =>
+            [
+                .. Related(400, random)
+                    .Select(row =>
+                        new[]
+                        {
+                            row[0],
+                            (sign * row[0]) + (0.3 * random.NextGaussian()),
+                            row[1],
+                            row[1] + (0.3 * random.NextGaussian()),
+                        }
+                    ),
+            ];
 
-        Assert.Matches(@"between \(c[12], c[34]\) and \(c[12], c[34]\)|between \(c[34], c[12]\) and", Run(DetectorRegistry.Choose("kcca"), Pairs(1), Pairs(-1)).Notes.Single());
+        Assert.Matches(
+            @"between \(c[12], c[34]\) and \(c[12], c[34]\)|between \(c[34], c[12]\) and",
+            Run(DetectorRegistry.Choose("kcca"), Pairs(1), Pairs(-1)).Notes.Single()
+        );
     }
 
     [Theory]
@@ -94,14 +138,24 @@ public sealed class SummaryDetectorTests
     {
         double[][] rows = Related(100, new SeededRandom(1));
 
-        Assert.Contains(message, Assert.ThrowsAny<InputException>(() => Run(DetectorRegistry.Choose("kcca").With("first", first).With("second", second), rows, rows)).Message);
+        Assert.Contains(
+            message,
+            Assert
+                .ThrowsAny<InputException>(() =>
+                    Run(DetectorRegistry.Choose("kcca").With("first", first).With("second", second), rows, rows)
+                )
+                .Message
+        );
     }
 
-    private static Detection Run(DetectorSettings settings, double[][] reference, double[][] window) => DetectorTrial.Run(settings, reference, window, BitConverter.DoubleToInt64Bits(reference[0][0]));
+    private static Detection Run(DetectorSettings settings, double[][] reference, double[][] window) =>
+        DetectorTrial.Run(settings, reference, window, BitConverter.DoubleToInt64Bits(reference[0][0]));
 
     /// <summary>The third number is a bent function of the first, or of a number like it.</summary>
     private static double[][] Related(int count, SeededRandom random, bool related = true) =>
-    [
-        .. DetectorTrial.Rows(random.Gaussians(count, 4)).Select(z => new[] { z[0], z[1], Math.Abs(z[related ? 0 : 3] + 0.5) + (0.2 * z[2]) }),
-    ];
+        [
+            .. DetectorTrial
+                .Rows(random.Gaussians(count, 4))
+                .Select(z => new[] { z[0], z[1], Math.Abs(z[related ? 0 : 3] + 0.5) + (0.2 * z[2]) }),
+        ];
 }

@@ -16,7 +16,12 @@ public class EveryTwoSampleDetectorTests
     {
         Skip.IfNot(RealData.Present, RealData.Absent);
 
-        Detection detection = DetectorTrial.Run(Cheap(name), RealData.Numbers("winequality-white.csv"), RealData.Numbers("winequality-red.csv"), 1);
+        Detection detection = DetectorTrial.Run(
+            Cheap(name),
+            RealData.Numbers("winequality-white.csv"),
+            RealData.Numbers("winequality-red.csv"),
+            1
+        );
 
         Assert.InRange(detection.PValue, double.Epsilon, 0.05);
     }
@@ -32,7 +37,8 @@ public class EveryTwoSampleDetectorTests
 
         double rate = Rejections.Rate(Trials, random =>
         {
-            double[][] Draw(int rows) => [.. Enumerable.Range(0, rows).Select(_ => new[] { Math.Exp(random.NextGaussian()), random.Next(3) })];
+            double[][] Draw(int rows) =>
+                [.. Enumerable.Range(0, rows).Select(_ => new[] { Math.Exp(random.NextGaussian()), random.Next(3) })];
             return DetectorTrial.Run(settings, Draw(70), Draw(40), random.NextInt64()).PValue;
         });
 
@@ -44,9 +50,12 @@ public class EveryTwoSampleDetectorTests
     public void Finds_a_clear_shift_with_every_choice_of_every_option(string name)
     {
         var random = new SeededRandom(1);
-        double[][] reference = DetectorTrial.Rows(random.Gaussians(150, 3)), window = DetectorTrial.Rows(ToyProblems.Gaussian(120, 3, random, mean: 4));
+        double[][] reference = DetectorTrial.Rows(random.Gaussians(150, 3)),
+            window = DetectorTrial.Rows(ToyProblems.Gaussian(120, 3, random, mean: 4));
         DetectorSettings usual = Cheap(name);
-        IEnumerable<DetectorSettings> variants = usual.Info.Options.Where(option => option.Name != "noise").SelectMany(option => option.Choices.Select(choice => usual.With(option.Name, choice)));
+        IEnumerable<DetectorSettings> variants = usual
+            .Info.Options.Where(option => option.Name != "noise")
+            .SelectMany(option => option.Choices.Select(choice => usual.With(option.Name, choice)));
 
         Assert.All(variants.Append(usual), settings =>
         {
@@ -76,7 +85,8 @@ public class EveryTwoSampleDetectorTests
     public void Blank_and_huge_cells_give_finite_answers(string name)
     {
         var random = new SeededRandom(1);
-        double[][] reference = DetectorTrial.Rows(random.Gaussians(200, 2)), window = DetectorTrial.Rows(random.Gaussians(200, 2));
+        double[][] reference = DetectorTrial.Rows(random.Gaussians(200, 2)),
+            window = DetectorTrial.Rows(random.Gaussians(200, 2));
         (window[0][0], window[1][1], window[2][0]) = (double.NaN, double.PositiveInfinity, 1e39);
 
         Detection detection = DetectorTrial.Run(Cheap(name), reference, window, 1);
@@ -91,11 +101,21 @@ public class EveryTwoSampleDetectorTests
     {
         var random = new SeededRandom(1);
         double[][] reference = DetectorTrial.Rows(random.Gaussians(100, 2));
-        Encoder encoder = EncoderFitting.Fit(new Schema([new Field("a", FieldKind.Number), new Field("b", FieldKind.Number)]), [.. reference.SelectMany(row => row)]);
-        Sample window = DetectorTrial.SampleOf(encoder, DetectorTrial.Rows(ToyProblems.Gaussian(80, 2, random, mean: 1.5)));
+        Encoder encoder = EncoderFitting.Fit(
+            new Schema([new Field("a", FieldKind.Number), new Field("b", FieldKind.Number)]),
+            [.. reference.SelectMany(row => row)]
+        );
+        Sample window = DetectorTrial.SampleOf(
+            encoder,
+            DetectorTrial.Rows(ToyProblems.Gaussian(80, 2, random, mean: 1.5))
+        );
         IDetector detector = Cheap(name).Info.Fit(DetectorTrial.SampleOf(encoder, reference), Cheap(name), random);
 
-        Assert.Equal(detector.Test(window, new SeededRandom(2)).Distance, detector.Distance(window, new SeededRandom(2)), 1e-6);
+        Assert.Equal(
+            detector.Test(window, new SeededRandom(2)).Distance,
+            detector.Distance(window, new SeededRandom(2)),
+            1e-6
+        );
     }
 
     [Theory]
@@ -104,8 +124,14 @@ public class EveryTwoSampleDetectorTests
     {
         double[][] rows = DetectorTrial.Rows(new SeededRandom(1).Gaussians(50, 2));
 
-        Assert.EndsWith("rows, and has 1", Assert.Throws<CannotRunException>(() => DetectorTrial.Run(Cheap(name), rows, rows[..1], 1)).Message);
-        Assert.EndsWith("rows, and has 1", Assert.Throws<CannotRunException>(() => DetectorTrial.Run(Cheap(name), rows[..1], rows, 1)).Message);
+        Assert.EndsWith(
+            "rows, and has 1",
+            Assert.Throws<CannotRunException>(() => DetectorTrial.Run(Cheap(name), rows, rows[..1], 1)).Message
+        );
+        Assert.EndsWith(
+            "rows, and has 1",
+            Assert.Throws<CannotRunException>(() => DetectorTrial.Run(Cheap(name), rows[..1], rows, 1)).Message
+        );
     }
 
     [Theory]
@@ -116,7 +142,9 @@ public class EveryTwoSampleDetectorTests
     {
         var random = new SeededRandom(1);
         double[][] reference = DetectorTrial.Rows(random.Gaussians(400, 4));
-        double[][] window = DetectorTrial.Rows(Matrix.Create(400, 4, (i, j) => random.NextGaussian() + (j == 2 && i < 120 ? 6 : 0)));
+        double[][] window = DetectorTrial.Rows(
+            Matrix.Create(400, 4, (i, j) => random.NextGaussian() + (j == 2 && i < 120 ? 6 : 0))
+        );
 
         Detection detection = DetectorTrial.Run(Cheap(name), reference, window, 1);
 
@@ -125,7 +153,15 @@ public class EveryTwoSampleDetectorTests
         Assert.Equal(name == "me" ? [] : [2], detection.Fields);
     }
 
-    /// <summary>The settings of a monitor, with few resamples and nothing that depends on the clock or on secure noise.</summary>
-    private static DetectorSettings Cheap(string name) => new[] { ("resamples", "99"), ("noise", "seeded"), ("seconds", "3600") }.Aggregate(
-        DetectorRegistry.Choose(name) with { Streaming = true }, (settings, option) => settings.Has(option.Item1) ? settings.With(option.Item1, option.Item2) : settings);
+    /// <summary>
+    /// The settings of a monitor, with few resamples and nothing that depends on the clock or on secure noise.
+    /// </summary>
+    private static DetectorSettings Cheap(string name) =>
+        new[] { ("resamples", "99"), ("noise", "seeded"), ("seconds", "3600") }.Aggregate(
+            DetectorRegistry.Choose(name) with
+            {
+                Streaming = true,
+            },
+            (settings, option) => settings.Has(option.Item1) ? settings.With(option.Item1, option.Item2) : settings
+        );
 }

@@ -19,7 +19,9 @@ internal sealed class AvroFormat(Schema schema) : IEventFormat
             }
 
             Schema schema = Schema.Parse(AvroType.HideLogicalTypes(text), names);
-            return AvroRecordReader.CanRead(schema) ? new AvroFormat(schema) : throw new InputException("is not an Avro record");
+            return AvroRecordReader.CanRead(schema)
+                ? new AvroFormat(schema)
+                : throw new InputException("is not an Avro record");
         }
         catch (Exception error) when (error is AvroException or ArgumentException or Newtonsoft.Json.JsonException)
         {

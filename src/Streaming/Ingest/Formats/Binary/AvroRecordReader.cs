@@ -4,14 +4,22 @@ using Driftd.Streaming.Ingest.Formats.Structure;
 
 namespace Driftd.Streaming.Ingest.Formats.Binary;
 
-/// <summary>Walks Avro's binary encoding along a schema, without building the objects that the library's readers do.</summary>
+/// <summary>
+/// Walks Avro's binary encoding along a schema, without building the objects that the library's readers do.
+/// </summary>
 internal sealed class AvroRecordReader(Schema schema, FieldSink sink)
 {
     // Items can take no bytes at all, so the length of a message does not bound the work.
     private const int MostValues = Limits.EventBytes;
 
-    private static readonly Rejection Malformed = new(RejectionReason.Malformed, "the message does not fit its Avro schema");
-    private static readonly Rejection NotARecord = new(RejectionReason.NotAnObject, "the message is not an Avro record");
+    private static readonly Rejection Malformed = new(
+        RejectionReason.Malformed,
+        "the message does not fit its Avro schema"
+    );
+    private static readonly Rejection NotARecord = new(
+        RejectionReason.NotAnObject,
+        "the message is not an Avro record"
+    );
 
     private readonly AvroType _type = AvroType.Of(schema);
     private readonly Flattener _flattener = new(sink);
@@ -19,7 +27,8 @@ internal sealed class AvroRecordReader(Schema schema, FieldSink sink)
     private EventTree Tree => _flattener.Tree;
 
     /// <summary>Whether some values of a schema are events: it is a record or a map, or a union with one.</summary>
-    public static bool CanRead(Schema schema) => schema is RecordSchema or MapSchema || (schema is UnionSchema union && union.Schemas.Any(CanRead));
+    public static bool CanRead(Schema schema) =>
+        schema is RecordSchema or MapSchema || (schema is UnionSchema union && union.Schemas.Any(CanRead));
 
     public Rejection? Read(ReadOnlySpan<byte> bytes)
     {
@@ -128,7 +137,11 @@ internal sealed class AvroRecordReader(Schema schema, FieldSink sink)
         {
             Tree.Number(ConnectDecimal.ValueOf(bytes, type.Scale));
         }
-        else if (type.Meaning == AvroMeaning.Uuid && !bytes.IsEmpty && new Guid(bytes, bigEndian: true).TryFormat(text, out _))
+        else if (
+            type.Meaning == AvroMeaning.Uuid
+            && !bytes.IsEmpty
+            && new Guid(bytes, bigEndian: true).TryFormat(text, out _)
+        )
         {
             Tree.Text(text);
         }

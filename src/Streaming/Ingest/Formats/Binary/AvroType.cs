@@ -25,7 +25,9 @@ internal sealed class AvroType
         made[schema] = this;
         AvroType Of(Schema part) => made.GetValueOrDefault(part) ?? new AvroType(part, made);
         (Tag, Size) = (schema.Tag, (schema as FixedSchema)?.Size ?? -1);
-        IEnumerable<string> names = (schema as EnumSchema)?.Symbols ?? (schema as RecordSchema)?.Fields.Select(field => field.Name) ?? [];
+        IEnumerable<string> names = (schema as EnumSchema)?.Symbols
+            ?? (schema as RecordSchema)?.Fields.Select(field => field.Name)
+            ?? [];
         Names = [.. names.Select(Encoding.UTF8.GetBytes)];
         Parts = schema switch
         {
@@ -35,7 +37,10 @@ internal sealed class AvroType
             MapSchema map => [Of(map.ValueSchema)],
             _ => [],
         };
-        int Whole(string property) => schema.GetProperty(property) is not { } text ? 0 : int.TryParse(text, out int value) ? value : -1;
+        int Whole(string property) =>
+            schema.GetProperty(property) is not { } text ? 0
+            : int.TryParse(text, out int value) ? value
+            : -1;
         Scale = Whole("scale");
 
         // The specification says to read an unknown or invalid logical type as the type beneath it.
@@ -45,7 +50,8 @@ internal sealed class AvroType
             ("timestamp-millis" or "local-timestamp-millis", Schema.Type.Long) => AvroMeaning.Milliseconds,
             ("timestamp-micros" or "local-timestamp-micros", Schema.Type.Long) => AvroMeaning.Microseconds,
             ("timestamp-nanos" or "local-timestamp-nanos", Schema.Type.Long) => AvroMeaning.Nanoseconds,
-            ("decimal", Schema.Type.Bytes or Schema.Type.Fixed) when Scale >= 0 && Whole("precision") >= Math.Max(1, Scale) => AvroMeaning.Decimal,
+            ("decimal", Schema.Type.Bytes or Schema.Type.Fixed)
+                when Scale >= 0 && Whole("precision") >= Math.Max(1, Scale) => AvroMeaning.Decimal,
             ("uuid", Schema.Type.Fixed) when Size == 16 => AvroMeaning.Uuid,
             _ => AvroMeaning.Plain,
         };
@@ -69,12 +75,17 @@ internal sealed class AvroType
     /// <param name="schema">Parsed from text that went through <see cref="HideLogicalTypes"/>.</param>
     public static AvroType Of(Schema schema) => new(schema, new(ReferenceEqualityComparer.Instance));
 
-    /// <summary>A schema's text with its logical types hidden from the library, which refuses some that are valid or harmless.</summary>
+    /// <summary>
+    /// A schema's text with its logical types hidden from the library, which refuses some that are valid or harmless.
+    /// </summary>
     public static string HideLogicalTypes(string schema)
     {
         try
         {
-            JsonNode? root = JsonNode.Parse(schema, documentOptions: new() { MaxDepth = Events.Limits.ReadableNesting });
+            JsonNode? root = JsonNode.Parse(
+                schema,
+                documentOptions: new() { MaxDepth = Events.Limits.ReadableNesting }
+            );
             Hide(root);
             return root?.ToJsonString(new() { MaxDepth = Events.Limits.ReadableNesting }) ?? schema;
         }

@@ -3,7 +3,9 @@ using System.Text;
 
 namespace Driftd.Streaming.Ingest.Formats.Binary;
 
-/// <summary>Writes a row of typed cells, as <see cref="PackedRowFormat"/> reads it. It never leaves the process.</summary>
+/// <summary>
+/// Writes a row of typed cells, as <see cref="PackedRowFormat"/> reads it. It never leaves the process.
+/// </summary>
 internal sealed class PackedRow
 {
     private const long LargestExact = 1L << 53;
@@ -11,7 +13,9 @@ internal sealed class PackedRow
     private byte[] _bytes = new byte[256];
     private int _length;
 
-    /// <summary>The byte before each cell. A number has eight bytes after it, and a text its length and its bytes.</summary>
+    /// <summary>
+    /// The byte before each cell. A number has eight bytes after it, and a text its length and its bytes.
+    /// </summary>
     internal enum Tag : byte
     {
         Null,

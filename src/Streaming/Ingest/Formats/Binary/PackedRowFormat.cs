@@ -8,7 +8,8 @@ namespace Driftd.Streaming.Ingest.Formats.Binary;
 /// <summary>An event is a <see cref="PackedRow"/> with a cell for each of these columns.</summary>
 internal sealed record PackedRowFormat(IReadOnlyList<string> Columns) : IEventFormat
 {
-    public IEventDecoder CreateDecoder(FieldSink sink) => new Decoder([.. Columns.Select(Encoding.UTF8.GetBytes)], sink);
+    public IEventDecoder CreateDecoder(FieldSink sink) =>
+        new Decoder([.. Columns.Select(Encoding.UTF8.GetBytes)], sink);
 
     public bool Equals(PackedRowFormat? other) => other is not null && Columns.SequenceEqual(other.Columns);
 
@@ -50,7 +51,10 @@ internal sealed record PackedRowFormat(IReadOnlyList<string> Columns) : IEventFo
 
             tree.Close(0);
             _flattener.Event();
-            _places = _flattener.Outline is { } outline && outline.Count == columns.Length ? [.. outline.Select(value => value.Place)] : null;
+            _places =
+                _flattener.Outline is { } outline && outline.Count == columns.Length
+                    ? [.. outline.Select(value => value.Place)]
+                    : null;
             return null;
         }
 

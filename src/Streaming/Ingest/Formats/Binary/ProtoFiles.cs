@@ -32,7 +32,10 @@ internal static class ProtoFiles
     /// <exception cref="InputException">The message goes on from "the schema".</exception>
     public static ProtobufFormat Parse(string text, params IEnumerable<(string Name, string Text)> references)
     {
-        Dictionary<string, string> texts = BuiltIn.ToDictionary(file => file.Key, file => $"syntax = \"proto3\"; {file.Value}");
+        Dictionary<string, string> texts = BuiltIn.ToDictionary(
+            file => file.Key,
+            file => $"syntax = \"proto3\"; {file.Value}"
+        );
         references.Append((Root, text)).ToList().ForEach(file => texts[file.Item1] = file.Item2);
         var parsed = new ParsedFiles { FileSystem = new Texts(texts) };
         parsed.AddImportPath("");
@@ -52,7 +55,8 @@ internal static class ProtoFiles
                 return new ProtobufFormat(first);
             }
         }
-        catch (Exception error) when (error is InvalidProtocolBufferException or ArgumentException or DescriptorValidationException)
+        catch (Exception error)
+            when (error is InvalidProtocolBufferException or ArgumentException or DescriptorValidationException)
         {
             throw Invalid(error.Message);
         }
@@ -60,7 +64,9 @@ internal static class ProtoFiles
         throw Invalid("it has no message");
 
         InputException Invalid(string otherwise) =>
-            new($"is not a valid Protobuf schema: {parsed.GetErrors().FirstOrDefault(one => one.IsError)?.Message ?? otherwise}");
+            new(
+                $"is not a valid Protobuf schema: {parsed.GetErrors().FirstOrDefault(one => one.IsError)?.Message ?? otherwise}"
+            );
     }
 
     /// <summary>Lists a file after those that it imports.</summary>

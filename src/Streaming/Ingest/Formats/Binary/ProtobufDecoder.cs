@@ -7,16 +7,22 @@ using static Google.Protobuf.WireFormat;
 
 namespace Driftd.Streaming.Ingest.Formats.Binary;
 
-/// <summary>Walks Protobuf's wire format along a descriptor. As in the language, an absent field with no presence is zero.</summary>
+/// <summary>
+/// Walks Protobuf's wire format along a descriptor. As in the language, an absent field with no presence is zero.
+/// </summary>
 internal sealed class ProtobufDecoder(MessageDescriptor type, FieldSink sink) : IEventDecoder
 {
-    private static readonly Rejection Malformed = new(RejectionReason.Malformed, "the message does not fit its Protobuf type");
+    private static readonly Rejection Malformed = new(
+        RejectionReason.Malformed,
+        "the message does not fit its Protobuf type"
+    );
 
     private readonly ProtobufType _root = new(type);
     private readonly Flattener _flattener = new(sink);
     private readonly bool _hasVerbatim = sink.Layout.Verbatim.Count > 0;
 
-    // Fields come in any order. Each message being read has a slot for each of its fields, which chains what came for it.
+    // Fields come in any order. Each message being read has a slot for each of its fields, which chains what came for
+    // it.
     private readonly List<Entry> _entries = [];
     private readonly List<(int First, int Last)> _slots = [];
     private bool _broken;
@@ -70,7 +76,10 @@ internal sealed class ProtobufDecoder(MessageDescriptor type, FieldSink sink) : 
         {
             uint tag = (uint)wire.Varint();
             WireType encoding = GetTagWireType(tag);
-            wire.Broken |= GetTagFieldNumber(tag) == 0 || encoding is not (WireType.Varint or WireType.Fixed64 or WireType.Fixed32 or WireType.LengthDelimited);
+            wire.Broken |=
+                GetTagFieldNumber(tag) == 0
+                || encoding
+                    is not (WireType.Varint or WireType.Fixed64 or WireType.Fixed32 or WireType.LengthDelimited);
             int length = encoding == WireType.LengthDelimited ? wire.Take((long)wire.Varint()).Length : 0;
             ulong bits = encoding == WireType.LengthDelimited ? 0 : ReadBits(ref wire, encoding);
             if (!wire.Broken && declared.IndexOf(GetTagFieldNumber(tag)) is >= 0 and int index)
@@ -158,7 +167,12 @@ internal sealed class ProtobufDecoder(MessageDescriptor type, FieldSink sink) : 
         (Entry key, Entry value, FieldType kind) = (Last(slots), Last(slots + 1), declared.Fields[0].Kind);
         Span<byte> digits = stackalloc byte[24];
         IntegerOf(key.Bits, kind).TryFormat(digits, out int length, default, null);
-        Tree.Key(kind == FieldType.String ? key.In(pair) : kind != FieldType.Bool ? digits[..length] : key.Bits != 0 ? "true"u8 : "false"u8);
+        Tree.Key(
+            kind == FieldType.String ? key.In(pair)
+            : kind != FieldType.Bool ? digits[..length]
+            : key.Bits != 0 ? "true"u8
+            : "false"u8
+        );
         CollectionsMarshal.SetCount(_slots, slots);
         AddValue(declared.Fields[1], value.Bits, value.In(pair), depth + 1, reading);
     }
@@ -183,7 +197,11 @@ internal sealed class ProtobufDecoder(MessageDescriptor type, FieldSink sink) : 
                 AddSymbol(declared, (int)bits);
                 break;
             case FieldType.Double or FieldType.Float:
-                Tree.Number(declared.Kind == FieldType.Double ? BitConverter.UInt64BitsToDouble(bits) : BitConverter.UInt32BitsToSingle((uint)bits));
+                Tree.Number(
+                    declared.Kind == FieldType.Double
+                        ? BitConverter.UInt64BitsToDouble(bits)
+                        : BitConverter.UInt32BitsToSingle((uint)bits)
+                );
                 break;
             default:
                 Tree.Integer(IntegerOf(bits, declared.Kind));

@@ -14,20 +14,41 @@ internal sealed class ProtobufFormat(MessageDescriptor message) : IEventFormat
     /// <param name="path">A file from <c>protoc --descriptor_set_out --include_imports</c>.</param>
     public static ProtobufFormat Load(string path, string name)
     {
-        static IEnumerable<MessageDescriptor> WithNested(MessageDescriptor type) => type.NestedTypes.SelectMany(WithNested).Prepend(type);
+        static IEnumerable<MessageDescriptor> WithNested(MessageDescriptor type) =>
+            type.NestedTypes.SelectMany(WithNested).Prepend(type);
         using Stream stream = InputFile.Open(path);
         MessageDescriptor[] types;
         try
         {
-            types = [.. FileDescriptor.BuildFromByteStrings(FileDescriptorSet.Parser.ParseFrom(stream).File.Select(file => file.ToByteString())).SelectMany(file => file.MessageTypes).SelectMany(WithNested)];
+            types =
+            [
+                .. FileDescriptor
+                    .BuildFromByteStrings(
+                        FileDescriptorSet.Parser.ParseFrom(stream).File.Select(file => file.ToByteString())
+                    )
+                    .SelectMany(file => file.MessageTypes)
+                    .SelectMany(WithNested),
+            ];
         }
-        catch (Exception error) when (error is InvalidProtocolBufferException or ArgumentException or DescriptorValidationException)
+        catch (Exception error)
+            when (error is InvalidProtocolBufferException or ArgumentException or DescriptorValidationException)
         {
-            throw new InputException($"{path} is not a whole descriptor set; make it with protoc --include_imports --descriptor_set_out", error);
+            throw new InputException(
+                $"{path} is not a whole descriptor set; make it with protoc --include_imports --descriptor_set_out",
+                error
+            );
         }
 
-        return new ProtobufFormat(Array.Find(types, type => type.FullName == name) ?? (Array.FindAll(types, type => type.Name == name) is [var only] ? only
-            : throw new InputException($"{path} has no message '{name}'{Spelling.Hint(name, types.Select(type => type.FullName))}")));
+        return new ProtobufFormat(
+            Array.Find(types, type => type.FullName == name)
+                ?? (
+                    Array.FindAll(types, type => type.Name == name) is [var only]
+                        ? only
+                        : throw new InputException(
+                            $"{path} has no message '{name}'{Spelling.Hint(name, types.Select(type => type.FullName))}"
+                        )
+                )
+        );
     }
 
     public IEventDecoder CreateDecoder(FieldSink sink) => new ProtobufDecoder(message, sink);

@@ -18,18 +18,23 @@ internal enum ProtobufMeaning
 /// <summary>What reading needs of a message's descriptor, worked out once.</summary>
 internal sealed class ProtobufType(MessageDescriptor descriptor)
 {
-    private readonly Dictionary<int, int> _indexes = descriptor.Fields.InDeclarationOrder().ToDictionary(field => field.FieldNumber, field => field.Index);
+    private readonly Dictionary<int, int> _indexes = descriptor
+        .Fields.InDeclarationOrder()
+        .ToDictionary(field => field.FieldNumber, field => field.Index);
 
-    public ProtobufField[] Fields { get; } = [.. descriptor.Fields.InDeclarationOrder().Select(field => new ProtobufField(field))];
+    public ProtobufField[] Fields { get; } =
+    [.. descriptor.Fields.InDeclarationOrder().Select(field => new ProtobufField(field))];
 
-    public ProtobufMeaning Meaning { get; } = (descriptor.File.Package, descriptor.Name, descriptor.Fields.InDeclarationOrder().Count) switch
-    {
-        ("google.protobuf", "Timestamp", 2) => ProtobufMeaning.Timestamp,
-        ("google.protobuf", "Duration", 2) => ProtobufMeaning.Duration,
-        ("google.protobuf", "Struct" or "Value", _) => ProtobufMeaning.Wrapper,
-        ("google.protobuf", var name, 1) when name.EndsWith("Value", StringComparison.Ordinal) => ProtobufMeaning.Wrapper,
-        _ => ProtobufMeaning.Record,
-    };
+    public ProtobufMeaning Meaning { get; } =
+        (descriptor.File.Package, descriptor.Name, descriptor.Fields.InDeclarationOrder().Count) switch
+        {
+            ("google.protobuf", "Timestamp", 2) => ProtobufMeaning.Timestamp,
+            ("google.protobuf", "Duration", 2) => ProtobufMeaning.Duration,
+            ("google.protobuf", "Struct" or "Value", _) => ProtobufMeaning.Wrapper,
+            ("google.protobuf", var name, 1) when name.EndsWith("Value", StringComparison.Ordinal) =>
+                ProtobufMeaning.Wrapper,
+            _ => ProtobufMeaning.Record,
+        };
 
     /// <summary>The place among <see cref="Fields"/> of the field with a number, or -1.</summary>
     public int IndexOf(int number) => _indexes.TryGetValue(number, out int index) ? index : -1;
@@ -47,7 +52,8 @@ internal sealed class ProtobufField(FieldDescriptor declared)
 
     public bool HasPresence { get; } = declared.HasPresence;
 
-    public bool IsNull { get; } = declared.FieldType == FieldType.Enum && declared.EnumType.FullName == "google.protobuf.NullValue";
+    public bool IsNull { get; } =
+        declared.FieldType == FieldType.Enum && declared.EnumType.FullName == "google.protobuf.NullValue";
 
     public WireType Wire { get; } = declared.FieldType switch
     {
@@ -57,8 +63,12 @@ internal sealed class ProtobufField(FieldDescriptor declared)
         _ => WireType.Varint,
     };
 
-    public Dictionary<int, byte[]> Symbols { get; } = declared.FieldType != FieldType.Enum ? []
-        : declared.EnumType.Values.DistinctBy(value => value.Number).ToDictionary(value => value.Number, value => Encoding.UTF8.GetBytes(value.Name));
+    public Dictionary<int, byte[]> Symbols { get; } =
+        declared.FieldType != FieldType.Enum
+            ? []
+            : declared
+                .EnumType.Values.DistinctBy(value => value.Number)
+                .ToDictionary(value => value.Number, value => Encoding.UTF8.GetBytes(value.Name));
 
     /// <summary>Made when an event first reaches it, since a type may hold itself.</summary>
     public ProtobufType Message => field ??= new ProtobufType(declared.MessageType);

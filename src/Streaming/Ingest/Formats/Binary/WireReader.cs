@@ -2,7 +2,9 @@ using System.Buffers.Binary;
 
 namespace Driftd.Streaming.Ingest.Formats.Binary;
 
-/// <summary>The primitives that Avro and Protobuf share. Past the end it gives zeros and is marked broken, rather than throw.</summary>
+/// <summary>
+/// The primitives that Avro and Protobuf share. Past the end it gives zeros and is marked broken, rather than throw.
+/// </summary>
 internal ref struct WireReader(ReadOnlySpan<byte> bytes)
 {
     private ReadOnlySpan<byte> _rest = bytes;

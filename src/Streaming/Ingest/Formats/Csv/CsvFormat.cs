@@ -13,7 +13,10 @@ internal sealed record CsvFormat(IReadOnlyList<string> Columns, byte Separator =
     /// <summary>Whether a row that starts with "Total" is a spreadsheet's sum rather than an event.</summary>
     public bool RejectsTotals { get; init; }
 
-    public static bool IsTotal(ReadOnlySpan<byte> cell) => Ascii.EqualsIgnoreCase(cell, "total"u8) || Ascii.EqualsIgnoreCase(cell, "totals"u8) || Ascii.EqualsIgnoreCase(cell, "grand total"u8);
+    public static bool IsTotal(ReadOnlySpan<byte> cell) =>
+        Ascii.EqualsIgnoreCase(cell, "total"u8)
+        || Ascii.EqualsIgnoreCase(cell, "totals"u8)
+        || Ascii.EqualsIgnoreCase(cell, "grand total"u8);
 
     public IEventDecoder CreateDecoder(FieldSink sink) => new Decoder(this, sink);
 

@@ -10,16 +10,30 @@ internal static class LocalNumber
 
     private static readonly SearchValues<byte> Ordinary = SearchValues.Create("0123456789-+.eE"u8);
 
-    /// <summary>The cell as a plain number, written to <paramref name="scratch"/>; or the cell itself if it is plain, or no number.</summary>
+    /// <summary>
+    /// The cell as a plain number, written to <paramref name="scratch"/>; or the cell itself if it is plain, or no
+    /// number.
+    /// </summary>
     public static ReadOnlySpan<byte> Plain(ReadOnlySpan<byte> cell, bool decimalComma, Span<byte> scratch)
     {
-        if (cell.Length > Longest - 4 || !(cell.ContainsAnyExcept(Ordinary) || cell.EndsWith((byte)'-') || (decimalComma && cell.Contains((byte)'.'))))
+        if (
+            cell.Length > Longest - 4
+            || !(
+                cell.ContainsAnyExcept(Ordinary)
+                || cell.EndsWith((byte)'-')
+                || (decimalComma && cell.Contains((byte)'.'))
+            )
+        )
         {
             return cell;
         }
 
         (char mark, char group) = decimalComma ? (',', '.') : ('.', ',');
-        bool bracketed = cell is [(byte)'(', .., (byte)')'], negative = bracketed || cell is [_, .., (byte)'-'], grouped = false, fraction = false, ended = false;
+        bool bracketed = cell is [(byte)'(', .., (byte)')'],
+            negative = bracketed || cell is [_, .., (byte)'-'],
+            grouped = false,
+            fraction = false,
+            ended = false;
         int length = 0, run = 0, digits = 0;
         ReadOnlySpan<byte> rest = bracketed ? cell[1..^1] : negative ? cell[..^1] : cell, suffix = default;
         scratch[0] = (byte)'-';
@@ -27,7 +41,8 @@ internal static class LocalNumber
         while (!rest.IsEmpty)
         {
             Rune.DecodeFromUtf8(rest, out Rune letter, out int size);
-            bool space = letter.Value is ' ' or '\u00A0' or '\u202F', beforeDigit = rest.Length > size && char.IsAsciiDigit((char)rest[size]);
+            bool space = letter.Value is ' ' or '\u00A0' or '\u202F',
+                beforeDigit = rest.Length > size && char.IsAsciiDigit((char)rest[size]);
             if (letter.Value is >= '0' and <= '9' && !ended)
             {
                 (scratch[length++], run, digits) = (rest[0], run + 1, digits + 1);
@@ -40,7 +55,12 @@ internal static class LocalNumber
             {
                 (scratch[length++], fraction) = ((byte)'.', true);
             }
-            else if ((letter.Value == group || space || letter.Value is '\'' or '\u2019') && beforeDigit && !fraction && (grouped ? run == 3 : run is >= 1 and <= 3 && scratch[length - run] != '0'))
+            else if (
+                (letter.Value == group || space || letter.Value is '\'' or '\u2019')
+                && beforeDigit
+                && !fraction
+                && (grouped ? run == 3 : run is >= 1 and <= 3 && scratch[length - run] != '0')
+            )
             {
                 (grouped, run) = (true, 0);
             }

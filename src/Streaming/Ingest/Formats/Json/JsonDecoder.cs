@@ -27,7 +27,12 @@ internal sealed class JsonDecoder : IEventDecoder
         }
 
         Rejection? rejection = Read(bytes);
-        return rejection?.Reason == RejectionReason.Malformed && NonFiniteLiterals.Replace(bytes) is { } repaired && Read(repaired) is null ? null : rejection;
+        return
+            rejection?.Reason == RejectionReason.Malformed
+            && NonFiniteLiterals.Replace(bytes) is { } repaired
+            && Read(repaired) is null
+            ? null
+            : rejection;
     }
 
     private Rejection? Read(ReadOnlySpan<byte> bytes)

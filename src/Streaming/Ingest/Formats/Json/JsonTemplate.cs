@@ -15,7 +15,11 @@ namespace Driftd.Streaming.Ingest.Formats.Json;
 /// </summary>
 internal sealed class JsonTemplate(FieldSink sink, Flattener flattener)
 {
-    private static readonly SearchValues<byte> EndsPlainText = SearchValues.Create([(byte)'"', (byte)'\\', .. Enumerable.Range(0, 32).Select(control => (byte)control)]);
+    private static readonly SearchValues<byte> EndsPlainText = SearchValues.Create([
+        (byte)'"',
+        (byte)'\\',
+        .. Enumerable.Range(0, 32).Select(control => (byte)control),
+    ]);
 
     private readonly List<Step> _steps = [];
     private byte[] _example = [];
@@ -83,7 +87,10 @@ internal sealed class JsonTemplate(FieldSink sink, Flattener flattener)
     private bool Matches(ReadOnlySpan<byte> rest, in Step step) =>
         Vector256.IsHardwareAccelerated && step.Length <= Vector256<byte>.Count && rest.Length >= Vector256<byte>.Count
             ? BitOperations.TrailingZeroCount(
-                ~Vector256.Equals(Vector256.Create(rest), Vector256.Create(_example, step.Start)).ExtractMostSignificantBits()) >= step.Length
+                ~Vector256
+                    .Equals(Vector256.Create(rest), Vector256.Create(_example, step.Start))
+                    .ExtractMostSignificantBits()
+            ) >= step.Length
             : rest.StartsWith(_example.AsSpan(step.Start, step.Length));
 
     private int ReadOther(PathNode place, ReadOnlySpan<byte> text)

@@ -32,7 +32,8 @@ internal static class FormatGuess
             : tagged ? (tried is ProtobufFormat ? null : Tagged)
             : body is [0x1F, 0x8B, ..] ? Gzip
             : body.StartsWith("Obj\u0001"u8) ? AvroFile
-            : !isText || body is [(byte)'\n', < 0x20, ..] ? (tried is not ProtobufFormat && IsProtobuf(body) ? Untagged : null)
+            : !isText || body is [(byte)'\n', < 0x20, ..]
+                ? (tried is not ProtobufFormat && IsProtobuf(body) ? Untagged : null)
             : text is [(byte)'<', ..] ? Xml
             : tried is CsvFormat || text.IsEmpty ? null
             : text.ContainsAny(",;\t"u8) ? Csv

@@ -4,13 +4,18 @@ using Driftd.Streaming.Ingest.Formats.Binary;
 
 namespace Driftd.Streaming.Ingest.Formats.Messages;
 
-/// <summary>An event is a Kafka message. One that names a schema is read by it, so formats can mix in a topic.</summary>
+/// <summary>
+/// An event is a Kafka message. One that names a schema is read by it, so formats can mix in a topic.
+/// </summary>
 /// <param name="plain">The format of the others; null if every message must name a schema.</param>
 internal sealed class MessageFormat(string topic, IEventFormat? plain, SchemaRegistry? registry = null) : IEventFormat
 {
     private const int MostNames = 1000;
 
-    private static readonly Rejection NoTag = new(RejectionReason.Malformed, "the message has no Schema Registry header");
+    private static readonly Rejection NoTag = new(
+        RejectionReason.Malformed,
+        "the message has no Schema Registry header"
+    );
 
     private static readonly Rejection NoType =
         new(RejectionReason.UnknownSchema, "the message names a Protobuf type that its schema does not have");
@@ -61,7 +66,10 @@ internal sealed class MessageFormat(string topic, IEventFormat? plain, SchemaReg
         {
             if (!ReferenceEquals(_last.Format, format))
             {
-                _last = (format, _decoders.GetValueOrDefault(format) ?? (_decoders[format] = format.CreateDecoder(sink)));
+                _last = (
+                    format,
+                    _decoders.GetValueOrDefault(format) ?? (_decoders[format] = format.CreateDecoder(sink))
+                );
             }
 
             return _last.Decoder!;
@@ -74,7 +82,8 @@ internal sealed class MessageFormat(string topic, IEventFormat? plain, SchemaReg
                 _names.Clear();
             }
 
-            return _names.GetValueOrDefault(id) ?? (_names[id] = Encoding.UTF8.GetBytes(schema?.NameIn(topic) ?? $"id {id}"));
+            return _names.GetValueOrDefault(id)
+                ?? (_names[id] = Encoding.UTF8.GetBytes(schema?.NameIn(topic) ?? $"id {id}"));
         }
     }
 }

@@ -39,12 +39,17 @@ internal sealed class RegistryClient : RestService
             retriesWaitMs: wait,
             retriesMaxWaitMs: longestWait)
     {
-        // Given a CA, the library checks neither the server's name nor its dates, and needs the server to send the root.
+        // Given a CA, the library checks neither the server's name nor its dates, and needs the server to send the
+        // root.
         List<HttpClient> connections = ConnectionsOf(this);
         for (int i = 0; i < connections.Count; i++)
         {
             using HttpClient stock = connections[i];
-            var handler = new SocketsHttpHandler { SslOptions = Tls(properties), PooledConnectionLifetime = TimeSpan.FromMinutes(5) };
+            var handler = new SocketsHttpHandler
+            {
+                SslOptions = Tls(properties),
+                PooledConnectionLifetime = TimeSpan.FromMinutes(5),
+            };
             connections[i] = new HttpClient(handler)
             {
                 BaseAddress = stock.BaseAddress,
@@ -61,7 +66,12 @@ internal sealed class RegistryClient : RestService
     /// <summary>Checks the properties that start with <see cref="Prefix"/>, and connects to nothing yet.</summary>
     public static RegistryClient Create(IReadOnlyDictionary<string, string> given)
     {
-        if (given.Keys.FirstOrDefault(key => key.StartsWith(Prefix, StringComparison.Ordinal) && !Known.Contains(key)) is { } unknown)
+        if (
+            given.Keys.FirstOrDefault(key =>
+                key.StartsWith(Prefix, StringComparison.Ordinal) && !Known.Contains(key)
+            ) is
+            { } unknown
+        )
         {
             throw new InputException($"there is no property '{unknown}'{Spelling.Hint(unknown, Known)}");
         }
@@ -89,7 +99,8 @@ internal sealed class RegistryClient : RestService
                 Number(properties, "retries.wait.ms", 200),
                 Number(properties, "retries.max.wait.ms", 2000));
         }
-        catch (Exception error) when (error is ArgumentException or IOException or UnauthorizedAccessException or CryptographicException)
+        catch (Exception error)
+            when (error is ArgumentException or IOException or UnauthorizedAccessException or CryptographicException)
         {
             throw new InputException($"schema registry: {error.Message}", error);
         }
@@ -108,9 +119,17 @@ internal sealed class RegistryClient : RestService
 
     private static SslClientAuthenticationOptions Tls(Dictionary<string, string> properties)
     {
-        if (string.Equals(properties.GetValueOrDefault(Prefix + "enable.ssl.certificate.verification"), "false", StringComparison.OrdinalIgnoreCase))
+        if (
+            string.Equals(
+                properties.GetValueOrDefault(Prefix + "enable.ssl.certificate.verification"),
+                "false",
+                StringComparison.OrdinalIgnoreCase
+            )
+        )
         {
-            throw new InputException($"the registry's certificate is always checked; name its CA in {Prefix}ssl.ca.location");
+            throw new InputException(
+                $"the registry's certificate is always checked; name its CA in {Prefix}ssl.ca.location"
+            );
         }
 
         var tls = new SslClientAuthenticationOptions();
@@ -133,10 +152,13 @@ internal sealed class RegistryClient : RestService
         {
             chain = X509CertificateLoader.LoadPkcs12CollectionFromFile(
                 store, properties.GetValueOrDefault(Prefix + "ssl.keystore.password"));
-            own = chain.FirstOrDefault(one => one.HasPrivateKey) ?? throw new InputException($"{store} holds no private key");
+            own = chain.FirstOrDefault(one => one.HasPrivateKey)
+                ?? throw new InputException($"{store} holds no private key");
         }
 
-        tls.ClientCertificateContext = own is null ? null : SslStreamCertificateContext.Create(own, chain, offline: true);
+        tls.ClientCertificateContext = own is null
+            ? null
+            : SslStreamCertificateContext.Create(own, chain, offline: true);
         return tls;
     }
 }

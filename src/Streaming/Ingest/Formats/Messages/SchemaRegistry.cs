@@ -21,24 +21,30 @@ internal sealed class SchemaRegistry(RegistryClient client, TimeProvider clock)
     private static readonly TimeSpan SecondThought = TimeSpan.FromMilliseconds(300);
     private static readonly TimeSpan MissLifetime = TimeSpan.FromSeconds(30);
 
-    private static readonly WriterSchema TooMany =
-        WriterSchema.Unusable($"messages name more than the limit of {MostUnusable} schemas that are not in the registry");
+    private static readonly WriterSchema TooMany = WriterSchema.Unusable(
+        $"messages name more than the limit of {MostUnusable} schemas that are not in the registry"
+    );
 
     private readonly ConcurrentDictionary<SchemaId, WriterSchema> _usable = [];
     private readonly ConcurrentDictionary<SchemaId, (WriterSchema Schema, long Since)> _unusable = [];
 
     /// <summary>The registry that the properties name, if they name one.</summary>
     public static SchemaRegistry? From(IReadOnlyDictionary<string, string> properties, TimeProvider clock) =>
-        properties.ContainsKey(RegistryClient.Url) ? new SchemaRegistry(RegistryClient.Create(properties), clock) : null;
+        properties.ContainsKey(RegistryClient.Url)
+            ? new SchemaRegistry(RegistryClient.Create(properties), clock)
+            : null;
 
     /// <summary>What <see cref="FetchAsync"/> found.</summary>
     public WriterSchema Known(SchemaId id) =>
         _usable.GetValueOrDefault(id) ?? _unusable.GetValueOrDefault(id).Schema ?? TooMany;
 
     public bool Lacks(SchemaId id) =>
-        !_usable.ContainsKey(id) && !(_unusable.TryGetValue(id, out (WriterSchema, long Since) miss) && IsFresh(miss.Since));
+        !_usable.ContainsKey(id)
+        && !(_unusable.TryGetValue(id, out (WriterSchema, long Since) miss) && IsFresh(miss.Since));
 
-    /// <exception cref="OperationalException">The registry does not answer. That is no fault of the message.</exception>
+    /// <exception cref="OperationalException">
+    /// The registry does not answer. That is no fault of the message.
+    /// </exception>
     public async Task FetchAsync(SchemaId id, CancellationToken stop)
     {
         if (!Lacks(id) || !HasRoom())
@@ -65,22 +71,30 @@ internal sealed class SchemaRegistry(RegistryClient client, TimeProvider clock)
         }
     }
 
-    private static bool IsOutage(Exception error) => IsOfToken(error) || error
-        is HttpRequestException or OperationCanceledException or Newtonsoft.Json.JsonException or InvalidOperationException;
+    private static bool IsOutage(Exception error) =>
+        IsOfToken(error)
+        || error
+            is HttpRequestException
+                or OperationCanceledException
+                or Newtonsoft.Json.JsonException
+                or InvalidOperationException;
 
     // The library throws the base type when it cannot get an OAuth token.
     private static bool IsOfToken(Exception error) => error.GetType() == typeof(Exception);
 
-    private static string Explain(Exception error) => error switch
-    {
-        SchemaRegistryException { Status: HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden } refusal =>
-            $"it answers {(int)refusal.Status}; check the credentials, and that they may read the topic's subjects",
-        SchemaRegistryException other => $"it answers {(int)other.Status}; check its URL, and any proxy before it",
-        _ when IsOfToken(error) => $"no token came ({error.GetBaseException().Message}); check the bearer.auth properties",
-        Newtonsoft.Json.JsonException => "its answer is not a registry's; check its URL",
-        _ when error.Message.Contains("Unauthorized", StringComparison.Ordinal) => "it answers 401; check the credentials",
-        _ => $"{error.GetBaseException().Message.TrimEnd('.')}; check its URL and its schema.registry properties",
-    };
+    private static string Explain(Exception error) =>
+        error switch
+        {
+            SchemaRegistryException { Status: HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden } refusal =>
+                $"it answers {(int)refusal.Status}; check the credentials, and that they may read the topic's subjects",
+            SchemaRegistryException other => $"it answers {(int)other.Status}; check its URL, and any proxy before it",
+            _ when IsOfToken(error) =>
+                $"no token came ({error.GetBaseException().Message}); check the bearer.auth properties",
+            Newtonsoft.Json.JsonException => "its answer is not a registry's; check its URL",
+            _ when error.Message.Contains("Unauthorized", StringComparison.Ordinal) =>
+                "it answers 401; check the credentials",
+            _ => $"{error.GetBaseException().Message.TrimEnd('.')}; check its URL and its schema.registry properties",
+        };
 
     private static async Task<T?> OrNullAsync<T>(Task<T> asking)
         where T : class
@@ -144,7 +158,8 @@ internal sealed class SchemaRegistry(RegistryClient client, TimeProvider clock)
             {
                 if (last)
                 {
-                    // A 404 without the registry's own code may be a proxy's, unless a schema that we know is still there.
+                    // A 404 without the registry's own code may be a proxy's, unless a schema that we know is still
+                    // there.
                     if (miss.ErrorCode == SchemaNotFound
                         || (!_usable.IsEmpty && await OrNullAsync(AskAsync(_usable.First().Key)) is not null))
                     {
@@ -160,8 +175,14 @@ internal sealed class SchemaRegistry(RegistryClient client, TimeProvider clock)
     }
 
     private async Task<Schema> AskAsync(SchemaId id) =>
-        await (id.Guid == Guid.Empty ? client.GetSchemaAsync(id.Number, format: null) : client.GetSchemaByGuidAsync($"{id}", null))
-            is { SchemaString: not null } schema ? schema : throw new Newtonsoft.Json.JsonException();
+        await (
+            id.Guid == Guid.Empty
+                ? client.GetSchemaAsync(id.Number, format: null)
+                : client.GetSchemaByGuidAsync($"{id}", null)
+        )
+            is { SchemaString: not null } schema
+            ? schema
+            : throw new Newtonsoft.Json.JsonException();
 
     /// <summary>Lists what a schema refers to, each after what it refers to itself.</summary>
     private async Task FollowAsync(Schema schema, List<(string Name, string Text)> found, HashSet<string> seen)
@@ -175,7 +196,11 @@ internal sealed class SchemaRegistry(RegistryClient client, TimeProvider clock)
 
             if (seen.Add(reference.Name))
             {
-                Schema other = await client.GetSchemaAsync(reference.Subject, reference.Version, ignoreDeletedSchemas: false);
+                Schema other = await client.GetSchemaAsync(
+                    reference.Subject,
+                    reference.Version,
+                    ignoreDeletedSchemas: false
+                );
                 await FollowAsync(other, found, seen);
                 found.Add((reference.Name, other.SchemaString));
             }

@@ -49,7 +49,9 @@ internal ref struct SchemaTag
         return true;
     }
 
-    /// <summary>Reads the place of a Protobuf type, and gives that type of the file; null if it has none there.</summary>
+    /// <summary>
+    /// Reads the place of a Protobuf type, and gives that type of the file; null if it has none there.
+    /// </summary>
     public ProtobufFormat? TakeType(ProtobufFormat sibling)
     {
         var wire = new WireReader(_rest);

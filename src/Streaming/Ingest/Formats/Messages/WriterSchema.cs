@@ -9,7 +9,9 @@ internal sealed record WriterSchema(IEventFormat? Format, Rejection? Problem)
 
     public static WriterSchema Unusable(string why) => new(null, new Rejection(RejectionReason.UnknownSchema, why));
 
-    /// <summary>Such as "orders-value v3". A schema can have several subjects, and the topic's own is preferred.</summary>
+    /// <summary>
+    /// Such as "orders-value v3". A schema can have several subjects, and the topic's own is preferred.
+    /// </summary>
     public string? NameIn(string topic) => Versions
         .OrderBy(named => named.Subject != $"{topic}-value")
         .ThenBy(named => named.Subject, StringComparer.Ordinal)

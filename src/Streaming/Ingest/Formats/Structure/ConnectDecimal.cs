@@ -21,7 +21,9 @@ internal static class ConnectDecimal
 
     /// <summary>The bytes that JSON has in base64; empty if the text is not that.</summary>
     public static ReadOnlySpan<byte> Digits(ReadOnlySpan<byte> text, Span<byte> buffer) =>
-        !text.Contains((byte)' ') && Base64.DecodeFromUtf8(text, buffer, out _, out int length) == OperationStatus.Done ? buffer[..length] : [];
+        !text.Contains((byte)' ') && Base64.DecodeFromUtf8(text, buffer, out _, out int length) == OperationStatus.Done
+            ? buffer[..length]
+            : [];
 
     public static bool TryRead(ReadOnlySpan<byte> text, int scale, out double value)
     {

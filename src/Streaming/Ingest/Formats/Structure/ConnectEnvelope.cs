@@ -2,15 +2,21 @@ using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Ingest.Formats.Structure;
 
-/// <summary>Kafka Connect's <c>{"schema": …, "payload": …}</c>. The schema is no data, but says which fields are decimals.</summary>
+/// <summary>
+/// Kafka Connect's <c>{"schema": …, "payload": …}</c>. The schema is no data, but says which fields are decimals.
+/// </summary>
 internal sealed class ConnectEnvelope(EventTree tree, PathTree paths)
 {
     private readonly List<(PathNode Place, bool WasDecimal)> _marked = [];
 
-    /// <summary>The event's member that would be the schema, or -1 if it has other members than an envelope's.</summary>
+    /// <summary>
+    /// The event's member that would be the schema, or -1 if it has other members than an envelope's.
+    /// </summary>
     public int SchemaMember => tree[0].Count == 2 && tree.Member(0, "payload"u8) >= 0 ? tree.Member(0, "schema"u8) : -1;
 
-    /// <summary>Marks the decimals of the present event in place of the last one's; false if it has no schema.</summary>
+    /// <summary>
+    /// Marks the decimals of the present event in place of the last one's; false if it has no schema.
+    /// </summary>
     public bool Apply(int schema)
     {
         for (int i = _marked.Count - 1; i >= 0; i--)
@@ -35,11 +41,17 @@ internal sealed class ConnectEnvelope(EventTree tree, PathTree paths)
             return;
         }
 
-        if (tree.Member(schema, "name"u8) is >= 0 and int name && tree.TextOf(name).SequenceEqual("org.apache.kafka.connect.data.Decimal"u8))
+        if (
+            tree.Member(schema, "name"u8) is >= 0 and int name
+            && tree.TextOf(name).SequenceEqual("org.apache.kafka.connect.data.Decimal"u8)
+        )
         {
             int scale = tree.Member(tree.Member(schema, "parameters"u8), "scale"u8);
             _marked.Add((place, place.IsDecimal));
-            (place.IsDecimal, place.Scale) = (!place.IsVerbatim, scale >= 0 && int.TryParse(tree.TextOf(scale), out int digits) ? digits : 0);
+            (place.IsDecimal, place.Scale) = (
+                !place.IsVerbatim,
+                scale >= 0 && int.TryParse(tree.TextOf(scale), out int digits) ? digits : 0
+            );
         }
         else if (tree.Member(schema, "items"u8) is >= 0 and int items)
         {

@@ -2,7 +2,9 @@ using System.Buffers;
 
 namespace Driftd.Streaming.Ingest.Formats.Structure;
 
-/// <summary>Tells the keys that are data by their look alone, which serves for maps that the first events lacked.</summary>
+/// <summary>
+/// Tells the keys that are data by their look alone, which serves for maps that the first events lacked.
+/// </summary>
 internal static class DataKeys
 {
     private const int DigitsOfAnId = 6;

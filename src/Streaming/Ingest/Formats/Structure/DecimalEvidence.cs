@@ -12,8 +12,15 @@ internal sealed class DecimalEvidence
     private bool _refuted;
 
     // Any word of four letters is base64, and so are random tokens, half of which would be negative, and encoded text.
-    public bool IsDecimal => !_refuted && _count >= EnoughToJudge && _printable < 0.9 * _count
-        && (_padded > 0 ? _shortest < _longest || _longest < 4 || _negative < 0.1 * _count : _withSigns > 0.02 * _count && _negative < 0.1 * _count);
+    public bool IsDecimal =>
+        !_refuted
+        && _count >= EnoughToJudge
+        && _printable < 0.9 * _count
+        && (
+            _padded > 0
+                ? _shortest < _longest || _longest < 4 || _negative < 0.1 * _count
+                : _withSigns > 0.02 * _count && _negative < 0.1 * _count
+        );
 
     public void Add(ReadOnlySpan<byte> text)
     {

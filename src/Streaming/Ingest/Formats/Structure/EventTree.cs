@@ -24,7 +24,9 @@ internal enum ValueKind : byte
     Either,
 }
 
-/// <summary>One value of an <see cref="EventTree"/>. Its members or elements follow it, up to <see cref="End"/>.</summary>
+/// <summary>
+/// One value of an <see cref="EventTree"/>. Its members or elements follow it, up to <see cref="End"/>.
+/// </summary>
 internal struct TreeValue
 {
     public ValueKind Kind;

@@ -3,7 +3,9 @@ using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Ingest.Formats.Structure;
 
-/// <summary>Gives a sink every part of an event under its path. All formats go through it, so they name things alike.</summary>
+/// <summary>
+/// Gives a sink every part of an event under its path. All formats go through it, so they name things alike.
+/// </summary>
 internal sealed class Flattener
 {
     private readonly FieldSink _sink;
@@ -25,7 +27,8 @@ internal sealed class Flattener
     public JsonParser Json { get; }
 
     /// <summary>
-    /// The outermost values of the last event that are not plain records, in order. Whatever they are replaced by, giving
+    /// The outermost values of the last event that are not plain records, in order. Whatever they are replaced by,
+    /// giving
     /// each to <see cref="Value"/> is the same as flattening the event. Null if the event has no such outline.
     /// </summary>
     public List<(PathNode Place, int Value)>? Outline => _outlineHolds ? _outline : null;
@@ -118,7 +121,11 @@ internal sealed class Flattener
         int at = Tree.Count;
 
         // An array's length would pass for the verbatim text's.
-        if (place.Depth >= Limits.Nesting || (place.IsVerbatim && text[0] == '[') || !Json.TryReadWhole(text, place.Depth))
+        if (
+            place.Depth >= Limits.Nesting
+            || (place.IsVerbatim && text[0] == '[')
+            || !Json.TryReadWhole(text, place.Depth)
+        )
         {
             return false;
         }
@@ -138,8 +145,13 @@ internal sealed class Flattener
 
     private void Object(PathNode place, int at)
     {
-        if (IsScaledDecimal(at) && !place.HoldsVerbatim && Tree.Is(at + 1, ValueKind.Number) && Tree.Is(at + 2, ValueKind.Text)
-            && ConnectDecimal.TryRead(Tree.TextOf(at + 2), (int)Tree[at + 1].Number, out double value))
+        if (
+            IsScaledDecimal(at)
+            && !place.HoldsVerbatim
+            && Tree.Is(at + 1, ValueKind.Number)
+            && Tree.Is(at + 2, ValueKind.Text)
+            && ConnectDecimal.TryRead(Tree.TextOf(at + 2), (int)Tree[at + 1].Number, out double value)
+        )
         {
             Number(place, value, default);
         }
@@ -171,7 +183,13 @@ internal sealed class Flattener
                 continue;
             }
 
-            if (outlines && Tree.Is(at, ValueKind.Object) && member is { Map: null, IsVerbatim: false } && member.Depth < Limits.Nesting && !IsScaledDecimal(at))
+            if (
+                outlines
+                && Tree.Is(at, ValueKind.Object)
+                && member is { Map: null, IsVerbatim: false }
+                && member.Depth < Limits.Nesting
+                && !IsScaledDecimal(at)
+            )
             {
                 int outlined = _outline.Count;
                 if (Members(member, at, outlines) is > 0 and int count)
@@ -270,7 +288,10 @@ internal sealed class Flattener
         _numbers = _numbers.Length < count ? new double[2 * count] : _numbers;
         for (int i = 0, at = array + 1; i < count; i++, at = Tree[at].End)
         {
-            int value = typed ? Tree.Unwrapped(at) : Tree.Is(at, ValueKind.Either) && !place.HoldsVerbatim ? at + 1 : at;
+            int value =
+                typed ? Tree.Unwrapped(at)
+                : Tree.Is(at, ValueKind.Either) && !place.HoldsVerbatim ? at + 1
+                : at;
             if (!Tree.Is(value, ValueKind.Number))
             {
                 return false;

@@ -7,7 +7,9 @@ namespace Driftd.Streaming.Ingest.Formats.Structure;
 /// <summary>Reads JSON into a tree.</summary>
 internal sealed class JsonParser(EventTree tree)
 {
-    private static readonly SearchValues<byte> BetweenStrings = SearchValues.Create("0123456789+-.eE,: \t\r\ntruefalsn"u8);
+    private static readonly SearchValues<byte> BetweenStrings = SearchValues.Create(
+        "0123456789+-.eE,: \t\r\ntruefalsn"u8
+    );
 
     private byte[] _unescaped = [];
 

@@ -26,11 +26,17 @@ internal sealed class KeyEvidence
             return false;
         }
 
-        return mayGrow && _keys.Count < MostKeys
-            && _keys.TryAdd(name.ToString(), new Seen(DataKeys.HasDigit(key), DataKeys.LooksLikeId(key), IsTime(key)) { Kind = kind });
+        return mayGrow
+            && _keys.Count < MostKeys
+            && _keys.TryAdd(
+                name.ToString(),
+                new Seen(DataKeys.HasDigit(key), DataKeys.LooksLikeId(key), IsTime(key)) { Kind = kind }
+            );
     }
 
-    /// <summary>Whether the objects are a map, and the keys that are fields although they might pass for data.</summary>
+    /// <summary>
+    /// Whether the objects are a map, and the keys that are fields although they might pass for data.
+    /// </summary>
     public (MapLayout? Map, IEnumerable<string> Steady) Judge(string path)
     {
         bool IsSteady(Seen key) => !key.IsTime && key.Count > 1 && key.Count >= (key.HasDigit ? 0.5 : 0.2) * Objects;
@@ -44,7 +50,8 @@ internal sealed class KeyEvidence
         // An event's own fields, and fields beside numbered keys, may be joined by more of their kind later.
         string[] steady = [.. _keys.Where(key => IsSteady(key.Value)).Select(key => key.Key)];
         bool numbered = rare.Count(key => key.HasDigit) >= Most * rare.Length;
-        return !AreData(rare) && (ids < Most * rare.Length || steady.Length > 0) ? (null, steady.Where(key => _keys[key].IsId))
+        return !AreData(rare) && (ids < Most * rare.Length || steady.Length > 0)
+                ? (null, steady.Where(key => _keys[key].IsId))
             : path == "" && !numbered ? (null, [])
             : (new MapLayout(path, path == "" || (numbered && steady.Length > 0)), steady);
     }
@@ -62,12 +69,15 @@ internal sealed class KeyEvidence
         }
 
         Seen[] filled = [.. rare.Where(key => key.Kind != ValueKind.Null)];
-        bool alike = filled.Length == 0 || filled.CountBy(key => key.Kind).Max(kind => kind.Value) >= Most * filled.Length;
+        bool alike =
+            filled.Length == 0 || filled.CountBy(key => key.Kind).Max(kind => kind.Value) >= Most * filled.Length;
 
         // Good and Turing: the share of keys seen once is the chance that the next one is new.
         bool turnOver = rare.Count(key => key.Count == 1) >= 0.2 * rare.Sum(key => key.Count);
         bool numbered = rare.Count(key => key.HasDigit) >= Most * rare.Length;
-        return rare.Length >= Limits.Fields || (numbered && turnOver) || (alike && (numbered || turnOver || rare.Length >= ManyKeys));
+        return rare.Length >= Limits.Fields
+            || (numbered && turnOver)
+            || (alike && (numbered || turnOver || rare.Length >= ManyKeys));
     }
 
     private sealed record Seen(bool HasDigit, bool IsId, bool IsTime)

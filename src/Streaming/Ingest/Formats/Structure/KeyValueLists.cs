@@ -1,6 +1,8 @@
 namespace Driftd.Streaming.Ingest.Formats.Structure;
 
-/// <summary>Recognises maps that are written as arrays of pairs, such as OpenTelemetry's attributes and AWS's tags.</summary>
+/// <summary>
+/// Recognises maps that are written as arrays of pairs, such as OpenTelemetry's attributes and AWS's tags.
+/// </summary>
 internal static class KeyValueLists
 {
     extension(EventTree tree)
@@ -11,7 +13,7 @@ internal static class KeyValueLists
             bool hasValue = false;
             for (int at = array + 1; at < tree[array].End; at = tree[at].End)
             {
-                if (tree.Pair(at) is not (>= 0, int value, _))
+                if (tree.Pair(at) is not ( >= 0, int value, _))
                 {
                     return false;
                 }
@@ -22,18 +24,27 @@ internal static class KeyValueLists
             return hasValue;
         }
 
-        /// <summary>The members of a pair, each -1 if it is absent. A third may say something like a type or a unit.</summary>
+        /// <summary>
+        /// The members of a pair, each -1 if it is absent. A third may say something like a type or a unit.
+        /// </summary>
         public (int Key, int Value, int Third) Pair(int element)
         {
             (int key, int value, int third) = (-1, -1, -1);
             int end = tree[element] is { Kind: ValueKind.Object, Count: <= 3 } ? tree[element].End : 0;
             for (int at = element + 1; at < end; at = tree[at].End)
             {
-                if (key < 0 && tree.Is(at, ValueKind.Text) && (tree.KeyEndsWith(at, "key"u8) || tree.KeyEndsWith(at, "name"u8) || tree.KeyIs(at, "k"u8)))
+                if (
+                    key < 0
+                    && tree.Is(at, ValueKind.Text)
+                    && (tree.KeyEndsWith(at, "key"u8) || tree.KeyEndsWith(at, "name"u8) || tree.KeyIs(at, "k"u8))
+                )
                 {
                     key = at;
                 }
-                else if (value < 0 && (tree.KeyEndsWith(at, "value"u8) || tree.KeyIs(at, "val"u8) || tree.KeyIs(at, "v"u8)))
+                else if (
+                    value < 0
+                    && (tree.KeyEndsWith(at, "value"u8) || tree.KeyIs(at, "val"u8) || tree.KeyIs(at, "v"u8))
+                )
                 {
                     value = at;
                 }
@@ -50,7 +61,9 @@ internal static class KeyValueLists
             return (key, value, third);
         }
 
-        /// <summary>What a value holds if it only wraps that in the name of its type, as <c>{"intValue": "7"}</c> does.</summary>
+        /// <summary>
+        /// What a value holds if it only wraps that in the name of its type, as <c>{"intValue": "7"}</c> does.
+        /// </summary>
         public int Unwrapped(int value)
         {
             int held = -1, end = tree.Is(value, ValueKind.Object) ? tree[value].End : 0;
@@ -65,7 +78,9 @@ internal static class KeyValueLists
                 held = taken ? held : at;
             }
 
-            return held < 0 ? value : tree[held].Count == 1 && tree.Member(held, "values"u8) is >= 0 and int list ? list : held;
+            return held < 0 ? value
+                : tree[held].Count == 1 && tree.Member(held, "values"u8) is >= 0 and int list ? list
+                : held;
         }
 
         /// <summary>Whether a value is an integer that is quoted, as Protobuf's JSON writes those of 64 bits.</summary>

@@ -38,7 +38,10 @@ internal sealed class LayoutSurvey(EventLayout known) : FieldSink
 
     public void Object(string path)
     {
-        if (_objects.TryGetValue(path, out KeyEvidence? evidence) || (_objects.Count < MostPaths && _objects.TryAdd(path, evidence = new())))
+        if (
+            _objects.TryGetValue(path, out KeyEvidence? evidence)
+            || (_objects.Count < MostPaths && _objects.TryAdd(path, evidence = new()))
+        )
         {
             evidence.Objects++;
         }
@@ -95,7 +98,8 @@ internal sealed class LayoutSurvey(EventLayout known) : FieldSink
     {
     }
 
-    private IEnumerable<string> Decimals() => _numbers.Where(path => _texts[path.Value].IsDecimal).Select(path => path.Key);
+    private IEnumerable<string> Decimals() =>
+        _numbers.Where(path => _texts[path.Value].IsDecimal).Select(path => path.Key);
 
     private EventLayout WithMaps()
     {
@@ -103,7 +107,10 @@ internal sealed class LayoutSurvey(EventLayout known) : FieldSink
         foreach ((string path, KeyEvidence keys) in _objects.OrderBy(seen => seen.Key.Length))
         {
             // What lies under a map that was just found has other paths in the next pass.
-            if (maps.Exists(map => map.Path == path) || maps.Skip(known.Maps.Count).Any(map => map.Path == "" || EventLayout.IsUnder(path, map.Path)))
+            if (
+                maps.Exists(map => map.Path == path)
+                || maps.Skip(known.Maps.Count).Any(map => map.Path == "" || EventLayout.IsUnder(path, map.Path))
+            )
             {
                 continue;
             }

@@ -4,7 +4,9 @@ using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Ingest.Formats.Structure;
 
-/// <summary>The paths that events have reached. It is only a cache, and is dropped when new keys have filled it.</summary>
+/// <summary>
+/// The paths that events have reached. It is only a cache, and is dropped when new keys have filled it.
+/// </summary>
 internal sealed class PathTree
 {
     private const int MostKept = 8 * Limits.Fields;
@@ -40,9 +42,12 @@ internal sealed class PathTree
         }
     }
 
-    public PathNode Element(PathNode array) => array.Element ??= Make(array.Path + EventLayout.Element, [], array.Depth + 1);
+    public PathNode Element(PathNode array) =>
+        array.Element ??= Make(array.Path + EventLayout.Element, [], array.Depth + 1);
 
-    /// <summary>The place of an object's member: its own, or <see cref="PathNode.AnyKey"/> if the key is data.</summary>
+    /// <summary>
+    /// The place of an object's member: its own, or <see cref="PathNode.AnyKey"/> if the key is data.
+    /// </summary>
     /// <param name="previous">The place of the member before it.</param>
     public PathNode Member(PathNode parent, ReadOnlySpan<byte> key, PathNode? previous = null)
     {
@@ -60,7 +65,11 @@ internal sealed class PathTree
                 return parent.AnyKey ??= Make(Join(parent, EventLayout.AnyKey), [], parent.Depth + 1);
             }
 
-            parent.Members[hash] = member = Make(Join(parent, Encoding.UTF8.GetString(key)), key.ToArray(), parent.Depth + 1);
+            parent.Members[hash] = member = Make(
+                Join(parent, Encoding.UTF8.GetString(key)),
+                key.ToArray(),
+                parent.Depth + 1
+            );
         }
 
         return previous is null ? parent.First = member : previous.Next = member;
@@ -69,7 +78,10 @@ internal sealed class PathTree
     private static string Join(PathNode parent, string key) => parent.Depth == 0 ? key : $"{parent.Path}.{key}";
 
     private static IEnumerable<string> WithParents(string path) =>
-        Enumerable.Range(1, path.Length).Where(end => end == path.Length || path[end] is '.' or '[').Select(end => path[..end]);
+        Enumerable
+            .Range(1, path.Length)
+            .Where(end => end == path.Length || path[end] is '.' or '[')
+            .Select(end => path[..end]);
 
     private bool IsData(PathNode parent, ReadOnlySpan<byte> key)
     {
@@ -83,7 +95,9 @@ internal sealed class PathTree
         path[parent.Path.Length] = '.';
         int start = parent.Depth == 0 ? 0 : parent.Path.Length + 1;
         return _named.Count == 0
-            || !_named.GetAlternateLookup<ReadOnlySpan<char>>().Contains(path[..(start + Encoding.UTF8.GetChars(key, path[start..]))]);
+            || !_named
+                .GetAlternateLookup<ReadOnlySpan<char>>()
+                .Contains(path[..(start + Encoding.UTF8.GetChars(key, path[start..]))]);
     }
 
     private PathNode Make(string path, byte[] key, int depth)

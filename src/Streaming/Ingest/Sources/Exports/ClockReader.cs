@@ -23,7 +23,8 @@ internal sealed class ClockReader(Field clock) : FieldSink
         return bytes.Length <= Limits.EventBytes && decoder.Decode(bytes) is null ? _time : TimeText.None;
     }
 
-    public override int Resolve(string name) => name.Equals(clock.Name, StringComparison.OrdinalIgnoreCase) ? 0 : Unwanted;
+    public override int Resolve(string name) =>
+        name.Equals(clock.Name, StringComparison.OrdinalIgnoreCase) ? 0 : Unwanted;
 
     public override void Restart() => _time = TimeText.None;
 
@@ -31,7 +32,8 @@ internal sealed class ClockReader(Field clock) : FieldSink
 
     public override void Cell(int field, ReadOnlySpan<byte> text) => Text(field, text);
 
-    public override void Text(int field, ReadOnlySpan<byte> text) => _time = field == Unwanted ? _time : TimeText.OfClock(text, clock.DateOrder);
+    public override void Text(int field, ReadOnlySpan<byte> text) =>
+        _time = field == Unwanted ? _time : TimeText.OfClock(text, clock.DateOrder);
 
     public override void Null(int field)
     {

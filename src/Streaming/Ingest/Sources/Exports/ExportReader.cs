@@ -6,7 +6,8 @@ namespace Driftd.Streaming.Ingest.Sources.Exports;
 
 /// <summary>The events of an export, one file after another. A line's number has its file's in the high bits.</summary>
 /// <param name="order">The numbers of the files; null for all, as they are listed.</param>
-internal sealed class ExportReader(Export export, Action<string>? tell = null, IReadOnlyList<int>? order = null) : IEventReader
+internal sealed class ExportReader(Export export, Action<string>? tell = null, IReadOnlyList<int>? order = null)
+    : IEventReader
 {
     private const int LineBits = 40;
 
@@ -18,7 +19,9 @@ internal sealed class ExportReader(Export export, Action<string>? tell = null, I
 
     public IEventFormat Format => _format!;
 
-    public double? Progress => (_done + (_stream is { CanSeek: true, Length: > 0 } ? (double)_stream.Position / _stream.Length : 0)) / export.Files.Count;
+    public double? Progress =>
+        (_done + (_stream is { CanSeek: true, Length: > 0 } ? (double)_stream.Position / _stream.Length : 0))
+        / export.Files.Count;
 
     public static (int File, long Line) Split(long line) => ((int)(line >> LineBits), line & ((1L << LineBits) - 1));
 
@@ -53,8 +56,15 @@ internal sealed class ExportReader(Export export, Action<string>? tell = null, I
     // Events of one format share batches, so tables with the same layout must have the same format.
     private IEventFormat Shared(IEventFormat format)
     {
-        IEventFormat? known = _formats.Find(other => other.Equals(format)
-            || (other is CsvFormat a && format is CsvFormat b && a.Columns.SequenceEqual(b.Columns) && a with { Columns = b.Columns } == b));
+        IEventFormat? known = _formats.Find(other =>
+            other.Equals(format)
+            || (
+                other is CsvFormat a
+                && format is CsvFormat b
+                && a.Columns.SequenceEqual(b.Columns)
+                && a with { Columns = b.Columns } == b
+            )
+        );
         _formats.AddRange(known is null ? [format] : []);
         return known ?? format;
     }

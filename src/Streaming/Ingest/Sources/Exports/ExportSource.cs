@@ -19,7 +19,9 @@ internal sealed class ExportSource(Export export, Field? clock, Action<string> t
     }
 
     public Task RunAsync(BatchQueue queue, IReadOnlyDictionary<int, long> resume, CancellationToken stop) =>
-        Task.Factory.StartNew(() => Run(queue, stop), stop, TaskCreationOptions.LongRunning, TaskScheduler.Default).WaitAsync(stop);
+        Task
+            .Factory.StartNew(() => Run(queue, stop), stop, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+            .WaitAsync(stop);
 
     private void Run(BatchQueue queue, CancellationToken stop)
     {

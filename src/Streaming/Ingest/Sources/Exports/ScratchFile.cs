@@ -4,7 +4,9 @@ namespace Driftd.Streaming.Ingest.Sources.Exports;
 
 internal static class ScratchFile
 {
-    /// <summary>A temporary file that has no name, so that no way of ending the process leaves events behind in it.</summary>
+    /// <summary>
+    /// A temporary file that has no name, so that no way of ending the process leaves events behind in it.
+    /// </summary>
     public static FileStream Create() => Guard(() =>
     {
         string path = Path.GetTempFileName();
@@ -21,7 +23,10 @@ internal static class ScratchFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new OperationalException($"cannot put the events in order in {Path.GetTempPath()}: {error.Message}; set TMPDIR to a folder with room for them", error);
+            throw new OperationalException(
+                $"cannot put the events in order in {Path.GetTempPath()}: {error.Message}; set TMPDIR to a folder with room for them",
+                error
+            );
         }
     }
 }

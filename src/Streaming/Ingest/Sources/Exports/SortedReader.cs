@@ -5,7 +5,9 @@ using Driftd.Streaming.Ingest.Sources.Files;
 
 namespace Driftd.Streaming.Ingest.Sources.Exports;
 
-/// <summary>Gives events oldest first in bounded memory: sorted runs go to disk, and are merged as they are read.</summary>
+/// <summary>
+/// Gives events oldest first in bounded memory: sorted runs go to disk, and are merged as they are read.
+/// </summary>
 internal sealed class SortedReader : IEventReader
 {
     public const int RunBytes = 24 << 20;
@@ -22,7 +24,9 @@ internal sealed class SortedReader : IEventReader
 
     public double? Progress => (double)_given / Math.Max(1, _count);
 
-    /// <summary>Takes in all the events. One with no believable time stays behind the event that it came after.</summary>
+    /// <summary>
+    /// Takes in all the events. One with no believable time stays behind the event that it came after.
+    /// </summary>
     public void Fill(IEventReader events, Field clock, TimeOrder order, CancellationToken stop, int runBytes = RunBytes)
     {
         (var times, var held, var ends) = (new ClockReader(clock), new List<Held>(), new List<long> { 0 });
@@ -34,7 +38,13 @@ internal sealed class SortedReader : IEventReader
             bytes = bytes[..Math.Min(bytes.Length, Limits.EventBytes + 1)];
             long time = times.TimeOf(events.Format, bytes);
             last = time >= order.Usual.From && time <= order.Usual.To ? time : last;
-            var header = new Header(last, order.Backwards ? -++_count : ++_count, line, NumberOf(events.Format), bytes.Length);
+            var header = new Header(
+                last,
+                order.Backwards ? -++_count : ++_count,
+                line,
+                NumberOf(events.Format),
+                bytes.Length
+            );
             MemoryMarshal.Write(buffer.AsSpan(used), header);
             bytes.CopyTo(buffer.AsSpan(used + HeaderBytes));
             held.Add(new Held(header.Time, order.Backwards ? -used : used, HeaderBytes + bytes.Length));
@@ -64,7 +74,8 @@ internal sealed class SortedReader : IEventReader
 
     private int NumberOf(IEventFormat format)
     {
-        int number = _formats.Count > 0 && ReferenceEquals(_formats[^1], format) ? _formats.Count - 1 : _formats.IndexOf(format);
+        int number =
+            _formats.Count > 0 && ReferenceEquals(_formats[^1], format) ? _formats.Count - 1 : _formats.IndexOf(format);
         if (number < 0)
         {
             _formats.Add(format);
@@ -100,7 +111,8 @@ internal sealed class SortedReader : IEventReader
     /// <param name="SignedStart">Its place in the buffer, negative where later events win ties.</param>
     private readonly record struct Held(long Time, int SignedStart, int Length) : IComparable<Held>
     {
-        public int CompareTo(Held other) => Time != other.Time ? Time.CompareTo(other.Time) : SignedStart.CompareTo(other.SignedStart);
+        public int CompareTo(Held other) =>
+            Time != other.Time ? Time.CompareTo(other.Time) : SignedStart.CompareTo(other.SignedStart);
     }
 
     private sealed class Run(FileStream disk, long position, long end, int bufferBytes)
@@ -133,8 +145,15 @@ internal sealed class SortedReader : IEventReader
             _buffer.AsSpan(_start, filled).CopyTo(target);
             while (filled < count)
             {
-                int read = RandomAccess.Read(_file, target.AsSpan(filled, (int)Math.Min(target.Length - filled, end - position)), position);
-                (filled, position) = read > 0 ? (filled + read, position + read) : throw new EndOfStreamException("the file for sorting was cut short");
+                int read = RandomAccess.Read(
+                    _file,
+                    target.AsSpan(filled, (int)Math.Min(target.Length - filled, end - position)),
+                    position
+                );
+                (filled, position) =
+                    read > 0
+                        ? (filled + read, position + read)
+                        : throw new EndOfStreamException("the file for sorting was cut short");
             }
 
             (_start, _length) = target == _buffer ? (count, filled) : (0, 0);

@@ -5,7 +5,9 @@ namespace Driftd.Streaming.Ingest.Sources.Exports;
 /// <summary>How the events of an export lie in time.</summary>
 /// <param name="Files">An order of the files in which the events are oldest first; null if there is none.</param>
 /// <param name="Backwards">Whether they run mostly newest first, so that those of one instant do too.</param>
-/// <param name="Usual">The times that are believed. The rest are wrong clocks, which must not become the history's start.</param>
+/// <param name="Usual">
+/// The times that are believed. The rest are wrong clocks, which must not become the history's start.
+/// </param>
 internal sealed record TimeOrder(int[]? Files, bool Backwards, (long From, long Middle, long To) Usual)
 {
     private const int MostSampled = 8192;
@@ -32,12 +34,16 @@ internal sealed record TimeOrder(int[]? Files, bool Backwards, (long From, long 
             if (count++ % stride == 0)
             {
                 sample.Add(time);
-                (sample, stride) = sample.Count < MostSampled ? (sample, stride) : ([.. sample.Where((_, i) => i % 2 == 0)], 2 * stride);
+                (sample, stride) =
+                    sample.Count < MostSampled
+                        ? (sample, stride)
+                        : ([.. sample.Where((_, i) => i % 2 == 0)], 2 * stride);
             }
         }
 
         int[] order = [.. Enumerable.Range(0, files.Length).OrderBy(file => files[file])];
-        bool sorted = falls == 0 && order.Zip(order.Skip(1)).All(pair => files[pair.First].Last <= files[pair.Second].First);
+        bool sorted =
+            falls == 0 && order.Zip(order.Skip(1)).All(pair => files[pair.First].Last <= files[pair.Second].First);
         return new TimeOrder(sorted ? order : null, falls > 3 * rises, sorted ? default : UsualOf(sample));
     }
 

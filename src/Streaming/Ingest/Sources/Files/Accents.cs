@@ -3,12 +3,15 @@ using System.Text;
 namespace Driftd.Streaming.Ingest.Sources.Files;
 
 /// <summary>
-/// Joins accents to Latin, Greek and Cyrillic letters, as Unicode's form C does. <see cref="string.Normalize()"/> cannot
+/// Joins accents to Latin, Greek and Cyrillic letters, as Unicode's form C does. <see cref="string.Normalize()"/>
+/// cannot
 /// serve: the daemon runs without ICU, and there it changes nothing.
 /// </summary>
 internal static class Accents
 {
-    /// <summary>For each combining mark, pairs of a letter without it and with it, from Unicode's decompositions.</summary>
+    /// <summary>
+    /// For each combining mark, pairs of a letter without it and with it, from Unicode's decompositions.
+    /// </summary>
     private static readonly (char Mark, string Pairs)[] Table =
     [
         ('\u0300', "AÀEÈIÌOÒUÙaàeèiìoòuùÜǛüǜNǸnǹЕЀИЍеѐиѝĒḔēḕŌṐōṑWẀwẁÂẦâầĂẰăằÊỀêềÔỒôồƠỜơờƯỪưừYỲyỳ"),

@@ -34,19 +34,35 @@ internal static class CsvLayout
         }
 
         int last = top;
-        if (header && body.Count > 3 && !body[0].Cells.Exists(IsValue) && body[1].Cells.Exists(IsValue) && body[0].Cells.Where((cell, column) => !IsBlank(cell) && HoldsValues(body, column)).Any())
+        if (
+            header
+            && body.Count > 3
+            && !body[0].Cells.Exists(IsValue)
+            && body[1].Cells.Exists(IsValue)
+            && body[0].Cells.Where((cell, column) => !IsBlank(cell) && HoldsValues(body, column)).Any()
+        )
         {
             last = rows.IndexOf(body[0]);
-            reading.Tell?.Invoke($"{reading.Name}: skipped the line under the header, which has text, such as units, above numbers");
+            reading.Tell?.Invoke(
+                $"{reading.Name}: skipped the line under the header, which has text, such as units, above numbers"
+            );
         }
 
         List<string> names = header ? [.. rows[top].Cells.Take(used)] : [];
         var format = new CsvFormat(Named(names, used), separator)
         {
-            DecimalComma = DecimalMark.IsComma(rows.Skip(header ? last + 1 : top).SelectMany(row => row.Cells), separator, reading.Name),
-            RejectsTotals = !body.SkipLast(1).Any(row => CsvFormat.IsTotal(System.Text.Encoding.UTF8.GetBytes(row.Cells[0]))),
+            DecimalComma = DecimalMark.IsComma(
+                rows.Skip(header ? last + 1 : top).SelectMany(row => row.Cells),
+                separator,
+                reading.Name
+            ),
+            RejectsTotals = !body.SkipLast(1)
+                .Any(row => CsvFormat.IsTotal(System.Text.Encoding.UTF8.GetBytes(row.Cells[0]))),
         };
-        return new TextLayout(format, new LineFramer(separator), header ? rows[last].End : rows[top].Start) { Header = header ? head[rows[top].Start..rows[top].End].TrimEnd("\r\n"u8).ToArray() : [] };
+        return new TextLayout(format, new LineFramer(separator), header ? rows[last].End : rows[top].Start)
+        {
+            Header = header ? head[rows[top].Start..rows[top].End].TrimEnd("\r\n"u8).ToArray() : [],
+        };
     }
 
     private static (byte Separator, List<Row> Rows) Separate(ReadOnlySpan<byte> head, bool whole)
@@ -66,8 +82,12 @@ internal static class CsvLayout
 
         // Under a header of one word, "1,5" is one number.
         List<Row> rows = Rows(head, separator, whole);
-        bool oneColumn = separator == ',' && rows is [{ Cells.Count: 1 }, _, ..] && UsualWidth(rows).Width == 2
-            && rows.Skip(1).All(row => row.Cells.Count <= 2 && row.Cells.All(cell => cell.TrimStart('-').All(char.IsAsciiDigit)));
+        bool oneColumn =
+            separator == ','
+            && rows is [{ Cells.Count: 1 }, _, ..]
+            && UsualWidth(rows).Width == 2
+            && rows.Skip(1)
+                .All(row => row.Cells.Count <= 2 && row.Cells.All(cell => cell.TrimStart('-').All(char.IsAsciiDigit)));
         return oneColumn ? ((byte)';', Rows(head, (byte)';', whole)) : (separator, rows);
     }
 
@@ -75,48 +95,86 @@ internal static class CsvLayout
     {
         var framer = new LineFramer(separator);
         var rows = new List<Row>();
-        for (int at = 0; at < head.Length && rows.Count < MostRows && framer.Next(head[at..], whole, out Range found) is > 0 and int length; at += length)
+        for (
+            int at = 0;
+            at < head.Length
+                && rows.Count < MostRows
+                && framer.Next(head[at..], whole, out Range found) is > 0 and int length;
+            at += length
+        )
         {
             if (!head[at..][found].IsEmpty)
             {
-                rows.Add(new Row(CsvCells.Split(LegacyText.Composed(LegacyText.ToUtf8(head[at..][found])), separator), at, at + length));
+                rows.Add(
+                    new Row(
+                        CsvCells.Split(LegacyText.Composed(LegacyText.ToUtf8(head[at..][found])), separator),
+                        at,
+                        at + length
+                    )
+                );
             }
         }
 
         return rows;
     }
 
-    private static (int Width, double Share) UsualWidth(List<Row> rows) => rows.Count == 0 ? default
-        : rows.CountBy(row => row.Cells.Count).Select(width => (width.Key, (double)width.Value / rows.Count)).MaxBy(width => (width.Item2, width.Key));
+    private static (int Width, double Share) UsualWidth(List<Row> rows) =>
+        rows.Count == 0
+            ? default
+            : rows.CountBy(row => row.Cells.Count)
+                .Select(width => (width.Key, (double)width.Value / rows.Count))
+                .MaxBy(width => (width.Item2, width.Key));
 
     /// <summary>A title has too few cells, or is padded by a spreadsheet and has the real header below it.</summary>
     private static bool IsTitle(List<Row> rows, int index, int width, int used)
     {
         Row row = rows[index];
-        bool lacksRowNames = row.Cells.Count == used - 1 && used > 2 && row.Cells.TrueForAll(cell => cell.Length > 0 && !IsValue(cell))
+        bool lacksRowNames =
+            row.Cells.Count == used - 1
+            && used > 2
+            && row.Cells.TrueForAll(cell => cell.Length > 0 && !IsValue(cell))
             && rows.ElementAtOrDefault(index + 1)?.Cells.Exists(IsValue) == true;
-        bool sparse = row.Cells.Count(cell => cell.Length > 0) <= Math.Max(1, Math.Min(2, used / 2)) && row.Filled < used;
-        return (row.Cells.Count < used && !lacksRowNames) || row.Filled > width
-            || ((sparse || row.Cells[0].StartsWith('#')) && rows.Skip(index + 1).Take(MostTitleRows).Any(below => below.Filled == used && !below.Cells.Exists(IsValue)) && rows.Skip(index + 1).Any(below => below.Cells.Exists(IsValue)));
+        bool sparse =
+            row.Cells.Count(cell => cell.Length > 0) <= Math.Max(1, Math.Min(2, used / 2)) && row.Filled < used;
+        return (row.Cells.Count < used && !lacksRowNames)
+            || row.Filled > width
+            || (
+                (sparse || row.Cells[0].StartsWith('#'))
+                && rows.Skip(index + 1)
+                    .Take(MostTitleRows)
+                    .Any(below => below.Filled == used && !below.Cells.Exists(IsValue))
+                && rows.Skip(index + 1).Any(below => below.Cells.Exists(IsValue))
+            );
     }
 
     private static bool IsHeader(Row first, List<Row> body)
     {
         int[] typed = [.. Enumerable.Range(0, first.Filled).Where(column => HoldsValues(body, column))];
-        bool numbered = first.Filled >= 3 && first.Cells.Take(first.Filled).Index().All(cell => cell.Item == $"{cell.Index}");
-        return numbered || (typed.Length > 0
-            ? typed.Any(column => !IsValue(first.Cells[column]) && !IsBlank(first.Cells[column]))
-            : !first.Cells.Exists(IsValue) && !Enumerable.Range(0, first.Filled).All(column => body.Count(row => row.Cells.ElementAtOrDefault(column) == first.Cells[column]) > 1));
+        bool numbered =
+            first.Filled >= 3 && first.Cells.Take(first.Filled).Index().All(cell => cell.Item == $"{cell.Index}");
+        return numbered
+            || (
+                typed.Length > 0
+                    ? typed.Any(column => !IsValue(first.Cells[column]) && !IsBlank(first.Cells[column]))
+                    : !first.Cells.Exists(IsValue)
+                        && !Enumerable
+                            .Range(0, first.Filled)
+                            .All(column =>
+                                body.Count(row => row.Cells.ElementAtOrDefault(column) == first.Cells[column]) > 1
+                            )
+            );
     }
 
-    private static bool HoldsValues(List<Row> body, int column) => body.Count(row => column < row.Cells.Count && IsValue(row.Cells[column])) > body.Count / 2;
+    private static bool HoldsValues(List<Row> body, int column) =>
+        body.Count(row => column < row.Cells.Count && IsValue(row.Cells[column])) > body.Count / 2;
 
     private static bool IsBlank(string cell) => NumberText.MeansMissing(System.Text.Encoding.UTF8.GetBytes(cell));
 
     private static bool IsValue(string cell)
     {
         byte[] text = System.Text.Encoding.UTF8.GetBytes(cell), scratch = new byte[LocalNumber.Longest];
-        return NumberText.TryParse(LocalNumber.Plain(text, decimalComma: false, scratch), out _) || NumberText.TryParse(LocalNumber.Plain(text, decimalComma: true, scratch), out _)
+        return NumberText.TryParse(LocalNumber.Plain(text, decimalComma: false, scratch), out _)
+            || NumberText.TryParse(LocalNumber.Plain(text, decimalComma: true, scratch), out _)
             || TimeText.Parse(text, DateOrder.Unknown) != TimeText.None;
     }
 
@@ -125,11 +183,18 @@ internal static class CsvLayout
         // R writes no name above its row names.
         names = names.Count == count - 1 ? ["", .. names] : names;
         var taken = new HashSet<string>();
-        return [.. Enumerable.Range(0, count).Select(column =>
-        {
-            string name = names.ElementAtOrDefault(column) is { Length: > 0 } given ? given[..Math.Min(given.Length, Limits.FieldNameBytes)] : $"c{column + 1}";
-            return taken.Add(name) ? name : $"{name}_{column + 1}";
-        })];
+        return
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(column =>
+                {
+                    string name = names.ElementAtOrDefault(column) is { Length: > 0 } given
+                        ? given[..Math.Min(given.Length, Limits.FieldNameBytes)]
+                        : $"c{column + 1}";
+                    return taken.Add(name) ? name : $"{name}_{column + 1}";
+                }),
+        ];
     }
 
     private sealed record Row(List<string> Cells, int Start, int End)

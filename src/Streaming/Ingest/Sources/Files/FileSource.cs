@@ -35,7 +35,9 @@ internal sealed class FileSource(string path, bool live, TimeProvider clock, Act
         }
 
         // A read of a pipe cannot be cancelled, so the thread is left behind at shutdown.
-        return Task.Factory.StartNew(ReadAll, stop, TaskCreationOptions.LongRunning, TaskScheduler.Default).WaitAsync(stop);
+        return Task
+            .Factory.StartNew(ReadAll, stop, TaskCreationOptions.LongRunning, TaskScheduler.Default)
+            .WaitAsync(stop);
     }
 
     private void ReadOnce(BatchQueue queue, IReadOnlyDictionary<int, long> resume, CancellationToken stop)
@@ -55,13 +57,22 @@ internal sealed class FileSource(string path, bool live, TimeProvider clock, Act
             }
         }
 
-        using IEventReader reader = EventFiles.Read(live && !IsPipe ? new FollowedFile(stream, path, clock, stop) : stream, new Reading(Name) { Live = live, BeforeWaiting = Send, Tell = tell });
+        using IEventReader reader = EventFiles.Read(
+            live && !IsPipe ? new FollowedFile(stream, path, clock, stop) : stream,
+            new Reading(Name)
+            {
+                Live = live,
+                BeforeWaiting = Send,
+                Tell = tell,
+            }
+        );
         while (reader.TryRead(out ReadOnlySpan<byte> bytes, out long line))
         {
             if (++events == 1)
             {
                 fingerprint = (long)XxHash3.HashToUInt64(bytes);
-                seenBefore = resume.GetValueOrDefault(FingerprintKey) == fingerprint ? resume.GetValueOrDefault(EventsKey) : 0;
+                seenBefore =
+                    resume.GetValueOrDefault(FingerprintKey) == fingerprint ? resume.GetValueOrDefault(EventsKey) : 0;
             }
 
             if (events <= seenBefore)

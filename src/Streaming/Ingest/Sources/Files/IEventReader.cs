@@ -23,7 +23,9 @@ internal interface IEventReader : IDisposable
 /// <param name="Name">What to call it in messages.</param>
 internal sealed record Reading(string Name)
 {
-    /// <summary>Whether more text may be long in coming, so that its layout must be judged from the first lines.</summary>
+    /// <summary>
+    /// Whether more text may be long in coming, so that its layout must be judged from the first lines.
+    /// </summary>
     public bool Live { get; init; }
 
     /// <summary>Called before each read of the stream, which may block.</summary>

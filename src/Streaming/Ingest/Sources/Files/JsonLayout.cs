@@ -9,14 +9,19 @@ internal static class JsonLayout
     private static ReadOnlySpan<byte> Blank => " \t\r\n"u8;
 
     /// <summary>Whether a text is JSON, rather than CSV with a header such as "[kg]".</summary>
-    public static bool Starts(ReadOnlySpan<byte> text) => text.TrimStart(Blank) switch
-    {
-        [] or [(byte)'{', ..] => true,
-        [(byte)'[', .. var rest] => rest.TrimStart(Blank) is [] or [(byte)'{' or (byte)'[' or (byte)']' or (byte)'/', ..],
+    public static bool Starts(ReadOnlySpan<byte> text) =>
+        text.TrimStart(Blank) switch
+        {
+            [] or [(byte)'{', ..] => true,
+            [(byte)'[', .. var rest] => rest.TrimStart(Blank)
+                is []
+                    or [(byte)'{' or (byte)'[' or (byte)']' or (byte)'/', ..],
 
-        // The first line may be a comment, or the end of an event that was cut off.
-        var other => other.IndexOf((byte)'\n') is >= 0 and int end && other[end..].TrimStart(Blank) is var next && (next.StartsWith("{\""u8) || (other.StartsWith("//"u8) && Starts(next))),
-    };
+            // The first line may be a comment, or the end of an event that was cut off.
+            var other => other.IndexOf((byte)'\n') is >= 0 and int end
+                && other[end..].TrimStart(Blank) is var next
+                && (next.StartsWith("{\""u8) || (other.StartsWith("//"u8) && Starts(next))),
+        };
 
     public static TextLayout Of(ReadOnlySpan<byte> text)
     {
@@ -25,7 +30,9 @@ internal static class JsonLayout
         ReadOnlySpan<byte> first = newline < 0 ? [] : text[..newline].TrimEnd(Blank);
 
         // Going by lines where possible means that one broken event cannot take others with it.
-        bool lines = first is [not ((byte)'[' or (byte)'/'), .., not (byte)','] && (JsonFramer.LengthOfValue(first) == first.Length || text[(newline + 1)..].StartsWith("{\""u8));
+        bool lines =
+            first is [not ((byte)'[' or (byte)'/'), .., not (byte)',']
+            && (JsonFramer.LengthOfValue(first) == first.Length || text[(newline + 1)..].StartsWith("{\""u8));
         return new TextLayout(JsonFormat.Instance, lines ? new LineFramer() : new JsonFramer(), 0);
     }
 
@@ -44,7 +51,13 @@ internal static class JsonLayout
     /// <summary>The longest array of objects in a text that is a single object.</summary>
     private static (string Name, int Start)? WrappedArray(ReadOnlySpan<byte> text)
     {
-        var reader = new Utf8JsonReader(text, isFinalBlock: false, new JsonReaderState(new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip }));
+        var reader = new Utf8JsonReader(
+            text,
+            isFinalBlock: false,
+            new JsonReaderState(
+                new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip }
+            )
+        );
         (string Name, int Start, int Length) longest = ("", 0, 0);
         try
         {
@@ -58,7 +71,12 @@ internal static class JsonLayout
                 else if (reader.TokenType == JsonTokenType.StartArray)
                 {
                     int length = JsonFramer.LengthOfValue(text[start..]) is >= 0 and int known ? known : int.MaxValue;
-                    longest = reader.CurrentDepth > 0 && length > longest.Length && text[(start + 1)..].TrimStart(Blank).StartsWith((byte)'{') ? (name, start, length) : longest;
+                    longest =
+                        reader.CurrentDepth > 0
+                        && length > longest.Length
+                        && text[(start + 1)..].TrimStart(Blank).StartsWith((byte)'{')
+                            ? (name, start, length)
+                            : longest;
                     if (length == int.MaxValue || reader.CurrentDepth == 0 || !reader.TrySkip())
                     {
                         break;

@@ -1,6 +1,8 @@
 namespace Driftd.Streaming.Ingest.Sources.Files;
 
-/// <summary>One event a line. With a CSV separator, a quoted cell may span lines, and a row of empty cells is filler.</summary>
+/// <summary>
+/// One event a line. With a CSV separator, a quoted cell may span lines, and a row of empty cells is filler.
+/// </summary>
 internal sealed class LineFramer(byte? separator = null) : IFramer
 {
     // A quote that stays open this long is a stray one, and must not swallow the rows after it.
@@ -45,7 +47,13 @@ internal sealed class LineFramer(byte? separator = null) : IFramer
                     return -1;
                 }
 
-                bool endsCell = close >= 0 && (close + 1 == bytes.Length || bytes[close + 1] == separator || bytes[close + 1] is (byte)'\r' or (byte)'\n' or (byte)' ');
+                bool endsCell =
+                    close >= 0
+                    && (
+                        close + 1 == bytes.Length
+                        || bytes[close + 1] == separator
+                        || bytes[close + 1] is (byte)'\r' or (byte)'\n' or (byte)' '
+                    );
                 at = endsCell ? close : at;
             }
         }

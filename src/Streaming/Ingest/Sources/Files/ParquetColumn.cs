@@ -5,35 +5,50 @@ using Parquet.Schema;
 
 namespace Driftd.Streaming.Ingest.Sources.Files;
 
-/// <summary>A column of plain values in a Parquet file, read a row group at a time into arrays that are used again.</summary>
+/// <summary>
+/// A column of plain values in a Parquet file, read a row group at a time into arrays that are used again.
+/// </summary>
 internal abstract class ParquetColumn
 {
     /// <summary>Null for a list, a map, a record, or a type that is left to the library's own rows.</summary>
-    public static ParquetColumn? For(Field field) => field is not DataField { MaxRepetitionLevel: 0 } data ? null
-        : Of<double>(data, (row, value) => row.Number(value))
-        ?? Of<float>(data, (row, value) => row.Number(AsWritten(value)))
-        ?? Of<decimal>(data, (row, value) => row.Number((double)value))
-        ?? Of<long>(data, (row, value) => row.Integer(value))
-        ?? Of<int>(data, (row, value) => row.Number(value))
-        ?? Of<short>(data, (row, value) => row.Number(value))
-        ?? Of<sbyte>(data, (row, value) => row.Number(value))
-        ?? Of<bool>(data, (row, value) => row.Boolean(value))
-        ?? Of<ReadOnlyMemory<char>>(data, (row, value) => row.Text(value.Span))
-        ?? Of<DateTime>(data, AddTime);
+    public static ParquetColumn? For(Field field)
+    {
+        if (field is not DataField { MaxRepetitionLevel: 0 } data)
+        {
+            return null;
+        }
+
+        ParquetColumn?[] candidates =
+        [
+            Of<double>(data, (row, value) => row.Number(value)),
+            Of<float>(data, (row, value) => row.Number(AsWritten(value))),
+            Of<decimal>(data, (row, value) => row.Number((double)value)),
+            Of<long>(data, (row, value) => row.Integer(value)),
+            Of<int>(data, (row, value) => row.Number(value)),
+            Of<short>(data, (row, value) => row.Number(value)),
+            Of<sbyte>(data, (row, value) => row.Number(value)),
+            Of<bool>(data, (row, value) => row.Boolean(value)),
+            Of<ReadOnlyMemory<char>>(data, (row, value) => row.Text(value.Span)),
+            Of<DateTime>(data, AddTime),
+        ];
+        return Array.Find(candidates, column => column is not null);
+    }
 
     public abstract Task ReadAsync(ParquetRowGroupReader group);
 
     /// <summary>Adds the cell of the group's next row.</summary>
     public abstract void AddNext(PackedRow row);
 
-    private static ParquetColumn? Of<T>(DataField field, Action<PackedRow, T> add)
+    private static Typed<T>? Of<T>(DataField field, Action<PackedRow, T> add)
         where T : struct => field.ClrType == typeof(T) ? new Typed<T>(field, add) : null;
 
     /// <summary>0.1 rather than 0.10000000149, so that its decimals are those that were meant.</summary>
     private static double AsWritten(float value)
     {
         Span<byte> text = stackalloc byte[32];
-        return value.TryFormat(text, out int length, default, CultureInfo.InvariantCulture) && Events.NumberText.TryParse(text[..length], out double number)
+        return
+            value.TryFormat(text, out int length, default, CultureInfo.InvariantCulture)
+            && Events.NumberText.TryParse(text[..length], out double number)
             ? number
             : value;
     }
@@ -61,7 +76,12 @@ internal abstract class ParquetColumn
             }
 
             (_row, _value) = (0, 0);
-            await group.ReadRawAsync(field, _values.AsMemory(0, rows), _defined.Length > 0 ? _defined.AsMemory(0, rows) : (Memory<int>?)null, null);
+            await group.ReadRawAsync(
+                field,
+                _values.AsMemory(0, rows),
+                _defined.Length > 0 ? _defined.AsMemory(0, rows) : (Memory<int>?)null,
+                null
+            );
         }
 
         public override void AddNext(PackedRow row)

@@ -70,7 +70,9 @@ internal sealed class ParquetEventReader : IEventReader
     {
         if (_columns is null)
         {
-            return (_nested = (await ParquetSerializer.DeserializeUntypedAsync(_stream, rowGroupIndex: _nextGroup++)).Data).Count;
+            return (
+                _nested = (await ParquetSerializer.DeserializeUntypedAsync(_stream, rowGroupIndex: _nextGroup++)).Data
+            ).Count;
         }
 
         using ParquetRowGroupReader group = _reader.OpenRowGroupReader(_nextGroup++);
@@ -118,13 +120,19 @@ internal sealed class ParquetEventReader : IEventReader
     /// <summary>The library gives the strings in maps as memory, which would otherwise be written as arrays.</summary>
     private sealed class Characters : JsonConverter<ReadOnlyMemory<char>>
     {
-        public override ReadOnlyMemory<char> Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-            reader.GetString().AsMemory();
+        public override ReadOnlyMemory<char> Read(
+            ref Utf8JsonReader reader,
+            Type typeToConvert,
+            JsonSerializerOptions options
+        ) => reader.GetString().AsMemory();
 
         public override void Write(Utf8JsonWriter writer, ReadOnlyMemory<char> value, JsonSerializerOptions options) =>
             writer.WriteStringValue(value.Span);
 
-        public override void WriteAsPropertyName(Utf8JsonWriter writer, ReadOnlyMemory<char> value, JsonSerializerOptions options) =>
-            writer.WritePropertyName(value.Span);
+        public override void WriteAsPropertyName(
+            Utf8JsonWriter writer,
+            ReadOnlyMemory<char> value,
+            JsonSerializerOptions options
+        ) => writer.WritePropertyName(value.Span);
     }
 }

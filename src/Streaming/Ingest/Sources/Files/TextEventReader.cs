@@ -3,7 +3,9 @@ using Driftd.Streaming.Ingest.Formats;
 
 namespace Driftd.Streaming.Ingest.Sources.Files;
 
-/// <summary>Cuts text into events. One past the size limit is skipped to the end of its line, never held whole.</summary>
+/// <summary>
+/// Cuts text into events. One past the size limit is skipped to the end of its line, never held whole.
+/// </summary>
 internal sealed class TextEventReader(Stream stream, Reading reading) : IEventReader
 {
     private const int ReadSize = 256 << 10;
@@ -25,7 +27,10 @@ internal sealed class TextEventReader(Stream stream, Reading reading) : IEventRe
         {
             ReadOnlySpan<byte> waiting = Waiting;
             Range found = default;
-            int length = waiting.IsEmpty ? 0 : _skippingLine ? SkipLine(waiting) : _layout.Framer.Next(waiting, _ended, out found);
+            int length =
+                waiting.IsEmpty ? 0
+                : _skippingLine ? SkipLine(waiting)
+                : _layout.Framer.Next(waiting, _ended, out found);
             if (length == 0 && waiting.Length > Limits.EventBytes)
             {
                 (length, _skippingLine) = (waiting.Length, true);
@@ -43,7 +48,10 @@ internal sealed class TextEventReader(Stream stream, Reading reading) : IEventRe
             Consume(length);
             if (!bytes.IsEmpty && !bytes.SequenceEqual(_layout.Header))
             {
-                bytes = System.Text.Ascii.IsValid(bytes) || bytes.Length > Limits.EventBytes ? bytes : LegacyText.Composed(System.Text.Unicode.Utf8.IsValid(bytes) ? bytes : Recoded(bytes, line));
+                bytes =
+                    System.Text.Ascii.IsValid(bytes) || bytes.Length > Limits.EventBytes
+                        ? bytes
+                        : LegacyText.Composed(System.Text.Unicode.Utf8.IsValid(bytes) ? bytes : Recoded(bytes, line));
                 return true;
             }
         }
@@ -57,7 +65,15 @@ internal sealed class TextEventReader(Stream stream, Reading reading) : IEventRe
 
     private TextLayout DetectLayout()
     {
-        while (!_ended && _end <= Limits.EventBytes && (reading.Live ? Waiting.Count((byte)'\n') < 2 && !Waiting.StartsWith("[{"u8) : Waiting.Count((byte)'\n') < 2 || _end < ReadSize / 2))
+        while (
+            !_ended
+            && _end <= Limits.EventBytes
+            && (
+                reading.Live
+                    ? Waiting.Count((byte)'\n') < 2 && !Waiting.StartsWith("[{"u8)
+                    : Waiting.Count((byte)'\n') < 2 || _end < ReadSize / 2
+            )
+        )
         {
             Fill();
         }
@@ -90,7 +106,8 @@ internal sealed class TextEventReader(Stream stream, Reading reading) : IEventRe
         // A line ends with a line feed, a carriage return, or both.
         ReadOnlySpan<byte> used = Waiting[..length];
         bool endsWithReturn = used.EndsWith((byte)'\r');
-        _line += used.Count((byte)'\n') + (endsWithReturn ? 1 : 0) - (_afterReturn && used.StartsWith((byte)'\n') ? 1 : 0);
+        _line +=
+            used.Count((byte)'\n') + (endsWithReturn ? 1 : 0) - (_afterReturn && used.StartsWith((byte)'\n') ? 1 : 0);
         _afterReturn = endsWithReturn;
         _start += length;
     }

@@ -16,15 +16,23 @@ internal sealed record TextLayout(IEventFormat Format, IFramer Framer, int Pream
         int start = Start(head);
         if (head.Contains((byte)0) && head.Count((byte)0) > head.Length / 1000)
         {
-            throw new InputException($"{reading.Name} is not text; driftd reads JSON, NDJSON, CSV and Parquet, and gzip of the first three");
+            throw new InputException(
+                $"{reading.Name} is not text; driftd reads JSON, NDJSON, CSV and Parquet, and gzip of the first three"
+            );
         }
 
-        TextLayout layout = JsonLayout.Starts(head[start..]) ? JsonLayout.OfFile(head[start..], reading) : CsvLayout.Of(head[start..], whole, reading);
+        TextLayout layout = JsonLayout.Starts(head[start..])
+            ? JsonLayout.OfFile(head[start..], reading)
+            : CsvLayout.Of(head[start..], whole, reading);
         return layout with { Preamble = start + layout.Preamble };
     }
 
     /// <summary>The layout of a request's body: an object, an array, or NDJSON.</summary>
-    public static TextLayout Json(ReadOnlySpan<byte> body) => JsonLayout.Of(body[Start(body)..]) with { Preamble = Start(body) };
+    public static TextLayout Json(ReadOnlySpan<byte> body) =>
+        JsonLayout.Of(body[Start(body)..]) with
+        {
+            Preamble = Start(body),
+        };
 
     private static int Start(ReadOnlySpan<byte> text)
     {

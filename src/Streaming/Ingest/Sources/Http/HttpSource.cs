@@ -15,7 +15,11 @@ internal sealed class HttpSource(IRequestJournal? journal, TimeProvider clock) :
     private const int MostWaitingBytes = 2 * Limits.RequestBytes;
     private const int MostErrorsListed = 10;
 
-    private readonly Channel<(long Number, byte[] Body, long Arrival)> _requests = Channel.CreateUnbounded<(long, byte[], long)>();
+    private readonly Channel<(long Number, byte[] Body, long Arrival)> _requests = Channel.CreateUnbounded<(
+        long,
+        byte[],
+        long
+    )>();
     private readonly Lock _gate = new();
     private long _waitingBytes, _lastNumber;
     private bool _closed;
@@ -24,7 +28,9 @@ internal sealed class HttpSource(IRequestJournal? journal, TimeProvider clock) :
 
     public string Describe(EventPlace place) => $"event {place.Offset} of a request";
 
-    /// <summary>Takes a whole body, or returns null and takes none of it because the pipeline is full or stopping.</summary>
+    /// <summary>
+    /// Takes a whole body, or returns null and takes none of it because the pipeline is full or stopping.
+    /// </summary>
     public Receipt? Post(byte[] body)
     {
         lock (_gate)
@@ -54,7 +60,9 @@ internal sealed class HttpSource(IRequestJournal? journal, TimeProvider clock) :
             await SendAsync(queue, done = number, body, arrival);
         }
 
-        await foreach ((long number, byte[] body, long arrival) in _requests.Reader.ReadAllAsync(CancellationToken.None))
+        await foreach (
+            (long number, byte[] body, long arrival) in _requests.Reader.ReadAllAsync(CancellationToken.None)
+        )
         {
             if (number > done)
             {
@@ -91,7 +99,10 @@ internal sealed class HttpSource(IRequestJournal? journal, TimeProvider clock) :
         {
             count++;
             recorder.Restart();
-            if ((bytes.Length > Limits.EventBytes ? Rejection.TooLarge : decoder.Decode(bytes.Span)) is { } rejection && ++rejected <= MostErrorsListed)
+            if (
+                (bytes.Length > Limits.EventBytes ? Rejection.TooLarge : decoder.Decode(bytes.Span)) is { } rejection
+                && ++rejected <= MostErrorsListed
+            )
             {
                 errors.Add($"event {count}: {rejection.Detail}");
             }

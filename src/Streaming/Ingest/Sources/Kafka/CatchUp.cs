@@ -27,7 +27,9 @@ internal sealed class CatchUp
             return;
         }
 
-        long left = cursors.Sum(cursor => Math.Max(0, (_goals?.GetValueOrDefault(cursor.Partition) ?? 0) - cursor.Position));
+        long left = cursors.Sum(cursor =>
+            Math.Max(0, (_goals?.GetValueOrDefault(cursor.Partition) ?? 0) - cursor.Position)
+        );
         long lag = cursors.Sum(cursor => cursor.Lag);
         if (_goals is null || (left == 0 && lag >= LeastSequel && lag < _round / 2))
         {

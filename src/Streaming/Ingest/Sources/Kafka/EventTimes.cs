@@ -14,7 +14,9 @@ internal sealed class EventTimes(IEventFormat format, TopicReading reading) : Fi
     /// <summary>Whether the times are worth decoding for. A single partition is in order as it is.</summary>
     public bool AreNeeded { get; set; }
 
-    /// <summary>The field that the times are of; null for the Kafka timestamp, which stands in until the field is seen.</summary>
+    /// <summary>
+    /// The field that the times are of; null for the Kafka timestamp, which stands in until the field is seen.
+    /// </summary>
     public string? Field => AreNeeded && _found ? reading.TimeField : null;
 
     public override EventLayout Layout => reading.Layout;
@@ -24,8 +26,13 @@ internal sealed class EventTimes(IEventFormat format, TopicReading reading) : Fi
         Restart();
         if (AreNeeded && reading.TimeField is not null
             && message is { IsTombstone: false, Head.ValueLength: <= Limits.EventBytes }
-            && (_decoder ??= format.CreateDecoder(this)).Decode(message.Value, new Envelope(partition, message.Envelope)) is null
-            && _time != TimeText.None)
+            && (_decoder ??= format.CreateDecoder(this)).Decode(
+                message.Value,
+                new Envelope(partition, message.Envelope)
+            )
+                is null
+            && _time != TimeText.None
+        )
         {
             _found = true;
             return _time;
@@ -34,7 +41,8 @@ internal sealed class EventTimes(IEventFormat format, TopicReading reading) : Fi
         return Field is null ? message.Head.Timestamp : TimeText.None;
     }
 
-    public override int Resolve(string name) => name.Equals(reading.TimeField, StringComparison.OrdinalIgnoreCase) ? 0 : Unwanted;
+    public override int Resolve(string name) =>
+        name.Equals(reading.TimeField, StringComparison.OrdinalIgnoreCase) ? 0 : Unwanted;
 
     public override void Restart() => _time = TimeText.None;
 

@@ -9,7 +9,9 @@ internal interface ISharedSource : IEventSource
     /// <summary>How many partitions there are, ours or not; 0 until that is known.</summary>
     int Partitions { get; }
 
-    /// <summary>Asks, on any thread, to go on from another offset. <see cref="EventBatch.Starts"/> shows when that has happened.</summary>
+    /// <summary>
+    /// Asks, on any thread, to go on from another offset. <see cref="EventBatch.Starts"/> shows when that has happened.
+    /// </summary>
     void Seek(int partition, long offset);
 
     /// <summary>Asks, on any thread, that events after a time wait until it is moved on.</summary>

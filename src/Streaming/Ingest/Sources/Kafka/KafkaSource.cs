@@ -8,7 +8,9 @@ using Driftd.Streaming.Ingest.Sources.Kafka.Fetching;
 
 namespace Driftd.Streaming.Ingest.Sources.Kafka;
 
-/// <summary>Reads a topic in order of event time. Offsets are committed only after the panes that cover them are safe.</summary>
+/// <summary>
+/// Reads a topic in order of event time. Offsets are committed only after the panes that cover them are safe.
+/// </summary>
 internal sealed class KafkaSource : ISharedSource, IDisposable
 {
     private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(5);
@@ -52,7 +54,9 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
 
     /// <summary>The client's own lag counts from the committed offset, so it would include the open pane.</summary>
     public long? Lag =>
-        _positions is { IsEmpty: false } positions ? positions.Sum(one => Math.Max(0, one.Buffer.End - one.Position)) : null;
+        _positions is { IsEmpty: false } positions
+            ? positions.Sum(one => Math.Max(0, one.Buffer.End - one.Position))
+            : null;
 
     public double? Progress => _catchUp.Share;
 
@@ -105,7 +109,11 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
         _supervisor = new TopicSupervisor(fetcher, _topic, Reading, IsShared, Clock);
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(stop);
         SavedPlace saved = SavedPlace.Read(resume);
-        Task[] tasks = [_supervisor.RunAsync(saved, ended.Token), ReadAsync(queue, _merger, _supervisor, saved, ended.Token)];
+        Task[] tasks =
+        [
+            _supervisor.RunAsync(saved, ended.Token),
+            ReadAsync(queue, _merger, _supervisor, saved, ended.Token),
+        ];
         Task first = await Task.WhenAny(tasks);
         await ended.CancelAsync();
         await Task.WhenAll(tasks).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -123,7 +131,8 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
     }
 
     private static bool Same<T>(IReadOnlyDictionary<int, T> one, IReadOnlyDictionary<int, T> other) =>
-        one.Count == other.Count && other.All(entry => one.TryGetValue(entry.Key, out T? value) && value!.Equals(entry.Value));
+        one.Count == other.Count
+        && other.All(entry => one.TryGetValue(entry.Key, out T? value) && value!.Equals(entry.Value));
 
     private async Task ReadAsync(
         BatchQueue queue, PartitionMerger merger, TopicSupervisor supervisor, SavedPlace saved, CancellationToken stop)
@@ -191,7 +200,9 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
         }
     }
 
-    /// <summary>Takes over what has been fetched; returns false while a partition has yet to say where it starts.</summary>
+    /// <summary>
+    /// Takes over what has been fetched; returns false while a partition has yet to say where it starts.
+    /// </summary>
     private async Task<bool> ReceiveAsync(
         ImmutableDictionary<int, PartitionBuffer> buffers, EventTimes times, EventBatch batch, CancellationToken stop)
     {
@@ -238,7 +249,12 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
     {
         Dictionary<int, PartitionCursor> cursors = _merger!.Cursors;
         _positions = [.. cursors.Values.Select(cursor => (cursor.Buffer, cursor.Position))];
-        batch.Resume = (place with { Offsets = cursors.ToDictionary(one => one.Key, one => one.Value.Position) }).Write();
+        batch.Resume = (
+            place with
+            {
+                Offsets = cursors.ToDictionary(one => one.Key, one => one.Value.Position),
+            }
+        ).Write();
         batch.Backlog = buffers.Keys.ToDictionary(
             partition => partition,
             partition => cursors.GetValueOrDefault(partition) is not { HasNext: false, ExpectsMore: false });
@@ -247,10 +263,18 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
     private bool HasNews(EventBatch batch)
     {
         var now = new ReadStatus(
-            batch.Resume!, batch.Backlog!, batch.Heads.ToDictionary(head => head.Key, head => head.Value.Next), batch.CatchingUp);
+            batch.Resume!,
+            batch.Backlog!,
+            batch.Heads.ToDictionary(head => head.Key, head => head.Value.Next),
+            batch.CatchingUp
+        );
         (ReadStatus? before, _sent) = (_sent, now);
-        return batch.Count + batch.Tombstones + batch.Starts.Count > 0 || before is null || now.CatchingUp != before.CatchingUp
-            || !Same(before.Resume, now.Resume) || !Same(before.Backlog, now.Backlog) || !Same(before.Heads, now.Heads);
+        return batch.Count + batch.Tombstones + batch.Starts.Count > 0
+            || before is null
+            || now.CatchingUp != before.CatchingUp
+            || !Same(before.Resume, now.Resume)
+            || !Same(before.Backlog, now.Backlog)
+            || !Same(before.Heads, now.Heads);
     }
 
     /// <summary>What a batch says beside its events.</summary>

@@ -3,7 +3,9 @@ using Driftd.Streaming.Ingest.Sources.Kafka.Fetching;
 
 namespace Driftd.Streaming.Ingest.Sources.Kafka;
 
-/// <summary>A source's place in a partition. It looks a few messages ahead, so that a stray time holds up no others.</summary>
+/// <summary>
+/// A source's place in a partition. It looks a few messages ahead, so that a stray time holds up no others.
+/// </summary>
 /// <param name="stop">The offset at which a range ends.</param>
 internal sealed class PartitionCursor(PartitionBuffer buffer, EventTimes times, long stop = long.MaxValue)
 {

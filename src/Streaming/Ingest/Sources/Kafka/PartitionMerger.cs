@@ -19,7 +19,9 @@ internal sealed class PartitionMerger(TopicReading reading)
 
     public Dictionary<int, PartitionCursor> Cursors { get; } = [];
 
-    /// <summary>How far a partition may run ahead within its turn. Workers summarise each apart, and gain by long runs.</summary>
+    /// <summary>
+    /// How far a partition may run ahead within its turn. Workers summarise each apart, and gain by long runs.
+    /// </summary>
     public long Slack { get; set; }
 
     /// <summary>The partitions that the windows cannot take more of yet.</summary>
@@ -31,8 +33,13 @@ internal sealed class PartitionMerger(TopicReading reading)
     /// <summary>The Kafka timestamp of the last message that was passed on.</summary>
     public long? LastTimestamp { get; private set; }
 
-    public bool IsStalled(PartitionCursor cursor) => cursor.Awaited
-        > (cursor.AwaitsTransaction ? PatienceWithTransaction : PatienceWithBacklog * Math.Max(1000, reading.Window.Idle.TotalMilliseconds));
+    public bool IsStalled(PartitionCursor cursor) =>
+        cursor.Awaited
+        > (
+            cursor.AwaitsTransaction
+                ? PatienceWithTransaction
+                : PatienceWithBacklog * Math.Max(1000, reading.Window.Idle.TotalMilliseconds)
+        );
 
     /// <summary>Counts time against the partitions that have messages and do not give them.</summary>
     public void Wait(long milliseconds)
@@ -62,7 +69,8 @@ internal sealed class PartitionMerger(TopicReading reading)
             }
 
             _ready.Dequeue();
-            long until = Slack > 0 && first.Turn != TimeText.None ? Math.Min(Horizon, first.Turn + Slack) : TimeText.None;
+            long until =
+                Slack > 0 && first.Turn != TimeText.None ? Math.Min(Horizon, first.Turn + Slack) : TimeText.None;
             for (long turn = first.Turn; ;)
             {
                 Pass(cursor, batch, turn);

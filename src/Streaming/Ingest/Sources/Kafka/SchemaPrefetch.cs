@@ -5,7 +5,9 @@ using Driftd.Streaming.Ingest.Sources.Kafka.Fetching;
 
 namespace Driftd.Streaming.Ingest.Sources.Kafka;
 
-/// <summary>Holds messages back until their schemas are at hand, so that none is skipped for an outage of the registry.</summary>
+/// <summary>
+/// Holds messages back until their schemas are at hand, so that none is skipped for an outage of the registry.
+/// </summary>
 internal sealed class SchemaPrefetch(SchemaRegistry? registry)
 {
     private static readonly TimeSpan Retry = TimeSpan.FromSeconds(2);
@@ -39,8 +41,11 @@ internal sealed class SchemaPrefetch(SchemaRegistry? registry)
         {
             Message message = chunk.At(position);
             position = message.After;
-            if (!message.IsTombstone
-                && SchemaTag.TryRead(message.Value, new Envelope(0, message.Envelope), out SchemaTag tag) && tag.Id != last)
+            if (
+                !message.IsTombstone
+                && SchemaTag.TryRead(message.Value, new Envelope(0, message.Envelope), out SchemaTag tag)
+                && tag.Id != last
+            )
             {
                 last = tag.Id;
                 if (registry!.Lacks(tag.Id))

@@ -41,7 +41,8 @@ internal sealed class StartingOffsets(TopicAdmin admin, Subscription topic, IRea
 
     public Task<Dictionary<int, long>> OldestAsync() => NoEarlierThanOldestAsync(_ => 0);
 
-    public Task<Dictionary<int, long>> LastAsync(long count) => NoEarlierThanOldestAsync(partition => ends[partition] - count);
+    public Task<Dictionary<int, long>> LastAsync(long count) =>
+        NoEarlierThanOldestAsync(partition => ends[partition] - count);
 
     /// <summary>Nothing older than a time, unless the brokers cannot search by time.</summary>
     public async Task<Dictionary<int, long>> FromAsync(long time) =>
@@ -57,7 +58,9 @@ internal sealed class StartingOffsets(TopicAdmin admin, Subscription topic, IRea
             : found.ToDictionary(one => one.Key, one => one.Value < 0 ? ends[one.Key] : one.Value);
     }
 
-    /// <summary>If the brokers find nothing that recent, all is read: the topic is old, or they cannot search by time.</summary>
+    /// <summary>
+    /// If the brokers find nothing that recent, all is read: the topic is old, or they cannot search by time.
+    /// </summary>
     private async Task<Dictionary<int, long>> SinceAsync(long time) => await AtAsync(time) ?? await OldestAsync();
 
     /// <summary>Each partition goes back by its share of the events, so that all start at about one time.</summary>
@@ -65,7 +68,9 @@ internal sealed class StartingOffsets(TopicAdmin admin, Subscription topic, IRea
     {
         Dictionary<int, long> oldest = await OldestAsync();
         Dictionary<int, long> read = oldest.ToDictionary(
-            one => one.Key, one => Math.Max(0, Math.Min(ends[one.Key], committed.GetValueOrDefault(one.Key)) - one.Value));
+            one => one.Key,
+            one => Math.Max(0, Math.Min(ends[one.Key], committed.GetValueOrDefault(one.Key)) - one.Value)
+        );
         double skipped = Math.Max(0, 1 - ((double)events / Math.Max(1, read.Values.Sum())));
         return oldest.ToDictionary(one => one.Key, one => one.Value + (long)(skipped * read[one.Key]));
     }
@@ -86,7 +91,10 @@ internal sealed class StartingOffsets(TopicAdmin admin, Subscription topic, IRea
         }
     }
 
-    private async Task<Dictionary<int, long>> NoEarlierThanOldestAsync(Func<int, long> wanted, Action<int, long>? passed = null)
+    private async Task<Dictionary<int, long>> NoEarlierThanOldestAsync(
+        Func<int, long> wanted,
+        Action<int, long>? passed = null
+    )
     {
         Dictionary<int, long> oldest = Whole(await admin.OffsetsAsync(topic.Topic, ends.Keys, OffsetSpec.Earliest()));
         foreach ((int partition, long offset) in oldest.Where(one => wanted(one.Key) < one.Value))

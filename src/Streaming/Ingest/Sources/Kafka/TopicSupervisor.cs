@@ -11,7 +11,13 @@ namespace Driftd.Streaming.Ingest.Sources.Kafka;
 /// or is replaced, keeps its lag true while partitions are paused, and says why it cannot be read.
 /// </summary>
 /// <param name="dealt">Whether a group deals out the partitions.</param>
-internal sealed class TopicSupervisor(Fetcher fetcher, Subscription topic, TopicReading reading, bool dealt, TimeProvider clock)
+internal sealed class TopicSupervisor(
+    Fetcher fetcher,
+    Subscription topic,
+    TopicReading reading,
+    bool dealt,
+    TimeProvider clock
+)
 {
     private static readonly TimeSpan Soonest = TimeSpan.FromMilliseconds(250);
 
@@ -21,7 +27,9 @@ internal sealed class TopicSupervisor(Fetcher fetcher, Subscription topic, Topic
     private int _failures;
     private bool _replaced;
 
-    /// <summary>Which topic the buffers are of. Null until they are being filled, and while they are replaced.</summary>
+    /// <summary>
+    /// Which topic the buffers are of. Null until they are being filled, and while they are replaced.
+    /// </summary>
     public SavedPlace? Place { get; private set; }
 
     public int Partitions { get; private set; }
@@ -75,7 +83,11 @@ internal sealed class TopicSupervisor(Fetcher fetcher, Subscription topic, Topic
                 ? await StartAsync(Place ?? saved, state)
                 : throw new KafkaException(ErrorCode.LeaderNotAvailable);
         }
-        else if (!dealt && reading.Range is null && state.Ends.Keys.Except(topic.Buffers.Keys).ToList() is { Count: > 0 } added)
+        else if (
+            !dealt
+            && reading.Range is null
+            && state.Ends.Keys.Except(topic.Buffers.Keys).ToList() is { Count: > 0 } added
+        )
         {
             var ends = added.ToDictionary(partition => partition, partition => state.Ends[partition]);
             await fetcher.AssignAsync(topic, await new StartingOffsets(fetcher.Admin, topic, ends).OldestAsync());
@@ -93,7 +105,14 @@ internal sealed class TopicSupervisor(Fetcher fetcher, Subscription topic, Topic
             }
         }
 
-        (Place, Partitions, Problem, _hint, _failures, _replaced) = (Place ?? saved, state.Partitions, null, "", 0, false);
+        (Place, Partitions, Problem, _hint, _failures, _replaced) = (
+            Place ?? saved,
+            state.Partitions,
+            null,
+            "",
+            0,
+            false
+        );
     }
 
     private async Task<SavedPlace> IdentifyAsync()
@@ -136,14 +155,17 @@ internal sealed class TopicSupervisor(Fetcher fetcher, Subscription topic, Topic
     {
         if (await fetcher.Admin.IsCompactedAsync(topic.Topic))
         {
-            topic.Warn($"{topic.Topic} is compacted, so its history holds only each key's last value and is a poor reference "
-                + "for what comes live; set start: latest, or give a reference file");
+            topic.Warn(
+                $"{topic.Topic} is compacted, so its history holds only each key's last value and is a poor reference "
+                    + "for what comes live; set start: latest, or give a reference file"
+            );
         }
     }
 
     private async Task<Dictionary<int, long>> BoundAsync(TopicRange range, StartingOffsets offsets, TopicState state)
     {
-        // A message is sent after its event, so its timestamp tells where a range of event time starts, but not where it ends.
+        // A message is sent after its event, so its timestamp tells where a range of event time starts, but not where
+        // it ends.
         long? last = reading.TimeField is null ? range.To + (long)reading.Window.Idle.TotalMilliseconds : null;
         Stops = (last is null ? null : await offsets.AtAsync(last.Value)) ?? state.Ends;
         return range.Last is { } count ? await offsets.LastAsync(count)
@@ -159,7 +181,9 @@ internal sealed class TopicSupervisor(Fetcher fetcher, Subscription topic, Topic
             string from = TimeText.ToInstant(saved.Timestamp ?? TimeText.None) is { } last
                 ? $"the time of the last message, {last:u}"
                 : "the start";
-            topic.Warn($"{topic.Settings.Brokers} is another cluster than the saved offsets are of; reading goes on from {from}");
+            topic.Warn(
+                $"{topic.Settings.Brokers} is another cluster than the saved offsets are of; reading goes on from {from}"
+            );
             return await (saved.Timestamp is { } time ? offsets.FromAsync(time + 1) : offsets.OldestAsync());
         }
 
@@ -173,11 +197,16 @@ internal sealed class TopicSupervisor(Fetcher fetcher, Subscription topic, Topic
         if (shorter)
         {
             topic.Warn(
-                $"{topic.Topic} was cut short before the saved offsets, as after an unclean election; reading goes on from its end");
+                $"{topic.Topic} was cut short before the saved offsets, as after an unclean election; reading goes on from its end"
+            );
         }
 
         return await offsets.ResumeAsync(
-            saved.Offsets.ToDictionary(one => one.Key, one => Math.Min(one.Value, state.Ends.GetValueOrDefault(one.Key))));
+            saved.Offsets.ToDictionary(
+                one => one.Key,
+                one => Math.Min(one.Value, state.Ends.GetValueOrDefault(one.Key))
+            )
+        );
     }
 
     private async Task FailAsync(Error error, CancellationToken stop)
@@ -191,9 +220,11 @@ internal sealed class TopicSupervisor(Fetcher fetcher, Subscription topic, Topic
         // One slow answer is no outage.
         if (++_failures > 1 || !error.IsLocalError || (Place is null && fetcher.LastError is not null))
         {
-            Problem = error.Code == ErrorCode.LeaderNotAvailable ? $"a partition of {topic.Topic} has no leader; check the brokers' health"
-                : KafkaTrouble.Explain(fetcher.CauseOf(error), topic.Settings)
-                    + (error.Code == ErrorCode.UnknownTopicOrPart ? _hint : "");
+            Problem =
+                error.Code == ErrorCode.LeaderNotAvailable
+                    ? $"a partition of {topic.Topic} has no leader; check the brokers' health"
+                    : KafkaTrouble.Explain(fetcher.CauseOf(error), topic.Settings)
+                        + (error.Code == ErrorCode.UnknownTopicOrPart ? _hint : "");
         }
     }
 
@@ -201,8 +232,12 @@ internal sealed class TopicSupervisor(Fetcher fetcher, Subscription topic, Topic
     {
         try
         {
-            return Spelling.Hint(topic.Topic, (await fetcher.Admin.NamesAsync()).Where(name => name != topic.Topic)) is var hint
-                && hint.Contains("mean", StringComparison.Ordinal) ? hint : "; check its name, or create it";
+            return
+                Spelling.Hint(topic.Topic, (await fetcher.Admin.NamesAsync()).Where(name => name != topic.Topic))
+                    is var hint
+                && hint.Contains("mean", StringComparison.Ordinal)
+                ? hint
+                : "; check its name, or create it";
         }
         catch (KafkaException)
         {

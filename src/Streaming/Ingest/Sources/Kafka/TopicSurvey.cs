@@ -16,7 +16,12 @@ internal static class TopicSurvey
         return events + left;
     }
 
-    public static async Task<TopicPace> PaceAsync(TopicInput topic, TopicReading reading, long now, CancellationToken stop)
+    public static async Task<TopicPace> PaceAsync(
+        TopicInput topic,
+        TopicReading reading,
+        long now,
+        CancellationToken stop
+    )
     {
         (List<long> first, List<long> last, long start, long end) = ([], [], 0, 0);
         static void Note(EventBatch batch, List<long> times) =>
@@ -57,7 +62,10 @@ internal static class TopicSurvey
         TopicInput topic, TopicReading reading, Func<EventBatch, bool> wantsMore, CancellationToken stop)
     {
         // Only a time field takes decoding, and so schemas.
-        using KafkaSource source = (reading.TimeField is null ? topic with { Registry = null } : topic).Open(reading, _ => { });
+        using KafkaSource source = (reading.TimeField is null ? topic with { Registry = null } : topic).Open(
+            reading,
+            _ => { }
+        );
         using var enough = CancellationTokenSource.CreateLinkedTokenSource(stop);
         var queue = new BatchQueue();
         Task running = source.RunAsync(queue, new Dictionary<int, long>(), enough.Token)

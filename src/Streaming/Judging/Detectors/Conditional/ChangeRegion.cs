@@ -3,7 +3,9 @@ using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Judging.Detectors.Conditional;
 
-/// <summary>A box of inputs in which an outcome has moved. It describes a change that was found; it is no test.</summary>
+/// <summary>
+/// A box of inputs in which an outcome has moved. It describes a change that was found; it is no test.
+/// </summary>
 /// <param name="Rows">The pooled rows inside it.</param>
 /// <param name="Strength">The move there in standard errors.</param>
 /// <param name="Bounds">Its sides: a field, and words for its range.</param>
@@ -14,7 +16,9 @@ internal sealed record ChangeRegion(int[] Rows, double Strength, IReadOnlyList<(
     // A strong change that is nearly everywhere should not be narrowed for a small gain.
     private const double RelativeGain = 1.1;
 
-    /// <summary>Narrows the whole space by one field at a time, for as long as the move gets clearly stronger.</summary>
+    /// <summary>
+    /// Narrows the whole space by one field at a time, for as long as the move gets clearly stronger.
+    /// </summary>
     /// <param name="valueOf">A pooled row's value of a field, in the field's own units.</param>
     public static ChangeRegion Find(
         Schema schema, int target, Func<int, int, double> valueOf, double[] contrasts, double[] outcomes)
@@ -43,7 +47,11 @@ internal sealed record ChangeRegion(int[] Rows, double Strength, IReadOnlyList<(
                 (double Sum, double Information)[] totals = [.. bins.Select(Totals)];
                 foreach (Range run in Runs(bins.Length, about.IsCategorical))
                 {
-                    if (StrengthOf((totals[run].Sum(bin => bin.Sum), totals[run].Sum(bin => bin.Information))) is var strength && strength > best.Strength)
+                    if (
+                        StrengthOf((totals[run].Sum(bin => bin.Sum), totals[run].Sum(bin => bin.Information)))
+                            is var strength
+                        && strength > best.Strength
+                    )
                     {
                         int[] rows = [.. bins[run].SelectMany(bin => bin)];
                         string words = Describe(about, valueOf(rows[0], field), valueOf(rows[^1], field),

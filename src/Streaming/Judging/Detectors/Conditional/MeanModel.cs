@@ -16,12 +16,14 @@ internal sealed class MeanModel : IRegressor
 
     private const int CoresetRows = 4000, MostLinearColumns = 128;
 
-    private static readonly DetectorOption RegressorOption =
-        new("regressor", "kernel",
-            "the model of the target's mean: Nadaraya-Watson, kernel ridge, ridge on selected random features, or the linear trend alone")
-        {
-            Choices = ["kernel", "ridge", "features", "linear"],
-        };
+    private static readonly DetectorOption RegressorOption = new(
+        "regressor",
+        "kernel",
+        "the model of the target's mean: Nadaraya-Watson, kernel ridge, ridge on selected random features, or the linear trend alone"
+    )
+    {
+        Choices = ["kernel", "ridge", "features", "linear"],
+    };
 
     private static readonly DetectorOption CoresetOption = new("coreset", "auto",
         "how 'regressor: kernel' thins its rows; auto is a grid for a large reference with few inputs")

@@ -28,14 +28,20 @@ internal sealed class NoveltyDetector(Sample reference, DetectorSettings setting
         // A few wild events show at the first rank, and many mild ones at the last.
         int[] ranks = [.. new[] { 1, RankOf(_rarity), RankOf(5 * _rarity) }.Distinct()];
         (double chance, int telling) = ranks.Min(rank => (ChanceOfAtLeast(Beyond(rank), rank, events.Length), rank));
-        int[] strangest = [.. Enumerable.Range(0, events.Length).Where(i => events[i].Score > _scorer.Threshold(telling))
-            .OrderByDescending(i => events[i].Score).Take(Exhibits)];
+        int[] strangest =
+        [
+            .. Enumerable
+                .Range(0, events.Length)
+                .Where(i => events[i].Score > _scorer.Threshold(telling))
+                .OrderByDescending(i => events[i].Score)
+                .Take(Exhibits),
+        ];
         return new Detection(Math.Min(1, ranks.Length * chance), SoftShare(events))
         {
             Notes =
             [
                 $"{Beyond(telling)} of {events.Length} events ({Figures.Percent((double)Beyond(telling) / events.Length)}) lie where the reference has almost no density; "
-                + $"{Figures.Percent(telling * _scorer.Resolution)} would be usual",
+                    + $"{Figures.Percent(telling * _scorer.Resolution)} would be usual",
             ],
             Exhibits = [.. strangest.Select(row => new Exhibit("unlike the reference", window, row))],
         };

@@ -5,7 +5,9 @@ using Driftd.Streaming.Summaries.Plans;
 namespace Driftd.Streaming.Judging.Detectors.Conditional;
 
 /// <summary>How strange one event is.</summary>
-/// <param name="Score">−log of its mean kernel value against the reference: zero or more, and larger the stranger.</param>
+/// <param name="Score">
+/// −log of its mean kernel value against the reference: zero or more, and larger the stranger.
+/// </param>
 /// <param name="PValue">
 /// The chance that an event like the reference's scores as high; at least <see cref="NoveltyScorer.Resolution"/>.
 /// </param>

@@ -15,10 +15,14 @@ internal static class ReferenceSplit
         int held = Math.Min(mostHeldOut, reference.Count / 2);
         if (streaming)
         {
-            // Neighbours in a stream are alike. Alternate stretches keep a held-out row from having its twin in the model.
+            // Neighbours in a stream are alike. Alternate stretches keep a held-out row from having its twin in the
+            // model.
             order = [.. order.OrderBy(row => (long)row * Stretches / reference.Count % 2)];
         }
 
-        return (reference.Select(order[Math.Max(held, order.Length - mostTraining)..]), reference.Select(order[..held]));
+        return (
+            reference.Select(order[Math.Max(held, order.Length - mostTraining)..]),
+            reference.Select(order[..held])
+        );
     }
 }

@@ -57,7 +57,8 @@ internal sealed class RelationDetector : IDetector
         _heldOut = Score(heldOut);
     }
 
-    private int MostRows => _settings.Streaming ? 2000 : Math.Clamp(1_000_000 / _view.InputColumns.Length, 2000, 10_000);
+    private int MostRows =>
+        _settings.Streaming ? 2000 : Math.Clamp(1_000_000 / _view.InputColumns.Length, 2000, 10_000);
 
     public double Distance(Sample window, SeededRandom random) => Compare(Score(window, random)).Distance;
 
@@ -82,7 +83,9 @@ internal sealed class RelationDetector : IDetector
     }
 
     private static Matrix Beside(Matrix left, int columns, Func<int, int, double> entry) =>
-        Matrix.Create(left.Rows, left.Columns + columns, (i, j) => j < left.Columns ? left[i, j] : entry(i, j - left.Columns));
+        Matrix.Create(left.Rows, left.Columns + columns, (i, j) =>
+            j < left.Columns ? left[i, j] : entry(i, j - left.Columns)
+        );
 
     private ScoredRows Score(Sample window, SeededRandom random) =>
         Score(_view.Labelled(window, LeastWindowRows).AtMost(MostRows, random));
@@ -91,7 +94,10 @@ internal sealed class RelationDetector : IDetector
     {
         Matrix x = _view.X(sample), predictions = _mean.Predict(x),
             residuals = MeanModel.Residuals(_view.Y(sample), predictions), outcomes = Standardised(residuals);
-        double[] surprises = [.. Enumerable.Range(0, x.Rows).Select(i => (double)TensorPrimitives.Norm(residuals.Row(i)))];
+        double[] surprises =
+        [
+            .. Enumerable.Range(0, x.Rows).Select(i => (double)TensorPrimitives.Norm(residuals.Row(i))),
+        ];
         outcomes = _shape?.Outcomes(x, outcomes, out surprises) ?? outcomes;
 
         // Matching on the prediction too makes cells narrow in the direction that matters to the target.
@@ -110,7 +116,10 @@ internal sealed class RelationDetector : IDetector
         if (_projection is not null)
         {
             // A projection may miss the direction in which the inputs moved, so the propensity is given that as well.
-            float[] move = [.. current.X.ColumnMeans().Zip(_heldOut.X.ColumnMeans(), (now, before) => (float)(now - before))];
+            float[] move =
+            [
+                .. current.X.ColumnMeans().Zip(_heldOut.X.ColumnMeans(), (now, before) => (float)(now - before)),
+            ];
             clues = Beside(places, 1, (i, _) => TensorPrimitives.Dot(i < _heldOut.X.Rows ? _heldOut.X.Row(i)
                 : current.X.Row(i - _heldOut.X.Rows), move));
         }

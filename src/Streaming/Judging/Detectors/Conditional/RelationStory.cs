@@ -5,7 +5,9 @@ using MathNet.Numerics.Distributions;
 
 namespace Driftd.Streaming.Judging.Detectors.Conditional;
 
-/// <summary>Puts a comparison into words: whether the relation changed, and where; and whether the inputs moved.</summary>
+/// <summary>
+/// Puts a comparison into words: whether the relation changed, and where; and whether the inputs moved.
+/// </summary>
 internal sealed class RelationStory
 {
     private const double InputLevel = 0.01, LittleOverlap = 0.5, NoOverlap = 0.02;
@@ -30,13 +32,15 @@ internal sealed class RelationStory
         [
             changed ? $"the relation changed: {change}"
             : comparison.Overlap < NoOverlap
-            ? $"how {view.Field.Name} follows the inputs cannot be judged, since hardly any of them are like the reference's"
+                ? $"how {view.Field.Name} follows the inputs cannot be judged, since hardly any of them are like the reference's"
             : $"no change shows in how {view.Field.Name} follows the inputs",
             moved.Length > 0 ? $"the inputs moved: {names}" : "no input has moved in its mean or its spread",
         ];
         if (comparison.Overlap is >= NoOverlap and < LittleOverlap)
         {
-            Notes.Add($"the relation was compared only where the inputs overlap the reference's, which leaves {Figures.Percent(comparison.Overlap)} of the evidence");
+            Notes.Add(
+                $"the relation was compared only where the inputs overlap the reference's, which leaves {Figures.Percent(comparison.Overlap)} of the evidence"
+            );
         }
 
         Fields = region is null ? [] : [view.Target, .. region.Bounds.Select(bound => bound.Field)];
@@ -65,12 +69,19 @@ internal sealed class RelationStory
         {
             double shift = Shift(mean, Column(column)) * _view.Unit;
             string direction = shift > 0 ? "higher" : "lower";
-            return (Where(mean, !_view.Field.IsCategorical
-                ? _view.Field.Redacted ? $"{name} is {direction}"
-                : $"{name} is {direction} by about {Figures.Number(Math.Abs(shift), 2)}"
-                : _view.CategoryOf(column) is { } category
-                ? $"the share of {name} = '{category}' is {direction} by about {Figures.Number(100 * Math.Min(1, Math.Abs(shift)), 2)} points"
-                : $"{name} takes its values in other shares"), mean);
+            return (
+                Where(
+                    mean,
+                    !_view.Field.IsCategorical
+                        ? _view.Field.Redacted
+                            ? $"{name} is {direction}"
+                            : $"{name} is {direction} by about {Figures.Number(Math.Abs(shift), 2)}"
+                        : _view.CategoryOf(column) is { } category
+                            ? $"the share of {name} = '{category}' is {direction} by about {Figures.Number(100 * Math.Min(1, Math.Abs(shift)), 2)} points"
+                            : $"{name} takes its values in other shares"
+                ),
+                mean
+            );
         }
 
         double usual = _reference.Residuals.Values.Average(Math.Abs);
@@ -111,11 +122,17 @@ internal sealed class RelationStory
         }
 
         double critical = -Normal.InvCDF(0, 1, InputLevel / (4 * before.Columns));
-        return [.. Enumerable.Range(0, before.Columns)
-            .Select(column => (Column: column, Errors: Math.Max(Errors(column, value => value), Errors(column, Math.Abs))))
-            .Where(found => found.Errors > critical)
-            .OrderByDescending(found => found.Errors)
-            .Select(found => _window.Sample.Encoder.FieldOf(_view.InputColumns[found.Column]))
-            .Distinct()];
+        return
+        [
+            .. Enumerable
+                .Range(0, before.Columns)
+                .Select(column =>
+                    (Column: column, Errors: Math.Max(Errors(column, value => value), Errors(column, Math.Abs)))
+                )
+                .Where(found => found.Errors > critical)
+                .OrderByDescending(found => found.Errors)
+                .Select(found => _window.Sample.Encoder.FieldOf(_view.InputColumns[found.Column]))
+                .Distinct(),
+        ];
     }
 }

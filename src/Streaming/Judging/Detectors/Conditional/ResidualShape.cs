@@ -5,7 +5,8 @@ namespace Driftd.Streaming.Judging.Detectors.Conditional;
 
 /// <summary>
 /// What shows a change in the distribution of a residual at given inputs: the residual, its size, its kernel values at
-/// a few quantiles, and its surprise under the conditional density; each less what the reference expects at those inputs.
+/// a few quantiles, and its surprise under the conditional density; each less what the reference expects at those
+/// inputs.
 /// </summary>
 internal sealed class ResidualShape
 {

@@ -16,7 +16,12 @@ internal sealed class CompositeDetector : IDetector
     private readonly IReadOnlyList<string> _notes;
     private readonly Baseline[] _baselines;
 
-    private CompositeDetector(Sample reference, DetectorSettings settings, CompositeOptions options, SeededRandom random)
+    private CompositeDetector(
+        Sample reference,
+        DetectorSettings settings,
+        CompositeOptions options,
+        SeededRandom random
+    )
     {
         Sample rows = WindowRows.AtMost(reference, 4 * Rows(settings), random);
         var fields = new ScoredFields(rows);
@@ -36,7 +41,10 @@ internal sealed class CompositeDetector : IDetector
 
     public static IReadOnlyList<DetectorOption> Options { get; } =
     [
-        new("family", "normal", "the family that each number should belong to") { Choices = ["normal", "kernel-exponential"] },
+        new("family", "normal", "the family that each number should belong to")
+        {
+            Choices = ["normal", "kernel-exponential"],
+        },
         new("functions", "5", "the basis functions of the kernel exponential family") { Range = (1, 25) },
         new("discrepancy", "tilted-ksd", "what is minimised and tested; the tilted kernel resists outliers")
         {
@@ -68,7 +76,9 @@ internal sealed class CompositeDetector : IDetector
         if (settings.Model.FirstOrDefault(entry =>
             !ModelDeclaration.Parse(entry.Key, entry.Value).IsNormalFamily).Key is { } other)
         {
-            throw new CannotRunException($"can refit only a normal or lognormal model, and that of '{other}' is neither");
+            throw new CannotRunException(
+                $"can refit only a normal or lognormal model, and that of '{other}' is neither"
+            );
         }
 
         return settings.Model.Count == 0 ? new CompositeDetector(reference, settings, options, random)
@@ -95,14 +105,21 @@ internal sealed class CompositeDetector : IDetector
     private Detection TestNumber(Sample window, Baseline baseline, double[] values, int resamples, SeededRandom random)
     {
         SteinNull basis = SteinOptions.BootstrapOf(_settings) is { } bootstrap
-            ? SteinOptions.ExactNull(_settings, bootstrap, new Matrix(values.Length, 1, CompositeTest.Standardise(values)))
+            ? SteinOptions.ExactNull(
+                _settings,
+                bootstrap,
+                new Matrix(values.Length, 1, CompositeTest.Standardise(values))
+            )
             : new() { HeldOut = baseline.Values };
         return ResampleBudget.Spend(resamples, _settings.Alpha, count => new Detection(
             CompositeTest.Run(values, random, _options with { Null = basis with { Resamples = count } }))) with
         {
             Distance = Excess(baseline, values),
             Fields = [baseline.Number.Field],
-            Notes = [$"the shape of {window.Schema.Fields[baseline.Number.Field].Name} has moved away from the {_settings.Text("family")} family"],
+            Notes =
+            [
+                $"the shape of {window.Schema.Fields[baseline.Number.Field].Name} has moved away from the {_settings.Text("family")} family",
+            ],
         };
     }
 

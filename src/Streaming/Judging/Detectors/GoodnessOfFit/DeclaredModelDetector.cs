@@ -53,11 +53,21 @@ internal sealed class DeclaredModelDetector : IDetector
             : throw new InputException($"model: the field '{name}' is not a number, so it has no density");
     }
 
-    private Detection TestField(Sample present, int field, DeclaredDistribution model, int resamples, SeededRandom random)
+    private Detection TestField(
+        Sample present,
+        int field,
+        DeclaredDistribution model,
+        int resamples,
+        SeededRandom random
+    )
     {
         Sample rows = WindowRows.AtMost(present, _rows, random);
         Matrix scores = Matrix.Create(rows.Count, 1, (i, _) => model.NormalScore(rows.Value(i, field)));
-        SteinNull basis = SteinOptions.ExactNull(_settings, SteinOptions.BootstrapOf(_settings) ?? Bootstrap.Wild, scores);
+        SteinNull basis = SteinOptions.ExactNull(
+            _settings,
+            SteinOptions.BootstrapOf(_settings) ?? Bootstrap.Wild,
+            scores
+        );
         Detection found = ResampleBudget.Spend(resamples, _settings.Alpha, count =>
             _method.Test(new SteinInput(rows, scores, basis with { Resamples = count }, _ => field), random));
         if (_settings.Streaming && SlowSeries.PValue(scores.Values) is { } least)
@@ -67,7 +77,10 @@ internal sealed class DeclaredModelDetector : IDetector
 
         // One value that the model calls impossible refutes it.
         string name = present.Schema.Fields[field].Name;
-        int[] impossible = [.. Enumerable.Range(0, present.Count).Where(row => !model.Supports(present.Value(row, field)))];
+        int[] impossible =
+        [
+            .. Enumerable.Range(0, present.Count).Where(row => !model.Supports(present.Value(row, field))),
+        ];
         return impossible.Length == 0 ? found with { Notes = [$"{name} does not follow its model", .. found.Notes] }
             : found with
             {

@@ -7,7 +7,9 @@ using Driftd.Streaming.Summaries.Plans;
 
 namespace Driftd.Streaming.Judging.Detectors.GoodnessOfFit;
 
-/// <summary>A model fitted to one random half of a reference, with rows of the other half to measure its misfit.</summary>
+/// <summary>
+/// A model fitted to one random half of a reference, with rows of the other half to measure its misfit.
+/// </summary>
 internal sealed class FittedModel
 {
     private const int FewestRows = 40;
@@ -52,7 +54,8 @@ internal sealed class FittedModel
     public double MedianDistance { get; }
 
     /// <summary>
-    /// The KSD of the points less the model's own misfit, in units of the Stein kernel's usual size, at the most telling
+    /// The KSD of the points less the model's own misfit, in units of the Stein kernel's usual size, at the most
+    /// telling
     /// of three bandwidths. It keeps growing away from the model, because the score does.
     /// </summary>
     public double Distance(Matrix points, int mostRows)
@@ -61,7 +64,10 @@ internal sealed class FittedModel
         var terms = new SteinTerms(
             Matrix.Stack(points, HeldOut.Slice(0, held)), Matrix.Stack(
                 Model.Score(points), _heldOutScores.Slice(0, held)), SteinKernel.InverseMultiquadric, _bandwidths);
-        double[][] squared = PairDesign.Complete.Means(terms, new Matrix(terms.Size, 1, SteinNull.Contrast(points.Rows, held)));
+        double[][] squared = PairDesign.Complete.Means(
+            terms,
+            new Matrix(terms.Size, 1, SteinNull.Contrast(points.Rows, held))
+        );
         return Math.Sqrt(Math.Max(0, squared.Select((row, k) => row[0] / Math.Max(1e-12, _scales[k])).Max()));
     }
 }

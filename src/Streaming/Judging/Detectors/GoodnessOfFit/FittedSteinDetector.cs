@@ -21,7 +21,9 @@ internal sealed class FittedSteinDetector : IDetector
         _method = factory(_fitted.Model, _fitted.Training, _fitted.MedianDistance);
         if (SteinOptions.BootstrapOf(settings) == Bootstrap.Parametric && _fitted.Model is not ISamplingModel)
         {
-            throw new CannotRunException("cannot draw from a kernel-exponential model, as the parametric bootstrap requires");
+            throw new CannotRunException(
+                "cannot draw from a kernel-exponential model, as the parametric bootstrap requires"
+            );
         }
     }
 
@@ -42,7 +44,11 @@ internal sealed class FittedSteinDetector : IDetector
             ? SteinOptions.ExactNull(_settings, bootstrap, points)
             : new() { HeldOut = _fitted.HeldOut };
         Detection found = ResampleBudget.Spend(ResampleBudget.For(_settings), _settings.Alpha, resamples =>
-            _method.Test(new SteinInput(rows, points, basis with { Resamples = resamples }, _fitted.Space.FieldOf), random));
+            _method.Test(
+                new SteinInput(rows, points, basis with { Resamples = resamples }, _fitted.Space.FieldOf),
+                random
+            )
+        );
         return found with { Distance = distance, Notes = [.. found.Notes, .. Caveats] };
     }
 }

@@ -11,7 +11,8 @@ internal static class GoodnessOfFitDetectors
 {
     private const string PerturbationPaper =
         "Liu, Duncan and Gandy, \"Using Perturbation to Improve Goodness-of-Fit Tests based on Kernelized Stein Discrepancy\"";
-    private const string CompositePaper = "Key, Gretton, Briol and Fernandez, \"Composite Goodness-of-fit Tests with Kernels\"";
+    private const string CompositePaper =
+        "Key, Gretton, Briol and Fernandez, \"Composite Goodness-of-fit Tests with Kernels\"";
     private const string KsdPaper = "Schrab, Guedj and Gretton, \"KSD Aggregated Goodness-of-fit Test\"";
     private const double MedianDistanceOfNormalScores = 0.954;
 
@@ -47,7 +48,12 @@ internal static class GoodnessOfFitDetectors
             AcceptsModel = true,
             Options = [.. FssdMethod.Options, .. SteinOptions.Common],
         },
-        new("ksd-perturbed", "Stein test that also sees changed weights of distant modes", PerturbationPaper, FitPerturbed)
+        new(
+            "ksd-perturbed",
+            "Stein test that also sees changed weights of distant modes",
+            PerturbationPaper,
+            FitPerturbed
+        )
         {
             AcceptsModel = true,
             Options = [.. PerturbedMethod.Options, .. SteinOptions.Common],
@@ -61,7 +67,9 @@ internal static class GoodnessOfFitDetectors
     ];
 
     private static IDetector FitFssd(Sample reference, DetectorSettings settings, SeededRandom random) =>
-        Fit(reference, settings, WindowRows.LinearLimit(settings), random, (model, _, _) => FssdMethod.Create(model, settings));
+        Fit(reference, settings, WindowRows.LinearLimit(settings), random, (model, _, _) =>
+            FssdMethod.Create(model, settings)
+        );
 
     private static IDetector FitPerturbed(Sample reference, DetectorSettings settings, SeededRandom random) =>
         Fit(reference, settings, WindowRows.Limit(settings, Math.Min(1000, settings.QuadraticRows)), random,
@@ -81,10 +89,22 @@ internal static class GoodnessOfFitDetectors
             }));
 
     private static SteinMethod Ksd(IScoreModel model, DetectorSettings settings, KsdOptions options) =>
-        new((input, random) => new Detection(
-        KsdTest.Aggregated(
-            input.Points, model, random,
-            options with { Kernel = SteinOptions.KernelOf(settings), Design = SteinOptions.DesignOf(settings), Null = input.Null })));
+        new(
+            (input, random) =>
+                new Detection(
+                    KsdTest.Aggregated(
+                        input.Points,
+                        model,
+                        random,
+                        options with
+                        {
+                            Kernel = SteinOptions.KernelOf(settings),
+                            Design = SteinOptions.DesignOf(settings),
+                            Null = input.Null,
+                        }
+                    )
+                )
+        );
 
     private static IDetector Fit(
         Sample reference, DetectorSettings settings, int rows, SeededRandom random, SteinMethodFactory factory)

@@ -32,7 +32,9 @@ internal static partial class ModelDeclaration
             Match match = Term().Match(text, at);
             if (!match.Success || match.Groups["plus"].Success != terms.Count > 0)
             {
-                throw problem($"cannot read '{text[at..].Trim()}'; write a model like lognormal(3, 0.5) or 0.9 * normal(0, 1) + 0.1 * normal(6, 2)");
+                throw problem(
+                    $"cannot read '{text[at..].Trim()}'; write a model like lognormal(3, 0.5) or 0.9 * normal(0, 1) + 0.1 * normal(6, 2)"
+                );
             }
 
             double? weight = match.Groups["weight"].Success ? Number(match.Groups["weight"].Value, problem) : null;
@@ -53,23 +55,32 @@ internal static partial class ModelDeclaration
 
     private static DistributionTerm Create(string name, string parameters, Func<string, InputException> problem)
     {
-        ModelFamily family =
-            ModelFamily.All.FirstOrDefault(known => known.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-            ?? throw problem($"there is no family '{name}'{Spelling.Hint(name, ModelFamily.All.Select(known => known.Name))}");
+        ModelFamily family = ModelFamily.All.FirstOrDefault(known =>
+            known.Name.Equals(name, StringComparison.OrdinalIgnoreCase)
+        )
+            ?? throw problem(
+                $"there is no family '{name}'{Spelling.Hint(name, ModelFamily.All.Select(known => known.Name))}"
+            );
         double[] values = string.IsNullOrWhiteSpace(parameters) ? []
             : [.. parameters.Split(',').Select(value => Number(value, problem))];
         if (values.Length != family.Parameters.Length)
         {
-            throw problem($"{family.Usage} takes {family.Parameters.Length} {(family.Parameters.Length == 1 ? "number" : "numbers")}, not {values.Length}");
+            throw problem(
+                $"{family.Usage} takes {family.Parameters.Length} {(family.Parameters.Length == 1 ? "number" : "numbers")}, not {values.Length}"
+            );
         }
 
         return family.Allows(values) ? family.Create(values) : throw problem($"{family.Usage} needs {family.Rule}");
     }
 
     private static double Number(string text, Func<string, InputException> problem) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
-            ? value : throw problem($"'{text.Trim()}' is not a finite number");
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+        && double.IsFinite(value)
+            ? value
+            : throw problem($"'{text.Trim()}' is not a finite number");
 
-    [GeneratedRegex(@"\G(?>\s*)(?<plus>\+)?(?>\s*)((?<weight>(?>[-0-9.]+([eE][-+]?[0-9]+)?))(?>\s*)\*?(?>\s*))?(?<name>[A-Za-z][\w-]*)\s*\((?<parameters>[^()]*)\)\s*")]
+    [GeneratedRegex(
+        @"\G(?>\s*)(?<plus>\+)?(?>\s*)((?<weight>(?>[-0-9.]+([eE][-+]?[0-9]+)?))(?>\s*)\*?(?>\s*))?(?<name>[A-Za-z][\w-]*)\s*\((?<parameters>[^()]*)\)\s*"
+    )]
     private static partial Regex Term();
 }

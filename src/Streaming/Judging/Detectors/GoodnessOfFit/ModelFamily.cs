@@ -14,28 +14,75 @@ internal sealed record ModelFamily(
 
     public static IReadOnlyList<ModelFamily> All { get; } =
     [
-        new("normal", ["mean", "sd"], "sd above 0", p => p[1] > 0,
-            p => new(x => Phi((x - p[0]) / p[1])) { NormalScore = x => (x - p[0]) / p[1] }),
-        new("lognormal", ["mu", "sigma"], "sigma above 0", p => p[1] > 0,
-            p => new(x => Phi((Math.Log(x) - p[0]) / p[1]), 0) { NormalScore = x => (Math.Log(x) - p[0]) / p[1] }),
-        new("exponential", ["rate"], "a rate above 0", p => p[0] > 0,
-            p => new(x => -double.ExpM1(-p[0] * x), 0)),
-        new("gamma", ["shape", "scale"], "a scale above 0 and a shape above 0, up to 10000", p => IsShape(p[0]) && p[1] > 0,
-            p => new(x => x / p[1] > 100 * LargestShape ? 1 : SpecialFunctions.GammaLowerRegularized(p[0], x / p[1]), 0)),
-        new("weibull", ["shape", "scale"], "both above 0", p => p[0] > 0 && p[1] > 0,
-            p => new(x => -double.ExpM1(-Math.Pow(x / p[1], p[0])), 0)),
-        new("pareto", ["minimum", "shape"], "both above 0", p => p[0] > 0 && p[1] > 0,
-            p => new(x => 1 - Math.Pow(p[0] / x, p[1]), p[0])),
-        new("uniform", ["low", "high"], "low below high", p => p[0] < p[1],
-            p => new(x => (x - p[0]) / (p[1] - p[0]), p[0], p[1])),
-        new("beta", ["a", "b"], "both above 0, up to 10000", p => IsShape(p[0]) && IsShape(p[1]),
-            p => new(x => SpecialFunctions.BetaRegularized(p[0], p[1], x), 0, 1)),
-        new("laplace", ["location", "scale"], "a scale above 0", p => p[1] > 0,
-            p => new(x => Laplace.CDF(p[0], p[1], x))),
-        new("logistic", ["location", "scale"], "a scale above 0", p => p[1] > 0,
-            p => new(x => SpecialFunctions.Logistic((x - p[0]) / p[1]))),
-        new("student", ["degrees", "location", "scale"], "a scale above 0 and degrees above 0, up to 10000", p =>
-            IsShape(p[0]) && p[2] > 0,
+        new(
+            "normal",
+            ["mean", "sd"],
+            "sd above 0",
+            p => p[1] > 0,
+            p => new(x => Phi((x - p[0]) / p[1])) { NormalScore = x => (x - p[0]) / p[1] }
+        ),
+        new(
+            "lognormal",
+            ["mu", "sigma"],
+            "sigma above 0",
+            p => p[1] > 0,
+            p => new(x => Phi((Math.Log(x) - p[0]) / p[1]), 0) { NormalScore = x => (Math.Log(x) - p[0]) / p[1] }
+        ),
+        new("exponential", ["rate"], "a rate above 0", p => p[0] > 0, p => new(x => -double.ExpM1(-p[0] * x), 0)),
+        new(
+            "gamma",
+            ["shape", "scale"],
+            "a scale above 0 and a shape above 0, up to 10000",
+            p => IsShape(p[0]) && p[1] > 0,
+            p => new(x => x / p[1] > 100 * LargestShape ? 1 : SpecialFunctions.GammaLowerRegularized(p[0], x / p[1]), 0)
+        ),
+        new(
+            "weibull",
+            ["shape", "scale"],
+            "both above 0",
+            p => p[0] > 0 && p[1] > 0,
+            p => new(x => -double.ExpM1(-Math.Pow(x / p[1], p[0])), 0)
+        ),
+        new(
+            "pareto",
+            ["minimum", "shape"],
+            "both above 0",
+            p => p[0] > 0 && p[1] > 0,
+            p => new(x => 1 - Math.Pow(p[0] / x, p[1]), p[0])
+        ),
+        new(
+            "uniform",
+            ["low", "high"],
+            "low below high",
+            p => p[0] < p[1],
+            p => new(x => (x - p[0]) / (p[1] - p[0]), p[0], p[1])
+        ),
+        new(
+            "beta",
+            ["a", "b"],
+            "both above 0, up to 10000",
+            p => IsShape(p[0]) && IsShape(p[1]),
+            p => new(x => SpecialFunctions.BetaRegularized(p[0], p[1], x), 0, 1)
+        ),
+        new(
+            "laplace",
+            ["location", "scale"],
+            "a scale above 0",
+            p => p[1] > 0,
+            p => new(x => Laplace.CDF(p[0], p[1], x))
+        ),
+        new(
+            "logistic",
+            ["location", "scale"],
+            "a scale above 0",
+            p => p[1] > 0,
+            p => new(x => SpecialFunctions.Logistic((x - p[0]) / p[1]))
+        ),
+        new(
+            "student",
+            ["degrees", "location", "scale"],
+            "a scale above 0 and degrees above 0, up to 10000",
+            p => IsShape(p[0]) && p[2] > 0,
             p => new(x => StudentT.CDF(p[1], p[2], p[0], x))),
     ];
 

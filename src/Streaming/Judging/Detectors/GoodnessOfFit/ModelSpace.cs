@@ -28,9 +28,13 @@ internal sealed class ModelSpace
         _compressed = [.. _fieldOfColumn.Select((_, j) => j < _transforms.Length ? 1f : 0)];
         _subspace = _fieldOfColumn.Length > MostDimensions
             ? new PrincipalSubspace(Columns(training), ReducedDimensions, random) : null;
-        Notes = _subspace is null ? _fields.Notes
-            : [.. _fields.Notes,
-                $"the model sees {_fieldOfColumn.Length} numbers through their {ReducedDimensions} principal components and the length of the rest"];
+        Notes = _subspace is null
+            ? _fields.Notes
+            :
+            [
+                .. _fields.Notes,
+                $"the model sees {_fieldOfColumn.Length} numbers through their {ReducedDimensions} principal components and the length of the rest",
+            ];
     }
 
     public IReadOnlyList<string> Notes { get; }

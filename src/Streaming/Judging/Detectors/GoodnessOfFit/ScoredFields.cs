@@ -42,11 +42,17 @@ internal sealed class ScoredFields
         if (Numbers.Count + Embeddings.Count == 0)
         {
             throw new CannotRunException(
-                "needs a field of continuous numbers; categories, and numbers that are often tied or missing, have no score");
+                "needs a field of continuous numbers; categories, and numbers that are often tied or missing, have no score"
+            );
         }
 
-        Notes = leftOut.Count == 0 ? []
-            : [$"takes only numbers that vary freely, and leaves these to the other detectors: {FieldNames.Of(reference.Schema, leftOut, MostNamed)}"];
+        Notes =
+            leftOut.Count == 0
+                ? []
+                :
+                [
+                    $"takes only numbers that vary freely, and leaves these to the other detectors: {FieldNames.Of(reference.Schema, leftOut, MostNamed)}",
+                ];
     }
 
     public List<ScoredNumber> Numbers { get; } = [];

@@ -14,7 +14,8 @@ internal static class SteinOptions
             Choices = ["auto", "wild", "multinomial", "parametric"],
         };
 
-    public static DetectorOption Kernel { get; } = new("kernel", "imq", "the base kernel") { Choices = ["imq", "gaussian"] };
+    public static DetectorOption Kernel { get; } =
+        new("kernel", "imq", "the base kernel") { Choices = ["imq", "gaussian"] };
 
     public static IReadOnlyList<DetectorOption> Design { get; } =
     [
@@ -27,7 +28,10 @@ internal static class SteinOptions
 
     public static IReadOnlyList<DetectorOption> Common { get; } =
     [
-        new("model", "mixture", "what is fitted to the reference") { Choices = ["mixture", "gaussian", "kernel-exponential"] },
+        new("model", "mixture", "what is fitted to the reference")
+        {
+            Choices = ["mixture", "gaussian", "kernel-exponential"],
+        },
         new("components", "8", "the most components of a mixture") { Range = (1, 64) },
         Bootstrap,
         ResampleBudget.Option,
@@ -38,7 +42,9 @@ internal static class SteinOptions
     public static Bootstrap? BootstrapOf(DetectorSettings settings) =>
         Enum.TryParse(settings.Text(Bootstrap.Name), ignoreCase: true, out Bootstrap chosen) ? chosen : null;
 
-    /// <summary>The null of a model that is taken as exact. In a monitor its signs come in runs that suit the series.</summary>
+    /// <summary>
+    /// The null of a model that is taken as exact. In a monitor its signs come in runs that suit the series.
+    /// </summary>
     public static SteinNull ExactNull(DetectorSettings settings, Bootstrap bootstrap, Matrix series) =>
         new()
         {

@@ -11,7 +11,9 @@ namespace Driftd.Streaming.Judging.Detectors.Independence;
 /// <param name="Fields">The two fields of a declared pair; none otherwise.</param>
 internal sealed record DependenceQuestion(Matrix X, Matrix Y, Sample Window, string Finding, IReadOnlyList<int> Fields);
 
-/// <summary>Turns a window into questions: one for each declared pair of fields, or else one about side or time.</summary>
+/// <summary>
+/// Turns a window into questions: one for each declared pair of fields, or else one about side or time.
+/// </summary>
 internal sealed class DependenceQuestions
 {
     private const int SideGap = 3;
@@ -25,7 +27,10 @@ internal sealed class DependenceQuestions
     {
         _reference = WindowRows.AtMost(reference, rows, random);
         _againstTime = settings.Text("against") == "time";
-        _pairs = [.. DetectorOption.Items(settings.Text("pairs")).Select(pair => Find(pair, $"{settings.Name}: pairs"))];
+        _pairs =
+        [
+            .. DetectorOption.Items(settings.Text("pairs")).Select(pair => Find(pair, $"{settings.Name}: pairs")),
+        ];
         if (reference.Encoder.Dimensions == 0)
         {
             throw new CannotRunException("needs a field to watch");
@@ -46,7 +51,8 @@ internal sealed class DependenceQuestions
     [
         new("pairs", "", "the fields that must stay independent, such as score~region, a~b")
         {
-            Problem = value => DetectorOption.Items(value).Select(ProblemOf).FirstOrDefault(problem => problem is not null),
+            Problem = value =>
+                DetectorOption.Items(value).Select(ProblemOf).FirstOrDefault(problem => problem is not null),
         },
         new("against", "side",
             "what events must not depend on, if there are no pairs: their side (reference or window) or their time")
@@ -82,7 +88,8 @@ internal sealed class DependenceQuestions
     private static string[] Names(string pair) => pair.Split('~', StringSplitOptions.TrimEntries);
 
     private static string? ProblemOf(string pair) =>
-        Names(pair) is not [{ Length: > 0 } left, { Length: > 0 } right] ? $"write each pair like score~region, not '{pair}'"
+        Names(pair) is not [{ Length: > 0 } left, { Length: > 0 } right]
+            ? $"write each pair like score~region, not '{pair}'"
         : left == right ? Twice(pair)
         : null;
 

@@ -14,7 +14,12 @@ internal static class IndependenceDetectors
 
     public static IReadOnlyList<DetectorInfo> All { get; } =
     [
-        new("hsic-agg", "whether events depend on their side or time, or one field on another", Papers.UnifiedView, FitHsic)
+        new(
+            "hsic-agg",
+            "whether events depend on their side or time, or one field on another",
+            Papers.UnifiedView,
+            FitHsic
+        )
         {
             IsPrivate = settings => settings.Text("form") == "private",
             Options =
@@ -36,7 +41,12 @@ internal static class IndependenceDetectors
                 WindowRows.Option,
             ],
         },
-        new("nfsic", "dependence in linear time, at locations that show where it lies", Papers.DistributionFeatures, FitNfsic)
+        new(
+            "nfsic",
+            "dependence in linear time, at locations that show where it lies",
+            Papers.DistributionFeatures,
+            FitNfsic
+        )
         {
             Options =
             [

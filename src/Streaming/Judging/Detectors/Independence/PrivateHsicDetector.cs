@@ -7,7 +7,8 @@ namespace Driftd.Streaming.Judging.Detectors.Independence;
 /// <summary>
 /// Publishes nothing but whether there is dependence. The pairs share the level and the privacy budget equally.
 /// </summary>
-internal sealed class PrivateHsicDetector(DependenceQuestions questions, DetectorSettings settings, int rows) : IDetector
+internal sealed class PrivateHsicDetector(DependenceQuestions questions, DetectorSettings settings, int rows)
+    : IDetector
 {
     public double Distance(Sample window, SeededRandom random) => 0;
 

@@ -73,16 +73,26 @@ internal sealed class ResidualsDetector : IDetector
             Bandwidths = _bandwidths,
             Multinomial = _settings.Text("bootstrap") == "multinomial",
         };
-        Detection[] tests = [.. Contrasts(now)
-            .Select(part => ResampleBudget.Spend(ResampleBudget.For(_settings), _settings.Alpha, count =>
-            new Detection(ConditionalMomentTest.Run(part.Inputs, part.Values, random, options with { Resamples = count }))))];
+        Detection[] tests =
+        [
+            .. Contrasts(now)
+                .Select(part =>
+                    ResampleBudget.Spend(ResampleBudget.For(_settings), _settings.Alpha, count => new Detection(
+                        ConditionalMomentTest.Run(part.Inputs, part.Values, random, options with { Resamples = count })
+                    ))
+                ),
+        ];
 
         // The window must be biased, and not in the way that the reference was.
         Detection found = tests.MaxBy(test => test.PValue)! with { Distance = distance };
         double level = Math.Max(_settings.Alpha, found.Resolution);
         return found.PValue <= level ? Explain(found, rows, now)
             : tests[0].PValue <= level
-            ? found with { Notes = ["the prediction is biased, but not clearly otherwise than in the reference"] } : found;
+                ? found with
+                {
+                    Notes = ["the prediction is biased, but not clearly otherwise than in the reference"],
+                }
+            : found;
     }
 
     private static int Find(Schema schema, string name, string setting)
@@ -107,7 +117,11 @@ internal sealed class ResidualsDetector : IDetector
         if (_reference is not null)
         {
             float[] contrasted = [.. now.Values, .. _reference.Values];
-            TensorPrimitives.Multiply(contrasted, SteinNull.Contrast(now.Values.Length, _reference.Values.Length), contrasted);
+            TensorPrimitives.Multiply(
+                contrasted,
+                SteinNull.Contrast(now.Values.Length, _reference.Values.Length),
+                contrasted
+            );
             yield return new Residuals(Matrix.Stack(now.Inputs, _reference.Inputs), contrasted);
         }
     }
@@ -134,9 +148,11 @@ internal sealed class ResidualsDetector : IDetector
     private Sample Complete(Sample sample, int most, SeededRandom random)
     {
         Sample complete = sample.Where(row => double.IsFinite(Residual(sample, row)));
-        return complete.Count >= WindowRows.Fewest ? WindowRows.AtMost(complete, most, random)
+        return complete.Count >= WindowRows.Fewest
+            ? WindowRows.AtMost(complete, most, random)
             : throw new CannotRunException(
-                $"needs at least {WindowRows.Fewest} rows with both a target and a prediction, and has {complete.Count}");
+                $"needs at least {WindowRows.Fewest} rows with both a target and a prediction, and has {complete.Count}"
+            );
     }
 
     private Residuals Of(Sample sample) => new(

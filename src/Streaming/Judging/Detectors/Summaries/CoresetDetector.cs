@@ -61,7 +61,9 @@ internal sealed class CoresetDetector : IDetector
     {
         CannotRunException.RequireRows(window, LeastRows);
         WeightedPoints points = window.Summary<CoresetSummary>().Coreset.ToPoints();
-        return Samples.Distance([_squaredNorm + points.Dot(points, _bandwidth) - (2 * _points.Dot(points, _bandwidth))]);
+        return Samples.Distance([
+            _squaredNorm + points.Dot(points, _bandwidth) - (2 * _points.Dot(points, _bandwidth)),
+        ]);
     }
 
     private static CompressThenTest.Side SideOf(Sample sample) =>

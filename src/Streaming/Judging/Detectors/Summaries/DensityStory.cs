@@ -35,9 +35,12 @@ internal sealed class DensityStory(WeightedPoints reference, WeightedPoints wind
         bool onlyNumbers = numbers.Length == rows.Schema.Fields.Count;
         numbers = [.. numbers.Where(number =>
             number.Peak.Size > LineNoise / Math.Sqrt(Math.Min(reference.Count, window.Count)))];
-        IEnumerable<string> strongest = numbers.Take(1).Where(number => !rows.Schema.Fields[number.Field].Redacted)
+        IEnumerable<string> strongest = numbers
+            .Take(1)
+            .Where(number => !rows.Schema.Fields[number.Field].Redacted)
             .Select(number =>
-            $"of the numbers, {rows.Schema.Fields[number.Field].Name} differs most: it is {Direction(number.Peak)} often near {Figures.Number(rows.Encoder.Decode(number.Field, number.Peak.At[0]), 3)}");
+                $"of the numbers, {rows.Schema.Fields[number.Field].Name} differs most: it is {Direction(number.Peak)} often near {Figures.Number(rows.Encoder.Decode(number.Field, number.Peak.At[0]), 3)}"
+            );
 
         // Where other kinds of field may carry the change, the numbers cannot be blamed for it.
         int[] blamed = !onlyNumbers ? []
@@ -80,11 +83,17 @@ internal sealed class DensityStory(WeightedPoints reference, WeightedPoints wind
     private IEnumerable<string> Outside(SeededRandom random)
     {
         var kernel = SmoothingKernel.Gaussian(_bandwidth);
-        var net = new DirectSum(SumProblem.Of(Selection.Net(reference, _bandwidth, NetDensity, NetKernel, random), kernel));
+        var net = new DirectSum(
+            SumProblem.Of(Selection.Net(reference, _bandwidth, NetDensity, NetKernel, random), kernel)
+        );
         double Share(WeightedPoints side) => net.NearestGaps(side.Points)
             .Zip(side.Weights, (gap, weight) => kernel.At(gap) < NetKernel ? weight : 0.0).Sum() / side.TotalWeight;
         (double before, double after) = (Share(reference), Share(window));
         return after > (2 * before) + NotableShare
-            ? [$"{Figures.Percent(after)} of events lie away from all dense parts of the reference, against {Figures.Percent(before)} of its own"] : [];
+            ?
+            [
+                $"{Figures.Percent(after)} of events lie away from all dense parts of the reference, against {Figures.Percent(before)} of its own",
+            ]
+            : [];
     }
 }

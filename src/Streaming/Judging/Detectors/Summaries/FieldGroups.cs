@@ -30,12 +30,24 @@ internal sealed record FieldGroups(int[] First, int[] Second)
 
         if (first.Length + second.Length == 0)
         {
-            second = [.. new[] { (Name: settings.Target, Setting: "target"), (Name: settings.Prediction, Setting: "prediction") }
-                .Where(field => field.Name is not null).Select(field => schema.Find(field.Name!, field.Setting)).Distinct()];
+            second =
+            [
+                .. new[]
+                {
+                    (Name: settings.Target, Setting: "target"),
+                    (Name: settings.Prediction, Setting: "prediction"),
+                }
+                    .Where(field => field.Name is not null)
+                    .Select(field => schema.Find(field.Name!, field.Setting))
+                    .Distinct(),
+            ];
             second = second.Length == 0 ? Split(rows) : second.Length == schema.Fields.Count ? second[..1] : second;
         }
 
-        var groups = new FieldGroups(first.Length > 0 ? first : Others(second), second.Length > 0 ? second : Others(first));
+        var groups = new FieldGroups(
+            first.Length > 0 ? first : Others(second),
+            second.Length > 0 ? second : Others(first)
+        );
         return groups.First.Length > 0 && groups.Second.Length > 0 ? groups
             : throw new CannotRunException("needs two groups with at least one field in each");
     }

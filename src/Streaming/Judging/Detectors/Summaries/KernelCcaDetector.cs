@@ -66,7 +66,8 @@ internal sealed class KernelCcaDetector : IDetector
         {
             Resolution = plan.Resolution,
         };
-        string note = $"a kernel correlation between ({FieldNames.Of(window.Schema, _groups.First, MostNamed)}) and ({FieldNames.Of(window.Schema, _groups.Second, MostNamed)}) went from {before:0.00} to {after:0.00}";
+        string note =
+            $"a kernel correlation between ({FieldNames.Of(window.Schema, _groups.First, MostNamed)}) and ({FieldNames.Of(window.Schema, _groups.Second, MostNamed)}) went from {before:0.00} to {after:0.00}";
         return found.Rejects(_settings.Alpha) ? found with { Notes = [note] } : found;
     }
 

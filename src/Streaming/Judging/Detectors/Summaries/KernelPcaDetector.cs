@@ -30,22 +30,27 @@ internal sealed class KernelPcaDetector : IDetector
         _residual = Residual(_reference);
     }
 
-    public static DetectorInfo Info { get; } = new(
-        "kpca",
-        "whether events leave the reference's kernel principal subspace, or turn it",
-        "Ghashami, Perry and Phillips, \"Streaming Kernel Principal Component Analysis\"",
-        (reference, settings, random) => new KernelPcaDetector(reference, settings, random))
-    {
-        PlanSummary = Plan,
-        Options =
-        [
-            new("components", "5", "the dimension of the subspace; the sketch has six rows for each") { Range = (1, 32) },
-            new("frequencies", "128", "the number of random frequencies") { Range = (16, 2048) },
-            SharedOptions.Bandwidth,
-            SharedOptions.Rows,
-            ResampleBudget.Option,
-        ],
-    };
+    public static DetectorInfo Info { get; } =
+        new(
+            "kpca",
+            "whether events leave the reference's kernel principal subspace, or turn it",
+            "Ghashami, Perry and Phillips, \"Streaming Kernel Principal Component Analysis\"",
+            (reference, settings, random) => new KernelPcaDetector(reference, settings, random)
+        )
+        {
+            PlanSummary = Plan,
+            Options =
+            [
+                new("components", "5", "the dimension of the subspace; the sketch has six rows for each")
+                {
+                    Range = (1, 32),
+                },
+                new("frequencies", "128", "the number of random frequencies") { Range = (16, 2048) },
+                SharedOptions.Bandwidth,
+                SharedOptions.Rows,
+                ResampleBudget.Option,
+            ],
+        };
 
     private int Rank => _settings.Integer("components");
 
@@ -82,12 +87,14 @@ internal sealed class KernelPcaDetector : IDetector
 
     private Matrix Draw(Sample sample, SeededRandom random) => _settings.DrawRows(sample, LeastRows, random);
 
-    private float[] Move(StreamingKernelPca now) => [.. now.Mean.Zip(_reference.Mean, (after, before) => after - before)];
+    private float[] Move(StreamingKernelPca now) =>
+        [.. now.Mean.Zip(_reference.Mean, (after, before) => after - before)];
 
     /// <summary>
     /// The mean squared distance of the events' features from the reference's subspace, laid through their own mean.
     /// </summary>
-    private double Residual(StreamingKernelPca events) => Math.Max(0, events.TotalVariance - events.VarianceAlong(_components));
+    private double Residual(StreamingKernelPca events) =>
+        Math.Max(0, events.TotalVariance - events.VarianceAlong(_components));
 
     private IEnumerable<string> Notes(StreamingKernelPca now)
     {
@@ -97,7 +104,8 @@ internal sealed class KernelPcaDetector : IDetector
             yield break;
         }
 
-        string Share(StreamingKernelPca events) => Figures.Percent(Residual(events) / Math.Max(1e-12, events.TotalVariance));
+        string Share(StreamingKernelPca events) =>
+            Figures.Percent(Residual(events) / Math.Max(1e-12, events.TotalVariance));
         double overlap = TensorPrimitives.SumOfSquares(
             MatrixProduct.MultiplyTransposed(own, _components).Values) / Math.Max(own.Rows, _components.Rows);
         yield return $"the reference's {_components.Rows} kernel components leave out {Share(now)} of the variance, against {Share(_reference)} of its own";

@@ -22,14 +22,19 @@ internal sealed class ClusterScanDetector : IDetector
         _points = PointsOf(_reference);
     }
 
-    public static DetectorInfo Info { get; } = new(
-        "cluster-scan",
-        "counts events in nested clusters, and finds a kind of event that has come or gone",
-        "Bonald, Charpentier, Galland and Hollocou, \"Hierarchical Graph Clustering using Node Pair Sampling\"",
-        (reference, settings, random) => new ClusterScanDetector(reference, settings, random))
-    {
-        Options = [new("cells", "256", "the smallest clusters, which are joined into larger ones") { Range = (2, 1024) }],
-    };
+    public static DetectorInfo Info { get; } =
+        new(
+            "cluster-scan",
+            "counts events in nested clusters, and finds a kind of event that has come or gone",
+            "Bonald, Charpentier, Galland and Hollocou, \"Hierarchical Graph Clustering using Node Pair Sampling\"",
+            (reference, settings, random) => new ClusterScanDetector(reference, settings, random)
+        )
+        {
+            Options =
+            [
+                new("cells", "256", "the smallest clusters, which are joined into larger ones") { Range = (2, 1024) },
+            ],
+        };
 
     public Detection Test(Sample window, SeededRandom random)
     {
@@ -38,15 +43,24 @@ internal sealed class ClusterScanDetector : IDetector
         var detection = new Detection(cluster.Test);
         (Sample source, int row) = cluster.Centre < _points.Rows ? (_reference, cluster.Centre)
             : (rows, cluster.Centre - _points.Rows);
-        return !detection.Rejects(_settings.Alpha) ? detection : detection with
-        {
-            Notes = [$"events of one kind went from {Figures.Percent(cluster.ShareOfX)} to {Figures.Percent(cluster.ShareOfY)} of all"],
+        return !detection.Rejects(_settings.Alpha)
+            ? detection
+            : detection with
+            {
+                Notes =
+                [
+                    $"events of one kind went from {Figures.Percent(cluster.ShareOfX)} to {Figures.Percent(cluster.ShareOfY)} of all",
+                ],
 
-            // The usual examples already show what has come, and come from the window, which cannot show what has gone.
-            Exhibits = cluster.ShareOfY < cluster.ShareOfX ? [new Exhibit("fewer events like this one", source, row)] : [],
-        };
+                // The usual examples already show what has come, and come from the window, which cannot show what has
+                // gone.
+                Exhibits =
+                    cluster.ShareOfY < cluster.ShareOfX ? [new Exhibit("fewer events like this one", source, row)] : [],
+            };
     }
 
     private Matrix PointsOf(Sample sample) =>
-        _projection is null ? sample.Require(LeastRows) : MatrixProduct.Multiply(sample.Require(LeastRows), _projection);
+        _projection is null
+            ? sample.Require(LeastRows)
+            : MatrixProduct.Multiply(sample.Require(LeastRows), _projection);
 }

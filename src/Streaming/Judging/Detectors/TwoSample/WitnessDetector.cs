@@ -80,5 +80,12 @@ internal sealed class WitnessDetector : IDetector
     }
 
     private WitnessResult Run(Sample window, ResamplingPlan plan, SeededRandom random) =>
-        WitnessTest.Run(_reference.Points, window.Require(Split.LeastRows), _models, _settings.LearningPlan(), plan, random);
+        WitnessTest.Run(
+            _reference.Points,
+            window.Require(Split.LeastRows),
+            _models,
+            _settings.LearningPlan(),
+            plan,
+            random
+        );
 }

@@ -18,7 +18,9 @@ internal static class WitnessEvidence
     // A field is named if it matters at least this much, beside the one that matters most.
     private const double LeastShare = 0.25;
 
-    /// <summary>The window's rows with the highest values, highest first, and the reference's row with the lowest.</summary>
+    /// <summary>
+    /// The window's rows with the highest values, highest first, and the reference's row with the lowest.
+    /// </summary>
     public static Exhibit[] Exhibits(Witness witness, Sample reference, Sample window, SeededRandom random)
     {
         IEnumerable<int> Ascending(Sample sample)
@@ -32,7 +34,9 @@ internal static class WitnessEvidence
             new Exhibit(Fewer, reference, Ascending(reference).First())];
     }
 
-    /// <summary>Ranks the fields by how much of the witness's gap is lost when each is shuffled across both sides.</summary>
+    /// <summary>
+    /// Ranks the fields by how much of the witness's gap is lost when each is shuffled across both sides.
+    /// </summary>
     public static int[] Fields(Witness witness, Sample reference, Sample window, SeededRandom random)
     {
         IReadOnlyList<FieldEncoding> fields = window.Encoder.Fields;

@@ -42,13 +42,18 @@ internal static class KafkaClients
         return Build(builder.Build);
     }
 
-    /// <summary>Refuses a name or a value that librdkafka does not know. It makes no client, so it connects to nothing.</summary>
+    /// <summary>
+    /// Refuses a name or a value that librdkafka does not know. It makes no client, so it connects to nothing.
+    /// </summary>
     public static void Check(IReadOnlyDictionary<string, string> properties)
     {
         // Properties are set in order before a client is made, so one that fails at the end proves the others.
         const string Last = "driftd.end.of.properties";
         KeyValuePair<string, string>[] config =
-            [.. Native(properties).Where(one => !one.Key.StartsWith("dotnet.", StringComparison.Ordinal)), new(Last, "")];
+        [
+            .. Native(properties).Where(one => !one.Key.StartsWith("dotnet.", StringComparison.Ordinal)),
+            new(Last, ""),
+        ];
         _ = OAuthTokens.From(properties);
         try
         {
@@ -63,7 +68,8 @@ internal static class KafkaClients
         }
     }
 
-    private static bool IsRefusal(Exception error) => error is ArgumentException or InvalidOperationException or KafkaException;
+    private static bool IsRefusal(Exception error) =>
+        error is ArgumentException or InvalidOperationException or KafkaException;
 
     private static IEnumerable<KeyValuePair<string, string>> Native(IReadOnlyDictionary<string, string> properties) =>
         properties.Where(one => one.Key is not (OAuthTokens.Command or OAuthTokens.File)
@@ -71,8 +77,11 @@ internal static class KafkaClients
 
     private static Dictionary<string, string> Configure(KafkaSettings settings, ClientConfig defaults)
     {
-        var config =
-            new Dictionary<string, string>(defaults) { ["bootstrap.servers"] = settings.Brokers, ["client.id"] = "driftd" };
+        var config = new Dictionary<string, string>(defaults)
+        {
+            ["bootstrap.servers"] = settings.Brokers,
+            ["client.id"] = "driftd",
+        };
         foreach ((string key, string value) in Native(settings.Properties))
         {
             config[key] = value;
@@ -84,7 +93,10 @@ internal static class KafkaClients
     private static void Pass(LogMessage line, Action<string> log)
     {
         // A failure also comes as an error, which we explain. And producers share their properties with the consumer.
-        if (line.Facility != "FAIL" && !(line.Facility == "CONFWARN" && line.Message.Contains("will be ignored by this")))
+        if (
+            line.Facility != "FAIL"
+            && !(line.Facility == "CONFWARN" && line.Message.Contains("will be ignored by this"))
+        )
         {
             log($"librdkafka: {line.Facility}: {line.Message}");
         }

@@ -15,5 +15,6 @@ internal sealed record KafkaSettings(string Brokers, string Topic)
     /// <summary>librdkafka properties, which override ours; also those of the registry and of tokens.</summary>
     public IReadOnlyDictionary<string, string> Properties { get; init; } = new Dictionary<string, string>();
 
-    public bool StartsAtEnd => StartAtEnd || Properties.GetValueOrDefault("auto.offset.reset") is "latest" or "largest" or "end";
+    public bool StartsAtEnd =>
+        StartAtEnd || Properties.GetValueOrDefault("auto.offset.reset") is "latest" or "largest" or "end";
 }

@@ -10,7 +10,9 @@ using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 
-/// <summary>OAUTHBEARER tokens from a command or a file. librdkafka asks again after four fifths of a token's life.</summary>
+/// <summary>
+/// OAUTHBEARER tokens from a command or a file. librdkafka asks again after four fifths of a token's life.
+/// </summary>
 internal sealed class OAuthTokens(Func<string> read, Dictionary<string, string> extensions)
 {
     public const string Command = "sasl.oauthbearer.token.command";
@@ -22,9 +24,13 @@ internal sealed class OAuthTokens(Func<string> read, Dictionary<string, string> 
     /// <summary>Null if the properties name neither a command nor a file.</summary>
     public static OAuthTokens? From(IReadOnlyDictionary<string, string> properties)
     {
-        Dictionary<string, string> extensions = properties.GetValueOrDefault("sasl.oauthbearer.extensions", "")
-            .Split(',', StringSplitOptions.TrimEntries).Select(pair => pair.Split('=', 2)).Where(pair => pair.Length == 2)
-            .DistinctBy(pair => pair[0]).ToDictionary(pair => pair[0], pair => pair[1]);
+        Dictionary<string, string> extensions = properties
+            .GetValueOrDefault("sasl.oauthbearer.extensions", "")
+            .Split(',', StringSplitOptions.TrimEntries)
+            .Select(pair => pair.Split('=', 2))
+            .Where(pair => pair.Length == 2)
+            .DistinctBy(pair => pair[0])
+            .ToDictionary(pair => pair[0], pair => pair[1]);
         return (properties.GetValueOrDefault(Command), properties.GetValueOrDefault(File)) switch
         {
             (null, null) => null,
@@ -55,14 +61,23 @@ internal sealed class OAuthTokens(Func<string> read, Dictionary<string, string> 
             (string token, DateTimeOffset expiry) = Parse(read(), DateTimeOffset.UtcNow);
             client.OAuthBearerSetToken(token, expiry.ToUnixTimeMilliseconds(), "driftd", extensions);
         }
-        catch (Exception error) when (error
-            is DriftdException or IOException or UnauthorizedAccessException or Win32Exception or KafkaException or ArgumentException)
+        catch (Exception error)
+            when (error
+                    is DriftdException
+                        or IOException
+                        or UnauthorizedAccessException
+                        or Win32Exception
+                        or KafkaException
+                        or ArgumentException
+            )
         {
             client.OAuthBearerSetTokenFailure(error.Message);
         }
     }
 
-    /// <summary>A JWT states its expiry. Amazon MSK's token is a signed URL, which states its date and its life.</summary>
+    /// <summary>
+    /// A JWT states its expiry. Amazon MSK's token is a signed URL, which states its date and its life.
+    /// </summary>
     private static DateTimeOffset? OwnExpiry(string token)
     {
         if (token.Split('.') is [_, string claims, _])
@@ -103,11 +118,14 @@ internal sealed class OAuthTokens(Func<string> read, Dictionary<string, string> 
 
     private static string Run(string command)
     {
-        ProcessStartInfo start = OperatingSystem.IsWindows() ? new("cmd.exe", $"/c {command}") : new("/bin/sh", ["-c", command]);
+        ProcessStartInfo start = OperatingSystem.IsWindows()
+            ? new("cmd.exe", $"/c {command}")
+            : new("/bin/sh", ["-c", command]);
         start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
         using Process process = Process.Start(start)!;
         process.StandardInput.Close();
-        Task<string> output = process.StandardOutput.ReadToEndAsync(), complaint = process.StandardError.ReadToEndAsync();
+        Task<string> output = process.StandardOutput.ReadToEndAsync(),
+            complaint = process.StandardError.ReadToEndAsync();
         if (!Task.WaitAll([output, complaint, process.WaitForExitAsync()], CommandPatience))
         {
             process.Kill(entireProcessTree: true);

@@ -7,7 +7,9 @@ namespace Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 /// <param name="Ends">The offset after the last message, for each partition that has a leader.</param>
 internal sealed record TopicState(int Partitions, IReadOnlyDictionary<int, long> Ends);
 
-/// <summary>Questions to the brokers, over a consumer's connections. A failure is a <see cref="KafkaException"/>.</summary>
+/// <summary>
+/// Questions to the brokers, over a consumer's connections. A failure is a <see cref="KafkaException"/>.
+/// </summary>
 /// <param name="manyTopics">Whether one answer about all topics is to serve for each of them.</param>
 internal sealed class TopicAdmin(Handle consumer, bool manyTopics) : IDisposable
 {
@@ -22,16 +24,27 @@ internal sealed class TopicAdmin(Handle consumer, bool manyTopics) : IDisposable
     /// <summary>Every topic that we may know of.</summary>
     public async Task<string[]> NamesAsync() => [.. (await MetadataAsync("")).Topics.Select(topic => topic.Topic)];
 
-    /// <summary>The ids of the cluster and of a topic. Both are null where no controller answers, or none is given.</summary>
+    /// <summary>
+    /// The ids of the cluster and of a topic. Both are null where no controller answers, or none is given.
+    /// </summary>
     public async Task<(string? Cluster, string? Topic)> IdentifyAsync(string topic)
     {
         try
         {
             Task<DescribeClusterResult> asked = _admin.DescribeClusterAsync(new() { RequestTimeout = Patience });
-            Uuid? id = (await _admin.DescribeTopicsAsync(TopicCollection.OfTopicNames([topic]), new() { RequestTimeout = Patience }))
-                .TopicDescriptions[0].TopicId;
+            Uuid? id = (
+                await _admin.DescribeTopicsAsync(
+                    TopicCollection.OfTopicNames([topic]),
+                    new() { RequestTimeout = Patience }
+                )
+            )
+                .TopicDescriptions[0]
+                .TopicId;
             string? cluster = (await asked).ClusterId;
-            return (cluster, id is null || (id.MostSignificantBits | id.LeastSignificantBits) == 0 ? null : id.ToString());
+            return (
+                cluster,
+                id is null || (id.MostSignificantBits | id.LeastSignificantBits) == 0 ? null : id.ToString()
+            );
         }
         catch (KafkaException)
         {
@@ -48,15 +61,27 @@ internal sealed class TopicAdmin(Handle consumer, bool manyTopics) : IDisposable
         return new TopicState(described.Partitions.Count, await OffsetsAsync(topic, led, OffsetSpec.Latest()));
     }
 
-    /// <summary>Leaves out the partitions that did not answer. For a time, -1 means that nothing came after it.</summary>
+    /// <summary>
+    /// Leaves out the partitions that did not answer. For a time, -1 means that nothing came after it.
+    /// </summary>
     public async Task<Dictionary<int, long>> OffsetsAsync(string topic, IEnumerable<int> partitions, OffsetSpec which)
     {
         TopicPartitionOffsetSpec[] asked =
-            [.. partitions.Select(partition => new TopicPartitionOffsetSpec { TopicPartition = new(topic, partition), OffsetSpec = which })];
+        [
+            .. partitions.Select(partition => new TopicPartitionOffsetSpec
+            {
+                TopicPartition = new(topic, partition),
+                OffsetSpec = which,
+            }),
+        ];
         List<ListOffsetsResultInfo> answers;
         try
         {
-            var options = new ListOffsetsOptions { RequestTimeout = Patience, IsolationLevel = IsolationLevel.ReadUncommitted };
+            var options = new ListOffsetsOptions
+            {
+                RequestTimeout = Patience,
+                IsolationLevel = IsolationLevel.ReadUncommitted,
+            };
             answers = asked.Length == 0 ? [] : (await _admin.ListOffsetsAsync(asked, options)).ResultInfos;
         }
         catch (ListOffsetsException error)
@@ -78,8 +103,8 @@ internal sealed class TopicAdmin(Handle consumer, bool manyTopics) : IDisposable
             group, [.. partitions.Select(partition => new TopicPartition(topic, partition))]);
         try
         {
-            return (await _admin.ListConsumerGroupOffsetsAsync([asked], new() { RequestTimeout = Patience }))[0].Partitions
-                .Where(answer => answer.Offset.Value >= 0)
+            return (await _admin.ListConsumerGroupOffsetsAsync([asked], new() { RequestTimeout = Patience }))[0]
+                .Partitions.Where(answer => answer.Offset.Value >= 0)
                 .ToDictionary(answer => answer.Partition.Value, answer => answer.Offset.Value);
         }
         catch (ListConsumerGroupOffsetsException error)
@@ -94,9 +119,10 @@ internal sealed class TopicAdmin(Handle consumer, bool manyTopics) : IDisposable
     {
         try
         {
-            List<DescribeConfigsResult> configs =
-                await _admin.DescribeConfigsAsync(
-                    [new ConfigResource { Type = ResourceType.Topic, Name = topic }], new() { RequestTimeout = Patience });
+            List<DescribeConfigsResult> configs = await _admin.DescribeConfigsAsync(
+                [new ConfigResource { Type = ResourceType.Topic, Name = topic }],
+                new() { RequestTimeout = Patience }
+            );
             string? policy = configs[0].Entries.GetValueOrDefault("cleanup.policy")?.Value;
             return policy?.Contains("compact", StringComparison.Ordinal) == true;
         }
@@ -126,7 +152,10 @@ internal sealed class TopicAdmin(Handle consumer, bool manyTopics) : IDisposable
         {
             ObjectDisposedException.ThrowIf(_closing, this);
             (Task<Metadata>? answer, long asked) = _metadata.GetValueOrDefault(topic);
-            if (answer is null || (answer.IsCompleted && (!manyTopics || Environment.TickCount64 - asked > SharedMilliseconds)))
+            if (
+                answer is null
+                || (answer.IsCompleted && (!manyTopics || Environment.TickCount64 - asked > SharedMilliseconds))
+            )
             {
                 answer = Task.Factory.StartNew(
                     () => AskMetadata(topic), default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
@@ -140,7 +169,8 @@ internal sealed class TopicAdmin(Handle consumer, bool manyTopics) : IDisposable
     // The call cannot be cancelled, so a short one comes first, after which a stop need not wait.
     private Metadata AskMetadata(string topic)
     {
-        Metadata Ask(TimeSpan patience) => topic.Length == 0 ? _admin.GetMetadata(patience) : _admin.GetMetadata(topic, patience);
+        Metadata Ask(TimeSpan patience) =>
+            topic.Length == 0 ? _admin.GetMetadata(patience) : _admin.GetMetadata(topic, patience);
         try
         {
             return Ask(Patience / 5);

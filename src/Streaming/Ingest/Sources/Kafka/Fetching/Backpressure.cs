@@ -22,12 +22,19 @@ internal sealed class Backpressure(IConsumer<bool, bool> consumer)
 
     private long Share => Math.Clamp(Budget / Math.Max(1, _loaded.Count), LeastShare, MostShare);
 
-    /// <summary>Follows each chunk. Pausing throws away what was prefetched, so a wait for room is tried first.</summary>
+    /// <summary>
+    /// Follows each chunk. Pausing throws away what was prefetched, so a wait for room is tried first.
+    /// </summary>
     /// <param name="mayWait">Whether a wait would hold up nobody else.</param>
-    /// <param name="goesOn">Whether more of the same fetch may follow, which the broker would have to send again.</param>
+    /// <param name="goesOn">
+    /// Whether more of the same fetch may follow, which the broker would have to send again.
+    /// </param>
     public void Limit(PartitionBuffer buffer, Func<bool> mayWait, bool goesOn)
     {
-        if (buffer.Bytes <= LeastShare + (goesOn ? Fetch : 0) || buffer.Owner.Buffers.GetValueOrDefault(buffer.Partition) != buffer)
+        if (
+            buffer.Bytes <= LeastShare + (goesOn ? Fetch : 0)
+            || buffer.Owner.Buffers.GetValueOrDefault(buffer.Partition) != buffer
+        )
         {
             return;
         }

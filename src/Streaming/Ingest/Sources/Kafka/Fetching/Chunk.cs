@@ -4,7 +4,9 @@ using System.Runtime.InteropServices;
 
 namespace Driftd.Streaming.Ingest.Sources.Kafka.Fetching;
 
-/// <summary>Consecutive messages of one partition in a pooled array: for each a head, its value and its envelope.</summary>
+/// <summary>
+/// Consecutive messages of one partition in a pooled array: for each a head, its value and its envelope.
+/// </summary>
 /// <param name="End">The offset to read on from. A chunk with no message only moves that.</param>
 internal sealed record Chunk(byte[] Bytes, int Length, long End)
 {

@@ -45,7 +45,8 @@ internal sealed class Fetcher : IDisposable
             FetchWaitMaxMs = 100,
 
             // Under the newer protocol this is the broker's to set.
-            SessionTimeoutMs = settings.Properties.GetValueOrDefault("group.protocol") == "consumer" ? null : SessionMilliseconds,
+            SessionTimeoutMs =
+                settings.Properties.GetValueOrDefault("group.protocol") == "consumer" ? null : SessionMilliseconds,
         };
         _consumer = settings.Consumer<bool, bool>(
             defaults,
@@ -120,7 +121,9 @@ internal sealed class Fetcher : IDisposable
         }
     });
 
-    /// <summary>Marks offsets for the next commit. Those of a partition that has moved are its new owner's business.</summary>
+    /// <summary>
+    /// Marks offsets for the next commit. Those of a partition that has moved are its new owner's business.
+    /// </summary>
     public void Store(Subscription topic, IReadOnlyDictionary<int, long> offsets) => _commands.Enqueue(() =>
     {
         foreach ((int partition, long offset) in offsets.Where(safe => topic.Buffers.ContainsKey(safe.Key)))
@@ -191,7 +194,11 @@ internal sealed class Fetcher : IDisposable
         (PartitionBuffer? filled, bool goesOn) = (null, false);
         while (filled is null)
         {
-            ConsumeResult<bool, bool>? result = Poll(_filling is not null ? 0 : _backpressure.HasPaused ? 1 : PollMilliseconds);
+            ConsumeResult<bool, bool>? result = Poll(
+                _filling is not null ? 0
+                : _backpressure.HasPaused ? 1
+                : PollMilliseconds
+            );
             if (result is null)
             {
                 filled = Flush();
@@ -228,7 +235,9 @@ internal sealed class Fetcher : IDisposable
         catch (ConsumeException error) when (!error.Error.IsFatal)
         {
             PartitionBuffer? buffer = BufferOf(error.ConsumerRecord.Topic, error.ConsumerRecord.Partition);
-            string problem = error.Error.Code is ErrorCode.TopicAuthorizationFailed or ErrorCode.GroupAuthorizationFailed
+            string problem = error.Error.Code
+                is ErrorCode.TopicAuthorizationFailed
+                    or ErrorCode.GroupAuthorizationFailed
                 ? KafkaTrouble.Explain(error.Error, buffer?.Owner.Settings ?? _settings)
                 : error.Error.Reason;
             (buffer is null ? _log : buffer.Owner.Warn)($"kafka: {problem}");
@@ -274,8 +283,10 @@ internal sealed class Fetcher : IDisposable
         else if (offset < buffer.Fetched)
         {
             buffer.Truncate();
-            buffer.Owner.Warn($"{buffer.Owner.Topic} partition {buffer.Partition} no longer reaches offset {buffer.Fetched}, "
-                + $"so it was cut short or made again; reading goes on from {offset}");
+            buffer.Owner.Warn(
+                $"{buffer.Owner.Topic} partition {buffer.Partition} no longer reaches offset {buffer.Fetched}, "
+                    + $"so it was cut short or made again; reading goes on from {offset}"
+            );
         }
         else if (Math.Min(offset, Watermarks(buffer).Low) is var oldest && oldest > buffer.Fetched)
         {
@@ -290,11 +301,16 @@ internal sealed class Fetcher : IDisposable
             return null;
         }
 
-        // The client knows of messages before it hands them over, and the source must not take their partitions for idle.
+        // The client knows of messages before it hands them over, and the source must not take their partitions for
+        // idle.
         if (Environment.TickCount64 - _endsHeard >= EndsMilliseconds)
         {
             _endsHeard = Environment.TickCount64;
-            foreach (PartitionBuffer other in _topics.Values.SelectMany(topic => topic.Buffers.Values).Where(other => other.EndIsKnown))
+            foreach (
+                PartitionBuffer other in _topics
+                    .Values.SelectMany(topic => topic.Buffers.Values)
+                    .Where(other => other.EndIsKnown)
+            )
             {
                 other.HearEnd(Watermarks(other).High);
             }

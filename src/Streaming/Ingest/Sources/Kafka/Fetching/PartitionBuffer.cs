@@ -31,10 +31,14 @@ internal sealed class PartitionBuffer(Subscription owner, int partition, long st
     /// <summary>Whether the brokers have been out of reach since then.</summary>
     public bool EndIsKnown => End != Unknown && !_inDoubt;
 
-    /// <summary>Where the broker last had nothing more to give. Short of <see cref="End"/>, a transaction is open there.</summary>
+    /// <summary>
+    /// Where the broker last had nothing more to give. Short of <see cref="End"/>, a transaction is open there.
+    /// </summary>
     public long Exhausted { get; set; } = Unknown;
 
-    /// <summary>Whether the source needs more messages before it can pass on those that it has, however large they are.</summary>
+    /// <summary>
+    /// Whether the source needs more messages before it can pass on those that it has, however large they are.
+    /// </summary>
     public bool IsShort { get; set; }
 
     /// <summary>Why the last fetch failed.</summary>

@@ -11,7 +11,8 @@ internal sealed class SharedFetcher(KafkaSettings settings, bool manyTopics, Act
     {
         lock (_holders)
         {
-            Fetcher fetcher = _holders.Keys.FirstOrDefault(one => one.Failure is null) ?? new Fetcher(settings, manyTopics, log);
+            Fetcher fetcher = _holders.Keys.FirstOrDefault(one => one.Failure is null)
+                ?? new Fetcher(settings, manyTopics, log);
             _holders[fetcher] = _holders.GetValueOrDefault(fetcher) + 1;
             return fetcher;
         }

@@ -27,7 +27,9 @@ internal sealed class Subscription(KafkaSettings settings, Action<string> warn, 
     public void Lose(int partition, long from, long to)
     {
         lost(to - from);
-        warn($"lost {to - from} offsets of {Topic} partition {partition}, from {from}: they were deleted before they were read, "
-            + "and reading goes on from the oldest that is left; if this recurs, raise the topic's retention");
+        warn(
+            $"lost {to - from} offsets of {Topic} partition {partition}, from {from}: they were deleted before they were read, "
+                + "and reading goes on from the oldest that is left; if this recurs, raise the topic's retention"
+        );
     }
 }
