@@ -19,7 +19,7 @@ public sealed class ClusterTests() : TopicTests(mock: true)
             ["shop.own", "shop.alerts", "shop.dead", "shop.test", "shop.counts-changelog", "other"],
             topic => Send(topic, 1, apart: 1));
         Broker.Produce("shop.xml", ["<sale/>"]);
-        await Broker.CreateAsync(1, "shop.empty");
+        await Broker.CreateAsync(4, "shop.empty");
         string output = $"brokers: '{Broker.Address}', topic";
         string config = $$"""
             state: state

@@ -42,7 +42,7 @@ public sealed class TopicCommandTests : TopicTests, IAsyncLifetime
             $"monitors: [{Monitor(timed, "time: at, window: 1h, reference: { learn: 1d }, detectors: [fast-mmd]", $"group: {timed}")}]"
         );
         static IEnumerable<string> Outline(Command run) =>
-            run.Lines.Select(line => $"{line["window_start"]} {line["events"]} {line["score"]} {line["state"]}");
+            run.Lines.Select(line => $"{line["window_start"]} {line["events"]} {line["state"]}");
 
         Command topic = await Command.RunAsync(
             "replay",
@@ -61,6 +61,11 @@ public sealed class TopicCommandTests : TopicTests, IAsyncLifetime
 
         Assert.Equal((1, 24), (topic.Code, topic.Lines.Length));
         Assert.Equal(Outline(file), Outline(topic));
+
+        // Sums of floats depend on where the batches end.
+        Assert.All(file.Lines.Zip(topic.Lines), same =>
+            Assert.Equal((double)same.First["score"], (double)same.Second["score"], 0.001)
+        );
         foreach (string group in (string[])[timed, "driftd-reader"])
         {
             using IConsumer<Ignore, string> reader = Broker.Reader(timed, group);
