@@ -87,7 +87,7 @@ public class PagingTests
     public async Task A_rare_text_that_comes_twice_by_chance_is_no_newcomer()
     {
         MonitorRun run = await MonitorRun.OfAsync(Hourly.Settings(), Hourly.Events(40, (hour, random) =>
-            new { query = hour >= 30 && random.Next(20) == 0 ? "word 7" : $"word {random.Next(100_000)}" }, _ => 24));
+            new { query = hour >= 30 && random.Next(20) == 0 ? "word 77777" : $"word {random.Next(100_000)}" }, _ => 24));
 
         Assert.Empty(run.Pages.Select(page => page.Summary));
     }

@@ -228,6 +228,22 @@ internal sealed class KnownValues
         );
     }
 
+    /// <summary>
+    /// Among many rare texts some come twice by chance, and none is common enough to have been remembered. One of a
+    /// length that the others do not have is not one of those.
+    /// </summary>
+    private static bool MayBeChance(FieldProfile now, in FrequentItems.Item item)
+    {
+        if (item.Count >= Math.Min(4, now.Texts) || now.MainKind != ValueKind.Text || now.Distinct <= now.Count / 3.0)
+        {
+            return false;
+        }
+
+        double share = (double)item.Count / now.Texts, gap = (item.LabelLength - now.MeanLength) / (1 - share);
+        double othersVariance = (now.LengthVariance / (1 - share)) - (share * gap * gap);
+        return gap * gap <= (9 * othersVariance) + 1e-6;
+    }
+
     private bool IsOnTrial(long key)
     {
         foreach (Stranger stranger in _strangers)
@@ -249,13 +265,13 @@ internal sealed class KnownValues
 
         // A new build is rare in its first windows, and is still the new one when it takes off.
         double largest = terms.Index - _state.LargestAt <= SignModel.LeastHistory ? _state.NextLargest : _state.Largest;
-
-        // Among many rare texts some come twice by chance, and none is common enough to have been remembered.
-        int least = now.MainKind == ValueKind.Text && now.Distinct > now.Count / 3.0 ? 4 : 2;
         foreach (ref readonly FrequentItems.Item item in field.Book[Sign.Count] is null ? [] : now.Values.All)
         {
             (long key, double share) = (item.Key, (double)item.Count / now.Count);
-            if (item.Count < least || share < LeastNoted || share < Leap * _peaks.GetValueOrDefault(key))
+            if (item.Count < 2
+                || share < LeastNoted
+                || share < Leap * _peaks.GetValueOrDefault(key)
+                || MayBeChance(now, item))
             {
                 continue;
             }
