@@ -95,6 +95,10 @@ public class OutageTests(ITestOutputHelper output) : FaultTests(output, usualFau
             await rig.Stream.FeedAsync(fault / (Faults + 1.0), UpTo(1));
             await rig.ReadsAsync(daemon);
             cluster.Stop();
+            await Eventually.TrueAsync(
+                () => (rig.Logs + daemon.Output).Contains("brokers are down"),
+                "the daemon says that the brokers are down"
+            );
             if (fault % 2 == 0)
             {
                 rig.Kill(daemon);
@@ -108,7 +112,6 @@ public class OutageTests(ITestOutputHelper output) : FaultTests(output, usualFau
         await rig.Stream.FeedAsync(1);
         Outcome outcome = await rig.OutcomeAsync(daemon);
         await rig.AssertUnharmedAsync(outcome);
-        Assert.Contains("brokers are down", rig.Logs + daemon.Output);
         Report(outcome, $"{Faults / 2} of the outages with a kill");
     }
 }
