@@ -1,3 +1,4 @@
+using Driftd.Core.Numerics;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Incidents;
 using Driftd.Streaming.Judging.Breaks;
@@ -88,6 +89,34 @@ public class PagingTests
     {
         MonitorRun run = await MonitorRun.OfAsync(Hourly.Settings(), Hourly.Events(40, (hour, random) =>
             new { query = hour >= 30 && random.Next(20) == 0 ? "word 77777" : $"word {random.Next(100_000)}" }, _ => 24));
+
+        Assert.Empty(run.Pages.Select(page => page.Summary));
+    }
+
+    [Fact]
+    public async Task A_device_that_the_highest_tenth_reaches_while_others_send_less_does_not_stand_out()
+    {
+        MonitorRun run = await Hourly.RunAsync(76, (hour, random) =>
+        {
+            int device = random.Next(20);
+            device = hour >= 70 && device >= 18 && random.Next(2) == 0 ? random.Next(18) : device;
+            return new { device = $"d{device}", north = 0.37 * device };
+        }, _ => 1000);
+
+        Assert.Empty(run.Pages.Select(page => page.Summary));
+    }
+
+    [Fact]
+    public async Task A_rare_text_that_comes_twice_in_two_windows_running_is_no_newcomer()
+    {
+        static bool Twice(double hour) => hour is >= 60 and < 62 && (int)(24 * hour) % 12 == 0;
+        static string Word(SeededRandom random) =>
+            string.Concat(Enumerable.Range(0, 5).Select(_ => (char)('a' + random.Next(26))));
+        static string Words(SeededRandom random) =>
+            string.Join(' ', Enumerable.Range(0, 1 + random.Next(4)).Select(_ => Word(random)));
+
+        MonitorRun run = await Hourly.RunAsync(66, (hour, random) =>
+            new { query = Twice(hour) ? "explain" : Words(random) }, _ => 24);
 
         Assert.Empty(run.Pages.Select(page => page.Summary));
     }
