@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Driftd.Core.Numerics;
 
 namespace Driftd.Core.Features;
@@ -12,8 +13,12 @@ public sealed class FourierFeatures : IFeatureMap
     // Sums over this many rows are exact enough in float; longer ones are carried in double.
     private const int BlockRows = 96;
 
+    // Points with one-hot categories are mostly zeros. Under this share of other values, skipping them pays.
+    private const double MostSparse = 0.6;
+
     private readonly PackedMatrix _halfTurns;
     private readonly float _norm;
+    private SparseProjection? _sparse;
 
     /// <summary>Uses the given frequencies: a row for each dimension, and a column for each frequency.</summary>
     public FourierFeatures(Matrix frequencies)
@@ -67,7 +72,11 @@ public sealed class FourierFeatures : IFeatureMap
         for (int start = 0; start < points.Length; start += BlockRows * Dimensions)
         {
             ReadOnlySpan<float> block = points.Slice(start, Math.Min(BlockRows * Dimensions, points.Length - start));
-            if (LaneMath.Wide)
+            if (block.Length - MemoryMarshal.Cast<float, int>(block).Count(0) < MostSparse * block.Length)
+            {
+                (_sparse ??= new SparseProjection(_halfTurns)).AddFeatures(sums, block, _norm);
+            }
+            else if (LaneMath.Wide)
             {
                 AddBlock<Lanes512>(sums, block);
             }

@@ -17,8 +17,7 @@ internal sealed class PackedMatrix
         _values = new float[(Panels * Rows * PanelWidth) + CacheLineFloats];
 
         // Large arrays never move, so they stay aligned; a small one that moves merely loads more slowly.
-        nint address = Unsafe.ByteOffset(ref Unsafe.NullRef<float>(), ref MemoryMarshal.GetArrayDataReference(_values));
-        _origin = (int)(-address / sizeof(float)) & (CacheLineFloats - 1);
+        _origin = AlignedStart(_values);
         for (int row = 0; row < Rows; row++)
         {
             for (int panel = 0; panel < Panels; panel++)
@@ -36,6 +35,13 @@ internal sealed class PackedMatrix
     public int Columns { get; }
 
     public int Panels => (Columns + PanelWidth - 1) / PanelWidth;
+
+    /// <summary>The first element of an array that begins a cache line.</summary>
+    public static int AlignedStart(float[] values)
+    {
+        nint address = Unsafe.ByteOffset(ref Unsafe.NullRef<float>(), ref MemoryMarshal.GetArrayDataReference(values));
+        return (int)(-address / sizeof(float)) & (CacheLineFloats - 1);
+    }
 
     /// <summary>Consecutive rows of one panel, each <see cref="PanelWidth"/> long and padded with zeros.</summary>
     public Span<float> Panel(int panel, int firstRow, int rows) =>

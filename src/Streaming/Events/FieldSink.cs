@@ -22,10 +22,29 @@ internal abstract class FieldSink
 
     public abstract void Number(int field, double value, ReadOnlySpan<byte> text);
 
+    /// <summary>Numbers of fields that do not want their text. NaN stands for null.</summary>
+    public virtual void Numbers(ReadOnlySpan<int> fields, ReadOnlySpan<double> values)
+    {
+        for (int i = 0; i < fields.Length; i++)
+        {
+            if (double.IsNaN(values[i]))
+            {
+                Null(fields[i]);
+            }
+            else
+            {
+                Number(fields[i], values[i], default);
+            }
+        }
+    }
+
     public abstract void Boolean(int field, bool value);
 
     /// <summary>A value that its format marks as text.</summary>
     public abstract void Text(int field, ReadOnlySpan<byte> text);
+
+    /// <summary>The same, from one who has the text's XXH3 hash already.</summary>
+    public virtual void Text(int field, ReadOnlySpan<byte> text, ulong hash) => Text(field, text);
 
     /// <summary>A value of a format that has no types, such as CSV.</summary>
     public abstract void Cell(int field, ReadOnlySpan<byte> text);

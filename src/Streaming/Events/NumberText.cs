@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.Buffers.Text;
 using System.Numerics;
 using System.Runtime.CompilerServices;
@@ -35,8 +36,7 @@ internal static class NumberText
 
     /// <summary>
     /// Reads the JSON number that the text starts with; returns its length, or 0. Plain decimals take a short cut that
-    /// is
-    /// exact up to 15 digits and within two units of the last place beyond.
+    /// is exact up to 15 digits and within two units of the last place beyond.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int ReadJson(ReadOnlySpan<byte> text, out double value) =>
@@ -124,6 +124,19 @@ internal static class NumberText
     {
         int start = text.Length > 0 && text[0] == '-' ? 1 : 0, at = start, decimals = 0;
         ulong mantissa = 0;
+
+        // Ids and times in nanoseconds are long, and are read eight digits at once.
+        for (; at + sizeof(ulong) <= text.Length; at += sizeof(ulong))
+        {
+            ulong digits = BinaryPrimitives.ReadUInt64LittleEndian(text[at..]) ^ 0x3030303030303030;
+            if (((digits | (digits + 0x7676767676767676)) & 0x8080808080808080) != 0)
+            {
+                break;
+            }
+
+            mantissa = (mantissa * 100_000_000) + EightDigits(digits);
+        }
+
         for (; at < text.Length && (uint)(text[at] - '0') is <= 9 and var digit; at++)
         {
             mantissa = (mantissa * 10) + digit;

@@ -1,4 +1,6 @@
+using System.Buffers.Binary;
 using System.Globalization;
+using System.Runtime.InteropServices;
 
 namespace Driftd.Streaming.Events;
 
@@ -189,17 +191,13 @@ internal static class TimeText
     /// </summary>
     private static bool NamesMonth(ReadOnlySpan<byte> text)
     {
-        Span<byte> start = stackalloc byte[3];
-        for (int at = 0; at + start.Length <= text.Length; at++)
+        ReadOnlySpan<int> months = MemoryMarshal.Cast<byte, int>("jan feb mar apr may jun jul aug sep oct nov dec "u8);
+        for (int at = 0; at + 3 <= text.Length; at++)
         {
             if (char.IsAsciiLetter((char)text[at]) && (at == 0 || !char.IsAsciiLetter((char)text[at - 1])))
             {
-                (start[0], start[1], start[2]) = (
-                    (byte)(text[at] | 0x20),
-                    (byte)(text[at + 1] | 0x20),
-                    (byte)(text[at + 2] | 0x20)
-                );
-                if ("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"u8.IndexOf(start) % 4 == 0)
+                int start = text[at] | (text[at + 1] << 8) | (text[at + 2] << 16) | 0x20202020;
+                if (months.Contains(BitConverter.IsLittleEndian ? start : BinaryPrimitives.ReverseEndianness(start)))
                 {
                     return true;
                 }

@@ -22,7 +22,6 @@ internal sealed class Encoder(Schema schema, IReadOnlyList<FieldEncoding> fields
 
     private readonly Field[] _schema = [.. schema.Fields];
     private readonly FieldEncoding[] _fields = [.. fields];
-    private readonly float[] _compressed = CompressedColumns(schema, fields);
 
     public Schema Schema => schema;
 
@@ -30,7 +29,7 @@ internal sealed class Encoder(Schema schema, IReadOnlyList<FieldEncoding> fields
     public IReadOnlyList<FieldEncoding> Fields => _fields;
 
     /// <summary>The length of a point.</summary>
-    public int Dimensions => _compressed.Length;
+    public int Dimensions { get; } = fields.Count == 0 ? 0 : fields[^1].End;
 
     /// <summary>Whether a field's numbers are scaled one by one and compressed.</summary>
     public static bool IsScalar(Field field) => !field.IsCategorical && field.Length < EmbeddingLength && !field.Cosine;
@@ -69,8 +68,6 @@ internal sealed class Encoder(Schema schema, IReadOnlyList<FieldEncoding> fields
                 columns[(i * Dimensions) + _fields[f].Count] = double.IsNaN(values[i * schema.Width]) ? 2 : 0;
             }
         }
-
-        TailCompression.Apply(points, _compressed);
     }
 
     /// <summary>The value of a number field that is encoded as <paramref name="coordinate"/>.</summary>
@@ -80,44 +77,45 @@ internal sealed class Encoder(Schema schema, IReadOnlyList<FieldEncoding> fields
     /// <summary>The field that a column of a point belongs to.</summary>
     public int FieldOf(int column) => Array.FindIndex(_fields, encoding => column < encoding.End);
 
-    private static float[] CompressedColumns(Schema schema, IReadOnlyList<FieldEncoding> fields)
-    {
-        var mask = new float[fields.Count == 0 ? 0 : fields[^1].End];
-        for (int f = 0; f < fields.Count; f++)
-        {
-            mask.AsSpan(fields[f].Start, fields[f].Count).Fill(IsScalar(schema.Fields[f]) ? 1 : 0);
-        }
-
-        return mask;
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void EncodeNumbers(FieldEncoding encoding, ReadOnlySpan<double> values, Span<float> columns, int count)
     {
         int width = schema.Width, dimensions = Dimensions;
+        Span<float> room = stackalloc float[512];
         for (int j = 0; j < encoding.Count; j++)
         {
             double centre = encoding.Centres[j], factor = 1 / encoding.Scales[j];
-            for (int i = 0; i < count; i++)
+            for (int first = 0; first < count; first += room.Length)
             {
-                double scaled = (values[(i * width) + j] - centre) * factor;
-                columns[(i * dimensions) + j] =
-                    Math.Abs(scaled) < Farthest ? (float)scaled
-                    : double.IsNaN(scaled) ? 0
-                    : (float)Math.CopySign(Farthest, scaled);
+                Span<float> block = room[..Math.Min(room.Length, count - first)];
+                for (int i = 0, at = (first * width) + j; i < block.Length; i++, at += width)
+                {
+                    double scaled = (values[at] - centre) * factor;
+                    block[i] =
+                        Math.Abs(scaled) < Farthest ? (float)scaled
+                        : double.IsNaN(scaled) ? 0
+                        : (float)Math.CopySign(Farthest, scaled);
+                }
+
+                TailCompression.Apply(block, [1]);
+                for (int i = 0, at = (first * dimensions) + j; i < block.Length; i++, at += dimensions)
+                {
+                    columns[at] = block[i];
+                }
             }
         }
     }
 
     private void EncodeCategories(int field, ReadOnlySpan<double> values, Span<float> columns, int count)
     {
-        int known = _schema[field].Categories.Count;
+        int known = _schema[field].Categories.Count, width = schema.Width;
         for (int i = 0; i < count; i++)
         {
-            double code = values[i * schema.Width];
+            double code = values[i * width];
             if (!double.IsNaN(code))
             {
-                long column = known < CategoryColumns ? Math.Min((long)code, known) : (long)code % CategoryColumns;
+                long whole = double.ConvertToIntegerNative<long>(code);
+                long column = known < CategoryColumns ? Math.Min(whole, known) : whole % CategoryColumns;
                 columns[(i * Dimensions) + (int)column] = 1;
             }
         }

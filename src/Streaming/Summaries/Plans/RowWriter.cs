@@ -1,5 +1,6 @@
 using System.IO.Hashing;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Summaries.Plans;
@@ -10,10 +11,18 @@ namespace Driftd.Streaming.Summaries.Plans;
 /// </summary>
 internal sealed class RowWriter : FieldSink
 {
+    private const int RecentCodes = 256;
+
     private readonly RowBuffer _buffer;
     private readonly Schema _schema;
     private readonly List<Target> _targets = [];
     private readonly Dictionary<string, int> _resolved = [];
+
+    // The codes of the categories' latest values, by their hash, which spares a look-up that is hard to foresee.
+    private readonly (ulong Hash, int Field, int Code)[] _recent = new (ulong, int, int)[RecentCodes];
+
+    // For each target: its slot if it is a number that an event has once, else a negative number.
+    private readonly List<int> _plainSlots = [];
     private int _row;
     private long _event;
 
@@ -59,6 +68,7 @@ internal sealed class RowWriter : FieldSink
         }
 
         _targets.Add(TargetOf(field, name) with { Repeats = EventLayout.Repeats(name) });
+        _plainSlots.Add(_targets[^1] is { Use: Use.Number, Repeats: false } plain ? plain.Slot : -1);
         return _resolved[name] = _targets.Count - 1;
     }
 
@@ -96,6 +106,26 @@ internal sealed class RowWriter : FieldSink
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Numbers(ReadOnlySpan<int> fields, ReadOnlySpan<double> values)
+    {
+        ReadOnlySpan<int> slots = CollectionsMarshal.AsSpan(_plainSlots);
+        Span<double> row = _buffer.Rows.AsSpan(_row);
+        values = values[..fields.Length];
+        for (int i = 0; i < fields.Length; i++)
+        {
+            (int field, double value) = (fields[i], values[i]);
+            if ((uint)field < (uint)slots.Length && (uint)slots[field] < (uint)row.Length && double.IsFinite(value))
+            {
+                row[slots[field]] = value;
+            }
+            else if (field != Unwanted && !double.IsNaN(value))
+            {
+                Number(field, value, default);
+            }
+        }
+    }
+
     public override void Boolean(int field, bool value)
     {
         Target? target = Take(field);
@@ -117,6 +147,34 @@ internal sealed class RowWriter : FieldSink
         )
         {
             Read(target, text, wrongType: target.Use is Use.Number or Use.Boolean);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Text(int field, ReadOnlySpan<byte> text, ulong hash)
+    {
+        if (field == Unwanted || _targets[field] is not { Use: Use.Category } target)
+        {
+            Text(field, text);
+            return;
+        }
+
+        // An empty entry has the field 0, so fields are kept from 1.
+        ref (ulong Hash, int Field, int Code) recent = ref _recent[((int)hash + field) & (RecentCodes - 1)];
+        if (recent.Hash != hash || recent.Field != field + 1)
+        {
+            if (!target.Codes!.TryGetValue(hash, out int code))
+            {
+                Text(field, text);
+                return;
+            }
+
+            recent = (hash, field + 1, code);
+        }
+
+        if (Take(field) is not null)
+        {
+            _buffer.Rows[_row + target.Slot] = recent.Code;
         }
     }
 

@@ -131,18 +131,17 @@ internal sealed class EventSample
         _entries.Add(new Entry(key, position, tape[row].Offset, tape[row].Partition, first, places.Length));
         _bytes.AddRange(tape.BytesOf(row));
         CollectionsMarshal.SetCount(_cells, first + places.Length);
-        Span<Cell> cells = CollectionsMarshal.AsSpan(_cells)[first..];
+        Span<Cell> cells = CollectionsMarshal.AsSpan(_cells).Slice(first, places.Length);
         for (int i = 0; i < places.Length; i++)
         {
-            ValueColumn column = columns[places[i].Column];
-            ref readonly Value value = ref column[places[i].Index];
+            ref readonly Value value = ref places[i].Value;
             int length = value.HasForm ? forms[value.Form].Kept : 0;
 
             // Part by part, since a packed struct that is built whole goes through the stack.
             ref Cell cell = ref cells[i];
             cell.Key = value.Key;
             cell.Start = end;
-            cell.Slot = column.Field!.Slot;
+            cell.Slot = columns[places[i].Column].Field!.Slot;
             cell.Length = (ushort)length;
             cell.Kind = value.Kind;
             end += length;
@@ -205,10 +204,25 @@ internal sealed class EventSample
                 continue;
             }
 
+            // An event's bytes lie together, and move as one unless values are dropped from between them.
             int first = cellCount;
-            foreach (Cell cell in cells.Slice(entry.First, entry.Count))
+            Span<Cell> own = cells.Slice(entry.First, entry.Count);
+            if (slots is null && !own.IsEmpty)
             {
-                if ((slots?[cell.Slot] ?? cell.Slot) is >= 0 and int slot)
+                (int start, int end) = (own[0].Start, own[^1].Start + own[^1].Length);
+                bytes[start..end].CopyTo(bytes[byteCount..]);
+                own.CopyTo(cells[first..]);
+                foreach (ref Cell cell in cells.Slice(first, own.Length))
+                {
+                    cell.Start -= start - byteCount;
+                }
+
+                (cellCount, byteCount) = (first + own.Length, byteCount + end - start);
+            }
+
+            foreach (Cell cell in slots is null ? [] : own)
+            {
+                if (slots![cell.Slot] is >= 0 and int slot)
                 {
                     bytes.Slice(cell.Start, cell.Length).CopyTo(bytes[byteCount..]);
                     cells[cellCount++] = cell with { Slot = slot, Start = byteCount };

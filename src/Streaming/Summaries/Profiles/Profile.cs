@@ -163,7 +163,7 @@ internal sealed class Profile
 
     private void AddTimes(ValueTape tape, int row, long own)
     {
-        foreach (ValueTape.Moment moment in tape.MomentsOf(row))
+        foreach (ValueTape.Moment moment in tape.HasMoments ? tape.MomentsOf(row) : [])
         {
             own = own == TimeText.None && moment.HasClock ? moment.Time : own;
             if (own != TimeText.None)

@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace Driftd.Streaming.Summaries.Profiles;
 
@@ -29,46 +31,78 @@ internal static class TextShape
     ];
     private static readonly (TextTraits Trait, byte Symbol)[] Bytes = [.. Enumerable.Range(0, 256).Select(Classify)];
 
+    /// <summary>
+    /// The symbol of a word, by these bits from the lowest: it has upper case, lower case, a digit, upper case after
+    /// its start, and any byte at all.
+    /// </summary>
+    private static ReadOnlySpan<byte> Words =>
+        [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 1, 2, 3, 4, 5, 5, 5, 0, 1, 0, 5, 0, 5, 0, 5];
+
     public static string Spell(long shape) => shape == 0 ? "" : Spell(shape >>> 4) + Symbols[shape & 15];
 
     /// <param name="text">Not empty.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static long Of(ReadOnlySpan<byte> text, out TextTraits traits)
     {
+        const int Width = 16;
         (TextTraits Trait, byte Symbol)[] classes = Bytes;
-        TextTraits all = classes[text[0]].Trait == TextTraits.Upper ? TextTraits.StartsUpper : 0, first = 0, rest = 0;
+        TextTraits all = classes[text[0]].Trait == TextTraits.Upper ? TextTraits.StartsUpper : 0;
         all |= text[0] == ' ' || text[^1] == ' ' ? TextTraits.Padded : 0;
-        long shape = 0;
-        foreach (byte next in text[..Math.Min(text.Length, MostBytes)])
+        text = text[..Math.Min(text.Length, MostBytes)];
+        Span<byte> padded = stackalloc byte[Width];
+        if (text.Length < Width)
         {
-            (TextTraits trait, byte symbol) = classes[next];
-            all |= trait;
-            if (symbol == 0)
+            text.CopyTo(padded);
+        }
+
+        // Each kind of byte is a mask with a bit for each of some bytes, so the work goes by words and not by letters.
+        (long shape, uint word) = (0, 0);
+        for (int at = 0; at < text.Length; at += Width)
+        {
+            int count = Math.Min(Width, text.Length - at), start = Math.Max(0, at + count - Width);
+            Vector128<byte> bytes = Vector128.Create(text.Length < Width ? padded : text[start..]);
+            uint left = (1u << count) - 1;
+            uint upper = (Among(bytes, 'A', 26) >> (at - start)) & left;
+            uint lower = (Among(bytes, 'a', 26) >> (at - start)) & left;
+            uint digits = (Among(bytes, '0', 10) >> (at - start)) & left;
+            uint foreign = (bytes.ExtractMostSignificantBits() >> (at - start)) & left;
+            uint letters = upper | lower | digits | foreign;
+            all |= (TextTraits)Which(Vector128.Create(upper, lower, digits, foreign), left);
+            var kinds = Vector128.Create(upper, lower, digits, upper & ((letters << 1) | (word >> 4)));
+            for (uint marks = left & ~letters; marks != 0; marks &= marks - 1)
             {
-                rest |= first == 0 ? 0 : trait;
-                first = first == 0 ? trait : first;
+                uint through = marks ^ (marks - 1), before = left & (through >> 1);
+                (TextTraits trait, byte symbol) = classes[text[at + BitOperations.TrailingZeroCount(marks)]];
+                shape = Append(Append(shape, Words[(int)(word | Which(kinds, before) | Begun(before))]), symbol);
+                (all, left, word) = (all | trait, left & ~through, 0);
             }
-            else
-            {
-                shape = Append(first == 0 ? shape : Append(shape, Word(first, rest)), symbol);
-                first = rest = 0;
-            }
+
+            word |= Which(kinds, left) | Begun(left);
         }
 
         traits = all;
-        return first == 0 ? shape : Append(shape, Word(first, rest));
+        return Append(shape, Words[(int)word]);
     }
 
-    private static long Append(long shape, int symbol) =>
-        shape >>> (4 * (MostSymbols - 1)) != 0 ? shape : (shape << 4) | (long)symbol;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static uint Among(Vector128<byte> bytes, char first, byte count) =>
+        Vector128.LessThan(bytes - Vector128.Create((byte)first), Vector128.Create(count)).ExtractMostSignificantBits();
+
+    /// <summary>A bit for each of four masks that meets a stretch of bytes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static uint Which(Vector128<uint> masks, uint stretch) =>
+        Vector128.Equals(masks & Vector128.Create(stretch), Vector128<uint>.Zero).ExtractMostSignificantBits() ^ 15;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Word(TextTraits first, TextTraits rest) => ((first | rest) & ~TextTraits.NotAscii) switch
+    private static uint Begun(uint stretch) => (stretch != 0 ? 1u : 0) << 4;
+
+    /// <summary>Adds nothing for the symbol 0, or to a shape that is full.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static long Append(long shape, int symbol)
     {
-        TextTraits.Upper => 1,
-        TextTraits.Lower or 0 => 2,
-        TextTraits.Digit => 4,
-        _ => first == TextTraits.Upper && (rest & ~TextTraits.NotAscii) == TextTraits.Lower ? 3 : 5,
-    };
+        int fits = (symbol != 0 ? 1 : 0) & (shape >>> (4 * (MostSymbols - 1)) == 0 ? 1 : 0);
+        return (shape << (4 * fits)) | (long)(symbol * fits);
+    }
 
     private static (TextTraits, byte) Classify(int code) => (char)code switch
     {

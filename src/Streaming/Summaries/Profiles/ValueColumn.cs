@@ -31,8 +31,6 @@ internal sealed class ValueColumn(string path, int number, int next, bool ignore
     /// <summary>Where the profile that is being filled keeps this path, once that has been looked up.</summary>
     public FieldProfile? Field { get; set; }
 
-    public ref readonly Value this[int index] => ref _values[index];
-
     /// <summary>The values of the events from one row up to another.</summary>
     public ReadOnlySpan<Value> Between(int start, int end) => _values.AsSpan(FirstOf(start)..FirstOf(end));
 

@@ -23,13 +23,14 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
 
     private readonly List<ValueColumn> _columns = [];
     private readonly Dictionary<string, int> _resolved = [];
-    private readonly List<Place> _places = [];
-    private readonly List<ValueForm> _forms = [];
     private readonly List<Moment> _moments = [];
     private readonly List<Event> _events = [default];
     private readonly TextDescriber _texts = new(order);
+    private Place[] _places = new Place[64];
+    private ValueForm[] _forms = new ValueForm[16];
     private byte[] _bytes = new byte[1024];
-    private int _byteCount;
+    private int[] _nextFields = [];
+    private int _placeCount, _formCount, _byteCount;
     private ulong _hash;
     private object? _reader;
 
@@ -39,15 +40,20 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
 
     public ReadOnlySpan<ValueColumn> Columns => CollectionsMarshal.AsSpan(_columns);
 
-    public ReadOnlySpan<ValueForm> Forms => CollectionsMarshal.AsSpan(_forms);
+    public ReadOnlySpan<ValueForm> Forms => _forms.AsSpan(0, _formCount);
 
     public override EventLayout Layout => next.Layout;
 
-    public ref readonly Event this[int row] => ref CollectionsMarshal.AsSpan(_events)[row + 1];
+    public ref readonly Event this[int row]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref CollectionsMarshal.AsSpan(_events)[row + 1];
+    }
 
-    /// <summary>Where an event's values are, in its own order.</summary>
-    public ReadOnlySpan<Place> PlacesOf(int row) =>
-        CollectionsMarshal.AsSpan(_places)[this[row - 1].PlacesEnd..this[row].PlacesEnd];
+    /// <summary>An event's values, in its own order.</summary>
+    public ReadOnlySpan<Place> PlacesOf(int row) => _places.AsSpan(this[row - 1].PlacesEnd..this[row].PlacesEnd);
+
+    public bool HasMoments => _moments.Count > 0;
 
     /// <summary>The values of an event that may be times.</summary>
     public ReadOnlySpan<Moment> MomentsOf(int row) =>
@@ -62,8 +68,7 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
     {
         CollectionsMarshal.SetCount(_events, 1);
         _columns.ForEach(column => column.Count = 0);
-        _places.Clear();
-        Count = 0;
+        (Count, _placeCount) = (0, 0);
         DropOpenEvent();
         ReadBy(null);
     }
@@ -83,15 +88,7 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
     public void Commit(int partition, long offset)
     {
         _events.Add(
-            new Event(
-                _places.Count,
-                _forms.Count,
-                _moments.Count,
-                _byteCount,
-                SeededRandom.Mix(_hash),
-                partition,
-                offset
-            )
+            new Event(_placeCount, _formCount, _moments.Count, _byteCount, SeededRandom.Mix(_hash), partition, offset)
         );
         (Count, _hash) = (Count + 1, 0);
     }
@@ -123,7 +120,7 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
 
     public override void Restart()
     {
-        if (_places.Count > this[Count - 1].PlacesEnd)
+        if (_placeCount > this[Count - 1].PlacesEnd)
         {
             DropOpenEvent();
         }
@@ -140,10 +137,33 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
     {
         if (field != Unwanted)
         {
-            ValueColumn column = _columns[field];
-            KeepNumber(column, ValueKind.Number, value);
-            next.Number(column.Next, value, text);
+            KeepNumber(Kept(field), ValueKind.Number, value);
+            next.Number(Next(field), value, text);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Numbers(ReadOnlySpan<int> fields, ReadOnlySpan<double> values)
+    {
+        _nextFields = _nextFields.Length < fields.Length ? new int[fields.Length] : _nextFields;
+        Span<int> nextFields = _nextFields.AsSpan(0, fields.Length);
+        ReadOnlySpan<ValueColumn> columns = Columns;
+        values = values[..fields.Length];
+        for (int i = 0; i < fields.Length; i++)
+        {
+            if ((uint)fields[i] < (uint)columns.Length)
+            {
+                ValueColumn column = columns[fields[i]];
+                nextFields[i] = column.Next;
+                KeepNumber(column.Ignored ? null : column, ValueKind.Number, values[i]);
+            }
+            else
+            {
+                nextFields[i] = Unwanted;
+            }
+        }
+
+        next.Numbers(nextFields, values);
     }
 
     public override void Boolean(int field, bool value)
@@ -155,8 +175,18 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Text(int field, ReadOnlySpan<byte> text)
     {
-        next.Text(Next(field), text);
-        KeepText(Kept(field), text);
+        if (Kept(field) is { } column && !text.IsEmpty)
+        {
+            ulong hash = KeepText(column, text);
+            if (column.Next != Unwanted)
+            {
+                next.Text(column.Next, text, hash);
+            }
+        }
+        else
+        {
+            next.Text(Next(field), text);
+        }
     }
 
     public override void Cell(int field, ReadOnlySpan<byte> text)
@@ -166,9 +196,13 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
         {
             KeepNumber(Kept(field), ValueKind.Number, value);
         }
-        else if (!NumberText.MeansMissing(text))
+        else if (
+            Kept(field) is { } column
+            && !NumberText.MeansMissing(text)
+            && text.Trim((byte)' ') is { IsEmpty: false } trimmed
+        )
         {
-            KeepText(Kept(field), text.Trim((byte)' '));
+            KeepText(column, trimmed);
         }
     }
 
@@ -187,7 +221,7 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
         }
         else if (Kept(field) is { } column && TensorPrimitives.Norm(values) is < float.MaxValue and double norm)
         {
-            KeepNumber(column, ValueKind.Vector, norm, _forms.Count);
+            KeepNumber(column, ValueKind.Vector, norm, _formCount);
             TensorPrimitives.ConvertTruncating(
                 values,
                 MemoryMarshal.Cast<byte, float>(
@@ -214,9 +248,9 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void KeepNumber(ValueColumn? column, ValueKind kind, double number, int form = 0)
     {
-        if (column is { Ignored: false } && double.IsFinite(number))
+        if (column is not null && double.IsFinite(number))
         {
-            Keep(column, new Value(BitConverter.DoubleToInt64Bits(number + 0.0), Count, kind, form));
+            Keep(column, BitConverter.DoubleToInt64Bits(number + 0.0), kind, form);
             if (number >= Profile.LeastEpoch)
             {
                 KeepMoment(column, Profile.AsTime(number), hasClock: true);
@@ -224,20 +258,16 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
         }
     }
 
+    /// <summary>Returns the hash of the text, which must not be empty.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void KeepText(ValueColumn? column, ReadOnlySpan<byte> text)
+    private ulong KeepText(ValueColumn column, ReadOnlySpan<byte> text)
     {
-        if (column is null || text.IsEmpty)
-        {
-            return;
-        }
-
         ref readonly TextDescriber.Description described = ref _texts.Describe(text);
         long key =
             described.Kind == ValueKind.Quoted
                 ? BitConverter.DoubleToInt64Bits(described.Number + 0.0)
                 : described.Hash;
-        Keep(column, new Value(key, Count, described.Kind, _forms.Count));
+        Keep(column, key, described.Kind, _formCount);
         text = text[..Math.Min(text.Length, TextBytes)];
         text.CopyTo(KeepForm(described.Form, text.Length));
         if (described.Kind == ValueKind.Time)
@@ -248,17 +278,24 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
         {
             KeepMoment(column, Profile.AsTime(described.Number), hasClock: true);
         }
+
+        return (ulong)described.Hash;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Keep(ValueColumn column, Value value)
+    private void Keep(ValueColumn column, long key, ValueKind kind, int form)
     {
-        _places.Add(new Place(column.Number, column.Count));
-        column.Add(value);
+        if (_placeCount == _places.Length)
+        {
+            Array.Resize(ref _places, 2 * _placeCount);
+        }
+
+        _places[_placeCount++] = new Place(key, column.Number, kind, form);
+        column.Add(new Value(key, Count, kind, form));
 
         // A sum, so that the order of the keys does not matter.
-        UInt128 product = Math.BigMul((ulong)value.Key ^ 0x9E3779B97F4A7C15, column.Salt);
-        _hash += (ulong)(product >> 64) ^ (ulong)product;
+        ulong high = Math.BigMul((ulong)key ^ 0x9E3779B97F4A7C15, column.Salt, out ulong low);
+        _hash += high ^ low;
     }
 
     private void KeepMoment(ValueColumn column, long time, bool hasClock)
@@ -278,7 +315,12 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
             Array.Resize(ref _bytes, 2 * (_byteCount + bytes));
         }
 
-        _forms.Add(new ValueForm(form.Shape, form.Length, form.Traits, _byteCount, bytes));
+        if (_formCount == _forms.Length)
+        {
+            Array.Resize(ref _forms, 2 * _formCount);
+        }
+
+        _forms[_formCount++] = new ValueForm(form.Shape, form.Length, form.Traits, _byteCount, bytes);
         _byteCount += bytes;
         return _bytes.AsSpan(_byteCount - bytes, bytes);
     }
@@ -286,15 +328,13 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
     private void DropOpenEvent()
     {
         Event last = this[Count - 1];
-        foreach (Place place in CollectionsMarshal.AsSpan(_places)[last.PlacesEnd..])
+        foreach (Place place in _places.AsSpan(last.PlacesEnd.._placeCount))
         {
             _columns[place.Column].Count--;
         }
 
-        CollectionsMarshal.SetCount(_places, last.PlacesEnd);
-        CollectionsMarshal.SetCount(_forms, last.FormsEnd);
         CollectionsMarshal.SetCount(_moments, last.MomentsEnd);
-        (_byteCount, _hash) = (last.BytesEnd, 0);
+        (_placeCount, _formCount, _byteCount, _hash) = (last.PlacesEnd, last.FormsEnd, last.BytesEnd, 0);
     }
 
     /// <param name="Hash">The same for events with the same values.</param>
@@ -308,7 +348,13 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
         long Offset
     );
 
-    internal readonly record struct Place(int Column, int Index);
+    /// <summary>A value that has its column in place of its row.</summary>
+    internal readonly struct Place(long key, int column, ValueKind kind, int form)
+    {
+        public readonly Value Value = new(key, column, kind, form);
+
+        public int Column => Value.Row;
+    }
 
     /// <param name="HasClock">False for a bare date, which is too coarse to be the event's own time.</param>
     internal readonly record struct Moment(long Time, int Column, bool HasClock);

@@ -52,8 +52,8 @@ internal sealed record PackedRowFormat(IReadOnlyList<string> Columns) : IEventFo
             tree.Close(0);
             _flattener.Event();
             _places =
-                _flattener.Outline is { } outline && outline.Count == columns.Length
-                    ? [.. outline.Select(value => value.Place)]
+                _flattener.Outline is { Holds: true } outline && outline.Steps.Length == columns.Length
+                    ? [.. outline.Steps.ToArray().Select(value => value.Place)]
                     : null;
             return null;
         }

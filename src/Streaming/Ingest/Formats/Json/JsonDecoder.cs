@@ -4,24 +4,24 @@ using Driftd.Streaming.Ingest.Formats.Structure;
 
 namespace Driftd.Streaming.Ingest.Formats.Json;
 
-/// <summary>Reads an event that is a JSON object. One shaped like the last takes a short cut.</summary>
+/// <summary>Reads an event that is a JSON object. One shaped like an earlier one takes a short cut.</summary>
 internal sealed class JsonDecoder : IEventDecoder
 {
     private static readonly Rejection NotAnObject = new(RejectionReason.NotAnObject, "the event is not a JSON object");
 
     private readonly FieldSink _sink;
     private readonly Flattener _flattener;
-    private readonly JsonTemplate _template;
+    private readonly JsonShapes _shapes;
 
     public JsonDecoder(FieldSink sink)
     {
         (_sink, _flattener) = (sink, new Flattener(sink));
-        _template = new JsonTemplate(sink, _flattener);
+        _shapes = new JsonShapes(sink, _flattener);
     }
 
     public Rejection? Decode(ReadOnlySpan<byte> bytes)
     {
-        if (_template.TryDecode(bytes))
+        if (_shapes.TryDecode(bytes))
         {
             return null;
         }
@@ -60,7 +60,7 @@ internal sealed class JsonDecoder : IEventDecoder
         }
 
         _flattener.Event();
-        _template.Learn(bytes);
+        _shapes.Learn(bytes);
         return null;
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Ingest.Formats.Structure;
@@ -8,6 +9,7 @@ namespace Driftd.Streaming.Ingest.Formats.Structure;
 internal sealed class ConnectEnvelope(EventTree tree, PathTree paths)
 {
     private readonly List<(PathNode Place, bool WasDecimal)> _marked = [];
+    private List<(PathNode Place, int Scale)> _marks = [], _marksBefore = [];
 
     /// <summary>
     /// The event's member that would be the schema, or -1 if it has other members than an envelope's.
@@ -17,7 +19,8 @@ internal sealed class ConnectEnvelope(EventTree tree, PathTree paths)
     /// <summary>
     /// Marks the decimals of the present event in place of the last one's; false if it has no schema.
     /// </summary>
-    public bool Apply(int schema)
+    /// <param name="changed">Whether they are other ones.</param>
+    public bool Apply(int schema, out bool changed)
     {
         for (int i = _marked.Count - 1; i >= 0; i--)
         {
@@ -25,13 +28,16 @@ internal sealed class ConnectEnvelope(EventTree tree, PathTree paths)
         }
 
         _marked.Clear();
-        if (!tree.Is(tree.Member(schema, "type"u8), ValueKind.Text))
+        (_marks, _marksBefore) = (_marksBefore, _marks);
+        _marks.Clear();
+        bool hasSchema = tree.Is(tree.Member(schema, "type"u8), ValueKind.Text);
+        if (hasSchema)
         {
-            return false;
+            Mark(schema, paths.Member(paths.Root, "payload"u8));
         }
 
-        Mark(schema, paths.Member(paths.Root, "payload"u8));
-        return true;
+        changed = !CollectionsMarshal.AsSpan(_marks).SequenceEqual(CollectionsMarshal.AsSpan(_marksBefore));
+        return hasSchema;
     }
 
     private void Mark(int schema, PathNode place)
@@ -52,6 +58,7 @@ internal sealed class ConnectEnvelope(EventTree tree, PathTree paths)
                 !place.IsVerbatim,
                 scale >= 0 && int.TryParse(tree.TextOf(scale), out int digits) ? digits : 0
             );
+            _marks.Add((place, place.Scale));
         }
         else if (tree.Member(schema, "items"u8) is >= 0 and int items)
         {

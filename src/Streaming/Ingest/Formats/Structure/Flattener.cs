@@ -1,4 +1,5 @@
 using System.Buffers.Text;
+using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Ingest.Formats.Structure;
@@ -12,9 +13,7 @@ internal sealed class Flattener
     private readonly LayoutSurvey? _survey;
     private readonly PathTree _paths;
     private readonly ConnectEnvelope _envelope;
-    private readonly List<(PathNode Place, int Value)> _outline = [];
     private double[] _numbers = [];
-    private bool _outlineHolds;
 
     public Flattener(FieldSink sink)
     {
@@ -26,12 +25,8 @@ internal sealed class Flattener
 
     public JsonParser Json { get; }
 
-    /// <summary>
-    /// The outermost values of the last event that are not plain records, in order. Whatever they are replaced by,
-    /// giving
-    /// each to <see cref="Value"/> is the same as flattening the event. Null if the event has no such outline.
-    /// </summary>
-    public List<(PathNode Place, int Value)>? Outline => _outlineHolds ? _outline : null;
+    /// <summary>That of the last event that was flattened whole.</summary>
+    public Outline Outline { get; } = new();
 
     /// <summary>Whether the next event must be flattened whole, so that the paths of past ones are let go.</summary>
     public bool IsCrowded => _paths.NeedsTrimming;
@@ -39,13 +34,16 @@ internal sealed class Flattener
     /// <summary>Flattens the object that the tree holds.</summary>
     public void Event()
     {
+        bool trimmed = _paths.NeedsTrimming;
         _paths.Trim();
-        _outline.Clear();
         int schema = _envelope.SchemaMember;
-        bool enveloped = _envelope.Apply(schema);
+        bool enveloped = _envelope.Apply(schema, out bool remarked);
         bool skipsSchema = enveloped && !_paths.Member(_paths.Root, "schema"u8).HoldsVerbatim;
-        _outlineHolds = _survey is null && (schema < 0 || skipsSchema);
-        _outlineHolds &= Members(_paths.Root, 0, outlines: true, skipsSchema ? schema : -1) == 0;
+        Outline.Edition += trimmed || remarked ? 1 : 0;
+        Outline.Begin();
+        Members(_paths.Root, 0, skipsSchema ? schema : -1);
+        Outline.IsOpen = false;
+        Outline.Holds &= _survey is null && (schema < 0 || skipsSchema);
     }
 
     /// <summary>Gives a cell of a table, opened if it holds JSON.</summary>
@@ -61,6 +59,54 @@ internal sealed class Flattener
     }
 
     public void Value(PathNode place, int at)
+    {
+        if (Outline.IsOpen)
+        {
+            Outline.Mark mark = Outline.Enter(Tree[at].Kind);
+            Give(place, at);
+            Outline.Leave(mark, place, at, Tree[at].Kind);
+        }
+        else
+        {
+            Give(place, at);
+        }
+    }
+
+    public void QuotedInteger(PathNode place, ReadOnlySpan<byte> text)
+    {
+        if (NumberText.TryParse(text, out double value))
+        {
+            Number(place, value, text);
+        }
+        else
+        {
+            Text(place, text);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Text(PathNode place, ReadOnlySpan<byte> text)
+    {
+        if (!(place.IsDecimal || JsonParser.MayBeJson(text)) || !TryInterpret(place, text))
+        {
+            _sink.Text(place.Field, text);
+        }
+    }
+
+    /// <param name="text">Empty where the format has none.</param>
+    public void Number(PathNode place, double value, ReadOnlySpan<byte> text)
+    {
+        if (text.IsEmpty && _sink.WantsText(place.Field))
+        {
+            Spell(place, value);
+        }
+        else
+        {
+            _sink.Number(place.Field, value, text);
+        }
+    }
+
+    private void Give(PathNode place, int at)
     {
         switch (Tree[at].Kind)
         {
@@ -80,7 +126,7 @@ internal sealed class Flattener
                 _sink.List(place.Field, (int)Tree[at].Number);
                 break;
             case ValueKind.Either:
-                Value(place, place.HoldsVerbatim ? Tree[at + 1].End : at + 1);
+                Give(place, place.HoldsVerbatim ? Tree[at + 1].End : at + 1);
                 break;
             case ValueKind.Array:
                 Array(place, at, typed: false);
@@ -91,29 +137,16 @@ internal sealed class Flattener
         }
     }
 
-    public void Text(PathNode place, ReadOnlySpan<byte> text)
+    /// <summary>Gives what a text encodes; returns whether the text itself is then of no use.</summary>
+    private bool TryInterpret(PathNode place, ReadOnlySpan<byte> text)
     {
         if (place.IsDecimal && ConnectDecimal.TryRead(text, place.Scale, out double value))
         {
             Number(place, value, default);
+            return true;
         }
-        else if (!JsonParser.MayBeJson(text) || !TryOpen(place, text) || place.IsVerbatim)
-        {
-            _sink.Text(place.Field, text);
-        }
-    }
 
-    /// <param name="text">Empty where the format has none.</param>
-    public void Number(PathNode place, double value, ReadOnlySpan<byte> text)
-    {
-        if (text.IsEmpty && _sink.WantsText(place.Field))
-        {
-            Spell(place, value);
-        }
-        else
-        {
-            _sink.Number(place.Field, value, text);
-        }
+        return JsonParser.MayBeJson(text) && TryOpen(place, text) && !place.IsVerbatim;
     }
 
     private bool TryOpen(PathNode place, ReadOnlySpan<byte> text)
@@ -130,7 +163,8 @@ internal sealed class Flattener
             return false;
         }
 
-        Value(place, at);
+        Give(place, at);
+        Outline.Holds = false;
         return true;
     }
 
@@ -145,6 +179,7 @@ internal sealed class Flattener
 
     private void Object(PathNode place, int at)
     {
+        Outline.Holds &= place is { Map: null, IsVerbatim: false } && !IsScaledDecimal(at);
         if (
             IsScaledDecimal(at)
             && !place.HoldsVerbatim
@@ -157,7 +192,7 @@ internal sealed class Flattener
         }
         else if (MayEnter(place))
         {
-            int data = Members(place, at, outlines: false);
+            int data = Members(place, at);
             bool countsAll = Tree.Is(at, ValueKind.Map) && place.IsVerbatim;
             if (place.IsVerbatim ? countsAll : data > 0 || place.Map is not null)
             {
@@ -171,41 +206,16 @@ internal sealed class Flattener
         Tree[at].Count == 2 && Tree.KeyIs(at + 1, "scale"u8) && Tree.KeyIs(Tree[at + 1].End, "value"u8);
 
     /// <summary>Gives an object's members; returns how many had data for a key.</summary>
-    private int Members(PathNode place, int parent, bool outlines, int skipped = -1)
+    private int Members(PathNode place, int parent, int skipped = -1)
     {
         int data = 0;
         PathNode? previous = null;
         _survey?.Object(place.Path);
         for (int at = parent + 1, end = Tree[parent].End; at < end; at = Tree[at].End)
         {
-            if (at == skipped || Member(place, Tree.KeyOf(at), at, ref previous, ref data) is not { } member)
+            if (at != skipped && Member(place, Tree.KeyOf(at), at, ref previous, ref data) is { } member)
             {
-                continue;
-            }
-
-            if (
-                outlines
-                && Tree.Is(at, ValueKind.Object)
-                && member is { Map: null, IsVerbatim: false }
-                && member.Depth < Limits.Nesting
-                && !IsScaledDecimal(at)
-            )
-            {
-                int outlined = _outline.Count;
-                if (Members(member, at, outlines) is > 0 and int count)
-                {
-                    _sink.List(member.Field, count);
-                    _outline.RemoveRange(outlined, _outline.Count - outlined);
-                    _outline.Add((member, at));
-                }
-
-                continue;
-            }
-
-            Value(member, at);
-            if (outlines)
-            {
-                _outline.Add((member, at));
+                Value(member, at);
             }
         }
 
@@ -217,7 +227,7 @@ internal sealed class Flattener
     {
         if (_paths.IsFull)
         {
-            _outlineHolds = false;
+            Outline.Holds = false;
             _sink.LeftOut("", Omission.Paths);
             return null;
         }
@@ -229,6 +239,7 @@ internal sealed class Flattener
             return previous = member;
         }
 
+        Outline.Holds = false;
         if (++data == Limits.Elements + 1)
         {
             _sink.LeftOut(place.Path, Omission.Elements);
@@ -243,9 +254,12 @@ internal sealed class Flattener
         int count = Tree[array].Count;
         if (TryVector(place, array, typed))
         {
+            Outline.Holds = false;
             return;
         }
 
+        Outline.Holds &= count <= Outline.MostElements;
+        Outline.Add(new Outline.Step(Outline.Role.Length, place, count));
         _sink.List(place.Field, count);
         if (count == 0 || !MayEnter(place))
         {
@@ -319,6 +333,7 @@ internal sealed class Flattener
 
             if (value < 0)
             {
+                Outline.Add(new Outline.Step(Outline.Role.Absent, member));
                 _sink.Null(member.Field);
             }
             else
@@ -336,9 +351,10 @@ internal sealed class Flattener
     private void Typed(PathNode place, int wrapped)
     {
         int at = Tree.Unwrapped(wrapped);
-        if (Tree.IsQuotedInteger(at) && NumberText.TryParse(Tree.TextOf(at), out double value))
+        if (Tree.IsQuotedInteger(at))
         {
-            Number(place, value, Tree.TextOf(at));
+            Outline.Add(new Outline.Step(Outline.Role.QuotedInteger, place, at));
+            QuotedInteger(place, Tree.TextOf(at));
         }
         else if (at != wrapped && Tree.Is(at, ValueKind.Array))
         {
@@ -354,6 +370,7 @@ internal sealed class Flattener
     {
         if (place.Depth >= Limits.Nesting)
         {
+            Outline.Holds = false;
             _sink.LeftOut(place.Path, Omission.Depth);
         }
 

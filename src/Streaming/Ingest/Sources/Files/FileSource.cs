@@ -62,7 +62,7 @@ internal sealed class FileSource(string path, bool live, TimeProvider clock, Act
             new Reading(Name)
             {
                 Live = live,
-                BeforeWaiting = Send,
+                BeforeWaiting = live || !stream.CanSeek ? Send : null,
                 Tell = tell,
             }
         );

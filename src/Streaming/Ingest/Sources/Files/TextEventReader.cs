@@ -13,7 +13,7 @@ internal sealed class TextEventReader(Stream stream, Reading reading) : IEventRe
     private byte[] _buffer = new byte[ReadSize];
     private int _start, _end;
     private long _line = 1;
-    private bool _ended, _skippingLine, _afterReturn, _toldOfEncoding;
+    private bool _ended, _isAscii, _skippingLine, _afterReturn, _toldOfEncoding;
     private TextLayout? _layout;
 
     public IEventFormat Format => _layout!.Format;
@@ -49,7 +49,7 @@ internal sealed class TextEventReader(Stream stream, Reading reading) : IEventRe
             if (!bytes.IsEmpty && !bytes.SequenceEqual(_layout.Header))
             {
                 bytes =
-                    System.Text.Ascii.IsValid(bytes) || bytes.Length > Limits.EventBytes
+                    _isAscii || System.Text.Ascii.IsValid(bytes) || bytes.Length > Limits.EventBytes
                         ? bytes
                         : LegacyText.Composed(System.Text.Unicode.Utf8.IsValid(bytes) ? bytes : Recoded(bytes, line));
                 return true;
@@ -124,5 +124,6 @@ internal sealed class TextEventReader(Stream stream, Reading reading) : IEventRe
         reading.BeforeWaiting?.Invoke();
         int read = stream.Read(_buffer.AsSpan(_end));
         (_end, _ended) = (_end + read, read == 0);
+        _isAscii = System.Text.Ascii.IsValid(Waiting);
     }
 }
