@@ -15,21 +15,25 @@ internal static class NearestMixture
     private const int MostSteps = 48;
     private const double Tolerance = 1e-3;
 
+    private interface ITerm
+    {
+        static abstract float Of(float a, float b);
+
+        static abstract Vector<float> Add(Vector<float> sum, Vector<float> a, Vector<float> b);
+    }
+
     /// <param name="enough">The search ends once the distance is known to be under this.</param>
-    public static double Distance(IReadOnlyList<float[]> corners, float[] point, double enough = 1e-6)
+    public static double Distance(float[][] corners, float[] point, double enough = 1e-6)
     {
         // Everything is measured from the point, so the task is the smallest mixture.
-        var active = new List<float[]>
-        {
-            Offset(corners.MinBy(corner => TensorPrimitives.Distance(corner, point))!, point),
-        };
+        var active = new List<float[]> { Offset(Least<SquaredGap>(corners, point), point) };
         var weights = new List<double> { 1 };
         var gram = new List<List<double>> { new() { TensorPrimitives.SumOfSquares(active[0]) } };
         float[] residual = [.. active[0]];
         double squared = gram[0][0];
         for (int step = 0; step < MostSteps && active.Count < MostCorners && squared > enough * enough; step++)
         {
-            float[] steepest = Offset(Steepest(corners, residual), point);
+            float[] steepest = Offset(Least<Product>(corners, residual), point);
             if (TensorPrimitives.Dot(steepest, residual) > (1 - Tolerance) * squared)
             {
                 break;
@@ -70,38 +74,33 @@ internal static class NearestMixture
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static float[] Steepest(IReadOnlyList<float[]> corners, float[] residual)
+    private static float[] Least<TTerm>(float[][] corners, float[] other)
+        where TTerm : struct, ITerm
     {
+        // Most corners are a few vectors long, and the library spends longer on aligning them than on their sums.
         (float least, int at) = (float.MaxValue, 0);
-        for (int i = 0; i < corners.Count; i++)
+        ReadOnlySpan<Vector<float>> right = MemoryMarshal.Cast<float, Vector<float>>(other.AsSpan());
+        for (int corner = 0; corner < corners.Length; corner++)
         {
-            float slope = Dot(corners[i], residual);
-            (least, at) = slope < least ? (slope, i) : (least, at);
+            ReadOnlySpan<float> values = corners[corner];
+            ReadOnlySpan<Vector<float>> left = MemoryMarshal.Cast<float, Vector<float>>(values);
+            (Vector<float> even, Vector<float> odd, int i) = (default, default, 0);
+            for (; i + 1 < left.Length; i += 2)
+            {
+                even = TTerm.Add(even, left[i], right[i]);
+                odd = TTerm.Add(odd, left[i + 1], right[i + 1]);
+            }
+
+            float sum = Vector.Sum(even + odd);
+            for (i *= Vector<float>.Count; i < values.Length; i++)
+            {
+                sum += TTerm.Of(values[i], other[i]);
+            }
+
+            (least, at) = sum < least ? (sum, corner) : (least, at);
         }
 
         return corners[at];
-    }
-
-    // Most corners are a few vectors long, and the library's product spends longer on aligning them than on the sum.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static float Dot(ReadOnlySpan<float> a, ReadOnlySpan<float> b)
-    {
-        ReadOnlySpan<Vector<float>> left = MemoryMarshal.Cast<float, Vector<float>>(a),
-            right = MemoryMarshal.Cast<float, Vector<float>>(b);
-        (Vector<float> even, Vector<float> odd, int i) = (default, default, 0);
-        for (; i + 1 < left.Length; i += 2)
-        {
-            even = Vector.MultiplyAddEstimate(left[i], right[i], even);
-            odd = Vector.MultiplyAddEstimate(left[i + 1], right[i + 1], odd);
-        }
-
-        float sum = Vector.Sum(even + odd);
-        for (i *= Vector<float>.Count; i < a.Length; i++)
-        {
-            sum += a[i] * b[i];
-        }
-
-        return sum;
     }
 
     private static float[] Offset(float[] corner, float[] point)
@@ -166,5 +165,21 @@ internal static class NearestMixture
 
         TensorPrimitives.Divide(solution, solution.Sum(), solution);
         return solution;
+    }
+
+    private readonly struct Product : ITerm
+    {
+        public static float Of(float a, float b) => a * b;
+
+        public static Vector<float> Add(Vector<float> sum, Vector<float> a, Vector<float> b) =>
+            Vector.MultiplyAddEstimate(a, b, sum);
+    }
+
+    private readonly struct SquaredGap : ITerm
+    {
+        public static float Of(float a, float b) => (a - b) * (a - b);
+
+        public static Vector<float> Add(Vector<float> sum, Vector<float> a, Vector<float> b) =>
+            Vector.MultiplyAddEstimate(a - b, a - b, sum);
     }
 }

@@ -12,16 +12,18 @@ internal sealed class SeenWindows
     // Sampling noise makes a window's embedding inexact, so no window is ever known for certain.
     private const double Noise = 0.01;
 
-    private readonly double[][] _windows;
+    private readonly float[][] _windows;
     private readonly Cholesky _likeness;
     private readonly double _rate, _usual;
 
-    /// <summary>Fits to the mean embeddings of at least two windows, in time cubic in their number.</summary>
-    public SeenWindows(IReadOnlyList<double[]> embeddings)
+    /// <summary>Fits to the mean embeddings of at least two windows, in time cubic in their number. It keeps them.</summary>
+    public SeenWindows(IReadOnlyList<float[]> embeddings)
     {
-        (double[,] squares, double median) = MeanEmbedding.SquaredDistances(embeddings);
+        (double[,] squares, double median) = MeanEmbedding.SquaredDistances([
+            .. embeddings.Select(embedding => Array.ConvertAll(embedding, value => (double)value)),
+        ]);
         ArgumentOutOfRangeException.ThrowIfLessThan(embeddings.Count, 2);
-        (_windows, _rate) = ([.. embeddings.Select(embedding => embedding.ToArray())], 0.5 / median);
+        (_windows, _rate) = ([.. embeddings], 0.5 / median);
         _likeness = new Cholesky(_windows.Length, (i, j) => i == j ? 1 + Noise : Math.Exp(-_rate * squares[i, j]));
 
         // A window's variance given all the others is the reciprocal of its entry on the diagonal of the inverse.
@@ -32,13 +34,13 @@ internal sealed class SeenWindows
     /// <summary>
     /// The predictive variance as a share of the prior's: near 0 for a window seen often, and near 1 for one like none.
     /// </summary>
-    public double Uncertainty(ReadOnlySpan<double> embedding)
+    public double Uncertainty(ReadOnlySpan<float> embedding)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(embedding.Length, _windows[0].Length);
         var likeness = new double[_windows.Length];
         for (int i = 0; i < likeness.Length; i++)
         {
-            likeness[i] = Math.Exp(-_rate * MeanEmbedding.SquaredDistance(_windows[i], embedding));
+            likeness[i] = Math.Exp(-_rate * Math.Pow(TensorPrimitives.Distance(_windows[i], embedding), 2));
         }
 
         return (1 + Noise - _likeness.Whiten(likeness)) / (1 + Noise);
@@ -48,5 +50,5 @@ internal sealed class SeenWindows
     /// <see cref="Uncertainty"/> over the largest that any earlier window has given the others. Above 1, the window is
     /// less familiar than any before it; of n + 1 exchangeable windows that happens to about one. It is no p-value.
     /// </summary>
-    public double Score(ReadOnlySpan<double> embedding) => Uncertainty(embedding) * (1 + Noise) / _usual;
+    public double Score(ReadOnlySpan<float> embedding) => Uncertainty(embedding) * (1 + Noise) / _usual;
 }

@@ -4,7 +4,10 @@ using Driftd.Core.Numerics;
 
 namespace Driftd.Core.Resampling;
 
-/// <summary>Evaluates every resample of every kernel in one blocked matrix product over the upper triangle.</summary>
+/// <summary>
+/// Evaluates every resample of every kernel in one pass over the upper triangle: a blocked matrix product, or for
+/// signs <see cref="SignedForms"/>.
+/// </summary>
 internal static class QuadraticForms
 {
     /// <summary>The most columns that <see cref="IPairTerms.Fill"/> is asked for.</summary>
@@ -18,11 +21,13 @@ internal static class QuadraticForms
     public static double[][] Evaluate(IPairTerms terms, Matrix weights)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(weights.Rows, terms.Size);
-        var packed = new PackedMatrix(weights);
-        int stride = packed.Panels * PackedMatrix.PanelWidth;
+        var signed = SignedForms.For(weights);
+        PackedMatrix? packed = signed is null ? new PackedMatrix(weights) : null;
+        int stride = LaneMath.Pad(weights.Columns, PackedMatrix.PanelWidth);
 
         // The terms of a block of rows stay in the second-level cache while the panels pass by.
-        int blockRows = MatrixProduct.TileRows * Math.Clamp(64 / terms.Kernels, 1, 16);
+        int blockRows =
+            signed is null ? MatrixProduct.TileRows * Math.Clamp(64 / terms.Kernels, 1, 16) : SignedForms.BlockRows;
         bool large = (long)terms.Size * terms.Size * terms.Kernels * stride >= WorkWorthThreads;
 
         // Stripes, not threads, own the partial sums, so the result does not depend on the number of cores.
@@ -33,7 +38,15 @@ internal static class QuadraticForms
             Array.Clear(partial[stripe]);
             for (int row = stripe * blockRows; row < terms.Size; row += partial.Length * blockRows)
             {
-                AddBlock(terms, packed, row, Math.Min(blockRows, terms.Size - row), partial[stripe]);
+                int rows = Math.Min(blockRows, terms.Size - row);
+                if (packed is not null)
+                {
+                    AddBlock(terms, packed, row, rows, partial[stripe]);
+                }
+                else
+                {
+                    signed!.AddBlock(terms, row, rows, partial[stripe], stride);
+                }
             }
         });
 

@@ -25,8 +25,6 @@ internal sealed record MonitorView(
     string Window
 )
 {
-    private const int RecentScores = 60;
-
     /// <summary>The scores of the latest windows, oldest first.</summary>
     public IReadOnlyList<double?> Scores { get; init; } = [];
 
@@ -60,7 +58,7 @@ internal sealed record MonitorView(
 
     public static MonitorView Of(MonitorSettings settings, MonitorStatus status, string source)
     {
-        Verdict? last = status.History.FindLast(verdict => verdict.Events > 0) ?? status.History.LastOrDefault();
+        Verdict? last = status.Recent.LastWithEvents ?? status.Recent.Whole.LastOrDefault();
         string? summary = status.Open.MinBy(alert => alert.Incident.Severity)?.Incident.Summary ?? last?.Summary;
         return new MonitorView(
             settings.Name,
@@ -78,9 +76,7 @@ internal sealed record MonitorView(
         {
             Scores =
             [
-                .. status
-                    .History.TakeLast(RecentScores)
-                    .Select(verdict => verdict.Score is { } score ? Math.Round(score, 3) : (double?)null),
+                .. status.Recent.Scores.Select(one => one.Score is { } score ? Math.Round(score, 3) : (double?)null),
             ],
             Detectors = [.. settings.Detectors.Select(detector => detector.Name)],
             Reference = status.Reference,
@@ -94,7 +90,7 @@ internal sealed record MonitorView(
     {
         Schema = monitor.Status.Plan is { } plan ? FieldView.AllOf(plan.Schema) : null,
         Fields = monitor.Status.Fields,
-        Verdict = monitor.Status.History.LastOrDefault(),
+        Verdict = monitor.Status.Recent.Whole.LastOrDefault(),
     };
 }
 

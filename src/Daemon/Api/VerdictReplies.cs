@@ -1,6 +1,6 @@
 using Driftd.Daemon.Monitors;
+using Driftd.Streaming.Events;
 using Driftd.Streaming.Incidents;
-using Driftd.Streaming.Pipeline;
 
 namespace Driftd.Daemon.Api;
 
@@ -10,7 +10,7 @@ internal static class VerdictReplies
     private const int Most = 1000;
 
     public static IResult List(MonitorRunner monitor, string? limit, string? after, string? before) =>
-        int.TryParse(limit ?? $"{MonitorStatus.HistoryLength}", out int count)
+        int.TryParse(limit ?? $"{Limits.RecentVerdicts}", out int count)
         && count is >= 1 and <= Most
         && long.TryParse(after ?? "0", out long above)
         && long.TryParse(before ?? $"{long.MaxValue}", out long below)
@@ -31,7 +31,7 @@ internal static class VerdictReplies
     {
         Verdict[] recent =
         [
-            .. monitor.Status.History.Where(verdict => verdict.Id > above && verdict.Id < below).TakeLast(count),
+            .. monitor.Status.Recent.Whole.Where(verdict => verdict.Id > above && verdict.Id < below).TakeLast(count),
         ];
         long oldest = recent.FirstOrDefault()?.Id ?? below;
         return recent.Length == count || oldest - 1 <= above || monitor.Store is null

@@ -136,7 +136,7 @@ internal static class ReplayCommand
             )
         : status.RejectedInAll > status.Events / 2
             ? $"no window was judged, and {status.RejectedInAll} events were skipped; are the times in {path} right?"
-        : status.History.Count > 0 ? $"no window could be judged; the last was {status.History[^1].Summary}"
+        : status.Recent.Whole is [.., var last] ? $"no window could be judged; the last was {last.Summary}"
         : status.State == AlertState.Learning
             ? $"{path} ends after {status.Events} events, within the reference ({settings.Reference.Length(settings.Window)}); give a smaller --learn"
         : $"{path} has too few events after the reference for a window of {settings.Window.Size}; give a smaller --window or --learn";

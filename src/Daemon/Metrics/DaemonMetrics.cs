@@ -172,16 +172,6 @@ internal sealed class DaemonMetrics
             .ForEach(labels => metric.RemoveLabelled(labels));
     }
 
-    private static Verdict? Measured(MonitorStatus status) =>
-        status.History.FindLast(verdict => verdict.Score is not null);
-
-    /// <summary>A detector that rests in calm windows keeps its series.</summary>
-    private static double? LastPValue(MonitorStatus status, string detector) =>
-        status
-            .History.SelectMany(verdict => verdict.Detectors)
-            .LastOrDefault(one => one.Name == detector && one.PValue is not null)
-            ?.PValue;
-
     private static string Label(Severity severity) => severity == Severity.Page ? "page" : "notice";
 
     private static IEnumerable<(string[], double?)> OpenBySeverity(MonitorRunner monitor) =>
@@ -230,20 +220,19 @@ internal sealed class DaemonMetrics
                     )
             )
         );
-        Set(_score, Each(monitor => Measured(monitor.Status)?.Score));
+        Set(_score, Each(monitor => monitor.Status.Recent.LastMeasured?.Score));
         Set(
             _pValue,
             Labelled(status =>
-                Measured(status)
-                    ?.Detectors.Select(detector =>
-                        (detector.Name, detector.PValue ?? LastPValue(status, detector.Name))
-                    )
+                status.Recent.LastMeasured?.Detectors.Select(detector =>
+                    (detector.Name, status.Recent.PValues.TryGetValue(detector.Name, out double p) ? p : (double?)null)
+                )
             )
         );
         Set(
             _fieldScore,
             Labelled(status =>
-                Measured(status)?.Fields.Take(MostFieldSeries).Select(field => (field.Name, field.Score))
+                status.Recent.LastMeasured?.Fields.Take(MostFieldSeries).Select(field => (field.Name, field.Score))
             )
         );
         Set(_firing, Each(monitor => monitor.Status.Announced.Any(alert => alert.Firing) ? 1 : 0));

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
+using System.Text;
 using System.Text.Json;
 
 namespace Driftd.Streaming.Events;
@@ -11,13 +12,21 @@ internal static class Blob
 {
     public const int FormatVersion = 2;
 
+    private const int MostSpareBytes = 4 << 20;
+
+    [ThreadStatic]
+    private static MemoryStream? _spare;
+
     public static byte[] Pack(Action<BinaryWriter> write)
     {
-        using var stream = new MemoryStream();
-        using var writer = new BinaryWriter(stream);
+        // Taken while in use, since one blob may hold another.
+        (MemoryStream stream, _spare) = (_spare ?? new MemoryStream(), null);
+        stream.SetLength(0);
+        using var writer = new BinaryWriter(stream, new UTF8Encoding(false, true), leaveOpen: true);
         writer.Write(FormatVersion);
         write(writer);
         writer.Write(XxHash3.HashToUInt64(stream.GetBuffer().AsSpan(0, (int)stream.Length)));
+        _spare = stream.Capacity <= MostSpareBytes ? stream : null;
         return stream.ToArray();
     }
 

@@ -29,4 +29,5 @@ internal static class Limits
     public const int PanesPerWindow = 64;
     public const int OpenPanes = 256;
     public const int RecentVerdicts = 300;
+    public const int RecentScores = 60;
 }

@@ -3,6 +3,7 @@ using Driftd.Streaming.Events;
 using Driftd.Streaming.Ingest.Sources.Kafka;
 using Driftd.Streaming.Judging.Breaks;
 using Driftd.Streaming.Judging.Histories;
+using Driftd.Streaming.State;
 using Driftd.Streaming.Summaries.Panes;
 using Driftd.Streaming.Summaries.Plans;
 using Driftd.Streaming.Summaries.Profiles;
@@ -18,6 +19,7 @@ internal sealed class BreakStage
     private readonly WindowSpec _window;
     private readonly Schema _schema;
     private readonly BreakRules _rules;
+    private readonly Shelved<BreakJudge> _judge;
     private Profile? _gathered;
     private bool _toldOfLimit;
 
@@ -43,13 +45,16 @@ internal sealed class BreakStage
             ShowsEvents = settings.Alert.Examples,
             HasOffsets = context.Source is ISharedSource,
         };
-        Judge = new BreakJudge(_rules);
+        _judge = new(new BreakJudge(_rules));
     }
 
-    public BreakJudge Judge { get; private set; }
+    /// <summary>Whether it has seen enough windows to page.</summary>
+    public bool IsReady { get; private set; }
 
     /// <summary>Changes whenever the history does.</summary>
     public long Revision { get; private set; }
+
+    private BreakJudge Judge => _judge.Value;
 
     /// <summary>What a history must have been learnt from to be of use here.</summary>
     private string Origin => $"{_context.Source.Describe(default)} {_window.Size} {_context.Settings.Schema.Time}";
@@ -152,20 +157,35 @@ internal sealed class BreakStage
     /// </summary>
     public void Inherit(BinaryReader reader) => Read(reader, inherited: true);
 
+    /// <summary>Lets go of the history until it is next needed. The store must have it as it is.</summary>
+    public void Shelve(IMonitorStore store) => _judge.Shelve(() => store.Read(StateParts.History, ReadSaved).Judge);
+
+    private Saved ReadSaved(BinaryReader reader)
+    {
+        var saved = new Saved(
+            reader.ReadString(),
+            reader.ReadInt64(),
+            reader.ReadInt64(),
+            reader.ReadList(reader.ReadString),
+            new BreakJudge(_rules)
+        );
+        saved.Judge.Read(reader);
+        return saved;
+    }
+
     private void Read(BinaryReader reader, bool inherited)
     {
-        if (reader.ReadString() != Origin && inherited)
+        Saved saved = ReadSaved(reader);
+        if (saved.Origin != Origin && inherited)
         {
             return;
         }
 
-        (_shift, _last, _inherited) = (reader.ReadInt64(), reader.ReadInt64(), inherited);
-        List<string> hidden = reader.ReadList(reader.ReadString);
-        (Judge = new BreakJudge(_rules)).Read(reader);
+        (_shift, _last, _inherited, _judge.Value) = (saved.Shift, saved.Last, inherited, saved.Judge);
         if (inherited)
         {
             Judge.Forget(path =>
-                hidden.Contains(path)
+                saved.Hidden.Contains(path)
                 || _schema.Redaction.Hides(path)
                 || _schema.Ignore.Any(pattern => SchemaRules.Covers(pattern, path))
             );
@@ -177,6 +197,7 @@ internal sealed class BreakStage
 
     private void Show()
     {
+        IsReady = Judge.IsReady;
         if (_rules.GivesEvidence)
         {
             IEnumerable<WatchedField> ignored = _schema.Ignore.Select(pattern => new WatchedField(
@@ -198,4 +219,6 @@ internal sealed class BreakStage
                 History = [],
             }
             : field;
+
+    private sealed record Saved(string Origin, long Shift, long Last, List<string> Hidden, BreakJudge Judge);
 }

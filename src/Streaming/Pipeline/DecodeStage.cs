@@ -17,6 +17,7 @@ internal sealed class DecodeStage(
     private const int MostOmissionsTold = 20;
 
     private readonly HashSet<(string, Omission)> _omissionsTold = [];
+    private readonly DecodingPool _decodings = new();
     private readonly SourceStage _sourceStage = new(context.Source, context.Clock);
     private readonly Channel<Task<EventBatch>> _decoded = Channel.CreateBounded<Task<EventBatch>>(
         Math.Min(8, 2 * Environment.ProcessorCount)
@@ -39,6 +40,7 @@ internal sealed class DecodeStage(
             EventBatch batch = await decoding;
             TellOmissions(batch);
             yield return batch;
+            _decodings.TakeBack(batch);
             _sourceStage.Queue.Return(batch);
         }
     }
@@ -104,6 +106,7 @@ internal sealed class DecodeStage(
     // The channel carries the tasks, so batches are decoded side by side and still come out in order.
     private ValueTask DecodeAsync(EventBatch batch, PanePlan plan) => _decoded.Writer.WriteAsync(Task.Run(() =>
     {
+        _decodings.Lend(batch);
         batch.Decode(plan.Encoder);
         return batch;
     }));

@@ -13,12 +13,16 @@ namespace Driftd.Streaming.Pipeline;
 /// </summary>
 internal sealed class EvaluationStage(MonitorContext context)
 {
+    // A monitor whose windows come more slowly than this reads its history back for each, rather than hold it.
+    private const long BriskMilliseconds = 1000;
+
     private readonly List<(Verdict Verdict, IReadOnlyList<Alert> Alerts)> _unpublished = [];
     private readonly List<Verdict> _unsaved = [];
     private readonly Dictionary<long, Alert> _unsavedIncidents = [];
     private readonly Dictionary<string, byte[]> _changedParts = [];
     private readonly List<TaskCompletionSource<string?>> _granted = [];
     private long _savedRevision = -1, _savedHistory = -1;
+    private long _windowAt, _windowBeforeAt;
     private bool _evaluatorChanged, _upstreamIsCurrent;
 
     public Evaluator? Evaluator { get; private set; }
@@ -63,6 +67,7 @@ internal sealed class EvaluationStage(MonitorContext context)
                 break;
             case Step.Closed closed:
                 (_evaluatorChanged, _upstreamIsCurrent) = (true, false);
+                (_windowBeforeAt, _windowAt) = (_windowAt, context.Now);
                 Evaluator!.Add(closed.Pane);
                 break;
             case Step.Quiet quiet:
@@ -97,6 +102,23 @@ internal sealed class EvaluationStage(MonitorContext context)
         {
             Save();
         }
+
+        ShelveIfSlow();
+    }
+
+    private void ShelveIfSlow()
+    {
+        if (
+            context.Store is { } store
+            && Evaluator is { } evaluator
+            && Math.Abs(context.Now - _windowBeforeAt) >= BriskMilliseconds
+            && !_evaluatorChanged
+            && _changedParts.Count == 0
+            && (evaluator.Keeper.Revision, evaluator.Breaks.Revision) == (_savedRevision, _savedHistory)
+        )
+        {
+            evaluator.Shelve(store);
+        }
     }
 
     private void Restore(SavedMonitor saved)
@@ -109,18 +131,22 @@ internal sealed class EvaluationStage(MonitorContext context)
         if (saved.Parts.ContainsKey(StateParts.History))
         {
             saved.Read(StateParts.History, evaluator.Breaks.ReadHistory);
+            _savedHistory = evaluator.Breaks.Revision;
         }
 
         _changedParts.Clear();
         (_savedRevision, _evaluatorChanged, _upstreamIsCurrent) = (evaluator.Keeper.Revision, false, true);
-        saved.Verdicts.ToList().ForEach(context.Status.Remember);
+        context.Status.Recent = saved
+            .Verdicts.Aggregate(context.Status.Recent, (recent, verdict) => recent.With(verdict))
+            .WithOnlyLatest();
         context.Status.State = evaluator.Ledger.State;
         Tell(evaluator.Ledger.Latest);
         Record(evaluator.Ledger.Latest);
 
         // Calibrating takes a while, and a firing alert must not look resolved meanwhile.
         evaluator.Resume();
-        evaluator.Ledger.Heed();
+        _evaluatorChanged |= evaluator.Ledger.Heed();
+        ShelveIfSlow();
     }
 
     /// <summary>A change of settings costs the reference, but not what is known of each field.</summary>
@@ -232,13 +258,15 @@ internal sealed class EvaluationStage(MonitorContext context)
         Evaluator!.Keeper.Shed();
         foreach ((Verdict verdict, IReadOnlyList<Alert> alerts) in _unpublished)
         {
-            context.Status.Remember(verdict);
+            context.Status.Recent = context.Status.Recent.With(verdict);
             context.Status.State = verdict.State == AlertState.Learning ? Evaluator.Ledger.State : verdict.State;
             context.Observer.OnVerdict(verdict);
             Tell(alerts);
         }
 
         _unpublished.Clear();
+        context.Status.Recent =
+            saved && context.Store is not null ? context.Status.Recent.WithOnlyLatest() : context.Status.Recent;
         _granted.ForEach(done => done.TrySetResult(null));
         _granted.Clear();
         return saved;
@@ -318,7 +346,7 @@ internal sealed class EvaluationStage(MonitorContext context)
 
         (_savedRevision, _evaluatorChanged) = (evaluator.Keeper.Revision, false);
         _unsaved.AddRange(_unpublished.Select(pending => pending.Verdict));
-        _unsaved.RemoveRange(0, Math.Max(0, _unsaved.Count - (100 * MonitorStatus.HistoryLength)));
+        _unsaved.RemoveRange(0, Math.Max(0, _unsaved.Count - (100 * Limits.RecentVerdicts)));
         try
         {
             store.Save(_changedParts, _unsaved, _unsavedIncidents.Values);

@@ -7,6 +7,7 @@ using Driftd.Streaming.Judging.Detectors;
 using Driftd.Streaming.Judging.Drift;
 using Driftd.Streaming.Judging.Explanations;
 using Driftd.Streaming.Judging.References;
+using Driftd.Streaming.State;
 using Driftd.Streaming.Summaries.Panes;
 using Driftd.Streaming.Summaries.Plans;
 using Driftd.Streaming.Summaries.Profiles;
@@ -26,8 +27,7 @@ internal sealed class Evaluator
     private readonly MonitorContext _context;
     private readonly MonitorSettings _settings;
     private readonly SlidingWindow _sliding;
-    private List<Pane> _recent = [];
-    private Pane? _lastCalm;
+    private readonly Shelved<Past> _past = new(new Past([], null));
     private DriftJudge? _judge;
 
     /// <param name="publish">Receives each verdict, with the alerts that changed in it.</param>
@@ -35,7 +35,7 @@ internal sealed class Evaluator
     {
         (_context, _settings, Plan) = (context, context.Settings, plan);
         _sliding = new SlidingWindow(plan, _settings.Window.Panes);
-        Keeper = new ReferenceKeeper(plan, _settings.Reference.Length(_settings.Window), _settings.Reference.Rolling);
+        Keeper = NewKeeper();
         Breaks = new BreakStage(context, plan.Schema);
         Ledger = new IncidentLedger(_settings.Name, _settings.Alert, context.Clock, publish)
         {
@@ -52,6 +52,10 @@ internal sealed class Evaluator
     public BreakStage Breaks { get; }
 
     public ReferenceKeeper Keeper { get; }
+
+    private List<Pane> Recent => _past.Value.Recent;
+
+    private Pane? LastCalm => _past.Value.LastCalm;
 
     /// <summary>Starts judging against a reference that was not learnt from the stream.</summary>
     public void Use(Reference reference)
@@ -96,7 +100,7 @@ internal sealed class Evaluator
     }
 
     public void Quiet(TimeSpan length, bool over) =>
-        Ledger.Quiet(length, over, ready: !Ledger.IsLearning || Breaks.Judge.IsReady);
+        Ledger.Quiet(length, over, ready: !Ledger.IsLearning || Breaks.IsReady);
 
     public void End()
     {
@@ -117,10 +121,10 @@ internal sealed class Evaluator
         }
 
         // The window in which a change began is part old and part new.
-        List<Pane> fresh = _recent.FindAll(window =>
+        List<Pane> fresh = Recent.FindAll(window =>
             Ledger.DriftSince is not { } since || window.Span.Index - _settings.Window.Panes >= since
         );
-        fresh = fresh.Count > 0 ? fresh : [.. _recent.TakeLast(1)];
+        fresh = fresh.Count > 0 ? fresh : [.. Recent.TakeLast(1)];
         if (Keeper.IsLearning || _settings.Reference.None || fresh.Count == 0)
         {
             return _settings.Reference.None
@@ -141,8 +145,8 @@ internal sealed class Evaluator
     {
         Ledger.Write(writer);
         _sliding.Write(writer);
-        writer.WriteList(_recent, window => window.Write(writer));
-        writer.WriteList<Pane>(_lastCalm is null ? [] : [_lastCalm], window => window.Write(writer));
+        writer.WriteList(Recent, window => window.Write(writer));
+        writer.WriteList<Pane>(LastCalm is null ? [] : [LastCalm], window => window.Write(writer));
         Breaks.WriteGathered(writer);
     }
 
@@ -151,8 +155,7 @@ internal sealed class Evaluator
     {
         Ledger.Read(reader);
         _sliding.Read(reader);
-        _recent = reader.ReadList(() => Pane.Read(Plan, reader));
-        _lastCalm = reader.ReadList(() => Pane.Read(Plan, reader)).FirstOrDefault();
+        _past.Value = ReadPast(reader);
         Breaks.ReadGathered(reader);
         Ledger.DriftPages |= Ledger.WasUpgraded && _settings.Alert.Drift is null;
     }
@@ -167,16 +170,50 @@ internal sealed class Evaluator
         }
     }
 
+    /// <summary>
+    /// Lets go of all that is bulky until it is next needed. The store must have everything as it now is.
+    /// </summary>
+    public void Shelve(IMonitorStore store)
+    {
+        Breaks.Shelve(store);
+        _judge?.ShelveRows(Keeper.Current);
+        Keeper.Shelve(() =>
+            store.Read(StateParts.Reference, reader =>
+            {
+                ReferenceKeeper saved = NewKeeper();
+                saved.Read(reader);
+                return saved;
+            })
+        );
+        _past.Shelve(() =>
+            store.Read(StateParts.Evaluator, reader =>
+            {
+                new IncidentLedger(_settings.Name, _settings.Alert, _context.Clock, (_, _) => { }).Read(reader);
+                new SlidingWindow(Plan, _settings.Window.Panes).Read(reader);
+                return ReadPast(reader);
+            })
+        );
+    }
+
     private static Pane Partial(Pane pane)
     {
         pane.Span = pane.Span with { Gaps = PaneGaps.Partial };
         return pane;
     }
 
+    private ReferenceKeeper NewKeeper() =>
+        new(Plan, _settings.Reference.Length(_settings.Window), _settings.Reference.Rolling);
+
+    private Past ReadPast(BinaryReader reader) =>
+        new(
+            reader.ReadList(() => Pane.Read(Plan, reader)),
+            reader.ReadList(() => Pane.Read(Plan, reader)).FirstOrDefault()
+        );
+
     /// <summary>Whether a window at an end of the stream is too short to be compared with whole ones.</summary>
     private bool IsStub(Pane window)
     {
-        double whole = _settings.Window.ByTime ? _recent.LastOrDefault()?.Count ?? 0 : _settings.Window.Size.Amount;
+        double whole = _settings.Window.ByTime ? Recent.LastOrDefault()?.Count ?? 0 : _settings.Window.Size.Amount;
         return window.Span.Gaps.HasFlag(PaneGaps.Partial) && window.Count < whole / 2;
     }
 
@@ -190,7 +227,7 @@ internal sealed class Evaluator
 
         // A monitor from format 1 has no history yet, and must not stop paging until it has.
         Ledger.DriftPages =
-            _settings.DriftPages || (Ledger.WasUpgraded && !Breaks.Judge.IsReady && _settings.Alert.Drift is null);
+            _settings.DriftPages || (Ledger.WasUpgraded && !Breaks.IsReady && _settings.Alert.Drift is null);
         return Breaks.Conclude(
             window,
             _settings.Level(_settings.Window.ByTime ? _settings.Window.Size.Amount : window.Span.Milliseconds)
@@ -215,10 +252,10 @@ internal sealed class Evaluator
         // A notice of drift can wait a minute; a page cannot, and nor can a test that the user asked for by name.
         bool mayRest =
             !Ledger.DriftPages && Ledger.DriftSince is null && DetectorRegistry.AreStock(_settings.Detectors);
-        var verdict = new Verdict(_judge!.Assess(window, _lastCalm, mayRest));
+        var verdict = new Verdict(_judge!.Assess(window, LastCalm, mayRest));
         if (verdict.Drift && Ledger.DriftSince is null)
         {
-            Onset? began = _judge.Began(verdict, [.. _recent.TakeLast(1), window]);
+            Onset? began = _judge.Began(verdict, [.. Recent.TakeLast(1), window]);
             Ledger.BeginDrift(
                 span.Index,
                 began ?? new Onset(span.HasRows ? span.FirstRow : null, TimeText.ToInstant(span.Start))
@@ -228,8 +265,7 @@ internal sealed class Evaluator
         Conclude(verdict, window, breaks, started);
         if (_sliding.Tiles(window) && verdict.WasJudged && window.Count >= WindowMeans.LeastEvents)
         {
-            _recent = [.. _recent.TakeLast(RecentWindows - 1), window];
-            _lastCalm = verdict.Drift ? _lastCalm : window;
+            _past.Value = new Past([.. Recent.TakeLast(RecentWindows - 1), window], verdict.Drift ? LastCalm : window);
             if (Keeper.Follow(window, verdict.Drift))
             {
                 Calibrate();
@@ -291,4 +327,6 @@ internal sealed class Evaluator
             _context.Status.State = Ledger.State;
         }
     }
+
+    private sealed record Past(List<Pane> Recent, Pane? LastCalm);
 }

@@ -10,8 +10,6 @@ namespace Driftd.Streaming.Pipeline;
 /// <summary>What a running monitor shows the world. Reading it never waits for the pipeline.</summary>
 internal sealed class MonitorStatus
 {
-    public const int HistoryLength = Limits.RecentVerdicts;
-
     private const int MostClosed = 50;
 
     private readonly long[] _rejected = new long[Enum.GetValues<RejectionReason>().Length];
@@ -48,8 +46,7 @@ internal sealed class MonitorStatus
     /// <summary>The fields of the latest window.</summary>
     public IReadOnlyList<WatchedField> Fields { get; set; } = [];
 
-    /// <summary>The latest verdicts, oldest first.</summary>
-    public ImmutableList<Verdict> History { get; private set; } = [];
+    public RecentVerdicts Recent { get; set; } = new();
 
     public DateTimeOffset? LastEvaluation { get; set; }
 
@@ -97,16 +94,6 @@ internal sealed class MonitorStatus
         Closed = [.. all.Where(alert => !alert.IsOpen).OrderBy(alert => alert.EndsAt).TakeLast(MostClosed)];
         Open = [.. all.Where(alert => alert.IsOpen)];
         LastIncident = Math.Max(LastIncident, all.LastOrDefault()?.Number ?? 0);
-    }
-
-    public void Remember(Verdict verdict)
-    {
-        // A pipeline that is started again repeats the ids that it had not saved.
-        ImmutableList<Verdict> earlier =
-            History.Count > 0 && History[^1].Id >= verdict.Id
-                ? History.RemoveAll(old => old.Id >= verdict.Id)
-                : History;
-        History = (earlier.Count < HistoryLength ? earlier : earlier.RemoveAt(0)).Add(verdict);
     }
 }
 

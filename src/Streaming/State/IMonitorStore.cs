@@ -8,6 +8,9 @@ internal interface IMonitorStore
 {
     SavedMonitor? Load();
 
+    /// <summary>Reads one part as it was last saved.</summary>
+    T Read<T>(string part, Func<BinaryReader, T> read);
+
     /// <summary>One part as it was last saved under other settings.</summary>
     SavedMonitor? LoadEarlier(string part);
 

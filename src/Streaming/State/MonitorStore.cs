@@ -23,6 +23,8 @@ internal sealed class MonitorStore(
     /// <summary>Says whether posted requests hold redacted fields, and so are stored encrypted.</summary>
     public SchemaRules Rules { get; init; } = new();
 
+    private string Name => $"monitor '{monitor}' in {database.Path}";
+
     private RequestSeal Seal =>
         field ??= new RequestSeal(Path.GetDirectoryName(Path.GetFullPath(database.Path))!, Rules.RedactKey);
 
@@ -74,11 +76,21 @@ internal sealed class MonitorStore(
             .ToDictionary();
         return parts.Count == 0
             ? null
-            : new SavedMonitor(
-                $"monitor '{monitor}' in {database.Path}",
-                parts,
-                Verdicts(long.MaxValue, Limits.RecentVerdicts)
-            );
+            : new SavedMonitor(Name, parts, Verdicts(long.MaxValue, Limits.RecentScores));
+    }
+
+    public T Read<T>(string part, Func<BinaryReader, T> read)
+    {
+        Dictionary<string, byte[]> parts = database
+            .Query(
+                "SELECT data FROM parts WHERE monitor = $1 AND settings = $2 AND part = $3",
+                row => (part, row.GetFieldValue<byte[]>(0)),
+                monitor,
+                settings,
+                part
+            )
+            .ToDictionary();
+        return new SavedMonitor(Name, parts, []).Read(part, read);
     }
 
     public SavedMonitor? LoadEarlier(string part) =>
@@ -86,7 +98,7 @@ internal sealed class MonitorStore(
             .Query(
                 "SELECT data FROM parts WHERE monitor = $1 AND settings != $2 AND part = $3 ORDER BY saved DESC LIMIT 1",
                 row => new SavedMonitor(
-                    $"monitor '{monitor}' in {database.Path}",
+                    Name,
                     new Dictionary<string, byte[]> { [part] = row.GetFieldValue<byte[]>(0) },
                     []
                 ),
@@ -194,7 +206,7 @@ internal sealed class MonitorStore(
         }
         catch (JsonException error)
         {
-            throw new OperationalException($"a verdict of monitor '{monitor}' in {database.Path} is damaged", error);
+            throw new OperationalException($"a verdict of {Name} is damaged", error);
         }
     }
 }

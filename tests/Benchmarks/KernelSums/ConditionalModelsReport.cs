@@ -35,7 +35,7 @@ internal sealed class ConditionalModelsReport : IReport
             Detector(name, inputs, new SeededRandom(1));
         }
 
-        double[][] windows = DetectorTrial.Rows(new SeededRandom(1).Gaussians(201, 1024));
+        float[][] windows = [.. new SeededRandom(1).Gaussians(201, 1024).Values.Chunk(1024)];
         var seen = new SeenWindows(windows[1..]);
         Table.Row(
             "`SeenWindows`, 200 windows of 1,024 features",

@@ -1,96 +1,120 @@
 using System.Diagnostics;
+using Driftd.Streaming.Judging.Histories;
+using Driftd.Streaming.State;
 
 namespace Driftd.Benchmarks.Production;
 
 /// <summary>
-/// The memory of one daemon whose monitors, with stock settings, have all learnt their references and are judging.
+/// The memory of one daemon whose monitors, with stock settings, are all judging with full histories. Filling each
+/// history would take hours, so one monitor fills its own and the others start from copies of its state.
 /// </summary>
 internal sealed class ManyMonitorsReport : IReport
 {
-    private const int Window = 1000;
-    private const int ReferenceWindows = 56;
+    private const int Window = 1000, ReferenceWindows = 56, WindowsAtOnce = 8;
 
     public string Name => "many-monitors";
 
     public string Summary =>
-        "memory of a daemon with MONITORS (100) of 16 fields, after WINDOWS (10) verdicts each, from http or kafka";
+        "memory of a daemon with MONITORS (500) of 16 fields and full histories, over WINDOWS (4) each: [PROGRAM]";
 
     public void Run(string[] arguments)
     {
-        (int monitors, int judged) = (
-            int.Parse(arguments.ElementAtOrDefault(0) ?? "100"),
-            int.Parse(arguments.ElementAtOrDefault(1) ?? "10")
-        );
+        int monitors = int.Parse(arguments.ElementAtOrDefault(0) ?? "500");
+        int windows = int.Parse(arguments.ElementAtOrDefault(1) ?? "4");
         using var scratch = new Scratch();
-        using TestBroker broker = arguments.Contains("kafka") ? new TestBroker() : null;
-        string topic = TestBroker.NewTopic();
-        string source = broker is null ? "http" : $"{{ kafka: {{ brokers: \"{broker.Address}\", topic: {topic} }} }}";
-        broker?.Produce(topic, [null]);
-        using var daemon = new DaemonProcess(
-            scratch.Write(
-                "driftd.yaml",
-                [
-                    "state: state",
-                    "monitors:",
-                    .. Enumerable.Range(0, monitors).Select(i => $"  - {{ name: m{i}, source: {source} }}"),
-                ]
-            )
-        );
-        daemon.WaitUntilReady();
+        DaemonProcess Start(int count) =>
+            new(
+                scratch.Write(
+                    "driftd.yaml",
+                    [
+                        "state: state",
+                        "monitors:",
+                        .. Enumerable.Range(0, count).Select(i => $"  - {{ name: m{i}, source: http }}"),
+                    ]
+                ),
+                arguments.ElementAtOrDefault(2)
+            );
 
         var events = new WideEvents(1);
-        Table.Header(
-            "windows each",
-            "monitors past learning",
-            "verdicts",
-            "resident MB",
-            "peak MB",
-            "handles",
-            "threads"
-        );
-        for (int window = 1; window <= ReferenceWindows + judged; window++)
+        using (DaemonProcess first = Start(1))
         {
-            string[] batch = events.Next(Window);
-            broker?.Produce(topic, batch, window % 4);
-            for (int i = 0; broker is null && i < monitors; i++)
+            Fill(first, events);
+        }
+
+        Copy(scratch.PathOf("state"), monitors);
+        long started = Stopwatch.GetTimestamp();
+        using DaemonProcess daemon = Start(monitors);
+        daemon.WaitUntilReady();
+        Table.Header("after", "seconds", "resident MB", "peak MB", "heap MB", "handles", "threads");
+
+        // The half window stays open, as one is on average.
+        for (int round = 0; round <= windows; round++)
+        {
+            string[] batch = events.Next(round == 0 ? Window / 2 : Window);
+            for (int i = 0; i < monitors; i++)
             {
                 daemon.Post($"m{i}", batch);
             }
 
-            while (daemon.Metric("driftd_events_total") < monitors * window * Window
-                || daemon.Metric("driftd_evaluation_duration_seconds_count") < monitors * (window - ReferenceWindows))
-            {
-                Thread.Sleep(200);
-            }
-
-            if (
-                window % (window < ReferenceWindows ? 14 : 100) == 0
-                || window == ReferenceWindows + 1
-                || window == ReferenceWindows + judged
-            )
-            {
-                Report(window, daemon);
-            }
+            WaitFor(daemon, "driftd_events_total", monitors * (round + 0.5) * Window);
+            WaitFor(daemon, "driftd_evaluation_duration_seconds_count", monitors * round);
+            Report($"{round + 0.5} windows each", started, daemon);
         }
 
-        Thread.Sleep(TimeSpan.FromSeconds(30));
+        Thread.Sleep(TimeSpan.FromSeconds(20));
         TimeSpan before = daemon.Now.TotalProcessorTime, wait = TimeSpan.FromSeconds(20);
         Thread.Sleep(wait);
-        Console.WriteLine(
-            $"\nIdle: {(daemon.Now.TotalProcessorTime - before) / wait:0.0%} of a core, and {daemon.Now.WorkingSet64 / 1_000_000} MB resident"
-        );
+        Report($"idling at {(daemon.Now.TotalProcessorTime - before) / wait:0.0%} of a core", started, daemon);
     }
 
-    private static void Report(int window, DaemonProcess daemon)
+    private static void Fill(DaemonProcess daemon, WideEvents events)
     {
-        int learnt = daemon.Get("/api/v1/monitors").AsArray().Count(monitor => (string)monitor["state"] != "learning");
+        daemon.WaitUntilReady();
+        for (int window = 0; window < ReferenceWindows + Series.Capacity; window += WindowsAtOnce)
+        {
+            daemon.Post("m0", events.Next(WindowsAtOnce * Window));
+        }
+
+        // A verdict is counted once it is saved.
+        WaitFor(daemon, "driftd_evaluation_duration_seconds_count", ReferenceWindows + Series.Capacity);
+    }
+
+    private static void Copy(string state, int monitors)
+    {
+        using StateDatabase database = StateDatabase.Open(state);
+        database.InTransaction(() =>
+        {
+            for (int i = 1; i < monitors; i++)
+            {
+                database.Execute(
+                    """
+                    INSERT INTO parts SELECT $1, settings, part, saved, data FROM parts WHERE monitor = 'm0';
+                    INSERT INTO verdicts SELECT $1, settings, id, saved, json FROM verdicts WHERE monitor = 'm0'
+                        ORDER BY id DESC LIMIT 300;
+                    """,
+                    $"m{i}"
+                );
+            }
+        });
+    }
+
+    private static void WaitFor(DaemonProcess daemon, string metric, double value)
+    {
+        while (daemon.Metric(metric) < value)
+        {
+            Thread.Sleep(1000);
+        }
+    }
+
+    private static void Report(string after, long started, DaemonProcess daemon)
+    {
         Process now = daemon.Now;
         Table.Row(
-            window,
-            learnt,
-            daemon.Metric("driftd_evaluation_duration_seconds_count"),
+            after,
+            $"{Stopwatch.GetElapsedTime(started).TotalSeconds:0}",
             now.WorkingSet64 / 1_000_000,
             now.PeakWorkingSet64 / 1_000_000,
+            $"{daemon.Metric("dotnet_total_memory_bytes") / 1e6:0}",
             now.HandleCount,
             now.Threads.Count
         );

@@ -54,18 +54,19 @@ public class MeanEmbeddingTests
         var learner = new JustInTimeLearner(seen, 1, _random, features: 1500, noise: 0.01);
         Array.ForEach(seen, window => learner.Learn(window, [0]));
 
+        var exact = new SeenWindows([.. seen.Select(Narrow)]);
         Assert.All([Window(1), Window(2.6), Window(6)], window =>
-            Assert.InRange(new SeenWindows(seen).Uncertainty(window) / learner.Predict(window).Variance, 0.8, 1.25)
+            Assert.InRange(exact.Uncertainty(Narrow(window)) / learner.Predict(window).Variance, 0.8, 1.25)
         );
     }
 
     [Fact]
     public void Either_of_two_regimes_is_familiar_and_what_lies_between_them_is_not()
     {
-        var seen = new SeenWindows([.. Enumerable.Range(0, 60).Select(i => Window(i % 2 * 3))]);
+        var seen = new SeenWindows([.. Enumerable.Range(0, 60).Select(i => Narrow(Window(i % 2 * 3)))]);
 
-        Assert.InRange(Enumerable.Range(0, 200).Count(i => seen.Score(Window(i % 2 * 3)) > 1), 0, 15);
-        Assert.InRange(seen.Score(Window(1.5)), 3, double.MaxValue);
+        Assert.InRange(Enumerable.Range(0, 200).Count(i => seen.Score(Narrow(Window(i % 2 * 3))) > 1), 0, 15);
+        Assert.InRange(seen.Score(Narrow(Window(1.5))), 3, double.MaxValue);
     }
 
     [Fact]
@@ -78,6 +79,8 @@ public class MeanEmbeddingTests
         Assert.ThrowsAny<ArgumentException>(() => new SeenWindows([[1, 0]]));
         Assert.ThrowsAny<ArgumentException>(() => new SeenWindows([[1, 0], [1]]));
     }
+
+    private static float[] Narrow(double[] window) => Array.ConvertAll(window, value => (float)value);
 
     private Matrix Normal(double mean, int rows) => Matrix.Create(rows, 1, (_, _) => mean + _random.NextGaussian());
 

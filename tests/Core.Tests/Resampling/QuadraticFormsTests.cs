@@ -10,6 +10,9 @@ public class QuadraticFormsTests
     [InlineData(2, 1)]
     [InlineData(50, 40)]
     [InlineData(530, 35)]
+    [InlineData(2, 200)]
+    [InlineData(51, 99)]
+    [InlineData(601, 130)]
     public void Agrees_with_the_plain_double_sum(int size, int resamples)
     {
         var random = new SeededRandom(size);

@@ -87,7 +87,7 @@ public abstract class TopicTests(bool mock = false) : IDisposable
         Task running = new MonitorPipeline(
             new MonitorContext(settings, source, run, TimeProvider.System) { Status = run.Status }
         ).RunAsync(stop.Token);
-        long Judged() => run.Status.History is [.., Verdict last] ? last.Id : 0;
+        long Judged() => run.Status.Recent.Whole is [.., Verdict last] ? last.Id : 0;
         for (long before = 0; before < verdicts && !running.IsCompleted; before = Judged())
         {
             await Eventually.TrueAsync(

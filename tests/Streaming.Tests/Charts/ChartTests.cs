@@ -1,5 +1,6 @@
 using Driftd.Core.Numerics;
 using Driftd.Core.Sketches;
+using Driftd.Streaming.Events;
 using Driftd.Streaming.Incidents;
 using Driftd.Streaming.Judging.Charts;
 using Driftd.Streaming.Judging.Detectors;
@@ -85,7 +86,7 @@ public sealed class ChartTests(ITestOutputHelper output)
             $"bytes for a verdict: {packed.Length} with 62 fields, {(await JudgeAsync(Settings, Orders(5))).Charts.Length} with 7"
         );
         Assert.Equal(ChartMaker.MostFields, WindowCharts.Unpack(packed).Fields.Count);
-        Assert.InRange(100L * MonitorStatus.HistoryLength * packed.Length, 0, 150e6);
+        Assert.InRange(100L * Limits.RecentVerdicts * packed.Length, 0, 150e6);
     }
 
     /// <summary>A reference, then one window in which prices rise and one country takes another's place.</summary>

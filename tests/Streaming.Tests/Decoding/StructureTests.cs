@@ -188,25 +188,25 @@ public class StructureTests
     {
         var sink = new Transcript();
         var flattener = new Flattener(sink);
-        var template = new JsonTemplate(sink, flattener);
+        var shapes = new JsonShapes(sink, flattener);
         WeakReference first = null;
         for (int i = 0; i < 20_000; i++)
         {
             byte[] json = UTF8.GetBytes(shape.Replace("KEY", $"k{i}"));
-            first = template.TryDecode(json) ? first : Flatten(json);
+            first = shapes.TryDecode(json) ? first : Flatten(json);
         }
 
         GC.Collect();
         Assert.False(first.IsAlive);
-        GC.KeepAlive(template);
+        GC.KeepAlive(shapes);
 
         WeakReference Flatten(byte[] json)
         {
             flattener.Tree.Clear();
             flattener.Json.TryReadWhole(json, 0);
             flattener.Event();
-            template.Learn(json);
-            return first ?? new WeakReference(flattener.Outline[0].Place);
+            shapes.Learn(json);
+            return first ?? new WeakReference(flattener.Outline.Steps[0].Place);
         }
     }
 

@@ -12,6 +12,9 @@ internal sealed class Transcript(EventLayout layout = null) : FieldSink
 
     public List<string> Values { get; } = [];
 
+    /// <summary>Whether it takes numbers without their text, as a field of numbers does.</summary>
+    public bool Bare { get; init; }
+
     public override EventLayout Layout => layout ?? EventLayout.Default;
 
     public static string Of(IEventFormat format, byte[] bytes, EventLayout layout = null)
@@ -43,9 +46,12 @@ internal sealed class Transcript(EventLayout layout = null) : FieldSink
 
     public override void Restart() => Values.Clear();
 
+    public override bool WantsText(int field) => !Bare;
+
     public override void Null(int field) => Add(field, "null");
 
-    public override void Number(int field, double value, ReadOnlySpan<byte> text) => Add(field, UTF8.GetString(text));
+    public override void Number(int field, double value, ReadOnlySpan<byte> text) =>
+        Add(field, Bare ? $"{value}" : UTF8.GetString(text));
 
     public override void Boolean(int field, bool value) => Add(field, $"{value}");
 

@@ -58,7 +58,7 @@ internal sealed class EventBatch
     /// <summary>Whether its events are a backlog rather than the present. Null if unchanged.</summary>
     public bool? CatchingUp { get; set; }
 
-    /// <summary>What the decoding stage keeps with the batch, so that its buffers are pooled too.</summary>
+    /// <summary>The buffers that the decoding stage has lent it.</summary>
     public object? Decoded { get; set; }
 
     /// <summary>The events that gave no row, by their number in the batch.</summary>

@@ -13,7 +13,7 @@ internal sealed class ViewCalibration
     private const int MostBacktests = 96, FewWindows = 16;
 
     // Under this part of the floor a distance decides nothing, and one that is a little too large will do.
-    private const double Calm = 0.8;
+    public const double Calm = 0.8;
 
     // Windows that vary less than this many times what sampling explains are as good as independent.
     public const double NearlyIndependent = 1.4;

@@ -33,7 +33,7 @@ internal sealed record WindowMeans(
         [.. reader.ReadList(() => Read(reader))]);
 
     /// <summary>The mean features of the whole event, which is the last view.</summary>
-    public double[] WholeEvent() => Array.ConvertAll(Means[^1], mean => (double)mean);
+    public float[] WholeEvent => Means[^1];
 
     public void Write(BinaryWriter writer)
     {

@@ -18,13 +18,10 @@ internal sealed class DriftJudge
 {
     private const int MostSeenWindows = 128;
 
-    // Detectors that rest still run once a minute or in this many windows, and whenever the sums come this near to
-    // drift.
+    // Detectors that rest still run once a minute or in this many windows, and whenever the sums are not calm.
     private const int MostRested = 32, Minute = 60_000;
-    private const double Near = 0.8;
 
     private readonly Pane _pooled;
-    private readonly Pane? _lastOfReference;
     private readonly IReadOnlyList<DetectorSettings> _settings;
     private readonly ViewSet _views;
     private readonly SegmentJudge _segments;
@@ -33,6 +30,7 @@ internal sealed class DriftJudge
     private readonly List<CalibratedDetector> _detectors = [];
     private readonly Dictionary<string, string> _unable = [];
     private readonly bool _showsExamples, _hasReference;
+    private Pane? _lastOfReference;
 
     /// <param name="hasReference">False where the reference only stands in for a declared model.</param>
     public DriftJudge(
@@ -65,7 +63,7 @@ internal sealed class DriftJudge
                 : new SeenWindows([
                     .. windows
                         .Where((_, i) => i % (1 + (windows.Length / MostSeenWindows)) == 0)
-                        .Select(window => window.WholeEvent()),
+                        .Select(window => window.WholeEvent),
                 ]);
 
         // Beside the sketches, which see every event, a sample has little power to add and keeps its cautious floor.
@@ -136,6 +134,7 @@ internal sealed class DriftJudge
             return new DriftReport { Summary = "not judged: a partition that lags is missing from this window" };
         }
 
+        _lastOfReference = lastCalm is null ? _lastOfReference : null;
         Finding[] findings = IsPrivate || !_hasReference ? [] : [.. _findings.In(window)];
         if (window.Count < WindowMeans.LeastEvents)
         {
@@ -159,7 +158,7 @@ internal sealed class DriftJudge
             mayRest
             && findings.Length == 0
             && !IsPatrolled(window.Span)
-            && Array.TrueForAll(views, view => view.Score < Near);
+            && Array.TrueForAll(views, view => view.Score < ViewCalibration.Calm);
         List<(DetectorVerdict Verdict, Detection? Detection)> results =
             [.. _settings.Select(settings => Run(settings, rests ? null : rows, views, window.Span.Index))];
         DetectorVerdict[] detectors = [.. results.Select(result => result.Verdict)];
@@ -208,7 +207,7 @@ internal sealed class DriftJudge
             MixChanged = _pooled.Segments.Length > 0 ? SegmentJudge.MixChanged(explanation, window.Plan) : null,
             Cosine = _hasReference ? MeanEmbedding.Cosine(window.FeatureSums, _pooled.FeatureSums) : null,
             WindowNovelty =
-                _seen?.Score(profile.WholeEvent()) is { } novelty && double.IsFinite(novelty) ? novelty : null,
+                _seen?.Score(profile.WholeEvent) is { } novelty && double.IsFinite(novelty) ? novelty : null,
             Charts = DrawsCharts && _hasReference ? Charts.Of(window, rows.Value, explanation.Fields).Pack() : null,
             Examples =
                 drift && _showsExamples
@@ -216,6 +215,9 @@ internal sealed class DriftJudge
                     : [],
         };
     }
+
+    /// <summary>Lets go of the reference's rows, which only a window that drifts has a use for.</summary>
+    public void ShelveRows(Func<Reference> reference) => _pooled.ShelveRows(() => reference().Pooled);
 
     /// <summary>Estimates where the change began that <paramref name="verdict"/> is the first to show.</summary>
     /// <param name="windows">Its window, after the one before if there was one.</param>

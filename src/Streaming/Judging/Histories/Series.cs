@@ -11,6 +11,7 @@ internal sealed class Series
 
     private Point[] _ring = [];
     private Head _head = new() { Last = long.MinValue };
+    private double? _usual;
 
     public long Last => _head.Last;
 
@@ -51,6 +52,7 @@ internal sealed class Series
             (float)Math.Clamp(weight, 1e-30, 1e30),
             Era.Normal
         );
+        _usual = null;
         if (IsEmpty || index <= _head.Last || index - _head.Last >= Capacity)
         {
             (_ring, _head) = (
@@ -89,9 +91,10 @@ internal sealed class Series
     public Span<float> Latest(Span<float> room, long before = long.MaxValue, Era era = Era.Normal)
     {
         int count = 0;
-        for (long index = Math.Min(before - 1, _head.Last); !IsEmpty && index >= First && count < room.Length; index--)
+        (Point[] ring, long first) = (_ring, IsEmpty ? long.MaxValue : First);
+        for (long index = Math.Min(before - 1, _head.Last); index >= first && count < room.Length; index--)
         {
-            Point point = this[index];
+            Point point = ring.Length == 0 ? this[index] : ring[index & (ring.Length - 1)];
             if (point.Era == era)
             {
                 room[count++] = point.Value;
@@ -109,7 +112,11 @@ internal sealed class Series
             return IsEmpty || era != Era.Normal ? double.NaN : _head.Least;
         }
 
-        return Median(Latest(stackalloc float[9], before, era));
+        // Many signs ask for the same one in a window.
+        bool isPlain = era == Era.Normal && before == long.MaxValue;
+        double usual = (isPlain ? _usual : null) ?? Median(Latest(stackalloc float[9], before, era));
+        _usual = isPlain ? usual : _usual;
+        return usual;
     }
 
     /// <summary>Sorts the values in place.</summary>
@@ -127,6 +134,7 @@ internal sealed class Series
             return;
         }
 
+        _usual = null;
         for (long index = Math.Max(first, First); index <= Math.Min(last, _head.Last); index++)
         {
             ref Point point = ref At(index);

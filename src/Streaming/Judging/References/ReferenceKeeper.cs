@@ -13,9 +13,8 @@ internal sealed class ReferenceKeeper(PanePlan plan, Extent length, bool rolling
     private const int RollingParts = 8;
     private const int LeastPartWindows = 3;
 
-    private List<Reference> _parts = [];
-    private List<Reference> _waiting = [];
-    private bool _growing;
+    private readonly Shelved<Held> _held = new(new Held([], []));
+    private bool _growing, _isShed;
 
     public bool IsLearning { get; private set; } = true;
 
@@ -23,24 +22,28 @@ internal sealed class ReferenceKeeper(PanePlan plan, Extent length, bool rolling
     public long Revision { get; private set; }
 
     public double Progress =>
-        IsLearning ? Math.Min(1, (double)(length.IsTime ? Milliseconds(_parts) : Events(_parts)) / length.Amount) : 1;
+        IsLearning ? Math.Min(1, (double)(length.IsTime ? Milliseconds(Parts) : Events(Parts)) / length.Amount) : 1;
 
     /// <summary>How many windows a rolling reference may trail behind.</summary>
-    public int? Trail => rolling ? 2 * (int)_parts.Max(part => part.Windows) : null;
+    public int? Trail => rolling ? 2 * (int)Parts.Max(part => part.Windows) : null;
 
-    public Reference Current() => Reference.Merged(plan, _parts);
+    private List<Reference> Parts => _held.Value.Parts;
+
+    private List<Reference> Waiting => _held.Value.Waiting;
+
+    public Reference Current() => Reference.Merged(plan, Parts);
 
     /// <summary>Takes a window to learn from; returns whether the reference is now complete.</summary>
     public bool Learn(Pane window)
     {
         // Time before the first event is no part of the reference.
-        if (_parts.Count > 0 || window.Count > 0)
+        if (Parts.Count > 0 || window.Count > 0)
         {
-            Append(_parts, window);
+            Append(Parts, window);
         }
 
         IsLearning =
-            !length.IsCoveredBy(Events(_parts), Milliseconds(_parts)) || Events(_parts) < WindowMeans.LeastEvents;
+            !length.IsCoveredBy(Events(Parts), Milliseconds(Parts)) || Events(Parts) < WindowMeans.LeastEvents;
         return !IsLearning;
     }
 
@@ -52,31 +55,31 @@ internal sealed class ReferenceKeeper(PanePlan plan, Extent length, bool rolling
             return false;
         }
 
-        Append(_waiting, window);
+        Append(Waiting, window);
 
         // A whole part lies between a rolling reference and the present, so that a change fires before it becomes
         // normal.
         if (
             rolling
-                ? _waiting.Count < 3
-                : _waiting[0].Windows < Math.Max(LeastPartWindows, _parts.Sum(part => part.Windows) / 2)
-                    && !Covers([.. _parts, .. _waiting])
+                ? Waiting.Count < 3
+                : Waiting[0].Windows < Math.Max(LeastPartWindows, Parts.Sum(part => part.Windows) / 2)
+                    && !Covers([.. Parts, .. Waiting])
         )
         {
             return false;
         }
 
-        _parts.Add(_waiting[0]);
-        _waiting.RemoveAt(0);
-        _parts = rolling ? _parts[(Covers(_parts[1..]) ? 1 : 0)..] : [Current()];
-        _growing &= !Covers(_parts);
+        Parts.Add(Waiting[0]);
+        Waiting.RemoveAt(0);
+        _held.Value = new Held(rolling ? Parts[(Covers(Parts[1..]) ? 1 : 0)..] : [Current()], Waiting);
+        _growing &= !Covers(Parts);
         return true;
     }
 
     /// <param name="grow">Whether later normal windows are added until it is as long as configured.</param>
     public void Replace(Reference reference, bool grow)
     {
-        (_parts, _waiting, _growing, IsLearning) = ([reference], [], grow, false);
+        (_held.Value, _growing, IsLearning, _isShed) = (new Held([reference], []), grow, false, false);
         Revision++;
     }
 
@@ -85,9 +88,10 @@ internal sealed class ReferenceKeeper(PanePlan plan, Extent length, bool rolling
     /// </summary>
     public void Shed()
     {
-        if (!IsLearning && !rolling && !_growing)
+        if (!IsLearning && !rolling && !_growing && !_isShed)
         {
-            _parts.ForEach(part => part.DropKept());
+            _isShed = true;
+            Parts.ForEach(part => part.DropKept());
         }
     }
 
@@ -95,16 +99,22 @@ internal sealed class ReferenceKeeper(PanePlan plan, Extent length, bool rolling
     {
         writer.Write(IsLearning);
         writer.Write(_growing);
-        writer.WriteList(_parts, part => part.Write(writer));
-        writer.WriteList(_waiting, part => part.Write(writer));
+        writer.WriteList(Parts, part => part.Write(writer));
+        writer.WriteList(Waiting, part => part.Write(writer));
     }
 
     public void Read(BinaryReader reader)
     {
         (IsLearning, _growing) = (reader.ReadBoolean(), reader.ReadBoolean());
-        _parts = reader.ReadList(() => Reference.Read(plan, reader));
-        _waiting = reader.ReadList(() => Reference.Read(plan, reader));
+        _held.Value = new Held(
+            reader.ReadList(() => Reference.Read(plan, reader)),
+            reader.ReadList(() => Reference.Read(plan, reader))
+        );
     }
+
+    /// <summary>Lets go of the reference until it is next needed.</summary>
+    /// <param name="saved">Reads what <see cref="Write"/> saved into a new keeper.</param>
+    public void Shelve(Func<ReferenceKeeper> saved) => _held.Shelve(() => saved()._held.Value);
 
     private static long Events(List<Reference> parts) => parts.Sum(part => part.Pooled.Count);
 
@@ -125,4 +135,6 @@ internal sealed class ReferenceKeeper(PanePlan plan, Extent length, bool rolling
         parts[^1].Add(window);
         Revision++;
     }
+
+    private sealed record Held(List<Reference> Parts, List<Reference> Waiting);
 }

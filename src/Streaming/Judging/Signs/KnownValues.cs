@@ -62,10 +62,13 @@ internal sealed class KnownValues
 
     public void FindTop(FieldProfile now)
     {
-        Top = default;
+        (Top, long most) = (default, 0);
         foreach (ref readonly FrequentItems.Item item in now.Values.All)
         {
-            Top = item.Count > Top.Count ? item : Top;
+            if (item.Count > most)
+            {
+                (Top, most) = (item, item.Count);
+            }
         }
     }
 
@@ -135,7 +138,7 @@ internal sealed class KnownValues
         }
 
         bool tracks = field.Behaviour is Behaviour.Category or Behaviour.Code && !book.IsOff;
-        foreach (ref readonly FrequentItems.Item item in now.Values.All)
+        foreach (ref readonly FrequentItems.Item item in Noteworthy(now))
         {
             (long key, float share) = (item.Key, (float)item.Count / (now.Count + 10));
             if (item.Count > 1 && share >= LeastNoted && !IsOnTrial(key))
@@ -244,6 +247,10 @@ internal sealed class KnownValues
         return gap * gap <= (9 * othersVariance) + 1e-6;
     }
 
+    /// <summary>The values, or none if even the commonest is too rare to be noted, as in most numbers.</summary>
+    private ReadOnlySpan<FrequentItems.Item> Noteworthy(FieldProfile now) =>
+        Top.Count < 2 || (double)Top.Count / now.Count < LeastNoted ? [] : now.Values.All;
+
     private bool IsOnTrial(long key)
     {
         foreach (Stranger stranger in _strangers)
@@ -265,7 +272,7 @@ internal sealed class KnownValues
 
         // A new build is rare in its first windows, and is still the new one when it takes off.
         double largest = terms.Index - _state.LargestAt <= SignModel.LeastHistory ? _state.NextLargest : _state.Largest;
-        foreach (ref readonly FrequentItems.Item item in field.Book[Sign.Count] is null ? [] : now.Values.All)
+        foreach (ref readonly FrequentItems.Item item in field.Book[Sign.Count] is null ? [] : Noteworthy(now))
         {
             (long key, double share) = (item.Key, (double)item.Count / now.Count);
             if (item.Count < 2

@@ -157,13 +157,27 @@ internal static class RelationSurvey
     /// <summary>
     /// What goes up from each event to the next does so in any group too, and counts for none of them.
     /// </summary>
-    private static bool Interleaves(double[] numbers) =>
-        numbers.Zip(numbers.Skip(1)).Count(pair => pair.Second < pair.First) >= 0.15 * numbers.Length;
+    private static bool Interleaves(double[] numbers)
+    {
+        int falls = 0;
+        for (int i = 1; i < numbers.Length; i++)
+        {
+            falls += numbers[i] < numbers[i - 1] ? 1 : 0;
+        }
 
-    private static bool CountsUp(List<float> steps) =>
-        steps.Count >= 40
-        && steps.Count(step => step < 0) <= 0.02 * steps.Count
-        && steps.Count(step => step > 0) >= 0.3 * steps.Count;
+        return falls >= 0.15 * numbers.Length;
+    }
+
+    private static bool CountsUp(List<float> steps)
+    {
+        (int falls, int rises) = (0, 0);
+        foreach (float step in steps)
+        {
+            (falls, rises) = (falls + (step < 0 ? 1 : 0), rises + (step > 0 ? 1 : 0));
+        }
+
+        return steps.Count >= 40 && falls <= 0.02 * steps.Count && rises >= 0.3 * steps.Count;
+    }
 
     /// <summary>
     /// The key in some of whose groups nearly all events have the field, while in the others none has.

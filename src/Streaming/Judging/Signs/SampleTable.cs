@@ -112,35 +112,43 @@ internal sealed class SampleTable(Profile window)
         return ranks;
     }
 
-    public Groups GroupsBy(FieldProfile field)
+    public Groups GroupsBy(FieldProfile field) =>
+        _groups.TryGetValue(field.Slot, out Groups? groups) ? groups : _groups[field.Slot] = Group(Column(field));
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Groups Group(int[] cells)
     {
-        if (!_groups.TryGetValue(field.Slot, out Groups? groups))
+        // An open table that the whole sample fills to a quarter. It holds the numbers of the groups, from 1.
+        const int SlotBits = 12;
+        Span<ushort> slots = stackalloc ushort[1 << SlotBits];
+        Span<long> keys = stackalloc long[cells.Length + 1];
+        Span<int> sizes = stackalloc int[cells.Length + 1];
+        ReadOnlySpan<EventSample.Cell> all = _sample.Cells;
+        (int[] groupOf, List<EventSample.Cell> values) = (GC.AllocateUninitializedArray<int>(cells.Length), []);
+        for (int row = 0; row < cells.Length; row++)
         {
-            (int[] cells, var numbers) = (Column(field), new Dictionary<long, int>());
-            ReadOnlySpan<EventSample.Cell> all = _sample.Cells;
-            _groups[field.Slot] = groups = new Groups(new int[cells.Length], [], []);
-            for (int row = 0; row < cells.Length; row++)
+            int number = 0;
+            if (cells[row] != Absent)
             {
-                if (cells[row] == Absent)
+                long key = all[cells[row]].Key;
+                int slot = (int)(((ulong)(key ^ (key >>> 32)) * 0x9E3779B97F4A7C15) >> (64 - SlotBits));
+                while ((number = slots[slot]) != 0 && keys[number] != key)
                 {
-                    groups.Of[row] = Absent;
-                    continue;
+                    slot = (slot + 1) & (slots.Length - 1);
                 }
 
-                ref readonly EventSample.Cell cell = ref all[cells[row]];
-                ref int number = ref CollectionsMarshal.GetValueRefOrAddDefault(numbers, cell.Key, out bool known);
-                if (!known)
+                if (number == 0)
                 {
-                    number = groups.Count;
-                    groups.Values.Add(cell);
-                    groups.Sizes.Add(0);
+                    values.Add(all[cells[row]]);
+                    keys[number = slots[slot] = (ushort)values.Count] = key;
                 }
-
-                CollectionsMarshal.AsSpan(groups.Sizes)[groups.Of[row] = number]++;
             }
+
+            sizes[number]++;
+            groupOf[row] = number - 1;
         }
 
-        return groups;
+        return new Groups(groupOf, values, [.. sizes.Slice(1, values.Count)]);
     }
 
     /// <summary>One pass serves a block of columns, since the neighbours of one are soon asked for.</summary>

@@ -14,6 +14,7 @@ namespace Driftd.Streaming.Summaries.Panes;
 internal sealed class Pane
 {
     private readonly int _sampleSize;
+    private readonly Shelved<Reservoir> _reservoir;
 
     /// <param name="sampleSize">The size of the reservoir, if not the plan's.</param>
     public Pane(PanePlan plan, long seed, int? sampleSize = null)
@@ -25,7 +26,7 @@ internal sealed class Pane
     {
         (Plan, _sampleSize) = (plan, sampleSize);
         var seeds = SeededRandom.For(plan.Seed, seed);
-        Reservoir = new Reservoir(sampleSize, plan.Schema.Width, seeds.NextInt64());
+        _reservoir = new(new Reservoir(sampleSize, plan.Schema.Width, seeds.NextInt64()));
         FeatureSums = new double[plan.Features.Count];
         Fields = [.. plan.Schema.Fields.Select(field => new FieldSummary(field))];
         Axes = [.. plan.Axes.Select(_ => new QuantileSketch())];
@@ -49,7 +50,7 @@ internal sealed class Pane
 
     public long Count { get; private set; }
 
-    public Reservoir Reservoir { get; }
+    public Reservoir Reservoir => _reservoir.Value;
 
     public double[] FeatureSums { get; private set; }
 
@@ -163,6 +164,17 @@ internal sealed class Pane
     {
         (Profile? profile, Profile) = (Profile, null);
         return profile;
+    }
+
+    /// <summary>Lets go of the sampled rows until they are next asked for.</summary>
+    /// <param name="copy">Gives a pane that is the same as this one.</param>
+    public void ShelveRows(Func<Pane> copy)
+    {
+        _reservoir.Shelve(() => copy().Reservoir);
+        foreach ((int number, Pane segment) in Segments.Index())
+        {
+            segment.ShelveRows(() => copy().Segments[number]);
+        }
     }
 
     /// <summary>Renumbers rows that were counted from another start.</summary>

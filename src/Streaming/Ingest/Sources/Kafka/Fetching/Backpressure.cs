@@ -12,11 +12,16 @@ internal sealed class Backpressure(IConsumer<bool, bool> consumer)
     // The client's default for what one fetch brings of a partition.
     private const long Fetch = 1 << 20;
 
+    // One partition in this many is fetched ahead of its need, and they are chosen anew this often.
+    private const int DueEvery = 8, ForecastMilliseconds = 4;
+
     // A group expects a poll even from a consumer that has no room.
     private const int LongestWait = 2000;
 
     private readonly HashSet<PartitionBuffer> _paused = [];
     private readonly HashSet<PartitionBuffer> _loaded = [];
+    private HashSet<PartitionBuffer> _due = [];
+    private long _forecastAt;
 
     public bool HasPaused => _paused.Count > 0;
 
@@ -45,7 +50,7 @@ internal sealed class Backpressure(IConsumer<bool, bool> consumer)
             _loaded.RemoveWhere(other => other.Bytes == 0);
         }
 
-        for (long limit = Environment.TickCount64 + LongestWait; buffer.Bytes > Share; Thread.Sleep(1))
+        for (long limit = Environment.TickCount64 + LongestWait; buffer.Bytes > ShareOf(buffer); Thread.Sleep(1))
         {
             if (buffer.Owner.IsStarved || Environment.TickCount64 > limit || !mayWait())
             {
@@ -63,8 +68,8 @@ internal sealed class Backpressure(IConsumer<bool, bool> consumer)
     {
         if (_paused.Count > 0)
         {
-            _paused.Where(buffer => buffer.Bytes <= Share / 2 || (buffer.IsShort && buffer.Chunks.IsEmpty)).ToList()
-                .ForEach(Resume);
+            Forecast();
+            _paused.Where(IsDrained).ToList().ForEach(Resume);
         }
     }
 
@@ -79,4 +84,31 @@ internal sealed class Backpressure(IConsumer<bool, bool> consumer)
     }
 
     private static TopicPartition Of(PartitionBuffer buffer) => new(buffer.Owner.Topic, buffer.Partition);
+
+    private long ShareOf(PartitionBuffer buffer) => Share + (_due.Contains(buffer) ? 2 * Fetch : 0);
+
+    private bool IsDrained(PartitionBuffer buffer) =>
+        buffer.Bytes <= ShareOf(buffer) / 2 || (buffer.IsShort && buffer.Chunks.IsEmpty);
+
+    /// <summary>
+    /// Partitions are read in order of time, so the one whose last message is the oldest runs dry first (Knuth, "The
+    /// Art of Computer Programming", on forecasting in a merge). Small shares would leave each waiting for a fetch.
+    /// </summary>
+    private void Forecast()
+    {
+        if (Environment.TickCount64 - _forecastAt >= ForecastMilliseconds)
+        {
+            _forecastAt = Environment.TickCount64;
+            _due =
+            [
+                .. _paused
+                    .Union(_due.Where(buffer => buffer.Owner.Buffers.GetValueOrDefault(buffer.Partition) == buffer))
+                    .Where(buffer => Share < MostShare && buffer.Fetched < buffer.End)
+                    .GroupBy(buffer => buffer.Owner)
+                    .SelectMany(topic =>
+                        topic.OrderBy(buffer => buffer.LastSent).Take(topic.Key.Buffers.Count / DueEvery)
+                    ),
+            ];
+        }
+    }
 }

@@ -268,7 +268,7 @@ internal sealed class Fetcher : IDisposable
         }
         else
         {
-            buffer.Fetched = offset + 1;
+            (buffer.Fetched, buffer.LastSent) = (offset + 1, result.Message.Timestamp.UnixTimestampMs);
             _copier.CopyTo(_chunk, offset, result.Message);
         }
     }

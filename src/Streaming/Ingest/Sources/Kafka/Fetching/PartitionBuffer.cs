@@ -20,6 +20,9 @@ internal sealed class PartitionBuffer(Subscription owner, int partition, long st
     /// <summary>The offset after the last message that was fetched.</summary>
     public long Fetched { get; set; } = start;
 
+    /// <summary>The Kafka timestamp of that message.</summary>
+    public long LastSent { get; set; }
+
     public ConcurrentQueue<Chunk> Chunks { get; } = new();
 
     /// <summary>What is held in memory, until <see cref="Release"/>.</summary>

@@ -1,0 +1,17 @@
+namespace Driftd.Streaming.Events;
+
+/// <summary>Something bulky that can be let go while a saved copy is current, and is read again when it is needed.</summary>
+internal sealed class Shelved<T>(T value)
+    where T : class
+{
+    private T? _value = value;
+    private Func<T>? _fetch;
+
+    public T Value
+    {
+        get => _value ??= _fetch!();
+        set => _value = value;
+    }
+
+    public void Shelve(Func<T> fetch) => (_value, _fetch) = (null, fetch);
+}
