@@ -1,5 +1,7 @@
+using System.Collections.Concurrent;
 using System.Collections.Immutable;
 using System.Runtime.ExceptionServices;
+using System.Runtime.InteropServices;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Ingest.Formats;
 using Driftd.Streaming.Ingest.Formats.Messages;
@@ -23,6 +25,7 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
     private TopicSupervisor? _supervisor;
     private PartitionMerger? _merger;
     private ImmutableArray<(PartitionBuffer Buffer, long Position)> _positions = [];
+    private ImmutableDictionary<int, PartitionBuffer>? _followed;
     private ReadStatus? _sent;
     private string? _stalled;
     private bool _rewound;
@@ -106,6 +109,7 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
         Fetcher fetcher = _fetcher = Fetchers.Hold();
         fetcher.Add(_topic, join: IsShared);
         _merger = new PartitionMerger(Reading) { Slack = IsShared ? Reading.Window.Step.Amount : 0 };
+        _followed = null;
         _supervisor = new TopicSupervisor(fetcher, _topic, Reading, IsShared, Clock);
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(stop);
         SavedPlace saved = SavedPlace.Read(resume);
@@ -207,18 +211,15 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
         ImmutableDictionary<int, PartitionBuffer> buffers, EventTimes times, EventBatch batch, CancellationToken stop)
     {
         Dictionary<int, PartitionCursor> cursors = _merger!.Cursors;
-        cursors.Values.Where(cursor => buffers.GetValueOrDefault(cursor.Partition) != cursor.Buffer).ToList()
-            .ForEach(gone => cursors.Remove(gone.Partition));
-        foreach (PartitionBuffer buffer in buffers.Values.Where(buffer => buffer.Start >= 0))
+        if (!ReferenceEquals(buffers, _followed) || cursors.Count < buffers.Count)
         {
-            if (!cursors.TryGetValue(buffer.Partition, out PartitionCursor? cursor))
-            {
-                long end = _supervisor!.Stops.GetValueOrDefault(buffer.Partition, long.MaxValue);
-                cursors[buffer.Partition] = cursor = new PartitionCursor(buffer, times, end);
-                batch.Starts[buffer.Partition] = (buffer.Start, batch.Count);
-            }
+            Follow(_followed = buffers, times, batch);
+        }
 
-            for (int chunks = buffer.Chunks.Count; chunks > 0 && buffer.Chunks.TryDequeue(out Chunk? chunk); chunks--)
+        foreach (PartitionCursor cursor in cursors.Values)
+        {
+            ConcurrentQueue<Chunk> waiting = cursor.Buffer.Chunks;
+            for (int left = waiting.IsEmpty ? 0 : waiting.Count; left > 0 && waiting.TryDequeue(out Chunk? chunk); left--)
             {
                 await _schemas.FetchAsync(chunk, retries: IsLive, stop);
                 cursor.Add(chunk);
@@ -228,17 +229,46 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
         return cursors.Count == buffers.Count;
     }
 
+    /// <summary>Gives the merger a cursor for each buffer that has a start, and no others.</summary>
+    private void Follow(ImmutableDictionary<int, PartitionBuffer> buffers, EventTimes times, EventBatch batch)
+    {
+        Dictionary<int, PartitionCursor> cursors = _merger!.Cursors;
+        cursors.Values.Where(cursor => buffers.GetValueOrDefault(cursor.Partition) != cursor.Buffer).ToList()
+            .ForEach(gone => cursors.Remove(gone.Partition));
+        foreach (PartitionBuffer buffer in buffers.Values.Where(buffer => buffer.Start >= 0))
+        {
+            if (!cursors.ContainsKey(buffer.Partition))
+            {
+                long end = _supervisor!.Stops.GetValueOrDefault(buffer.Partition, long.MaxValue);
+                cursors[buffer.Partition] = new PartitionCursor(buffer, times, end);
+                batch.Starts[buffer.Partition] = (buffer.Start, batch.Count);
+            }
+        }
+    }
+
     /// <summary>Returns whether the events that come next are part of a backlog.</summary>
     private bool FollowBacklog(bool whole)
     {
-        ILookup<bool, PartitionCursor> stalled = _merger!.Cursors.Values.ToLookup(_merger.IsStalled);
-        _stalled = stalled[true].FirstOrDefault() is { } stuck
+        (List<PartitionCursor> giving, PartitionCursor? stalled) = (new(_merger!.Cursors.Count), null);
+        foreach (PartitionCursor cursor in _merger.Cursors.Values)
+        {
+            if (cursor.Awaited > 0 && _merger.IsStalled(cursor))
+            {
+                stalled ??= cursor;
+            }
+            else
+            {
+                giving.Add(cursor);
+            }
+        }
+
+        _stalled = stalled is { } stuck
             ? $"{_topic.Topic} partition {stuck.Partition} gives nothing past offset {stuck.Position}, and is no longer waited for; "
                 + (stuck.AwaitsTransaction ? "look for a hanging transaction" : "check its leader")
             : null;
-        if (whole && stalled.Count > 0 && stalled[false].All(cursor => cursor.Buffer.EndIsKnown))
+        if (whole && _merger.Cursors.Count > 0 && giving.TrueForAll(cursor => cursor.Buffer.EndIsKnown))
         {
-            _catchUp.Follow([.. stalled[false]]);
+            _catchUp.Follow(giving);
         }
 
         return !_catchUp.IsOver;
@@ -248,26 +278,40 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
     private void Stamp(EventBatch batch, SavedPlace place, ImmutableDictionary<int, PartitionBuffer> buffers)
     {
         Dictionary<int, PartitionCursor> cursors = _merger!.Cursors;
-        _positions = [.. cursors.Values.Select(cursor => (cursor.Buffer, cursor.Position))];
-        batch.Resume = (
-            place with
-            {
-                Offsets = cursors.ToDictionary(one => one.Key, one => one.Value.Position),
-            }
-        ).Write();
-        batch.Backlog = buffers.Keys.ToDictionary(
-            partition => partition,
-            partition => cursors.GetValueOrDefault(partition) is not { HasNext: false, ExpectsMore: false });
+        var offsets = new Dictionary<int, long>(cursors.Count + SavedPlace.OtherKeys);
+        var backlog = new Dictionary<int, bool>(buffers.Count);
+        var positions = new (PartitionBuffer Buffer, long Position)[cursors.Count];
+        foreach (PartitionCursor cursor in cursors.Values)
+        {
+            positions[backlog.Count] = (cursor.Buffer, offsets[cursor.Partition] = cursor.Position);
+            backlog[cursor.Partition] = cursor.HasNext || cursor.ExpectsMore;
+        }
+
+        foreach (int partition in backlog.Count < buffers.Count ? buffers.Keys : [])
+        {
+            backlog.TryAdd(partition, true);
+        }
+
+        _positions = ImmutableCollectionsMarshal.AsImmutableArray(positions);
+        (batch.Resume, batch.Backlog) = (place.AddTo(offsets), backlog);
     }
 
     private bool HasNews(EventBatch batch)
     {
-        var now = new ReadStatus(
-            batch.Resume!,
-            batch.Backlog!,
-            batch.Heads.ToDictionary(head => head.Key, head => head.Value.Next),
-            batch.CatchingUp
-        );
+        // Another batch follows a full one at once, and may as well be news.
+        if (batch.IsFull)
+        {
+            _sent = null;
+            return true;
+        }
+
+        var heads = new Dictionary<int, long>(batch.Heads.Count);
+        foreach ((int partition, PartitionHead head) in batch.Heads)
+        {
+            heads[partition] = head.Next;
+        }
+
+        var now = new ReadStatus(batch.Resume!, batch.Backlog!, heads, batch.CatchingUp);
         (ReadStatus? before, _sent) = (_sent, now);
         return batch.Count + batch.Tombstones + batch.Starts.Count > 0
             || before is null

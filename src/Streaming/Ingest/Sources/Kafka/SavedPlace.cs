@@ -10,6 +10,8 @@ namespace Driftd.Streaming.Ingest.Sources.Kafka;
 /// <param name="Timestamp">The Kafka timestamp of the last message that was read.</param>
 internal sealed record SavedPlace(IReadOnlyDictionary<int, long> Offsets, long? Topic, long? Cluster, long? Timestamp)
 {
+    public const int OtherKeys = 3;
+
     private const int TopicKey = -1, ClusterKey = -2, TimestampKey = -3;
 
     public static SavedPlace Unknown { get; } = new(new Dictionary<int, long>(), null, null, null);
@@ -28,9 +30,9 @@ internal sealed record SavedPlace(IReadOnlyDictionary<int, long> Offsets, long? 
         );
     }
 
-    public Dictionary<int, long> Write()
+    /// <summary>Adds all but the offsets to a map that has them.</summary>
+    public Dictionary<int, long> AddTo(Dictionary<int, long> resume)
     {
-        var resume = new Dictionary<int, long>(Offsets);
         foreach (
             (int key, long? value) in (ReadOnlySpan<(int, long?)>)
                 [(TopicKey, Topic), (ClusterKey, Cluster), (TimestampKey, Timestamp)]
