@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
 using Driftd.Streaming.Events;
@@ -5,7 +7,7 @@ using Driftd.Streaming.Ingest.Formats.Structure;
 
 namespace Driftd.Streaming.Ingest.Formats.Binary;
 
-/// <summary>An event is a <see cref="PackedRow"/> with a cell for each of these columns.</summary>
+/// <summary>An event is a <see cref="PackedCell"/> for each of these columns, and then their texts.</summary>
 internal sealed record PackedRowFormat(IReadOnlyList<string> Columns) : IEventFormat
 {
     public IEventDecoder CreateDecoder(FieldSink sink) =>
@@ -22,6 +24,9 @@ internal sealed record PackedRowFormat(IReadOnlyList<string> Columns) : IEventFo
         // Each column's place, once a row has shown that its cells can be given one by one.
         private PathNode[]? _places;
 
+        // For each column, how many from it on are numbers whose text is not wanted, and the sink's number for it.
+        private readonly int[] _runs = new int[columns.Length + 1], _fields = new int[columns.Length];
+
         public Rejection? Decode(ReadOnlySpan<byte> bytes)
         {
             // A row past the limit comes cut short.
@@ -30,23 +35,83 @@ internal sealed record PackedRowFormat(IReadOnlyList<string> Columns) : IEventFo
                 return Rejection.TooLarge;
             }
 
-            (EventTree tree, PathNode[]? places) = (_flattener.Tree, _flattener.IsCrowded ? null : _places);
-            tree.Clear();
-            if (places is not null)
+            ReadOnlySpan<ulong> cells = MemoryMarshal.Cast<byte, ulong>(bytes)[..columns.Length];
+            _flattener.Tree.Clear();
+            if (_places is null || _flattener.IsCrowded)
             {
-                foreach (PathNode place in places)
-                {
-                    bytes = Give(place, bytes);
-                }
-
-                return null;
+                Flatten(cells, bytes[(sizeof(ulong) * cells.Length)..]);
+            }
+            else
+            {
+                Give(cells, bytes[(sizeof(ulong) * cells.Length)..], _places);
             }
 
-            tree.Open(ValueKind.Object);
-            foreach (byte[] column in columns)
+            return null;
+        }
+
+        private static double IntegerOf(ReadOnlySpan<byte> digits) => long.Parse(digits, CultureInfo.InvariantCulture);
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private void Give(ReadOnlySpan<ulong> cells, ReadOnlySpan<byte> texts, PathNode[] places)
+        {
+            for (int at = 0; at < cells.Length; at++)
             {
-                tree.Key(column);
-                bytes = AddToTree(bytes);
+                ReadOnlySpan<ulong> run = cells.Slice(at, _runs[at]);
+                if (!run.IsEmpty && !run.ContainsAnyInRange(PackedCell.FirstBoxed, PackedCell.LastBoxed))
+                {
+                    sink.Numbers(_fields.AsSpan(at, run.Length), MemoryMarshal.Cast<ulong, double>(run));
+                    at += run.Length - 1;
+                    continue;
+                }
+
+                var cell = new PackedCell(cells[at]);
+                ReadOnlySpan<byte> text = texts[..cell.Length];
+                texts = texts[text.Length..];
+                if (cell.Kind == PackedCell.Box.Text)
+                {
+                    _flattener.Text(places[at], text);
+                }
+                else if (cell.Kind == PackedCell.Box.Boolean)
+                {
+                    sink.Boolean(places[at].Field, cell.IsTrue);
+                }
+                else if (cell == PackedCell.Null)
+                {
+                    sink.Null(places[at].Field);
+                }
+                else
+                {
+                    _flattener.Number(places[at], text.IsEmpty ? cell.Number : IntegerOf(text), text);
+                }
+            }
+        }
+
+        private void Flatten(ReadOnlySpan<ulong> cells, ReadOnlySpan<byte> texts)
+        {
+            EventTree tree = _flattener.Tree;
+            tree.Open(ValueKind.Object);
+            for (int at = 0; at < cells.Length; at++)
+            {
+                var cell = new PackedCell(cells[at]);
+                ReadOnlySpan<byte> text = texts[..cell.Length];
+                texts = texts[text.Length..];
+                tree.Key(columns[at]);
+                if (cell.Kind == PackedCell.Box.Text)
+                {
+                    tree.Text(text);
+                }
+                else if (cell.Kind == PackedCell.Box.Boolean)
+                {
+                    tree.Boolean(cell.IsTrue);
+                }
+                else if (cell == PackedCell.Null)
+                {
+                    tree.Null();
+                }
+                else
+                {
+                    tree.Number(text.IsEmpty ? cell.Number : IntegerOf(text), text);
+                }
             }
 
             tree.Close(0);
@@ -55,47 +120,10 @@ internal sealed record PackedRowFormat(IReadOnlyList<string> Columns) : IEventFo
                 _flattener.Outline is { Holds: true } outline && outline.Steps.Length == columns.Length
                     ? [.. outline.Steps.ToArray().Select(value => value.Place)]
                     : null;
-            return null;
-        }
-
-        private ReadOnlySpan<byte> Give(PathNode place, ReadOnlySpan<byte> bytes)
-        {
-            if ((PackedRow.Tag)bytes[0] == PackedRow.Tag.Number)
+            for (int at = (_places?.Length ?? 0) - 1; at >= 0; at--)
             {
-                _flattener.Number(place, MemoryMarshal.Read<double>(bytes[1..]), default);
-                return bytes[(1 + sizeof(double))..];
-            }
-
-            _flattener.Tree.Clear();
-            bytes = AddToTree(bytes);
-            _flattener.Value(place, 0);
-            return bytes;
-        }
-
-        /// <summary>Returns what follows the cell.</summary>
-        private ReadOnlySpan<byte> AddToTree(ReadOnlySpan<byte> bytes)
-        {
-            EventTree tree = _flattener.Tree;
-            var tag = (PackedRow.Tag)bytes[0];
-            bytes = bytes[1..];
-            switch (tag)
-            {
-                case PackedRow.Tag.Number:
-                    tree.Number(MemoryMarshal.Read<double>(bytes));
-                    return bytes[sizeof(double)..];
-                case PackedRow.Tag.Integer:
-                    tree.Integer(MemoryMarshal.Read<long>(bytes));
-                    return bytes[sizeof(long)..];
-                case PackedRow.Tag.Text:
-                    int length = MemoryMarshal.Read<int>(bytes);
-                    tree.Text(bytes.Slice(sizeof(int), length));
-                    return bytes[(sizeof(int) + length)..];
-                case PackedRow.Tag.Null:
-                    tree.Null();
-                    return bytes;
-                default:
-                    tree.Boolean(tag == PackedRow.Tag.True);
-                    return bytes;
+                bool isBare = !double.IsNaN(new PackedCell(cells[at]).Number) && !sink.WantsText(_places![at].Field);
+                (_runs[at], _fields[at]) = isBare ? (_runs[at + 1] + 1, _places![at].Field) : (0, 0);
             }
         }
     }

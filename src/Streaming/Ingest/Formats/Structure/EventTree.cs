@@ -40,7 +40,7 @@ internal struct TreeValue
 /// <summary>One event in a form that all formats share, in arrays that are used again for the next.</summary>
 internal sealed class EventTree
 {
-    private const long LargestExact = 1L << 53;
+    public const long LargestExact = 1L << 53;
 
     private TreeValue[] _values = new TreeValue[64];
     private byte[] _bytes = new byte[1024];

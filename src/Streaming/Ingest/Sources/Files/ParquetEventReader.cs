@@ -1,4 +1,6 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Driftd.Streaming.Events;
@@ -26,16 +28,16 @@ internal sealed class ParquetEventReader : IEventReader
     private readonly string _name;
     private readonly ParquetReader _reader;
     private readonly ParquetColumn[]? _columns;
-    private readonly PackedRow _packed = new();
-    private readonly ArrayBufferWriter<byte> _json = new();
+    private readonly ArrayBufferWriter<byte> _bytes = new();
     private readonly Utf8JsonWriter _writer;
     private IList<Dictionary<string, object>> _nested = [];
-    private int _nextGroup, _rowsLeft;
+    private ParquetColumn[] _withTexts = [];
+    private int _nextGroup, _rows, _rowsLeft;
     private long _line;
 
     public ParquetEventReader(Stream stream, string name)
     {
-        (_stream, _name, _writer) = (stream, name, new Utf8JsonWriter(_json));
+        (_stream, _name, _writer) = (stream, name, new Utf8JsonWriter(_bytes));
         _reader = Wait(() => ParquetReader.CreateAsync(stream, leaveStreamOpen: true));
         IReadOnlyList<Parquet.Schema.Field> fields = Wait(() => Task.FromResult(_reader.Schema.Fields));
         ParquetColumn[] columns = [.. fields.Select(ParquetColumn.For).OfType<ParquetColumn>()];
@@ -51,7 +53,7 @@ internal sealed class ParquetEventReader : IEventReader
     {
         while (_rowsLeft == 0 && _nextGroup < _reader.RowGroupCount)
         {
-            _rowsLeft = Wait(ReadGroupAsync);
+            _rowsLeft = _rows = Wait(ReadGroupAsync);
         }
 
         bytes = _rowsLeft == 0 ? default : _columns is null ? NextNested() : NextFlat(_columns);
@@ -81,27 +83,36 @@ internal sealed class ParquetEventReader : IEventReader
             await column.ReadAsync(group);
         }
 
+        _withTexts = Array.FindAll(_columns, column => column.HasTexts);
         return (int)group.RowCount;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private ReadOnlySpan<byte> NextFlat(ParquetColumn[] columns)
     {
-        _rowsLeft--;
-        _packed.Clear();
-        foreach (ParquetColumn column in columns)
+        int row = _rows - _rowsLeft--;
+        _bytes.ResetWrittenCount();
+        Span<PackedCell> cells = MemoryMarshal.Cast<byte, PackedCell>(_bytes.GetSpan(sizeof(ulong) * columns.Length));
+        for (int i = 0; i < columns.Length; i++)
         {
-            column.AddNext(_packed);
+            cells[i] = columns[i].Cells[row];
         }
 
-        return _packed.Bytes;
+        _bytes.Advance(sizeof(ulong) * columns.Length);
+        foreach (ParquetColumn column in _withTexts)
+        {
+            _bytes.Write(column.NextText(row));
+        }
+
+        return _bytes.WrittenSpan;
     }
 
     private ReadOnlySpan<byte> NextNested()
     {
-        _json.ResetWrittenCount();
+        _bytes.ResetWrittenCount();
         _writer.Reset();
         JsonSerializer.Serialize(_writer, _nested[^_rowsLeft--], Options);
-        return _json.WrittenSpan;
+        return _bytes.WrittenSpan;
     }
 
     private T Wait<T>(Func<Task<T>> read)
