@@ -13,9 +13,6 @@ public sealed class FourierFeatures : IFeatureMap
     // Sums over this many rows are exact enough in float; longer ones are carried in double.
     private const int BlockRows = 96;
 
-    // Points with one-hot categories are mostly zeros. Under this share of other values, skipping them pays.
-    private const double MostSparse = 0.6;
-
     private readonly PackedMatrix _halfTurns;
     private readonly float _norm;
     private SparseProjection? _sparse;
@@ -34,6 +31,11 @@ public sealed class FourierFeatures : IFeatureMap
 
     /// <inheritdoc/>
     public int Count => 2 * _halfTurns.Columns;
+
+    /// <summary>
+    /// Points with one-hot categories are mostly zeros. Under this share of other values, skipping them pays.
+    /// </summary>
+    private static double MostSparse => LaneMath.Wide ? 0.3 : 0.6;
 
     /// <summary>
     /// Features for the mean of Gaussian kernels, with <paramref name="frequencies"/> for each bandwidth in turn.

@@ -16,7 +16,10 @@ internal sealed class SparseProjection
     // This many vectors of angles stay in registers while a point's values pass by.
     private const int Vectors = 8;
 
-    private readonly int _dimensions, _frequencies, _width = Vectors * LaneMath.Lanes;
+    // The angles of this many points stay in the first-level cache.
+    private const int PointsAtOnce = 32;
+
+    private readonly int _dimensions, _frequencies, _width = Vectors * Vector<float>.Count;
     private readonly float[] _halfTurns;
     private readonly int _origin;
 
@@ -45,20 +48,26 @@ internal sealed class SparseProjection
     public void AddFeatures(Span<double> sums, ReadOnlySpan<float> points, float norm)
     {
         Term[] terms = ArrayPool<Term>.Shared.Rent(points.Length);
-        Span<int> ends = stackalloc int[points.Length / _dimensions];
+        Span<int> ends = stackalloc int[1 + (points.Length / _dimensions)];
         Span<float> strip = stackalloc float[2 * _width];
+        Span<float> angles = stackalloc float[PointsAtOnce * _width];
         FindTerms(points, terms, ends);
         for (int first = 0; first < _frequencies; first += _width)
         {
             ReadOnlySpan<float> halfTurns = _halfTurns.AsSpan(_origin + (first * _dimensions), _dimensions * _width);
             strip.Clear();
-            if (LaneMath.Wide)
+            for (int point = 0; point + 1 < ends.Length; point += PointsAtOnce)
             {
-                AddStrip<Lanes512>(terms, ends, in halfTurns[0], ref strip[0]);
-            }
-            else
-            {
-                AddStrip<NativeLanes>(terms, ends, in halfTurns[0], ref strip[0]);
+                int count = Math.Min(PointsAtOnce, ends.Length - 1 - point);
+                Project(terms, ends.Slice(point, count + 1), in halfTurns[0], angles);
+                if (LaneMath.Wide)
+                {
+                    AddTurns<Lanes512>(angles[..(count * _width)], strip);
+                }
+                else
+                {
+                    AddTurns<NativeLanes>(angles[..(count * _width)], strip);
+                }
             }
 
             for (int j = 0; j < Math.Min(_width, _frequencies - first); j++)
@@ -72,55 +81,64 @@ internal sealed class SparseProjection
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void AddStrip<T>(Term[] terms, ReadOnlySpan<int> ends, ref readonly float halfTurns, ref float sums)
-        where T : struct, ILanes<T>
+    private static void Project(Term[] terms, ReadOnlySpan<int> ends, ref readonly float halfTurns, Span<float> angles)
     {
-        int start = 0;
-        foreach (int end in ends)
+        // With plain vectors in place of lanes, the compiler folds each load into its product.
+        Span<Vector<float>> target = MemoryMarshal.Cast<float, Vector<float>>(angles);
+        for (int point = 1; point < ends.Length; point++, target = target[Vectors..])
         {
-            T a0 = default, a1 = default, a2 = default, a3 = default;
-            T a4 = default, a5 = default, a6 = default, a7 = default;
-            foreach (ref readonly Term term in new ReadOnlySpan<Term>(terms, start, end - start))
+            Vector<float> a0 = default, a1 = default, a2 = default, a3 = default;
+            Vector<float> a4 = default, a5 = default, a6 = default, a7 = default;
+            foreach (ref readonly Term term in terms.AsSpan(ends[point - 1]..ends[point]))
             {
-                T x = T.Of(term.Value);
-                ref float row = ref Unsafe.Add(ref Unsafe.AsRef(in halfTurns), (uint)term.Offset);
-                a0 = T.MultiplyAdd(x, T.Load(in row), a0);
-                a1 = T.MultiplyAdd(x, T.Load(in row, T.Count), a1);
-                a2 = T.MultiplyAdd(x, T.Load(in row, 2 * T.Count), a2);
-                a3 = T.MultiplyAdd(x, T.Load(in row, 3 * T.Count), a3);
-                a4 = T.MultiplyAdd(x, T.Load(in row, 4 * T.Count), a4);
-                a5 = T.MultiplyAdd(x, T.Load(in row, 5 * T.Count), a5);
-                a6 = T.MultiplyAdd(x, T.Load(in row, 6 * T.Count), a6);
-                a7 = T.MultiplyAdd(x, T.Load(in row, 7 * T.Count), a7);
+                Vector<float> x = Vector.Create(term.Value);
+                ref Vector<float> row = ref Unsafe.As<float, Vector<float>>(
+                    ref Unsafe.Add(ref Unsafe.AsRef(in halfTurns), (uint)term.Offset)
+                );
+                a0 = Vector.MultiplyAddEstimate(x, row, a0);
+                a1 = Vector.MultiplyAddEstimate(x, Unsafe.Add(ref row, 1), a1);
+                a2 = Vector.MultiplyAddEstimate(x, Unsafe.Add(ref row, 2), a2);
+                a3 = Vector.MultiplyAddEstimate(x, Unsafe.Add(ref row, 3), a3);
+                a4 = Vector.MultiplyAddEstimate(x, Unsafe.Add(ref row, 4), a4);
+                a5 = Vector.MultiplyAddEstimate(x, Unsafe.Add(ref row, 5), a5);
+                a6 = Vector.MultiplyAddEstimate(x, Unsafe.Add(ref row, 6), a6);
+                a7 = Vector.MultiplyAddEstimate(x, Unsafe.Add(ref row, 7), a7);
             }
 
-            AddTurn(a0, ref sums, 0);
-            AddTurn(a1, ref sums, 1);
-            AddTurn(a2, ref sums, 2);
-            AddTurn(a3, ref sums, 3);
-            AddTurn(a4, ref sums, 4);
-            AddTurn(a5, ref sums, 5);
-            AddTurn(a6, ref sums, 6);
-            AddTurn(a7, ref sums, 7);
-            start = end;
+            (target[7], target[6], target[5], target[4]) = (a7, a6, a5, a4);
+            (target[3], target[2], target[1], target[0]) = (a3, a2, a1, a0);
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void AddTurn<T>(T halfTurns, ref float sums, int vector)
+    /// <param name="sums">Of the cosines, and then of the sines.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void AddTurns<T>(ReadOnlySpan<float> angles, Span<float> sums)
         where T : struct, ILanes<T>
     {
-        LaneMath.SinCosPi(halfTurns, out T sin, out T cos);
-        (cos + T.Load(in sums, vector * T.Count)).Store(ref sums, vector * T.Count);
-        (sin + T.Load(in sums, (Vectors + vector) * T.Count)).Store(ref sums, (Vectors + vector) * T.Count);
+        int width = sums.Length / 2;
+        for (int column = 0; column < width; column += T.Count)
+        {
+            T cosines = T.Load(in sums[column]), sines = T.Load(in sums[width + column]);
+            for (int at = column; (uint)at < (uint)angles.Length; at += width)
+            {
+                LaneMath.SinCosPi(T.Load(in angles[at]), out T sin, out T cos);
+                cosines += cos;
+                sines += sin;
+            }
+
+            cosines.Store(ref sums[column]);
+            sines.Store(ref sums[width + column]);
+        }
     }
 
+    /// <param name="ends">Where the first point's terms start, and where each point's end.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FindTerms(ReadOnlySpan<float> points, Span<Term> terms, Span<int> ends)
     {
         const int Step = 32;
         (int count, int width) = (0, _width);
-        for (int row = 0; row < ends.Length; row++)
+        ends[0] = 0;
+        for (int row = 0; row + 1 < ends.Length; row++)
         {
             // The last vectors may reach into the next point, whose bits are then dropped.
             ReadOnlySpan<int> rest = MemoryMarshal.Cast<float, int>(points[(row * _dimensions)..]);
@@ -141,7 +159,7 @@ internal sealed class SparseProjection
                 }
             }
 
-            ends[row] = count;
+            ends[row + 1] = count;
         }
     }
 

@@ -1,3 +1,5 @@
+using System.Runtime.ExceptionServices;
+
 namespace Driftd.Core.Numerics;
 
 /// <summary>Spreads independent pieces of work over the cores.</summary>
@@ -28,5 +30,24 @@ internal static class Cores
                 piece(i);
             }
         });
+    }
+
+    /// <summary>The results of some pieces, in order. Of those that throw, the first one's exception is thrown.</summary>
+    public static T[] Select<T>(int count, Func<int, T> piece)
+    {
+        (var results, var errors) = (new T[count], new ExceptionDispatchInfo?[count]);
+        For(count, worthThreads: true, i =>
+        {
+            try
+            {
+                results[i] = piece(i);
+            }
+            catch (Exception error)
+            {
+                errors[i] = ExceptionDispatchInfo.Capture(error);
+            }
+        });
+        Array.Find(errors, error => error is not null)?.Throw();
+        return results;
     }
 }

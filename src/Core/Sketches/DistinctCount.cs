@@ -15,14 +15,16 @@ internal sealed class DistinctCount
     private byte[] _ranks = new byte[Registers];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(long key)
-    {
-        ulong hash = SeededRandom.Mix((ulong)key + 1);
-        ref byte rank = ref _ranks[(int)hash & (Registers - 1)];
+    public void Add(long key) => Add(key, _ranks);
 
-        // The larger of the two, with no branch: in a short stream either is as likely.
-        int gain = BitOperations.LeadingZeroCount(hash | Registers) + 1 - rank;
-        rank += (byte)(gain & ~(gain >> 31));
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Add(ReadOnlySpan<long> keys)
+    {
+        Span<byte> ranks = _ranks.AsSpan(0, Registers);
+        foreach (long key in keys)
+        {
+            Add(key, ranks);
+        }
     }
 
     public void Clear() => Array.Clear(_ranks);
@@ -45,4 +47,15 @@ internal sealed class DistinctCount
     public void Write(BinaryWriter writer) => writer.WriteArray<byte>(_ranks);
 
     public void Read(BinaryReader reader) => _ranks = reader.ReadArray<byte>(Registers);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Add(long key, Span<byte> ranks)
+    {
+        ulong hash = SeededRandom.Mix((ulong)key + 1);
+        ref byte rank = ref ranks[(int)hash & (Registers - 1)];
+
+        // The larger of the two, with no branch: in a short stream either is as likely.
+        int gain = BitOperations.LeadingZeroCount(hash | Registers) + 1 - rank;
+        rank += (byte)(gain & ~(gain >> 31));
+    }
 }

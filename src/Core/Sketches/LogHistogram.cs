@@ -1,5 +1,7 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Driftd.Core.Sketches;
 
@@ -40,6 +42,18 @@ internal sealed class LogHistogram
             long bits = BitConverter.DoubleToInt64Bits(value);
             _sides[bits >>> 63].Add(bits & long.MaxValue);
         }
+    }
+
+    /// <param name="values">Must be finite.</param>
+    public void Add(ReadOnlySpan<double> values)
+    {
+        // With the ends known first, no value has to be checked against them.
+        (double leastAbove, double most, double leastBelow, double mostBelow) = Ends(values);
+        Positive.Cover(leastAbove, most);
+        Negative.Cover(leastBelow, mostBelow);
+        (int zeros, int negatives) = Tally(values);
+        (Zeros, Negative.Count) = (Zeros + zeros, Negative.Count + negatives);
+        Positive.Count += values.Length - zeros - negatives;
     }
 
     public void Clear()
@@ -93,6 +107,58 @@ internal sealed class LogHistogram
     public void Read(BinaryReader reader) =>
         (Zeros, _sides[0], _sides[1]) = (reader.Read7BitEncodedInt64(), Side.Read(reader), Side.Read(reader));
 
+    /// <summary>The least and the largest size of the positive values, then of the negative ones.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static (double, double, double, double) Ends(ReadOnlySpan<double> values)
+    {
+        Vector<double> none = Vector.Create(double.PositiveInfinity), leastAbove = none, leastBelow = none;
+        Vector<double> most = default, least = default;
+        for (int at = 0; at < values.Length;)
+        {
+            bool isWhole = at + Vector<double>.Count <= values.Length;
+            Vector<double> some = isWhole ? Vector.LoadUnsafe(in values[at]) : Vector.Create(values[at]);
+            Vector<long> above = Vector.GreaterThan(some, default), below = Vector.LessThan(some, default);
+            leastAbove = Vector.MinNative(leastAbove, Vector.ConditionalSelect(above, some, none));
+            leastBelow = Vector.MinNative(leastBelow, Vector.ConditionalSelect(below, -some, none));
+            (most, least) = (Vector.MaxNative(most, some), Vector.MinNative(least, some));
+            at += isWhole ? Vector<double>.Count : 1;
+        }
+
+        return (Least(leastAbove), -Least(-most), Least(leastBelow), -Least(least));
+    }
+
+    private static double Least(Vector<double> values)
+    {
+        double least = values[0];
+        for (int i = 1; i < Vector<double>.Count; i++)
+        {
+            least = double.MinNative(least, values[i]);
+        }
+
+        return least;
+    }
+
+    /// <summary>Counts values in buckets that cover them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (int Zeros, int Negatives) Tally(ReadOnlySpan<double> values)
+    {
+        (Side[] sides, int zeros, long negatives) = (_sides, 0, 0);
+        foreach (long bits in MemoryMarshal.Cast<double, long>(values))
+        {
+            if (bits << 1 == 0)
+            {
+                zeros++;
+            }
+            else
+            {
+                sides[bits >>> 63].AddCovered(bits & long.MaxValue);
+                negatives += bits >>> 63;
+            }
+        }
+
+        return (zeros, (int)negatives);
+    }
+
     /// <summary>
     /// The sizes of the values of one sign, by their bits. The buckets are a ring, so none ever has to move.
     /// </summary>
@@ -104,7 +170,7 @@ internal sealed class LogHistogram
         private long _least = long.MaxValue, _most = long.MinValue;
         private int _shift;
 
-        public long Count { get; private set; }
+        public long Count { get; set; }
 
         public double Smallest => BitConverter.Int64BitsToDouble(_least);
 
@@ -137,8 +203,21 @@ internal sealed class LogHistogram
                 Cover(bits, bits);
             }
 
-            At(bits >> _shift)++;
+            AddCovered(bits);
             Count++;
+        }
+
+        /// <summary>Leaves <see cref="Count"/> to the caller.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void AddCovered(long bits) => At(bits >> _shift)++;
+
+        /// <summary>Makes room for values of these sizes, unless the largest is 0.</summary>
+        public void Cover(double least, double most)
+        {
+            if (most > 0)
+            {
+                Cover(BitConverter.DoubleToInt64Bits(least), BitConverter.DoubleToInt64Bits(most));
+            }
         }
 
         public void Clear()

@@ -64,27 +64,12 @@ internal sealed class QuantileSketch
     }
 
     /// <summary>Adds every <paramref name="stride"/>th value, from the first on.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(ReadOnlySpan<float> values, int stride)
     {
-        long[] weights = _weights;
-        int first = _first;
-        for (int i = 0; i < values.Length; i += stride)
+        for (int i = 0; (i = AddCovered(values, stride, i)) < values.Length;)
         {
-            int place = float.ConvertToIntegerNative<int>(
-                (values[i] * (CellsPerUnit * Weight)) + ((Middle * Weight) + 0.5f)
-            );
-            place = Math.Clamp(place, 0, 2 * Middle * Weight);
-            int cell = (place >> WeightBits) - first, upper = place & (Weight - 1);
-            if (cell < 0 || cell + 1 >= weights.Length)
-            {
-                Cover(place >> WeightBits, (place >> WeightBits) + 2);
-                (weights, first) = (_weights, _first);
-                cell = (place >> WeightBits) - first;
-            }
-
-            weights[cell] += Weight - upper;
-            weights[cell + 1] += upper;
+            int cell = PlaceOf(values[i]) >> WeightBits;
+            Cover(cell, cell + 2);
         }
     }
 
@@ -140,6 +125,35 @@ internal sealed class QuantileSketch
                 && _first + _weights.Length <= Cells
                 && _weights.All(weight => weight is >= 0 and < long.MaxValue / Cells)
         );
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int PlaceOf(float value) =>
+        float.ConvertToIntegerNative<int>(
+            float.MinNative(
+                float.MaxNative((value * (CellsPerUnit * Weight)) + ((Middle * Weight) + 0.5f), 0),
+                2 * Middle * Weight
+            )
+        );
+
+    /// <summary>Adds values until one lies outside the stored stretch, and returns its place.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int AddCovered(ReadOnlySpan<float> values, int stride, int at)
+    {
+        (long[] weights, int first) = (_weights, _first);
+        for (; (uint)at < (uint)values.Length; at += stride)
+        {
+            int place = PlaceOf(values[at]), cell = (place >> WeightBits) - first, upper = place & (Weight - 1);
+            if ((uint)cell >= (uint)weights.Length || (uint)(cell + 1) >= (uint)weights.Length)
+            {
+                break;
+            }
+
+            weights[cell] += Weight - upper;
+            weights[cell + 1] += upper;
+        }
+
+        return at;
     }
 
     private void Cover(int start, int end)

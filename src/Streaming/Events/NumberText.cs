@@ -3,6 +3,7 @@ using System.Buffers.Text;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using System.Text;
 
 namespace Driftd.Streaming.Events;
@@ -10,6 +11,9 @@ namespace Driftd.Streaming.Events;
 /// <summary>Reads numbers, booleans and the spellings of "no value" from UTF-8.</summary>
 internal static class NumberText
 {
+    /// <summary>What <see cref="ReadShort"/> looks at.</summary>
+    public const int ShortBytes = 16;
+
     private const int MostDigits = 19;
 
     private static readonly string[] MissingWords =
@@ -40,10 +44,7 @@ internal static class NumberText
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int ReadJson(ReadOnlySpan<byte> text, out double value) =>
-        Vector128.IsHardwareAccelerated
-        && BitConverter.IsLittleEndian
-        && text.Length >= Vector128<byte>.Count
-        && ReadShort(Vector128.Create(text), text[0] == '-' ? 1 : 0, out value) is >= 0 and int length
+        text.Length >= ShortBytes && ReadShort(in text[0], out value) is > 0 and int length
             ? length
             : ReadAny(text, out value);
 
@@ -72,43 +73,72 @@ internal static class NumberText
     }
 
     /// <summary>
-    /// Reads a plain decimal that ends within a vector, with no branch on its digits. Else returns -1.
+    /// Reads a plain decimal that ends within a vector, with no branch on its digits; returns its length, or else 0.
     /// </summary>
+    /// <param name="text">Must have <see cref="ShortBytes"/> bytes.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int ReadShort(Vector128<byte> text, int start, out double value)
+    public static int ReadShort(ref readonly byte text, out double value)
     {
-        Vector128<byte> digits = text - Vector128.Create((byte)'0');
-        uint others =
-            ~Vector128.LessThan(digits, Vector128.Create((byte)10)).ExtractMostSignificantBits() & ~(uint)start;
-        int point = BitOperations.TrailingZeroCount(others), whole = point - start;
-        int hasPoint = (int)(Where(text, '.') >> point) & 1;
-        int end = BitOperations.TrailingZeroCount(others ^ ((uint)hasPoint << point)),
-            decimals = end - point - hasPoint;
-        uint exponent = Where(text | Vector128.Create((byte)0x20), 'e') >> end,
-            leadingZero = (Where(text, '0') >> start) & (~others >> (start + 1));
         value = 0;
-        if (whole == 0 || end >= Vector128<byte>.Count || decimals < hasPoint || ((exponent | leadingZero) & 1) != 0)
+        if (!Vector128.IsHardwareAccelerated || !BitConverter.IsLittleEndian)
         {
-            return whole == 0 ? 0 : -1;
+            return 0;
+        }
+
+        // The last byte counts as no digit, which ends every search; a number that reaches it is refused.
+        const int Last = ShortBytes - 1;
+        ref byte bytes = ref Unsafe.AsRef(in text);
+        Vector128<byte> digits = Vector128.LoadUnsafe(in text) - Vector128.Create((byte)'0');
+        int start = text == '-' ? 1 : 0;
+        uint others = Vector128.GreaterThan(digits, Vector128.Create((byte)9)).ExtractMostSignificantBits();
+        others = (others ^ (uint)start) | (3u << Last);
+        int point = BitOperations.TrailingZeroCount(others), end = point, decimals = 0;
+        Vector128<sbyte> from = Vector128<sbyte>.Indices;
+        if (Unsafe.Add(ref bytes, point) == '.')
+        {
+            end = BitOperations.TrailingZeroCount(others & (others - 1));
+            decimals = end - point - 1;
+            if (decimals == 0)
+            {
+                return 0;
+            }
+
+            from += Vector128.LessThan(from, Vector128.Create((sbyte)(ShortBytes - decimals)));
+        }
+
+        bool leadingZero = Unsafe.Add(ref bytes, start) == '0' & point - start > 1;
+        if (point == start || end >= Last || leadingZero || (Unsafe.Add(ref bytes, end) | 0x20) == 'e')
+        {
+            return 0;
         }
 
         // The digits move to the end of the vector, closing the gap of the point; what lies before them becomes zero.
-        Vector128<sbyte> from = Vector128<sbyte>.Indices + Vector128.Create((sbyte)(end - Vector128<byte>.Count));
-        from += Vector128.LessThan(from, Vector128.Create((sbyte)(hasPoint * (point + 1))));
-        Vector128<ulong> halves = (
-            Vector128.ShuffleNative(digits, from.AsByte())
-            & Vector128.GreaterThanOrEqual(from, Vector128.Create((sbyte)start)).AsByte()
-        ).AsUInt64();
-        value =
-            (long)((EightDigits(halves[0]) * 100_000_000) + EightDigits(halves[1]))
-            / PowersOfTen[decimals]
-            * (1 - (2 * start));
+        from += Vector128.Create((sbyte)(end - ShortBytes));
+        digits = Vector128.ShuffleNative(digits, from.AsByte());
+        digits = Vector128.AndNot(digits, Vector128.LessThan(from, Vector128.Create((sbyte)start)).AsByte());
+        double size = (long)SixteenDigits(digits) / PowersOfTen[decimals];
+        value = BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(size) | ((long)start << 63));
         return end;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static uint Where(Vector128<byte> text, char wanted) =>
-        Vector128.Equals(text, Vector128.Create((byte)wanted)).ExtractMostSignificantBits();
+    private static ulong SixteenDigits(Vector128<byte> digits)
+    {
+        if (!Sse41.IsSupported)
+        {
+            return (EightDigits(digits.AsUInt64()[0]) * 100_000_000) + EightDigits(digits.AsUInt64()[1]);
+        }
+
+        Vector128<short> pairs = Ssse3.MultiplyAddAdjacent(digits, Vector128.Create((short)0x010A).AsSByte());
+        Vector128<int> fours = Sse2.MultiplyAddAdjacent(pairs, Vector128.Create(0x0001_0064).AsInt16());
+        ulong eights = Sse2.MultiplyAddAdjacent(
+                Sse41.PackUnsignedSaturate(fours, fours).AsInt16(),
+                Vector128.Create(0x0001_2710).AsInt16()
+            )
+            .AsUInt64()
+            .ToScalar();
+        return ((uint)eights * 100_000_000UL) + (eights >> 32);
+    }
 
     /// <summary>Joins neighbouring bytes, then pairs, then fours.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,3 +1,4 @@
+using Driftd.Core.Numerics;
 using Driftd.Streaming.Summaries.Panes;
 using Driftd.Streaming.Summaries.Plans;
 
@@ -13,13 +14,9 @@ internal sealed class ViewSet
     {
         View[] views = View.AllOf(pooled.Plan);
         Pane[] blocks = windows.Count < CalibrationRules.LeastWindows ? BlocksOf(pooled) : [];
-        Views =
-        [
-            .. views.Select(
-                (view, number) =>
-                    new ViewCalibration(view, number, pooled, windows, blocks, rules.SharedBy(views.Length))
-            ),
-        ];
+        Views = Cores.Select(views.Length, number =>
+            new ViewCalibration(views[number], number, pooled, windows, blocks, rules.SharedBy(views.Length))
+        );
     }
 
     public IReadOnlyList<ViewCalibration> Views { get; }

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Driftd.Core.Sketches;
 
@@ -16,7 +17,7 @@ internal sealed class FieldProfile(string path)
 
     public const int TraitCount = 15;
 
-    private const int KindCount = (int)ValueKind.Time + 1;
+    private const int KindCount = (int)ValueKind.Time + 1, Block = 512;
 
     private Totals _totals;
     private long _lastKey;
@@ -113,16 +114,10 @@ internal sealed class FieldProfile(string path)
         _estimate = null;
 
         // Each loop keeps its sums in registers and one sketch in cache.
-        int kinds = values.IsEmpty ? 0 : AddTotals(values);
-        AddItems(values, tape);
-        if ((kinds & ((1 << (int)ValueKind.Text) - 1)) != 0)
+        for (int start = 0, count; start < values.Length; start += count)
         {
-            AddNumbers(values);
-        }
-
-        for (int start = 0; kinds >> (int)ValueKind.Vector != 0 && start < values.Length; start += ushort.MaxValue)
-        {
-            AddForms(values.Slice(start, Math.Min(ushort.MaxValue, values.Length - start)), tape.Forms);
+            count = Math.Min(Block, values.Length - start);
+            AddBlock(values.Slice(start, count), start > 0 ? values[start - 1].Row : -1, tape);
         }
     }
 
@@ -153,18 +148,52 @@ internal sealed class FieldProfile(string path)
         }
     }
 
-    /// <summary>Returns a bit for each kind among the values.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int AddTotals(ReadOnlySpan<Value> values)
+    /// <param name="lastRow">That of the value before, if it came with these.</param>
+    private void AddBlock(ReadOnlySpan<Value> values, int lastRow, ValueTape tape)
     {
-        (long lastKey, int lastRow) = (_totals.Count > 0 ? _lastKey : values[0].Key, -1);
-        int present = 0, changes = 0, kinds = 0;
-        foreach (ref readonly Value value in values)
+        const int Numeric = (1 << (int)ValueKind.Text) - 1;
+        Span<long> keys = stackalloc long[values.Length];
+        int kinds = AddTotals(values, lastRow, keys), numbers = keys.Length;
+        if ((kinds & ~Numeric) == 0)
         {
+            AddKeys(keys);
+        }
+        else
+        {
+            AddItems(values, tape);
+            numbers = 0;
+            foreach (ref readonly Value value in (kinds & Numeric) == 0 ? [] : values)
+            {
+                keys[numbers] = value.Key;
+                numbers += value.Kind < ValueKind.Text ? 1 : 0;
+            }
+        }
+
+        if (numbers > 0)
+        {
+            AddNumbers(MemoryMarshal.Cast<long, double>(keys[..numbers]));
+        }
+
+        if (kinds >> (int)ValueKind.Vector != 0)
+        {
+            AddForms(values, tape.Forms);
+        }
+    }
+
+    /// <summary>Copies out the keys, and returns a bit for each kind among the values.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int AddTotals(ReadOnlySpan<Value> values, int lastRow, Span<long> keys)
+    {
+        long lastKey = _totals.Count > 0 ? _lastKey : values[0].Key;
+        int present = 0, changes = 0, kinds = 0;
+        keys = keys[..values.Length];
+        for (int i = 0; i < values.Length; i++)
+        {
+            ref readonly Value value = ref values[i];
             present += value.Row != lastRow ? 1 : 0;
             changes += value.Key != lastKey ? 1 : 0;
             kinds |= 1 << (int)value.Kind;
-            (lastKey, lastRow) = (value.Key, value.Row);
+            (keys[i], lastKey, lastRow) = (value.Key, value.Key, value.Row);
         }
 
         bool mixed = !BitOperations.IsPow2(kinds);
@@ -181,6 +210,17 @@ internal sealed class FieldProfile(string path)
         );
         _lastKey = lastKey;
         return kinds;
+    }
+
+    private void AddKeys(ReadOnlySpan<long> keys)
+    {
+        // A key that is held has been counted as distinct before.
+        (int held, long error) = (Values.Count, Values.Error);
+        Values.Add(keys);
+        if ((Values.Count, Values.Error) != (held, error))
+        {
+            _distinct.Add(keys);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -201,24 +241,38 @@ internal sealed class FieldProfile(string path)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddNumbers(ReadOnlySpan<Value> values)
+    private void AddNumbers(ReadOnlySpan<double> numbers)
     {
-        (LogHistogram numbers, double last, double travel) = (Numbers, _lastNumber, _totals.Travel);
-        int whole = 0, tenths = 0;
-        foreach (ref readonly Value value in values)
+        Numbers.Add(numbers);
+        (Vector<long> whole, Vector<long> tenths) = (default, default);
+        for (int at = 0; at < numbers.Length; at += Vector<double>.Count)
         {
-            if (value.Kind < ValueKind.Text)
+            // What fills up the last vector is neither whole nor in tenths.
+            Vector<double> some = Vector.Create(0.25);
+            if (at + Vector<double>.Count <= numbers.Length)
             {
-                double number = BitConverter.Int64BitsToDouble(value.Key);
-                numbers.Add(number);
-                whole += Math.Floor(number) == number ? 1 : 0;
-                tenths += Math.Abs((10 * number) - Math.Round(10 * number)) < 1e-6 ? 1 : 0;
-                travel += double.IsNaN(last) ? 0 : Math.Abs(number - last);
-                last = number;
+                some = Vector.LoadUnsafe(in numbers[at]);
             }
+            else
+            {
+                for (int i = at; i < numbers.Length; i++)
+                {
+                    some = some.WithElement(i - at, numbers[i]);
+                }
+            }
+
+            whole -= Vector.Equals(Vector.Floor(some), some);
+            tenths -= Vector.LessThan(Vector.Abs((10 * some) - Vector.Round(10 * some)), Vector.Create(1e-6));
         }
 
-        (_totals.Whole, _totals.Tenths, _totals.Travel, _lastNumber) = (Whole + whole, Tenths + tenths, travel, last);
+        (double last, double travel) = (double.IsNaN(_lastNumber) ? numbers[0] : _lastNumber, _totals.Travel);
+        foreach (double number in numbers)
+        {
+            (travel, last) = (travel + Math.Abs(number - last), number);
+        }
+
+        (_totals.Whole, _totals.Tenths) = (Whole + Vector.Sum(whole), Tenths + Vector.Sum(tenths));
+        (_totals.Travel, _lastNumber) = (travel, last);
     }
 
     /// <param name="values">No more than a lane of 16 bits can count.</param>

@@ -11,6 +11,7 @@ namespace Driftd.Streaming.Summaries.Profiles;
 /// <param name="next">The number of the path for the sink after the tape.</param>
 internal sealed class ValueColumn(string path, int number, int next, bool ignored)
 {
+    private readonly ulong _salt = XxHash3.HashToUInt64(MemoryMarshal.AsBytes(path.AsSpan())) | 1;
     private Value[] _values = [];
 
     public string Path => path;
@@ -20,8 +21,6 @@ internal sealed class ValueColumn(string path, int number, int next, bool ignore
     public int Next => next;
 
     public bool Ignored => ignored;
-
-    public ulong Salt { get; } = XxHash3.HashToUInt64(MemoryMarshal.AsBytes(path.AsSpan())) | 1;
 
     /// <summary>The column of the numbers in its vectors.</summary>
     public int? Elements { get; set; }
@@ -44,6 +43,24 @@ internal sealed class ValueColumn(string path, int number, int next, bool ignore
 
         _values[Count++] = value;
     }
+
+    /// <summary>Adds a number, unless room would have to be made.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryAdd(long key, int row)
+    {
+        (Value[] values, int count) = (_values, Count);
+        if ((uint)count >= (uint)values.Length)
+        {
+            return false;
+        }
+
+        (values[count], Count) = (new Value(key, row, ValueKind.Number), count + 1);
+        return true;
+    }
+
+    /// <summary>An event's hash is the sum of its values', so that the order of its keys does not matter.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ulong Hash(long key) => Math.BigMul((ulong)key ^ 0x9E3779B97F4A7C15, _salt, out ulong low) ^ low;
 
     private int FirstOf(int row) =>
         Count == 0 || _values[Count - 1].Row < row ? Count

@@ -2,6 +2,7 @@ using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Driftd.Core.Numerics;
+using Driftd.Core.Sketches;
 using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Summaries.Profiles;
@@ -145,22 +146,17 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Numbers(ReadOnlySpan<int> fields, ReadOnlySpan<double> values)
     {
-        _nextFields = _nextFields.Length < fields.Length ? new int[fields.Length] : _nextFields;
-        Span<int> nextFields = _nextFields.AsSpan(0, fields.Length);
-        ReadOnlySpan<ValueColumn> columns = Columns;
-        values = values[..fields.Length];
-        for (int i = 0; i < fields.Length; i++)
+        if (_nextFields.Length < fields.Length || _placeCount + fields.Length > _places.Length)
         {
-            if ((uint)fields[i] < (uint)columns.Length)
-            {
-                ValueColumn column = columns[fields[i]];
-                nextFields[i] = column.Next;
-                KeepNumber(column.Ignored ? null : column, ValueKind.Number, values[i]);
-            }
-            else
-            {
-                nextFields[i] = Unwanted;
-            }
+            Array.Resize(ref _places, Math.Max(_places.Length, 2 * (_placeCount + fields.Length)));
+            Array.Resize(ref _nextFields, Math.Max(_nextFields.Length, fields.Length));
+        }
+
+        Span<int> nextFields = _nextFields.AsSpan(0, fields.Length);
+        for (int at = 0; (at = KeepPlainNumbers(fields, values, nextFields, at)) < fields.Length; at++)
+        {
+            KeepNumber(Kept(fields[at]), ValueKind.Number, values[at]);
+            nextFields[at] = Next(fields[at]);
         }
 
         next.Numbers(nextFields, values);
@@ -239,18 +235,52 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
         }
     }
 
+    /// <summary>The two zeros are one value.</summary>
+    private static long KeyOf(double number) => BitConverter.DoubleToInt64Bits(number + 0.0);
+
     private int Next(int field) => field == Unwanted ? Unwanted : _columns[field].Next;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ValueColumn? Kept(int field) =>
         field != Unwanted && _columns[field] is { Ignored: false } column ? column : null;
 
+    /// <summary>
+    /// Keeps numbers until one needs more care, and returns its place. With no call in it, the loop stays in registers.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private int KeepPlainNumbers(ReadOnlySpan<int> fields, ReadOnlySpan<double> values, Span<int> nextFields, int at)
+    {
+        ReadOnlySpan<ValueColumn> columns = Columns;
+        Span<Place> places = _places.AsSpan(_placeCount, fields.Length - at);
+        ref int field = ref MemoryMarshal.GetReference(fields[at..]);
+        ref int nextField = ref MemoryMarshal.GetReference(nextFields.Slice(at, places.Length));
+        ref double value = ref MemoryMarshal.GetReference(values.Slice(at, places.Length));
+        (ulong hash, int i) = (_hash, 0);
+        for (; i < places.Length && Math.Abs(Unsafe.Add(ref value, i)) < Profile.LeastEpoch; i++)
+        {
+            (int number, long key) = (Unsafe.Add(ref field, i), KeyOf(Unsafe.Add(ref value, i)));
+
+            // A column that is ignored never has room.
+            if ((uint)number >= (uint)columns.Length || columns[number] is not { } column || !column.TryAdd(key, Count))
+            {
+                break;
+            }
+
+            places[i] = new Place(key, number, ValueKind.Number, 0);
+            Unsafe.Add(ref nextField, i) = column.Next;
+            hash += column.Hash(key);
+        }
+
+        (_hash, _placeCount) = (hash, _placeCount + i);
+        return at + i;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void KeepNumber(ValueColumn? column, ValueKind kind, double number, int form = 0)
     {
         if (column is not null && double.IsFinite(number))
         {
-            Keep(column, BitConverter.DoubleToInt64Bits(number + 0.0), kind, form);
+            Keep(column, KeyOf(number), kind, form);
             if (number >= Profile.LeastEpoch)
             {
                 KeepMoment(column, Profile.AsTime(number), hasClock: true);
@@ -263,13 +293,10 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
     private ulong KeepText(ValueColumn column, ReadOnlySpan<byte> text)
     {
         ref readonly TextDescriber.Description described = ref _texts.Describe(text);
-        long key =
-            described.Kind == ValueKind.Quoted
-                ? BitConverter.DoubleToInt64Bits(described.Number + 0.0)
-                : described.Hash;
+        long key = described.Kind == ValueKind.Quoted ? KeyOf(described.Number) : described.Hash;
         Keep(column, key, described.Kind, _formCount);
         text = text[..Math.Min(text.Length, TextBytes)];
-        text.CopyTo(KeepForm(described.Form, text.Length));
+        ShortCopy.Copy(text, KeepForm(described.Form, text.Length));
         if (described.Kind == ValueKind.Time)
         {
             KeepMoment(column, (long)described.Number, (described.Form.Traits & TextTraits.Colon) != 0);
@@ -292,10 +319,7 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
 
         _places[_placeCount++] = new Place(key, column.Number, kind, form);
         column.Add(new Value(key, Count, kind, form));
-
-        // A sum, so that the order of the keys does not matter.
-        ulong high = Math.BigMul((ulong)key ^ 0x9E3779B97F4A7C15, column.Salt, out ulong low);
-        _hash += high ^ low;
+        _hash += column.Hash(key);
     }
 
     private void KeepMoment(ValueColumn column, long time, bool hasClock)

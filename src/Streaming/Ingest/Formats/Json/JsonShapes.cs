@@ -50,42 +50,30 @@ internal sealed class JsonShapes(FieldSink sink, Flattener flattener)
     public bool TryDecode(ReadOnlySpan<byte> json)
     {
         ReadOnlySpan<Node> nodes = flattener.IsCrowded ? [] : CollectionsMarshal.AsSpan(_nodes);
-        (byte[] between, double[] numbers) = (_between, _values.Numbers);
         _values.Clear();
         for (int next = 0, at = 0; (uint)next < (uint)nodes.Length;)
         {
-            ref readonly Node node = ref nodes[next];
-            int start = at + node.Length, length = 0;
-
-            // Most values are numbers, with room after them for a whole vector to be read.
-            if (
-                Vector256.IsHardwareAccelerated
-                && node.IsShortBeforeNumber
-                && at + (2 * Vector256<byte>.Count) <= json.Length
-                && StartsWith(in json[at], in between[node.Start], node.Length)
-            )
+            if (Vector256.IsHardwareAccelerated && nodes[next].IsShortBeforeNumber)
             {
-                length = NumberText.ReadJson(json[start..], out numbers[node.Slot]);
+                (next, at) = ReadNumbers(json, next, at);
             }
 
-            if (length == 0 && Matches(json[at..], between, node))
+            ref readonly Node node = ref nodes[next];
+            next = node.Other;
+            if (Matches(json[at..], _between, node))
             {
+                int start = at + node.Length;
                 if (start == json.Length && node.Kinds == 0)
                 {
                     Give(json, CollectionsMarshal.AsSpan(_moves)[node.Slot..node.Next]);
                     return true;
                 }
 
-                length = start == json.Length ? 0 : _values.Read(json, start, node.Slot, node.Kinds, node.Depth);
-            }
-
-            if (length > 0)
-            {
-                (at, next) = (start + length, node.Next);
-            }
-            else
-            {
-                next = node.Other;
+                int length = start == json.Length ? 0 : _values.Read(json, start, node.Slot, node.Kinds, node.Depth);
+                if (length > 0)
+                {
+                    (at, next) = (start + length, node.Next);
+                }
             }
         }
 
@@ -118,6 +106,34 @@ internal sealed class JsonShapes(FieldSink sink, Flattener flattener)
         }
 
         return true;
+    }
+
+    /// <summary>
+    /// Follows nodes while they are of plain numbers, as most are. With no call in it, the loop stays in registers.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private (int Next, int At) ReadNumbers(ReadOnlySpan<byte> json, int next, int at)
+    {
+        ReadOnlySpan<Node> nodes = CollectionsMarshal.AsSpan(_nodes);
+        (byte[] between, double[] numbers) = (_between, _values.Numbers);
+        while (at + Vector256<byte>.Count + NumberText.ShortBytes <= json.Length)
+        {
+            ref readonly Node node = ref nodes[next];
+            ref byte text = ref Unsafe.Add(ref MemoryMarshal.GetReference(json), at);
+            if (
+                !node.IsShortBeforeNumber
+                || !StartsWith(in text, in between[node.Start], node.Length)
+                || NumberText.ReadShort(in Unsafe.Add(ref text, node.Length), out double number) is not (> 0 and int length)
+            )
+            {
+                break;
+            }
+
+            numbers[node.Slot] = number;
+            (at, next) = (at + node.Length + length, node.Next);
+        }
+
+        return (next, at);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
