@@ -76,7 +76,7 @@ internal sealed class ManyMonitorsReport : IReport
         }
 
         // A verdict is counted once it is saved.
-        WaitFor(daemon, "driftd_evaluation_duration_seconds_count", ReferenceWindows + Series.Capacity);
+        WaitFor(daemon, "driftd_evaluation_duration_seconds_count", Series.Capacity);
     }
 
     private static void Copy(string state, int monitors)
@@ -100,9 +100,9 @@ internal sealed class ManyMonitorsReport : IReport
 
     private static void WaitFor(DaemonProcess daemon, string metric, double value)
     {
-        while (daemon.Metric(metric) < value)
+        for (int seconds = 0; daemon.Metric(metric) < value; seconds++)
         {
-            Thread.Sleep(1000);
+            Thread.Sleep(seconds < 600 ? 1000 : throw new TimeoutException($"{metric} never reached {value}"));
         }
     }
 

@@ -13,7 +13,7 @@ internal sealed class ModelSpace
     private const int MostDimensions = 32;
     private const int ReducedDimensions = 16;
 
-    private readonly ScoredFields _fields;
+    private readonly int[] _slots, _embeddings;
     private readonly Unbounding[] _transforms;
     private readonly int[] _fieldOfColumn;
     private readonly float[] _compressed;
@@ -21,18 +21,19 @@ internal sealed class ModelSpace
 
     public ModelSpace(Sample training, SeededRandom random)
     {
-        _fields = new ScoredFields(training);
-        _transforms = [.. _fields.Numbers.Select(number => new Unbounding(number.Sorted))];
-        _fieldOfColumn = [.. _fields.Numbers.Select(number => number.Field),
-            .. _fields.Embeddings.SelectMany(f => Enumerable.Repeat(f, training.Encoder.Fields[f].Count))];
+        var fields = new ScoredFields(training);
+        (_slots, _embeddings) = ([.. fields.Numbers.Select(number => number.Slot)], [.. fields.Embeddings]);
+        _transforms = [.. fields.Numbers.Select(number => new Unbounding(number.Sorted))];
+        _fieldOfColumn = [.. fields.Numbers.Select(number => number.Field),
+            .. fields.Embeddings.SelectMany(f => Enumerable.Repeat(f, training.Encoder.Fields[f].Count))];
         _compressed = [.. _fieldOfColumn.Select((_, j) => j < _transforms.Length ? 1f : 0)];
         _subspace = _fieldOfColumn.Length > MostDimensions
             ? new PrincipalSubspace(Columns(training), ReducedDimensions, random) : null;
         Notes = _subspace is null
-            ? _fields.Notes
+            ? fields.Notes
             :
             [
-                .. _fields.Notes,
+                .. fields.Notes,
                 $"the model sees {_fieldOfColumn.Length} numbers through their {ReducedDimensions} principal components and the length of the rest",
             ];
     }
@@ -53,10 +54,10 @@ internal sealed class ModelSpace
             int column = 0;
             for (; column < _transforms.Length; column++)
             {
-                points[i, column] = (float)_transforms[column].Apply(row[_fields.Numbers[column].Slot]);
+                points[i, column] = (float)_transforms[column].Apply(row[_slots[column]]);
             }
 
-            foreach (int f in _fields.Embeddings)
+            foreach (int f in _embeddings)
             {
                 (int start, int count) = (sample.Encoder.Fields[f].Start, sample.Encoder.Fields[f].Count);
                 sample.Points.Row(i).Slice(start, count).CopyTo(points.Row(i)[column..]);
