@@ -16,7 +16,7 @@ internal sealed class SeenWindows
     private readonly Cholesky _likeness;
     private readonly double _rate, _usual;
 
-    /// <summary>Fits to the mean embeddings of at least two windows, in time cubic in their number. It keeps them.</summary>
+    /// <summary>Fits to the mean embeddings of two or more windows, which it keeps, in cubic time.</summary>
     public SeenWindows(IReadOnlyList<float[]> embeddings)
     {
         (double[,] squares, double median) = MeanEmbedding.SquaredDistances([

@@ -32,7 +32,7 @@ internal static class Cores
         });
     }
 
-    /// <summary>The results of some pieces, in order. Of those that throw, the first one's exception is thrown.</summary>
+    /// <summary>The results of some pieces, in order, or the exception of the first that threw.</summary>
     public static T[] Select<T>(int count, Func<int, T> piece)
     {
         (var results, var errors) = (new T[count], new ExceptionDispatchInfo?[count]);

@@ -7,8 +7,7 @@ namespace Driftd.Core.Resampling;
 
 /// <summary>
 /// Quadratic forms whose weights are all 1 or −1. A few rows can be signed in only so many ways, so each way is summed
-/// once, and a resample looks its own up (Arlazarov, Dinic, Kronrod and Faradzev, "On Economical Construction of the
-/// Transitive Closure of a Directed Graph").
+/// once, and a resample looks its own up: the method of the Four Russians.
 /// </summary>
 internal sealed class SignedForms
 {
@@ -77,7 +76,7 @@ internal sealed class SignedForms
 
             for (int column = 0; column < count; column += _width)
             {
-                ReadOnlySpan<float> signs = _strips.AsSpan(_origin + ((first + column) * resamples), _width * resamples);
+                ref readonly float signs = ref _strips[_origin + ((first + column) * resamples)];
                 for (int k = 0; k < terms.Kernels; k++)
                 {
                     ref float strip = ref block[(k * Piece) + column];
@@ -86,12 +85,12 @@ internal sealed class SignedForms
                     if (LaneMath.Wide)
                     {
                         FillTables<Lanes512>(ref strip, rowStride, ref table);
-                        AddStrip<Lanes512>(ref table, ref entries[0], in signs[0], target);
+                        AddStrip<Lanes512>(ref table, ref entries[0], in signs, target);
                     }
                     else
                     {
                         FillTables<NativeLanes>(ref strip, rowStride, ref table);
-                        AddStrip<NativeLanes>(ref table, ref entries[0], in signs[0], target);
+                        AddStrip<NativeLanes>(ref table, ref entries[0], in signs, target);
                     }
                 }
             }

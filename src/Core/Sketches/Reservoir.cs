@@ -31,6 +31,7 @@ internal sealed class Reservoir(int capacity, int width, long seed)
     public void Add(ReadOnlySpan<double> rows, ReadOnlySpan<long> positions, ReadOnlySpan<long> times)
     {
         long i = _skip;
+        Reserve(Count + (_threshold < 1 ? 0 : positions.Length));
         for (; i < positions.Length; i += 1 + _skip)
         {
             Offer(
@@ -107,7 +108,7 @@ internal sealed class Reservoir(int capacity, int width, long seed)
         int slot = Count;
         if (Count < capacity)
         {
-            Grow();
+            Reserve(Count + 1);
             Count++;
             _largestKeyFirst.Enqueue(slot, -tag.Key);
         }
@@ -128,11 +129,11 @@ internal sealed class Reservoir(int capacity, int width, long seed)
         row.CopyTo(_rows.AsSpan(slot * width));
     }
 
-    private void Grow()
+    private void Reserve(int rows)
     {
-        if (Count == _tags.Length)
+        if (Math.Min(capacity, rows) > _tags.Length)
         {
-            Array.Resize(ref _tags, Math.Min(capacity, Math.Max(64, 8 * Count)));
+            Array.Resize(ref _tags, Math.Min(capacity, Math.Max(64, 8 * Math.Min(capacity, rows - 1))));
             Array.Resize(ref _rows, _tags.Length * width);
         }
     }

@@ -51,6 +51,7 @@ internal static class NumberText
     /// <summary>Reads text that is one number and nothing else.</summary>
     public static bool TryParse(ReadOnlySpan<byte> text, out double value) =>
         (ReadJson(text, out value) == text.Length && text.Length > 0)
+        || (IsShortWithPlus(text) && ReadAny(text[1..], out value) == text.Length - 1 && double.IsFinite(value))
         || (Utf8Parser.TryParse(text, out value, out int length) && length == text.Length && double.IsFinite(value));
 
     public static bool TryParseBoolean(ReadOnlySpan<byte> text, out bool value)
@@ -120,6 +121,10 @@ internal static class NumberText
         value = BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(size) | ((long)start << 63));
         return end;
     }
+
+    /// <summary>As telephone numbers are, which the library is slow to read.</summary>
+    private static bool IsShortWithPlus(ReadOnlySpan<byte> text) =>
+        text is [(byte)'+', not (byte)'-', ..] && text.Length <= ShortBytes;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong SixteenDigits(Vector128<byte> digits)

@@ -1,6 +1,6 @@
 namespace Driftd.Streaming.Events;
 
-/// <summary>Something bulky that can be let go while a saved copy is current, and is read again when it is needed.</summary>
+/// <summary>Something bulky that can be let go while a saved copy is current, and be read again.</summary>
 internal sealed class Shelved<T>(T value)
     where T : class
 {

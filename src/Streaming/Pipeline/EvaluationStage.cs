@@ -27,17 +27,22 @@ internal sealed class EvaluationStage(MonitorContext context)
 
     public Evaluator? Evaluator { get; private set; }
 
-    /// <summary>Starts from the saved state, which it returns, or else from a reference file if there is one.</summary>
+    /// <summary>
+    /// Starts from the saved state, or else from a reference file if there is one. Returns the saved open panes.
+    /// </summary>
     public async Task<SavedMonitor?> PrepareAsync(CancellationToken stop)
     {
-        SavedMonitor? saved = context.Store?.Load();
-        context.Status.Remember(context.Store?.LoadIncidents() ?? []);
-        context.Status.Backlog = saved?.Parts.ContainsKey(StateParts.Backlog) == true
-            ? saved.Read(StateParts.Backlog, BacklogAlerts.Read)
-            : BacklogAlerts.None;
+        SavedMonitor? saved = null;
+        context.Status.Backlog = BacklogAlerts.None;
+        if (context.Store is { } store)
+        {
+            await SlowStart.RunAsync(() => saved = Load(store), stop);
+        }
+
         if (saved is not null)
         {
-            Restore(saved);
+            // Calibrating takes a while, and a firing alert must not look resolved meanwhile: so it comes second.
+            await SlowStart.RunAsync(Resume, stop);
         }
 
         WithdrawOrphans();
@@ -121,6 +126,36 @@ internal sealed class EvaluationStage(MonitorContext context)
         }
     }
 
+    private SavedMonitor? Load(IMonitorStore store)
+    {
+        SavedMonitor? saved = store.Load();
+        context.Status.Remember(store.LoadIncidents());
+        if (saved is null)
+        {
+            return null;
+        }
+
+        if (saved.Parts.ContainsKey(StateParts.Backlog))
+        {
+            context.Status.Backlog = saved.Read(StateParts.Backlog, BacklogAlerts.Read);
+        }
+
+        Restore(saved);
+        ShelveIfSlow();
+        return saved with
+        {
+            Parts = saved.Parts.Where(part => part.Key == StateParts.Upstream).ToDictionary(),
+            Verdicts = [],
+        };
+    }
+
+    private void Resume()
+    {
+        Evaluator!.Resume();
+        _evaluatorChanged |= Evaluator.Ledger.Heed();
+        ShelveIfSlow();
+    }
+
     private void Restore(SavedMonitor saved)
     {
         Evaluator evaluator = Start(
@@ -142,11 +177,6 @@ internal sealed class EvaluationStage(MonitorContext context)
         context.Status.State = evaluator.Ledger.State;
         Tell(evaluator.Ledger.Latest);
         Record(evaluator.Ledger.Latest);
-
-        // Calibrating takes a while, and a firing alert must not look resolved meanwhile.
-        evaluator.Resume();
-        _evaluatorChanged |= evaluator.Ledger.Heed();
-        ShelveIfSlow();
     }
 
     /// <summary>A change of settings costs the reference, but not what is known of each field.</summary>

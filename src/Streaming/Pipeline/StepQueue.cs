@@ -5,7 +5,7 @@ namespace Driftd.Streaming.Pipeline;
 /// <summary>The bounded channel into the <see cref="EvaluationStage"/>.</summary>
 internal sealed class StepQueue
 {
-    private const int PanesAhead = 6;
+    private const int PanesAhead = 4;
 
     // Windows of time end together. Were all monitors to judge at once, each would hold its scratch memory and none
     // finish sooner.

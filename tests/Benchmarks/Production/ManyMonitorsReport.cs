@@ -46,6 +46,7 @@ internal sealed class ManyMonitorsReport : IReport
         using DaemonProcess daemon = Start(monitors);
         daemon.WaitUntilReady();
         Table.Header("after", "seconds", "resident MB", "peak MB", "heap MB", "handles", "threads");
+        Report("the first answer", started, daemon);
 
         // The half window stays open, as one is on average.
         for (int round = 0; round <= windows; round++)
@@ -82,6 +83,7 @@ internal sealed class ManyMonitorsReport : IReport
     private static void Copy(string state, int monitors)
     {
         using StateDatabase database = StateDatabase.Open(state);
+        database.Execute("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF");
         database.InTransaction(() =>
         {
             for (int i = 1; i < monitors; i++)

@@ -46,6 +46,58 @@ public class ProfileSketchTests
     }
 
     [Theory]
+    [InlineData(3)]
+    [InlineData(70)]
+    [InlineData(100_000)]
+    public void Values_that_are_added_together_give_what_they_give_one_by_one(int different)
+    {
+        var random = new SeededRandom(different);
+        (LogHistogram Numbers, FrequentItems Items, DistinctCount Distinct) each = (new(), new(), new());
+        (LogHistogram Numbers, FrequentItems Items, DistinctCount Distinct) together = (new(), new(), new());
+        for (int round = 0; round < 200; round++)
+        {
+            double[] values =
+            [
+                .. Enumerable.Range(0, random.Next(40)).Select(_ => Math.Pow(random.Next(different) - (round / 50), 3)),
+            ];
+            long[] keys = Array.ConvertAll(values, BitConverter.DoubleToInt64Bits);
+            Array.ForEach(values, each.Numbers.Add);
+            Array.ForEach(keys, key => each.Items.Add(key));
+            Array.ForEach(keys, each.Distinct.Add);
+
+            together.Numbers.Add(values);
+            together.Items.Add(keys);
+            together.Distinct.Add(keys);
+        }
+
+        static byte[] Written(params Action<BinaryWriter>[] sketches)
+        {
+            using var bytes = new MemoryStream();
+            Array.ForEach(sketches, write => write(new BinaryWriter(bytes)));
+            return bytes.ToArray();
+        }
+
+        Assert.Equal(
+            Written(each.Numbers.Write, each.Items.Write, each.Distinct.Write),
+            Written(together.Numbers.Write, together.Items.Write, together.Distinct.Write)
+        );
+    }
+
+    [Fact]
+    public void A_short_copy_moves_its_bytes_and_no_others()
+    {
+        byte[] source = [.. Enumerable.Range(1, 40).Select(i => (byte)i)];
+        for (int length = 0; length <= source.Length; length++)
+        {
+            byte[] target = new byte[48];
+
+            ShortCopy.Copy(source.AsSpan(0, length), target.AsSpan(4));
+
+            Assert.Equal([0, 0, 0, 0, .. source[..length], .. new byte[44 - length]], target);
+        }
+    }
+
+    [Theory]
     [InlineData(50)]
     [InlineData(2000)]
     [InlineData(300_000)]

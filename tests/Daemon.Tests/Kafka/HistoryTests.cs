@@ -93,7 +93,11 @@ public sealed class HistoryTests : TopicTests
         second = await InRoleAsync("worker");
 
         MonitorStatus status = evaluator.Host.Fleet.Find("m").Status;
-        await UntilAsync(evaluator, () => status.Recent.Whole is [.., { Id: >= Windows - 63 }], "the backlog is judged");
+        await UntilAsync(
+            evaluator,
+            () => status.Recent.Whole is [.., { Id: >= Windows - 63 }],
+            "the backlog is judged"
+        );
         Assert.Equal(0, status.RejectedInAll);
         Assert.All(status.Recent.Whole, verdict => Assert.Equal((30, true), (verdict.Events, verdict.WasJudged)));
     }

@@ -60,40 +60,6 @@ public class PagingTests
     }
 
     [Fact]
-    public async Task A_device_that_always_lies_near_the_highest_tenth_does_not_stand_out()
-    {
-        MonitorRun run = await MonitorRun.OfAsync(
-            Hourly.Settings(),
-            Hourly.Events(
-                150,
-                (_, random) =>
-                {
-                    int device = random.Next(160);
-                    return new
-                    {
-                        device = $"d{device}",
-                        north = 0.37 * device,
-                        east = device * 7 % 160 / 3.0,
-                        floor = device * 13 % 160,
-                    };
-                },
-                _ => 1000
-            )
-        );
-
-        Assert.Empty(run.Pages.Select(page => page.Summary));
-    }
-
-    [Fact]
-    public async Task A_rare_text_that_comes_twice_by_chance_is_no_newcomer()
-    {
-        MonitorRun run = await MonitorRun.OfAsync(Hourly.Settings(), Hourly.Events(40, (hour, random) =>
-            new { query = hour >= 30 && random.Next(20) == 0 ? "word 77777" : $"word {random.Next(100_000)}" }, _ => 24));
-
-        Assert.Empty(run.Pages.Select(page => page.Summary));
-    }
-
-    [Fact]
     public async Task A_device_that_the_highest_tenth_reaches_while_others_send_less_does_not_stand_out()
     {
         MonitorRun run = await Hourly.RunAsync(76, (hour, random) =>

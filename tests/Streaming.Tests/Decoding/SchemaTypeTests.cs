@@ -1,6 +1,7 @@
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Ingest.Formats;
 using Driftd.Streaming.Ingest.Formats.Binary;
+using Driftd.Streaming.Ingest.Formats.Json;
 using Driftd.Streaming.Ingest.Sources.Files;
 using Google.Protobuf;
 using Google.Protobuf.Reflection;
@@ -113,8 +114,10 @@ public class SchemaTypeTests
         );
     }
 
-    [Fact]
-    public async Task A_flat_Parquet_table_is_read_by_columns_as_its_JSON()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_flat_Parquet_table_is_read_by_columns_as_its_JSON(bool bare)
     {
         Sale[] rows =
         [
@@ -134,7 +137,7 @@ public class SchemaTypeTests
         ];
         using var file = new MemoryStream();
         await ParquetSerializer.SerializeAsync(rows, file, new Parquet.ParquetOptions { RowGroupSize = 16 });
-        var ours = new Transcript();
+        var ours = new Transcript { Bare = bare };
 
         using IEventReader reader = EventFiles.Read(new MemoryStream(file.ToArray()), new Reading("sales"));
 
@@ -144,10 +147,9 @@ public class SchemaTypeTests
             Assert.True(reader.TryRead(out ReadOnlySpan<byte> bytes, out _));
             ours.Restart();
             Assert.Null(decoder.Decode(bytes));
-            Assert.Equal(
-                Transcript.OfJson(null, System.Text.Json.JsonSerializer.Serialize(row)),
-                string.Join(' ', ours.Values)
-            );
+            var theirs = new Transcript { Bare = bare };
+            JsonFormat.Instance.CreateDecoder(theirs).Decode(System.Text.Json.JsonSerializer.SerializeToUtf8Bytes(row));
+            Assert.Equal(theirs.Values, ours.Values);
         }
 
         Assert.False(reader.TryRead(out _, out _));

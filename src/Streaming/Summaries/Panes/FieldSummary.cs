@@ -66,7 +66,7 @@ internal sealed class FieldSummary(Field described)
         {
             if (!double.IsNaN(values[i]))
             {
-                long code = (long)values[i];
+                long code = double.ConvertToIntegerNative<long>(values[i]);
                 Counts[code < known ? code : known + (code % UnknownBuckets)]++;
             }
         }

@@ -153,28 +153,16 @@ internal sealed class RowWriter : FieldSink
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Text(int field, ReadOnlySpan<byte> text, ulong hash)
     {
-        if (field == Unwanted || _targets[field] is not { Use: Use.Category } target)
+        if (field == Unwanted || _targets[field] is not { Use: Use.Category or Use.Length } || text.IsEmpty)
         {
             Text(field, text);
-            return;
         }
-
-        // An empty entry has the field 0, so fields are kept from 1.
-        ref (ulong Hash, int Field, int Code) recent = ref _recent[((int)hash + field) & (RecentCodes - 1)];
-        if (recent.Hash != hash || recent.Field != field + 1)
+        else if (Take(field) is { } target)
         {
-            if (!target.Codes!.TryGetValue(hash, out int code))
-            {
-                Text(field, text);
-                return;
-            }
-
-            recent = (hash, field + 1, code);
-        }
-
-        if (Take(field) is not null)
-        {
-            _buffer.Rows[_row + target.Slot] = recent.Code;
+            _buffer.Rows[_row + target.Slot] =
+                target.Use == Use.Length ? text.Length
+                : text[0] == ' ' || text[^1] == ' ' ? Code(target, text.Trim((byte)' '))
+                : Code(target, text, hash);
         }
     }
 
@@ -294,11 +282,23 @@ internal sealed class RowWriter : FieldSink
         }
     }
 
-    private long Code(Target target, ReadOnlySpan<byte> text)
+    private long Code(Target target, ReadOnlySpan<byte> text) => Code(target, text, XxHash3.HashToUInt64(text));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private long Code(Target target, ReadOnlySpan<byte> text, ulong hash)
     {
-        ulong hash = XxHash3.HashToUInt64(text);
+        // An empty entry has the field 0, so fields are kept from 1.
+        ref (ulong Hash, int Field, int Code) recent = ref _recent[((int)hash + target.Field) & (RecentCodes - 1)];
+        return recent.Hash == hash && recent.Field == target.Field + 1
+            ? recent.Code
+            : LookUp(target, text, hash, ref recent);
+    }
+
+    private long LookUp(Target target, ReadOnlySpan<byte> text, ulong hash, ref (ulong, int, int) recent)
+    {
         if (target.Codes!.TryGetValue(hash, out int code))
         {
+            recent = (hash, target.Field + 1, code);
             return code;
         }
 

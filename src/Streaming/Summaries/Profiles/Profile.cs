@@ -12,7 +12,7 @@ internal sealed class Profile
     /// <summary>No smaller number is taken for a time.</summary>
     public const double LeastEpoch = 1e9;
 
-    private const int MostSpare = 8, MostSpareFields = 256;
+    private const int MostSpare = 6, MostSpareFields = 256;
 
     // A window's sketches are large arrays, and making them anew for each costs more than filling them.
     private static readonly ConcurrentStack<Profile> Spare = new();

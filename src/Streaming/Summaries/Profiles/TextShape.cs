@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using Driftd.Core.Sketches;
 
 namespace Driftd.Streaming.Summaries.Profiles;
 
@@ -52,7 +53,7 @@ internal static class TextShape
         Span<byte> padded = stackalloc byte[Width];
         if (text.Length < Width)
         {
-            text.CopyTo(padded);
+            ShortCopy.Copy(text, padded);
         }
 
         // Each kind of byte is a mask with a bit for each of some bytes, so the work goes by words and not by letters.

@@ -84,7 +84,9 @@ internal sealed class JsonShapes(FieldSink sink, Flattener flattener)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool StartsWith(ref readonly byte text, ref readonly byte start, int length) =>
         BitOperations.TrailingZeroCount(
-            ~Vector256.Equals(Vector256.LoadUnsafe(in text), Vector256.LoadUnsafe(in start)).ExtractMostSignificantBits()
+            ~Vector256
+                .Equals(Vector256.LoadUnsafe(in text), Vector256.LoadUnsafe(in start))
+                .ExtractMostSignificantBits()
         ) >= length;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -123,7 +125,8 @@ internal sealed class JsonShapes(FieldSink sink, Flattener flattener)
             if (
                 !node.IsShortBeforeNumber
                 || !StartsWith(in text, in between[node.Start], node.Length)
-                || NumberText.ReadShort(in Unsafe.Add(ref text, node.Length), out double number) is not (> 0 and int length)
+                || NumberText.ReadShort(in Unsafe.Add(ref text, node.Length), out double number)
+                    is not (> 0 and int length)
             )
             {
                 break;

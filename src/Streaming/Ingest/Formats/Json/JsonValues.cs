@@ -48,7 +48,7 @@ internal sealed class JsonValues(FieldSink sink, Flattener flattener)
         _vectorsEnd = 0;
     }
 
-    /// <summary>Reads the value at a place in the event; returns its length, or 0 if it is of none of the kinds.</summary>
+    /// <summary>Reads the value at a place in the event; returns its length, or 0 for another kind.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Read(ReadOnlySpan<byte> json, int start, int slot, JsonKinds kinds, int depth)
     {
@@ -126,8 +126,8 @@ internal sealed class JsonValues(FieldSink sink, Flattener flattener)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int PlainLength(ReadOnlySpan<byte> json, int start)
     {
-        int at = start;
-        for (; Vector128.IsHardwareAccelerated && at + Vector128<byte>.Count <= json.Length; at += Vector128<byte>.Count)
+        (int at, int width) = (start, Vector128<byte>.Count);
+        for (; Vector128.IsHardwareAccelerated && at + width <= json.Length; at += width)
         {
             Vector128<byte> bytes = Vector128.Create(json[at..]);
             uint ends = (

@@ -219,7 +219,8 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
         foreach (PartitionCursor cursor in cursors.Values)
         {
             ConcurrentQueue<Chunk> waiting = cursor.Buffer.Chunks;
-            for (int left = waiting.IsEmpty ? 0 : waiting.Count; left > 0 && waiting.TryDequeue(out Chunk? chunk); left--)
+            int left = waiting.IsEmpty ? 0 : waiting.Count;
+            for (; left > 0 && waiting.TryDequeue(out Chunk? chunk); left--)
             {
                 await _schemas.FetchAsync(chunk, retries: IsLive, stop);
                 cursor.Add(chunk);

@@ -91,8 +91,8 @@ internal sealed class Backpressure(IConsumer<bool, bool> consumer)
         buffer.Bytes <= ShareOf(buffer) / 2 || (buffer.IsShort && buffer.Chunks.IsEmpty);
 
     /// <summary>
-    /// Partitions are read in order of time, so the one whose last message is the oldest runs dry first (Knuth, "The
-    /// Art of Computer Programming", on forecasting in a merge). Small shares would leave each waiting for a fetch.
+    /// Partitions are read in order of time, so the one whose last message is the oldest runs dry first, as in an
+    /// external merge sort. Small shares would leave each waiting for a fetch.
     /// </summary>
     private void Forecast()
     {
