@@ -116,6 +116,7 @@ internal sealed class DaemonHost : IAsyncDisposable
         });
         using var systemd = new SystemdReporter(_services);
         using ITimer? trimming = NativeHeap.KeepTrimmed(_services.Clock);
+        using ITimer compacting = ManagedHeap.KeepCompact(_services.Clock);
         using var either = CancellationTokenSource.CreateLinkedTokenSource(stop, _web.Lifetime.ApplicationStopping);
         await Task.Delay(Timeout.Infinite, either.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         _services.Log.Info(null, "stopping");

@@ -9,8 +9,6 @@ internal sealed class HealthCheck : IAsyncDisposable
     private const int FirstReport = 10;
     private const int SecondsBetweenReports = 60;
 
-    private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
-
     private readonly MonitorContext _context;
     private readonly IPipeline _pipeline;
     private readonly DaemonServices _services;
@@ -22,7 +20,7 @@ internal sealed class HealthCheck : IAsyncDisposable
     {
         (_context, _pipeline, _services) = (context, pipeline, services);
         _skipped = new SkippedShare(context.Status);
-        _timer = services.Clock.CreateTimer(_ => Look(), null, Interval, Interval);
+        _timer = services.Clock.EverySecond(Look);
     }
 
     public async ValueTask DisposeAsync()

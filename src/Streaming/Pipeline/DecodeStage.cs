@@ -104,10 +104,15 @@ internal sealed class DecodeStage(
     }
 
     // The channel carries the tasks, so batches are decoded side by side and still come out in order.
-    private ValueTask DecodeAsync(EventBatch batch, PanePlan plan) => _decoded.Writer.WriteAsync(Task.Run(() =>
+    private ValueTask DecodeAsync(EventBatch batch, PanePlan plan) =>
+        _decoded.Writer.WriteAsync(
+            batch.Count == 0 ? Task.FromResult(Decode(batch, plan)) : Task.Run(() => Decode(batch, plan))
+        );
+
+    private EventBatch Decode(EventBatch batch, PanePlan plan)
     {
         _decodings.Lend(batch);
         batch.Decode(plan.Encoder);
         return batch;
-    }));
+    }
 }

@@ -7,8 +7,6 @@ namespace Driftd.Streaming.Pipeline;
 /// </summary>
 internal sealed class SourceStage(IEventSource source, TimeProvider clock)
 {
-    private static readonly TimeSpan Heartbeat = TimeSpan.FromSeconds(1);
-
     public BatchQueue Queue { get; } = new();
 
     /// <summary>Whether the stream is over, rather than the daemon stopping.</summary>
@@ -18,9 +16,7 @@ internal sealed class SourceStage(IEventSource source, TimeProvider clock)
         stages.Add(
             async stop =>
             {
-                await using ITimer? heartbeat = source.IsLive
-                    ? clock.CreateTimer(_ => Beat(), null, Heartbeat, Heartbeat)
-                    : null;
+                await using ITimer? heartbeat = source.IsLive ? clock.EverySecond(Beat) : null;
                 await source.RunAsync(Queue, resume ?? new Dictionary<int, long>(), stop);
                 HasEnded = !stop.IsCancellationRequested;
             },
