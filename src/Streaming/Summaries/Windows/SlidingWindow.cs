@@ -9,7 +9,7 @@ internal sealed class SlidingWindow(PanePlan plan, int panesPerWindow)
 {
     private List<Pane> _panes = [];
 
-    public bool IsFull => _panes.Count == panesPerWindow;
+    public bool IsFull => panesPerWindow == 1 || _panes.Count == panesPerWindow;
 
     /// <summary>Whether a window is one of those that tile the stream without overlap.</summary>
     public bool Tiles(Pane window) => (window.Span.Index + 1) % panesPerWindow == 0;
@@ -17,9 +17,14 @@ internal sealed class SlidingWindow(PanePlan plan, int panesPerWindow)
     /// <summary>Takes the next pane, and returns the window that ends with it.</summary>
     public Pane Add(Pane pane)
     {
+        if (panesPerWindow == 1)
+        {
+            return pane;
+        }
+
         _panes.Add(pane);
         _panes.RemoveAll(old => old.Span.Index <= pane.Span.Index - panesPerWindow);
-        Pane window = panesPerWindow == 1 ? pane : Pane.Merged(plan, _panes);
+        Pane window = Pane.Merged(plan, _panes);
         window.Span = IsFull ? window.Span : window.Span with { Gaps = window.Span.Gaps | PaneGaps.Partial };
         return window;
     }
@@ -30,7 +35,8 @@ internal sealed class SlidingWindow(PanePlan plan, int panesPerWindow)
     public void Clear() => _panes.Clear();
 
     // The oldest pane of a full window is in no later one.
-    public void Write(BinaryWriter writer) => writer.WriteList(_panes[(IsFull ? 1 : 0)..], pane => pane.Write(writer));
+    public void Write(BinaryWriter writer) =>
+        writer.WriteList<Pane>([.. _panes.Skip(IsFull ? 1 : 0)], pane => pane.Write(writer));
 
     public void Read(BinaryReader reader) => _panes = reader.ReadList(() => Pane.Read(plan, reader));
 }

@@ -19,23 +19,25 @@ internal sealed class FittedModel
     private readonly double[] _bandwidths, _scales;
     private readonly Matrix _heldOutScores;
 
-    public FittedModel(Sample reference, DetectorSettings settings, int heldOutRows, SeededRandom random)
+    /// <param name="points">Those that it was fitted to, which it does not keep.</param>
+    public FittedModel(
+        Sample reference, DetectorSettings settings, int heldOutRows, SeededRandom random, out Matrix points)
     {
         CannotRunException.RequireRows(reference, FewestRows);
         int[] order = random.Permutation(reference.Count);
         int trained = Math.Min(reference.Count / 2, settings.Streaming ? 1500 : 5000);
         Sample training = reference.Select(order[..trained]);
         Space = new ModelSpace(training, random);
-        Training = Space.Points(training);
+        points = Space.Points(training);
         HeldOut = Space.Points(reference.Select([.. order.Skip(trained).Take(heldOutRows)]));
         Model = settings.Text("model") switch
         {
-            "gaussian" => GaussianMixture.Fit(Training, random, maxComponents: 1),
-            "kernel-exponential" => KernelExponentialModel.Fit(Training, random),
-            _ => GaussianMixture.Fit(Training, random, settings.Integer("components")),
+            "gaussian" => GaussianMixture.Fit(points, random, maxComponents: 1),
+            "kernel-exponential" => KernelExponentialModel.Fit(points, random),
+            _ => GaussianMixture.Fit(points, random, settings.Integer("components")),
         };
 
-        MedianDistance = DistanceQuantiles.Euclidean(Training, random).Median;
+        MedianDistance = DistanceQuantiles.Euclidean(points, random).Median;
         _bandwidths = [.. DistanceWidths.Select(factor => factor * MedianDistance)];
         _heldOutScores = Model.Score(HeldOut);
         _scales = PairDesign.Complete.RootMeanSquares(new SteinTerms(
@@ -45,8 +47,6 @@ internal sealed class FittedModel
     public ModelSpace Space { get; }
 
     public IDensityModel Model { get; }
-
-    public Matrix Training { get; }
 
     /// <summary>In random order.</summary>
     public Matrix HeldOut { get; }

@@ -17,8 +17,8 @@ internal sealed class FittedSteinDetector : IDetector
         Sample reference, DetectorSettings settings, int rows, SteinMethodFactory factory, SeededRandom random)
     {
         (_settings, _rows) = (settings, rows);
-        _fitted = new FittedModel(reference, settings, rows, random);
-        _method = factory(_fitted.Model, _fitted.Training, _fitted.MedianDistance);
+        _fitted = new FittedModel(reference, settings, rows, random, out Matrix training);
+        _method = factory(_fitted.Model, training, _fitted.MedianDistance);
         if (SteinOptions.BootstrapOf(settings) == Bootstrap.Parametric && _fitted.Model is not ISamplingModel)
         {
             throw new CannotRunException(
