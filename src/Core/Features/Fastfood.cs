@@ -110,9 +110,13 @@ public sealed class Fastfood : IFeatureMap
             {
                 AddGroup<Lanes512>(group, scratch, byLane);
             }
-            else
+            else if (LaneMath.Accelerated)
             {
                 AddGroup<NativeLanes>(group, scratch, byLane);
+            }
+            else
+            {
+                AddGroup<PlainLanes>(group, scratch, byLane);
             }
         }
 

@@ -35,7 +35,7 @@ public sealed class FourierFeatures : IFeatureMap
     /// <summary>
     /// Points with one-hot categories are mostly zeros. Under this share of other values, skipping them pays.
     /// </summary>
-    private static double MostSparse => LaneMath.Wide ? 0.3 : 0.6;
+    private static double MostSparse => LaneMath.Wide ? 0.3 : LaneMath.Accelerated ? 0.6 : 0;
 
     /// <summary>
     /// Features for the mean of Gaussian kernels, with <paramref name="frequencies"/> for each bandwidth in turn.
@@ -58,9 +58,13 @@ public sealed class FourierFeatures : IFeatureMap
             {
                 WriteRow<Lanes512>(padded, features.Row(i));
             }
-            else
+            else if (LaneMath.Accelerated)
             {
                 WriteRow<NativeLanes>(padded, features.Row(i));
+            }
+            else
+            {
+                WriteRow<PlainLanes>(padded, features.Row(i));
             }
         }
 
@@ -82,9 +86,13 @@ public sealed class FourierFeatures : IFeatureMap
             {
                 AddBlock<Lanes512>(sums, block);
             }
-            else
+            else if (LaneMath.Accelerated)
             {
                 AddBlock<NativeLanes>(sums, block);
+            }
+            else
+            {
+                AddBlock<PlainLanes>(sums, block);
             }
         }
     }

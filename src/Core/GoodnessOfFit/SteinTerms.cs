@@ -66,9 +66,13 @@ internal sealed class SteinTerms : IPairTerms
         {
             Fill<Lanes512>(row, first, count, terms);
         }
-        else
+        else if (LaneMath.Accelerated)
         {
             Fill<NativeLanes>(row, first, count, terms);
+        }
+        else
+        {
+            Fill<PlainLanes>(row, first, count, terms);
         }
     }
 

@@ -24,9 +24,13 @@ internal static class TileLoops
         {
             Measure<Lanes512>(columns, sources, stride, manhattan, block);
         }
-        else
+        else if (LaneMath.Accelerated)
         {
             Measure<NativeLanes>(columns, sources, stride, manhattan, block);
+        }
+        else
+        {
+            Measure<PlainLanes>(columns, sources, stride, manhattan, block);
         }
     }
 
@@ -60,9 +64,13 @@ internal static class TileLoops
         {
             Expand<Lanes512>(columns, centre, scale, terms, block);
         }
-        else
+        else if (LaneMath.Accelerated)
         {
             Expand<NativeLanes>(columns, centre, scale, terms, block);
+        }
+        else
+        {
+            Expand<PlainLanes>(columns, centre, scale, terms, block);
         }
     }
 
@@ -114,9 +122,13 @@ internal static class TileLoops
         {
             Weigh<TStep, Lanes512>(slope, block, weights, sums, keep);
         }
-        else
+        else if (LaneMath.Accelerated)
         {
             Weigh<TStep, NativeLanes>(slope, block, weights, sums, keep);
+        }
+        else
+        {
+            Weigh<TStep, PlainLanes>(slope, block, weights, sums, keep);
         }
     }
 

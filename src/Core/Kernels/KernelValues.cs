@@ -9,9 +9,10 @@ internal static class KernelValues
     /// <summary>result = exp(−rate · distances), floored at e^-40. The spans may be the same.</summary>
     public static void Decay(ReadOnlySpan<float> distances, float rate, Span<float> result)
     {
-        int done = LaneMath.Wide
-            ? Decay<Lanes512>(distances, rate, result)
-            : Decay<NativeLanes>(distances, rate, result);
+        int done =
+            LaneMath.Wide ? Decay<Lanes512>(distances, rate, result)
+            : LaneMath.Accelerated ? Decay<NativeLanes>(distances, rate, result)
+            : Decay<PlainLanes>(distances, rate, result);
         for (int i = done; i < distances.Length; i++)
         {
             result[i] = MathF.Exp(Math.Max(-40, -rate * distances[i]));

@@ -58,9 +58,13 @@ internal sealed class PointColumns
         {
             Sum<TTerm, Lanes512>(query, first, result);
         }
-        else
+        else if (LaneMath.Accelerated)
         {
             Sum<TTerm, NativeLanes>(query, first, result);
+        }
+        else
+        {
+            Sum<TTerm, PlainLanes>(query, first, result);
         }
     }
 

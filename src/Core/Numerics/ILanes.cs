@@ -2,7 +2,8 @@ namespace Driftd.Core.Numerics;
 
 /// <summary>
 /// A SIMD vector of floats. A hot loop is written once, generic in this, and called with
-/// <see cref="Lanes512"/> where <see cref="LaneMath.Wide"/> holds and <see cref="NativeLanes"/> elsewhere.
+/// <see cref="Lanes512"/> where <see cref="LaneMath.Wide"/> holds, <see cref="NativeLanes"/> on other vectors, and
+/// <see cref="PlainLanes"/> where there are none.
 /// </summary>
 internal interface ILanes<T>
     where T : struct, ILanes<T>

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
@@ -14,7 +15,9 @@ internal static class LaneMath
 
     public static bool Wide => Vector512.IsHardwareAccelerated;
 
-    public static int Lanes => Wide ? Lanes512.Count : NativeLanes.Count;
+    public static bool Accelerated => Vector.IsHardwareAccelerated;
+
+    public static int Lanes => Wide ? Lanes512.Count : Accelerated ? NativeLanes.Count : PlainLanes.Count;
 
     public static int Pad(int length, int multiple = MaxLanes) => (length + multiple - 1) / multiple * multiple;
 

@@ -59,9 +59,13 @@ internal static class MatrixProduct
                         {
                             AddRow<Lanes512>(tile.Slice(r * width, width), target);
                         }
-                        else
+                        else if (LaneMath.Accelerated)
                         {
                             AddRow<NativeLanes>(tile.Slice(r * width, width), target);
+                        }
+                        else
+                        {
+                            AddRow<PlainLanes>(tile.Slice(r * width, width), target);
                         }
                     }
                 }
@@ -81,9 +85,13 @@ internal static class MatrixProduct
         {
             Tile<Lanes512>(ref left, stride, rows - 1, ref MemoryMarshal.GetReference(panel), depth, ref target);
         }
-        else
+        else if (LaneMath.Accelerated)
         {
             Tile<NativeLanes>(ref left, stride, rows - 1, ref MemoryMarshal.GetReference(panel), depth, ref target);
+        }
+        else
+        {
+            Tile<PlainLanes>(ref left, stride, rows - 1, ref MemoryMarshal.GetReference(panel), depth, ref target);
         }
     }
 

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 
 namespace Driftd.Core.Numerics;
 
-/// <summary>The runtime's preferred vector: AVX2, SSE, NEON, or plain code where there are no intrinsics.</summary>
+/// <summary>The runtime's preferred vector: AVX2, SSE or NEON.</summary>
 internal readonly struct NativeLanes(Vector<float> value) : ILanes<NativeLanes>
 {
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;

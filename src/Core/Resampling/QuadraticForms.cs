@@ -97,9 +97,13 @@ internal static class QuadraticForms
                     {
                         AddPanel<Lanes512>(block.AsSpan(k * PieceLength), rowStride, left, right, target);
                     }
-                    else
+                    else if (LaneMath.Accelerated)
                     {
                         AddPanel<NativeLanes>(block.AsSpan(k * PieceLength), rowStride, left, right, target);
+                    }
+                    else
+                    {
+                        AddPanel<PlainLanes>(block.AsSpan(k * PieceLength), rowStride, left, right, target);
                     }
                 }
             }

@@ -87,10 +87,15 @@ internal sealed class SignedForms
                         FillTables<Lanes512>(ref strip, rowStride, ref table);
                         AddStrip<Lanes512>(ref table, ref entries[0], in signs, target);
                     }
-                    else
+                    else if (LaneMath.Accelerated)
                     {
                         FillTables<NativeLanes>(ref strip, rowStride, ref table);
                         AddStrip<NativeLanes>(ref table, ref entries[0], in signs, target);
+                    }
+                    else
+                    {
+                        FillTables<PlainLanes>(ref strip, rowStride, ref table);
+                        AddStrip<PlainLanes>(ref table, ref entries[0], in signs, target);
                     }
                 }
             }

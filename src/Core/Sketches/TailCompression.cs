@@ -37,9 +37,13 @@ internal static class TailCompression
         {
             Apply<Lanes512>(points, repeated.AsSpan(0, period));
         }
-        else
+        else if (LaneMath.Accelerated)
         {
             Apply<NativeLanes>(points, repeated.AsSpan(0, period));
+        }
+        else
+        {
+            Apply<PlainLanes>(points, repeated.AsSpan(0, period));
         }
 
         ArrayPool<float>.Shared.Return(repeated);

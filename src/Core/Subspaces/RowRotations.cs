@@ -78,7 +78,10 @@ internal static class RowRotations
             tan = MathF.CopySign(1, zeta) / (Math.Abs(zeta) + MathF.Sqrt(1 + (zeta * zeta)));
         float cos = 1 / MathF.Sqrt(1 + (tan * tan)), sin = cos * tan;
         for (
-            int i = LaneMath.Wide ? Rotate<Lanes512>(a, b, cos, sin) : Rotate<NativeLanes>(a, b, cos, sin);
+            int i =
+                LaneMath.Wide ? Rotate<Lanes512>(a, b, cos, sin)
+                : LaneMath.Accelerated ? Rotate<NativeLanes>(a, b, cos, sin)
+                : Rotate<PlainLanes>(a, b, cos, sin);
             i < a.Length;
             i++
         )

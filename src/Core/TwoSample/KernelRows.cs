@@ -26,9 +26,13 @@ internal sealed class KernelRows(KernelSet kernels, Matrix points)
         {
             Add<Lanes512>(query, first, count, weight, terms);
         }
-        else
+        else if (LaneMath.Accelerated)
         {
             Add<NativeLanes>(query, first, count, weight, terms);
+        }
+        else
+        {
+            Add<PlainLanes>(query, first, count, weight, terms);
         }
     }
 
@@ -41,9 +45,13 @@ internal sealed class KernelRows(KernelSet kernels, Matrix points)
         {
             AddSums<Lanes512>(query, first, end, sums);
         }
-        else
+        else if (LaneMath.Accelerated)
         {
             AddSums<NativeLanes>(query, first, end, sums);
+        }
+        else
+        {
+            AddSums<PlainLanes>(query, first, end, sums);
         }
     }
 
