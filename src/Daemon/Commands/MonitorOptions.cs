@@ -65,6 +65,9 @@ internal sealed class MonitorOptions
     private readonly Option<Sensitivity?> _sensitivity =
         new("--sensitivity") { Description = "How small a break is worth a page", HelpName = "low|normal|high" };
 
+    private readonly Option<string[]> _without =
+        new("--without") { Description = "Switch off a reason not to page, to see what it hides", HelpName = "exemption" };
+
     private readonly KafkaOptions _kafka = new();
 
     public CommonOptions Common { get; } = new();
@@ -75,7 +78,7 @@ internal sealed class MonitorOptions
         [
             _config,
             _monitor,
-            .. choosesReference ? (Option[])[_reference, _learn, _rolling, _sensitivity, _zone] : [],
+            .. choosesReference ? (Option[])[_reference, _learn, _rolling, _sensitivity, _without, _zone] : [],
             _window,
             _slide,
             _time,
@@ -217,6 +220,7 @@ internal sealed class MonitorOptions
         rules with
         {
             TimeZone = parsed.GetValue(_zone) is { } zone ? AlertReader.ParseZone(zone) : rules.TimeZone,
+            Without = [.. rules.Without, .. parsed.GetValue(_without)?.Select(AlertReader.ParseExemption) ?? []],
 
             // It takes the place of the monitor's own, and leaves those of single fields.
             Fields = parsed.GetValue(_sensitivity) is { } level

@@ -18,6 +18,10 @@ internal static class AlertReader
                 FalseAlarms = node["false_alarms"]?.Parse(FalseAlarmBudget.Parse),
                 For = node["for"]?.Integer(1, 10_000) ?? usual.For,
                 ResolveAfter = node["resolve_after"]?.Integer(1, 10_000) ?? usual.ResolveAfter,
+                BreaksWait = node["for"] is not null,
+                BreaksLinger = node["resolve_after"] is not null,
+                Changes = Choice<Severity>(node["changes"]) ?? usual.Changes,
+                Without = [.. node["without"]?.Texts().Select(ParseExemption) ?? []],
                 MinEffect = node["min_effect"]?.Number(0, 2) ?? usual.MinEffect,
                 Silence = node["silence"]?.Duration(),
                 Examples = node["examples"]?.Boolean() ?? usual.Examples,
@@ -33,6 +37,11 @@ internal static class AlertReader
                 ],
             };
     }
+
+    public static string ParseExemption(string name) =>
+        Exemption.Names.Contains(name)
+            ? name
+            : throw new InputException($"'{name}' is no exemption; they are {string.Join(", ", Exemption.Names)}");
 
     public static TimeZoneInfo ParseZone(string name) =>
         TimeZoneInfo.TryFindSystemTimeZoneById(name, out TimeZoneInfo? zone)

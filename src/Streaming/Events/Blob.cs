@@ -10,7 +10,7 @@ namespace Driftd.Streaming.Events;
 /// </summary>
 internal static class Blob
 {
-    public const int FormatVersion = 2;
+    public const int FormatVersion = 3;
 
     private const int MostSpareBytes = 4 << 20;
 

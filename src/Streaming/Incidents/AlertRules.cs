@@ -15,6 +15,18 @@ internal sealed record AlertRules
     /// <summary>The calm windows in a row that resolve it.</summary>
     public int ResolveAfter { get; init; } = 3;
 
+    /// <summary>Whether breaks wait for <see cref="For"/> windows too, as they do if the user has set it.</summary>
+    public bool BreaksWait { get; init; }
+
+    /// <summary>The same for <see cref="ResolveAfter"/>.</summary>
+    public bool BreaksLinger { get; init; }
+
+    /// <summary>Whether changes that the world could have made page.</summary>
+    public Severity Changes { get; init; } = Severity.Notice;
+
+    /// <summary>The names of the exemptions that are switched off.</summary>
+    public IReadOnlyList<string> Without { get; init; } = [];
+
     /// <summary>
     /// The smallest MMD worth an alert. The default is about a shift of a twentieth of a standard deviation.
     /// </summary>

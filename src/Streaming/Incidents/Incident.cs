@@ -19,6 +19,9 @@ internal record Incident(string Id, Severity Severity, IncidentKind Kind, IReadO
 
     public DateTimeOffset? Opened { get; init; }
 
+    /// <summary>How many events had been read when it opened.</summary>
+    public long? OpenedRow { get; init; }
+
     public DateTimeOffset? Closed { get; init; }
 
     public Outcome? Outcome { get; init; }
@@ -42,6 +45,9 @@ internal enum IncidentKind
     Schema,
     Volume,
     Drift,
+
+    /// <summary>Sudden, but the world could have done it.</summary>
+    Change,
 }
 
 internal enum IncidentStatus

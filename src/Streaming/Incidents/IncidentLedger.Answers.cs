@@ -1,3 +1,5 @@
+using Driftd.Streaming.Judging.Breaks;
+
 namespace Driftd.Streaming.Incidents;
 
 // What people's answers do to the open incidents.
@@ -56,10 +58,10 @@ internal sealed partial class IncidentLedger
         ];
         if (rest.Length > 0)
         {
-            Replace(
-                entry,
-                entry.With(entry.Incident with { Fields = [.. entry.Incident.Fields.Except(answer.Fields)] }, rest)
-            );
+            string[] fields = [.. entry.Incident.Fields.Except(answer.Fields)];
+            Break[] parts = [.. entry.Parts.Where(part => part.Subjects.Any(subject => rest.Any(one => one.Subject == subject)))];
+            LedgerEntry unanswered = entry with { Alert = entry.Alert with { Evidence = null } };
+            Replace(entry, parts.Length > 0 ? Retold(unanswered, parts, fields, rest) : entry.With(entry.Incident with { Fields = fields }, rest));
             return;
         }
 

@@ -1,3 +1,4 @@
+using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Breaks;
 using Driftd.Streaming.Judging.Explanations;
 
@@ -6,118 +7,134 @@ namespace Driftd.Streaming.Incidents;
 // The life of the incidents that breaks open.
 internal sealed partial class IncidentLedger
 {
-    private void FollowBreaks(BreakReport report, Verdict verdict)
+    /// <summary>Takes what is broken now, between two windows. Sinks hear of it at once, and the next verdict lists it.</summary>
+    public void Follow(BreakReport report)
     {
-        _state = _state with { Suspect = report.Suspect };
-        ILookup<string, Break> found = report.Breaks.ToLookup(broken =>
-            (OwnerOf(broken) ?? Open(broken, verdict)).Incident.Id
-        );
-        foreach (LedgerEntry entry in _state.Open)
+        string summary = report.Breaks.Count > 0 ? Explanation.Summarise([.. report.Breaks.Select(one => one.Summary)]) : "nothing is broken";
+        Verdict verdict = Numbered(new Verdict { Summary = Disclosure.Of(summary), LastRow = report.Now.Row, WindowEnd = report.Now.Time });
+        FollowBreaks(Disclosure.Of(report), verdict, endsWindow: false);
+        if (_changed.Count > 0)
         {
-            if (found.Contains(entry.Incident.Id))
-            {
-                SettleBreakIfDue(Replace(entry, Grown(entry, [.. found[entry.Incident.Id]], verdict)), verdict);
-            }
-            else if (entry is { IsDrift: false, IsSilence: false }
-                && (!report.Sparse || (entry.Incident.Kind == IncidentKind.Volume && verdict.Events > 0)))
-            {
-                LedgerEntry calmer = entry with { Calm = entry.Calm + 1, Age = entry.Age + 1 };
-                _state = _state with { Open = _state.Open.Replace(entry, calmer) };
-                if (calmer.Calm >= rules.ResolveAfter)
-                {
-                    Close(calmer, Outcome.Recovered, verdict);
-                }
-            }
+            Announce(Described(verdict, [.. _state.Open]), isWindow: false);
         }
-
-        foreach (
-            LedgerEntry entry in _state.Closed.Where(entry =>
-                entry is { Incident.Outcome: Outcome.Settled, Subjects: [string first, ..] }
-                && report.Returned.Contains(first)
-            )
-        )
-        {
-            Incident back = entry.Incident with
-            {
-                Outcome = Outcome.Recovered,
-                Closed = verdict.WindowEnd,
-                Summary = IncidentText.Returned(entry.Incident),
-            };
-            Alert alert = entry.Alert with { Incident = back, EndsAt = clock.GetUtcNow(), Returned = true };
-            _state = _state with { Closed = _state.Closed.Remove(entry).Add(entry with { Alert = alert }) };
-            _changed.Add(back.Id);
-        }
-    }
-
-    /// <summary>The open incident that a break is part of: one that has its field, or began when it did.</summary>
-    private LedgerEntry? OwnerOf(Break broken)
-    {
-        Paging paging = PagingOf(Symptom.Of(broken), mayPage: true);
-        bool Shares(LedgerEntry entry) => entry.Subjects.Intersect(broken.Subjects).Any();
-        bool CameWith(LedgerEntry entry) => entry.Calm == 0
-            && (entry.Since == broken.Since || (entry.BeganAround(broken.Since) && (entry.Age == 0 || entry.IsDrift)))
-            && new Paging(entry.Incident.Severity, entry.Incident.MutedBy) == paging;
-        return _state.Open.Find(entry => !entry.IsDrift && Shares(entry))
-            ?? _state.Open.Find(entry => entry.IsSilence && broken.Kind == BreakKind.Volume)
-            ?? _state.Open.Find(entry => CameWith(entry) && (!entry.IsDrift || (entry.MayPage && Shares(entry))));
-    }
-
-    private LedgerEntry Open(Break broken, Verdict verdict)
-    {
-        var incident = new Incident("", Severity.Page, KindOf(broken), broken.Fields, broken.Summary)
-        {
-            Began = broken.Began.Time,
-            BeganRow = broken.Began.Row,
-            Opened = verdict.WindowEnd,
-        };
-        return Open(incident, verdict, broken.Since, [.. Symptom.Of(broken)]);
     }
 
     private static IncidentKind KindOf(Break broken) => broken.Kind switch
     {
         BreakKind.Schema => IncidentKind.Schema,
         BreakKind.Volume => IncidentKind.Volume,
+        BreakKind.Change => IncidentKind.Change,
         _ => IncidentKind.Break,
     };
 
-    /// <summary>A page for drift that a break explains a window later becomes that break.</summary>
-    private static LedgerEntry Grown(LedgerEntry entry, Break[] breaks, Verdict verdict)
+    /// <summary>An incident as some breaks tell it. The first gives its segment and its evidence.</summary>
+    private static LedgerEntry Retold(LedgerEntry entry, Break[] parts, IEnumerable<string> fields, IEnumerable<Symptom> symptoms)
     {
-        Symptom[] symptoms = [.. breaks.SelectMany(Symptom.Of)];
-        bool retells = entry.IsDrift || IsRetold(entry, symptoms);
-        entry = entry with { Age = entry.Age + 1, Calm = 0, Latest = symptoms };
-        if (!retells)
-        {
-            return entry;
-        }
-
         Incident incident = entry.Incident with
         {
-            Kind = entry.IsDrift ? KindOf(breaks[0]) : entry.Incident.Kind,
-            Fields =
-            [
-                .. (entry.IsDrift ? [] : entry.Incident.Fields)
-                    .Union(breaks.SelectMany(one => one.Fields))
-                    .Take(MostFields),
-            ],
-            Summary = Explanation.Summarise([.. breaks.Select(broken => broken.Summary).Distinct()]),
-            Segment = breaks[0].Segment,
+            Kind = entry.IsDrift ? KindOf(parts[0]) : entry.Incident.Kind,
+            Fields = [.. fields.Take(MostFields)],
+            Summary = Explanation.Summarise([.. parts.Select(broken => broken.Summary).Distinct()]),
+            Segment = parts[0].Segment,
         };
-        IEnumerable<Symptom> earlier = entry.IsDrift || entry.IsSilence ? [] : entry.Alert.Symptoms;
-        entry = entry.With(incident, earlier.Concat(symptoms));
-        return entry with
-        {
-            Alert = entry.Alert with { Verdict = verdict, Evidence = breaks[0].Evidence ?? entry.Alert.Evidence },
-        };
+        entry = entry.With(incident, symptoms) with { Parts = parts };
+        return entry with { Alert = entry.Alert with { Evidence = parts[0].Evidence ?? entry.Alert.Evidence } };
     }
 
-    /// <summary>
-    /// The window in which a fault ends is part broken and part well, and describes it badly. So a milder or another
-    /// symptom of the same field counts only from its second window.
-    /// </summary>
-    private static bool IsRetold(LedgerEntry entry, Symptom[] symptoms) =>
-        entry.Latest.Count == 0 || symptoms.Any(now => !entry.Subjects.Contains(now.Subject))
-        || symptoms.All(now => entry.Latest.Any(before => before.IsKeptUpBy(now)));
+    private void FollowBreaks(BreakReport report, Verdict verdict, bool endsWindow)
+    {
+        _state = _state with { Suspect = report.Suspect, Now = report.Now.Time ?? _state.Now };
+        ILookup<string, Break> found = report.Breaks.ToLookup(broken => (OwnerOf(broken) ?? Open(broken, verdict)).Incident.Id);
+        foreach (LedgerEntry entry in _state.Open)
+        {
+            if (found.Contains(entry.Incident.Id))
+            {
+                LedgerEntry grown = Grow(entry, [.. found[entry.Incident.Id]], verdict, endsWindow);
+                if (endsWindow && !grown.IsChange)
+                {
+                    SettleBreakIfDue(grown, verdict);
+                }
+            }
+            else if (entry is { IsDrift: false, IsSilence: false })
+            {
+                Mend(entry, verdict, endsWindow);
+            }
+        }
+
+        foreach (
+            LedgerEntry entry in _state.Closed.Where(entry =>
+                entry is { Incident.Outcome: Outcome.Settled, Subjects: [string first, ..] } && report.Returned.Contains(first))
+        )
+        {
+            Incident back = entry.Incident with { Outcome = Outcome.Recovered, Closed = _state.Now, Summary = IncidentText.Unsettled(entry.Incident) };
+            Alert alert = entry.Alert with { Incident = back, EndsAt = clock.GetUtcNow(), Returned = true };
+            _state = _state with { Closed = _state.Closed.Remove(entry).Add(entry with { Alert = alert }) };
+            _changed.Add(back.Id);
+        }
+    }
+
+    /// <summary>An incident from before an upgrade has no episode behind it, and is given time to find one again.</summary>
+    private void Mend(LedgerEntry entry, Verdict verdict, bool endsWindow)
+    {
+        LedgerEntry calmer = entry with { Calm = entry.Calm + (endsWindow && verdict.Events > 0 ? 1 : 0) };
+        _state = _state with { Open = _state.Open.Replace(entry, calmer) };
+        if (entry.Parts.Count > 0 || calmer.Calm >= rules.ResolveAfter)
+        {
+            Close(calmer, Outcome.Recovered, verdict);
+        }
+    }
+
+    /// <summary>The open incident that a break is part of: one that has its field, or began when it did.</summary>
+    private LedgerEntry? OwnerOf(Break broken)
+    {
+        bool isChange = broken.Kind == BreakKind.Change;
+        Paging paging = PagingOf(Symptom.Of(broken), MayPage(broken));
+        bool Shares(LedgerEntry entry) => entry.Subjects.Intersect(broken.Subjects).Any();
+        bool CameWith(LedgerEntry entry) =>
+            entry.Calm == 0 && entry.IsChange == isChange
+            && new Paging(entry.Incident.Severity, entry.Incident.MutedBy) == paging
+            && (
+                entry.IsDrift ? entry.MayPage && Shares(entry) && entry.BeganAround(broken.Since)
+                : entry.Incident.BeganRow - broken.Began.Row is { } apart ? Math.Abs(apart) <= (isChange ? Stride.Kept : Tuning.Together)
+                : entry.Since == broken.Since
+            );
+        return _state.Open.Find(entry => !entry.IsDrift && entry.IsChange == isChange && Shares(entry))
+            ?? _state.Open.Find(entry => entry.IsSilence && broken.Kind == BreakKind.Volume)
+            ?? _state.Open.Find(CameWith);
+    }
+
+    private bool MayPage(Break broken) => broken.Kind != BreakKind.Change || rules.Changes == Severity.Page;
+
+    private LedgerEntry Open(Break broken, Verdict verdict)
+    {
+        var incident = new Incident("", MayPage(broken) ? Severity.Page : Severity.Notice, KindOf(broken), broken.Fields, broken.Summary)
+        {
+            Began = broken.Began.Time,
+            BeganRow = broken.Began.Row,
+            Opened = broken.Opened.Time ?? verdict.WindowEnd,
+            OpenedRow = broken.Opened.Row ?? verdict.LastRow,
+        };
+        return Open(incident, verdict, broken.Since, [.. Symptom.Of(broken)]);
+    }
+
+    /// <summary>A page for drift that a break explains later becomes that break.</summary>
+    private LedgerEntry Grow(LedgerEntry entry, Break[] breaks, Verdict verdict, bool endsWindow)
+    {
+        bool isNews = breaks.Any(broken => !entry.Parts.Any(part => part.Summary == broken.Summary));
+        LedgerEntry next = entry with { Age = entry.Age + (endsWindow ? 1 : 0), Calm = 0 };
+        if (isNews)
+        {
+            // What has been mended meanwhile is still a part of what broke.
+            Break[] parts = [.. breaks, .. entry.Parts.Where(part => !breaks.Any(broken => broken.Subjects.Intersect(part.Subjects).Any()))];
+            next = Retold(
+                next,
+                parts,
+                (entry.IsDrift ? [] : entry.Incident.Fields).Union(breaks.SelectMany(one => one.Fields)),
+                (entry.IsDrift || entry.IsSilence ? [] : entry.Alert.Symptoms).Concat(breaks.SelectMany(Symptom.Of)));
+        }
+
+        return isNews || endsWindow ? Replace(entry, next with { Alert = next.Alert with { Verdict = verdict } }) : entry;
+    }
 
     private void SettleBreakIfDue(LedgerEntry entry, Verdict verdict)
     {
@@ -132,7 +149,7 @@ internal sealed partial class IncidentLedger
         if (DriftPages && rules.Settle is null && entry.Incident.IsOpenPage && _state.Machine.State == AlertState.Firing
             && !_state.Open.Any(other => other.IsDrift) && verdict.DriftedFields().Intersect(entry.Subjects).Any())
         {
-            Replace(entry, entry.With(entry.Incident with { Kind = IncidentKind.Drift }, Symptom.OfDrift(verdict)));
+            Replace(entry, entry.With(entry.Incident with { Kind = IncidentKind.Drift }, Symptom.OfDrift(verdict)) with { Parts = [] });
         }
         else
         {

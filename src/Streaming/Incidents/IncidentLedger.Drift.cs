@@ -32,6 +32,7 @@ internal sealed partial class IncidentLedger
     private bool IsExplained(Symptom drift) =>
         _state.Open.Any(entry =>
             entry is { IsDrift: false, IsSilence: false }
+            && (entry.MayPage || !DriftPages)
             && (!drift.IsOfField() || entry.Subjects.Contains(drift.Subject))
         );
 
@@ -59,6 +60,7 @@ internal sealed partial class IncidentLedger
                 Began = _state.Began?.Time,
                 BeganRow = _state.Began?.Row,
                 Opened = verdict.WindowEnd,
+                OpenedRow = verdict.LastRow,
             };
             entry = Open(opened, verdict, _state.DriftSince ?? 0, symptoms);
         }

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Breaks;
 using Driftd.Streaming.Judging.Explanations;
@@ -5,14 +6,14 @@ using Driftd.Streaming.Judging.Explanations;
 namespace Driftd.Streaming.Incidents;
 
 /// <summary>Numbers a monitor's verdicts, and opens, grows and closes its incidents by them.</summary>
-/// <param name="publish">Receives each verdict, with the alerts that changed in it.</param>
+/// <param name="publish">Receives each verdict with the alerts that changed in it, and those between verdicts.</param>
 internal sealed partial class IncidentLedger(
-    string monitor, AlertRules rules, TimeProvider clock, Action<Verdict, IReadOnlyList<Alert>> publish)
+    string monitor, AlertRules rules, TimeProvider clock, Action<Verdict?, IReadOnlyList<Alert>> publish)
 {
     // While a topic is caught up on, incidents can come and go faster than a sink takes them.
     public const int MostClosed = 16;
 
-    private const int MostFields = 20;
+    private const int MostFields = 20, MostUnlisted = 256;
     private const int SettleWindows = 8;
     private static readonly TimeSpan SettleTime = TimeSpan.FromDays(1);
     private static readonly TimeSpan LeastSilence = TimeSpan.FromMinutes(15);
@@ -34,6 +35,8 @@ internal sealed partial class IncidentLedger(
 
     public bool HasOpen => _state.Open.Count > 0;
 
+    public bool HasUnlisted => _state.Unlisted.Count > 0;
+
     public bool IsLearning => _state.Machine.State == AlertState.Learning;
 
     public bool WasUpgraded => _state.Upgraded;
@@ -42,11 +45,7 @@ internal sealed partial class IncidentLedger(
 
     public Disclosure Disclosure { get; set; } = Disclosure.Usual;
 
-    public AlertState State =>
-        _state.Open.Any(entry => entry.Incident.IsOpenPage) ? AlertState.Firing
-        : IsLearning ? AlertState.Learning
-        : _state.Suspect || (DriftPages && _state.Machine.State == AlertState.Pending) ? AlertState.Pending
-        : AlertState.Ok;
+    public AlertState State => StateOf(_state.Open);
 
     /// <summary>The first drifted window of the present spell.</summary>
     public long? DriftSince => _state.DriftSince;
@@ -79,10 +78,11 @@ internal sealed partial class IncidentLedger(
         _state = _state with
         {
             Open = _state.Open.ConvertAll(entry => entry with { Events = entry.Events + verdict.Events }),
+            Now = breaks?.Now.Time ?? verdict.WindowEnd ?? _state.Now,
         };
         if (breaks is not null)
         {
-            FollowBreaks(Disclosure.Of(breaks), verdict);
+            FollowBreaks(Disclosure.Of(breaks), verdict, endsWindow: true);
         }
 
         if (verdict.WasJudged)
@@ -98,9 +98,18 @@ internal sealed partial class IncidentLedger(
         Heed(verdict);
 
         // While the reference is learnt, a window in which all is well is no news.
-        if (!IsLearning || HasOpen || _changed.Count > 0)
+        if (!IsLearning || HasOpen || HasUnlisted || _changed.Count > 0)
         {
             Publish(verdict);
+        }
+    }
+
+    /// <summary>Gives a last verdict if the stream has ended with incidents that none has listed.</summary>
+    public void ListTheRest()
+    {
+        if (HasUnlisted)
+        {
+            Publish(Numbered(new Verdict { Summary = "the stream has ended" }));
         }
     }
 
@@ -232,56 +241,76 @@ internal sealed partial class IncidentLedger(
         Incident incident = entry.Incident with
         {
             Outcome = outcome,
-            Closed = verdict.WindowEnd ?? (verdict.Events == 0 ? now : null),
+            Closed = verdict.WindowEnd ?? (entry.IsSilence ? now : entry.Incident.Opened is null ? null : _state.Now ?? now),
         };
         if (outcome == Outcome.Settled)
         {
             incident = incident with { Severity = Severity.Notice, Summary = IncidentText.Settled(incident) };
         }
 
-        LedgerEntry closed = entry with { Alert = entry.Alert with { Incident = incident, EndsAt = now } };
+        LedgerEntry closed = entry with { Alert = entry.Alert with { Incident = incident, EndsAt = now }, Parts = [] };
         _state = _state with { Open = _state.Open.Remove(entry), Closed = _state.Closed.Add(closed) };
         _changed.Add(incident.Id);
     }
 
+    /// <summary>A window closes late, so events of the next may have opened an incident that is not its own.</summary>
     private void Publish(Verdict verdict)
+    {
+        bool IsLater(LedgerEntry entry) =>
+            entry is { IsDrift: false, Incident: { Kind: not IncidentKind.Volume } incident }
+            && incident.Opened >= verdict.WindowEnd && !(incident.OpenedRow <= verdict.LastRow);
+        LedgerEntry[] all = [.. _state.Open, .. _state.Closed.Where(entry => _changed.Contains(entry.Incident.Id) || _state.Unlisted.Contains(entry.Incident.Id))];
+        Announce(Described(verdict, [.. all.Where(entry => !IsLater(entry))]), isWindow: true, [.. all.Where(IsLater).Select(entry => entry.Incident.Id)]);
+    }
+
+    private Verdict Described(Verdict verdict, LedgerEntry[] entries)
     {
         LedgerEntry[] shown =
         [
-            .. _state.Open.OrderBy(entry => entry.Incident.Severity).ThenBy(entry => entry.IsDrift),
-            .. _state.Closed.Where(entry => _changed.Contains(entry.Incident.Id)),
+            .. entries.Where(entry => entry.Alert.IsOpen).OrderBy(entry => entry.Incident.Severity).ThenBy(entry => entry.IsDrift),
+            .. entries.Where(entry => !entry.Alert.IsOpen),
         ];
         Incident[] broken =
         [
-            .. shown.Where(entry => entry is { Alert.IsOpen: true, Calm: 0, IsDrift: false, IsSilence: false })
+            .. shown.Where(entry => entry is { Alert.IsOpen: true, Calm: 0, IsDrift: false, IsSilence: false } && (entry.MayPage || !verdict.Drift))
                 .Select(entry => entry.Incident),
         ];
         bool tellsBreaks = broken.Length > 0 && !(DriftPages && verdict.Drift);
-        verdict = verdict with
+        return verdict with
         {
-            State = State,
+            State = StateOf(shown),
             Incidents = [.. shown.Select(entry => entry.Incident)],
             Summary = tellsBreaks ? string.Join("; ", broken.Select(incident => incident.Summary)) : verdict.Summary,
             Began = tellsBreaks ? new Onset(broken[0].BeganRow, broken[0].Began) : _state.Began,
         };
+    }
+
+    private AlertState StateOf(IEnumerable<LedgerEntry> entries) =>
+        entries.Any(entry => entry.Incident.IsOpenPage) ? AlertState.Firing
+        : IsLearning ? AlertState.Learning
+        : _state.Suspect || (DriftPages && _state.Machine.State == AlertState.Pending) ? AlertState.Pending
+        : AlertState.Ok;
+
+    /// <param name="isWindow">False for what only stands in for the verdict to come, and is not published.</param>
+    /// <param name="unlisted">The incidents that the verdict leaves to the next.</param>
+    private void Announce(Verdict verdict, bool isWindow, ImmutableList<string>? unlisted = null)
+    {
         LedgerEntry Told(LedgerEntry entry) =>
-            entry.Alert.Verdict.Id == verdict.Id
-                ? entry with
-                {
-                    Alert = entry.Alert with { Verdict = verdict },
-                }
-                : entry;
+            entry.Alert.Verdict.Id == verdict.Id ? entry with { Alert = entry.Alert with { Verdict = verdict } } : entry;
         Alert[] changed =
         [
-            .. shown.Where(entry => _changed.Contains(entry.Incident.Id)).Select(entry => Told(entry).Alert),
+            .. _state.Open.OrderBy(entry => entry.Incident.Severity).Select(Told).Concat(_state.Closed)
+                .Where(entry => _changed.Contains(entry.Incident.Id)).Select(entry => entry.Alert),
         ];
+        unlisted ??= [.. _state.Unlisted.Union(changed.Select(alert => alert.Incident.Id)).TakeLast(MostUnlisted)];
         _state = _state with
         {
-            Verdicts = verdict.Id,
+            Verdicts = isWindow ? verdict.Id : _state.Verdicts,
             Open = _state.Open.ConvertAll(Told),
-            Closed = [.. _state.Closed.TakeLast(MostClosed)],
+            Closed = [.. _state.Closed.Where((entry, i) => i >= _state.Closed.Count - MostClosed || unlisted.Contains(entry.Incident.Id))],
+            Unlisted = unlisted,
         };
         _changed.Clear();
-        publish(verdict, changed);
+        publish(isWindow ? verdict : null, changed);
     }
 }

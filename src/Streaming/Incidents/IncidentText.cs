@@ -3,10 +3,13 @@ namespace Driftd.Streaming.Incidents;
 /// <summary>What an incident says when its life takes a turn, and what an answer says.</summary>
 internal static class IncidentText
 {
-    public static string Settled(Incident incident) =>
-        $"{Subject(incident)} did not recover, and is now watched at its new level: {incident.Summary}";
+    private const string DidNotRecover = " did not recover, and is now watched at its new level: ";
 
-    public static string Returned(Incident incident) => $"{Subject(incident)} is back at its old level";
+    public static string Settled(Incident incident) =>
+        $"{Subject(incident)}{DidNotRecover}{incident.Summary}";
+
+    /// <summary>The sentence of what broke, from an incident that has settled.</summary>
+    public static string Unsettled(Incident incident) => incident.Summary.Split(DidNotRecover, 2)[^1];
 
     public static string Of(Answer answer)
     {

@@ -34,6 +34,12 @@ internal sealed record LedgerState(
 
     public bool Suspect { get; init; }
 
+    /// <summary>How far the stream's own time has come.</summary>
+    public DateTimeOffset? Now { get; init; }
+
+    /// <summary>The incidents that have opened or closed since the last verdict that could list them.</summary>
+    public ImmutableList<string> Unlisted { get; init; } = [];
+
     /// <summary>The windows in a row with drift that no open break tells of.</summary>
     public int Unexplained { get; init; }
 
@@ -98,7 +104,7 @@ internal sealed record LedgerState(
 /// <param name="Since">The index of the window in which it began.</param>
 internal sealed record LedgerEntry(Alert Alert, long Since)
 {
-    /// <summary>False for drift that is only noticed.</summary>
+    /// <summary>False for what is only noticed.</summary>
     public bool MayPage { get; init; } = true;
 
     /// <summary>The windows since it opened.</summary>
@@ -110,8 +116,8 @@ internal sealed record LedgerEntry(Alert Alert, long Since)
     /// <summary>The windows in a row in which nothing of it was broken.</summary>
     public int Calm { get; init; }
 
-    /// <summary>What was off in its latest broken window.</summary>
-    public IReadOnlyList<Symptom> Latest { get; init; } = [];
+    /// <summary>The breaks that it tells of. One from before format 3 has none.</summary>
+    public IReadOnlyList<Break> Parts { get; init; } = [];
 
     [JsonIgnore]
     public Incident Incident => Alert.Incident;
@@ -122,6 +128,9 @@ internal sealed record LedgerEntry(Alert Alert, long Since)
 
     [JsonIgnore]
     public bool IsDrift => Incident.Kind == IncidentKind.Drift;
+
+    [JsonIgnore]
+    public bool IsChange => Incident.Kind == IncidentKind.Change;
 
     [JsonIgnore]
     public bool IsSilence => Subjects is [Symptom.Silence];

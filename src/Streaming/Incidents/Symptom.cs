@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Driftd.Streaming.Judging.Breaks;
 
 namespace Driftd.Streaming.Incidents;
@@ -12,12 +13,33 @@ internal sealed record Symptom(string Subject, string Sign, Direction Direction,
     private const string DriftSign = "drift";
     private const string WholeEvent = "(drift)";
 
-    // The same change is never quite the same size twice; one far larger is another change.
-    private const double Leeway = 2;
-    private const double Steady = 0.9;
+    // The same change is never quite the same size twice; one far larger is another change. A factor is less sure than
+    // a share, since it is taken from the first few offenders.
+    private const double Leeway = 2, LevelLeeway = 5;
+
+    /// <summary>The segment that it was confined to, as hashes of its values; null if it was not.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<string>? Segment { get; init; }
+
+    /// <summary>The same for all that its offenders share, which is known before the segment is sure.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<string>? Shared { get; init; }
+
+    private (string Subject, string Sign, Direction Direction) Kind => Sign switch
+    {
+        // Format 2 had a name for each way in which a level shows.
+        "magnitude" or "median" or "high" or "low" or "above" => (Subject, Break.Level, Direction),
+        "below" => (Subject, Break.Level, Direction.Falls),
+        "tenths" => (Subject, "whole", Direction),
+        _ => (Subject, Sign, Direction),
+    };
 
     public static IEnumerable<Symptom> Of(Break broken) =>
-        broken.Subjects.Select(subject => new Symptom(subject, broken.Sign, broken.Direction, Finite(broken.Size)));
+        broken.Subjects.Select(subject => new Symptom(subject, broken.Sign, broken.Direction, Finite(broken.Size))
+        {
+            Segment = broken.Confined.Count > 0 ? broken.Confined : null,
+            Shared = broken.Shared.Count > 0 ? broken.Shared : null,
+        });
 
     public static Symptom OfSilence(TimeSpan length) => new(Silence, "silence", Direction.Rises, length.TotalSeconds);
 
@@ -34,15 +56,16 @@ internal sealed record Symptom(string Subject, string Sign, Direction Direction,
             : [new Symptom(WholeEvent, DriftSign, Direction.Rises, Finite(verdict.Distance ?? 0))];
     }
 
-    /// <summary>The largest of each kind.</summary>
+    /// <summary>The latest of each kind, at the largest size that it has had.</summary>
     public static Symptom[] Worst(IEnumerable<Symptom> symptoms) =>
-        [.. symptoms.GroupBy(one => one with { Size = 0 }).Select(like => like.MaxBy(one => one.Size)!)];
+        [.. symptoms.GroupBy(one => one.Kind).Select(like => like.Last() with { Size = like.Max(one => one.Size) })];
 
     public bool IsOfField() => Subject is not ['(', .., ')'];
 
-    public bool Covers(Symptom other) => other with { Size = Size } == this && other.Size <= Leeway * Size;
-
-    public bool IsKeptUpBy(Symptom later) => later with { Size = Size } == this && later.Size >= Steady * Size;
+    public bool Covers(Symptom other) =>
+        Kind == other.Kind
+        && other.Size <= (Kind.Sign == Break.Level ? LevelLeeway * Math.Max(1, Size) : Leeway * Size)
+        && (Segment is null || (other.Segment is { } theirs && !theirs.Except(Segment).Any()) || other.Shared?.Intersect(Segment).Any() == true);
 
     private static double Finite(double size) => double.IsFinite(size) ? Math.Abs(size) : float.MaxValue;
 }

@@ -1,8 +1,10 @@
 using Driftd.Core.Sketches;
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Events.Privacy;
 using Driftd.Streaming.Ingest.Sources.Kafka;
+using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Breaks;
-using Driftd.Streaming.Judging.Histories;
+using Driftd.Streaming.Judging.Upgrades;
 using Driftd.Streaming.State;
 using Driftd.Streaming.Summaries.Panes;
 using Driftd.Streaming.Summaries.Plans;
@@ -10,37 +12,36 @@ using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Pipeline;
 
-/// <summary>
-/// Gathers panes' profiles into the windows that tile the stream, and has each of those searched for breaks.
-/// </summary>
+/// <summary>Has a monitor's events searched for breaks as they come, and saves what that learns.</summary>
 internal sealed class BreakStage
 {
+    // A monitor whose events pause for this long reads its history back for the next, rather than hold it.
+    private const long IdleMilliseconds = 5000;
+
     private readonly MonitorContext _context;
     private readonly WindowSpec _window;
     private readonly Schema _schema;
     private readonly BreakRules _rules;
     private readonly Shelved<BreakJudge> _judge;
-    private Profile? _gathered;
+    private readonly Action<BreakReport> _report;
     private bool _toldOfLimit;
+    private long _eventsAt = long.MinValue / 2;
 
-    // The history numbers its windows on, also where the stream's numbers start again.
-    private long _shift, _last = long.MinValue;
-    private bool _inherited;
-
-    public BreakStage(MonitorContext context, Schema schema)
+    /// <param name="report">Told whenever something breaks, is put better, or is mended.</param>
+    public BreakStage(MonitorContext context, Schema schema, Action<BreakReport> report)
     {
         MonitorSettings settings = (_context = context).Settings;
-        (_window, _schema) = (settings.Window, schema);
-        int season = settings.Reference.Season is { } declared
-            ? (int)Math.Min(Series.Capacity, declared.Amount / _window.Size.Amount)
-            : 0;
-        var calendar = new Calendar(_window.ByTime ? _window.Size.Amount : 0, settings.Alert.TimeZone, season)
-        {
-            FindsSeason = settings.Reference.FindSeason,
-        };
-        _rules = new BreakRules(settings.Alert.For, calendar)
+        (_window, _schema, _report) = (settings.Window, schema, report);
+        _rules = new BreakRules(new Calendar(settings.Alert.TimeZone))
         {
             Fields = settings.Alert.Fields,
+            Waits = settings.Alert.BreaksWait && settings.Alert.For > 1 ? settings.Alert.For : 0,
+            EndsAfter = settings.Alert.BreaksLinger ? settings.Alert.ResolveAfter : null,
+            Hold = Hold(_window.Size, settings.Alert.ResolveAfter),
+            By = settings.Schema.By,
+            Without = settings.Alert.Without,
+            Mask = settings.Schema.Mask ? Masking.Apply : text => text,
+            Hides = schema.Redaction.Hides,
             GivesEvidence = context.Observer.WantsCharts,
             ShowsEvents = settings.Alert.Examples,
             HasOffsets = context.Source is ISharedSource,
@@ -48,7 +49,7 @@ internal sealed class BreakStage
         _judge = new(new BreakJudge(_rules));
     }
 
-    /// <summary>Whether it has seen enough windows to page.</summary>
+    /// <summary>Whether it has seen enough events to page.</summary>
     public bool IsReady { get; private set; }
 
     /// <summary>Changes whenever the history does.</summary>
@@ -57,142 +58,121 @@ internal sealed class BreakStage
     private BreakJudge Judge => _judge.Value;
 
     /// <summary>What a history must have been learnt from to be of use here.</summary>
-    private string Origin => $"{_context.Source.Describe(default)} {_window.Size} {_context.Settings.Schema.Time}";
+    private string Origin => $"{_context.Source.Describe(default)} {_context.Settings.Schema.Time}";
 
-    public void Gather(Profile? profile)
+    public void Add(in EventRun run)
     {
-        if (_gathered is not null && profile is not null)
+        Listening().Add(run);
+        (_eventsAt, Revision) = (_context.Now, Revision + 1);
+        if (!IsReady && Judge.IsReady)
         {
-            _gathered.Merge(profile);
-            profile.Release();
+            Show();
         }
 
-        _gathered ??= profile;
-    }
-
-    /// <summary>Judges what has been gathered, which is this window. Null if that cannot be done.</summary>
-    /// <param name="level">The chance of a false break that the window may have.</param>
-    public BreakReport? Conclude(Pane window, double level)
-    {
-        (Profile? profile, _gathered) = (_gathered, null);
-        long tile = (window.Span.Index + 1) / _window.Panes;
-        (_shift, _inherited) = (_inherited && !_window.ByTime ? _last + 1 - tile : _shift, false);
-        if (_last == long.MinValue && !_window.ByTime)
-        {
-            // Windows by count are numbered from the end of the reference, and a history has no window before 0.
-            _shift = Math.Max(0, -tile);
-        }
-
-        // Panes of format 1 have no profile, and a monitor that learns anew may read again what its history knows.
-        // A window without one of its partitions would look broken wherever the key shows.
-        if (
-            (profile?.Events ?? 0) != window.Count
-            || tile + _shift <= _last
-            || window.Span.Gaps.HasFlag(PaneGaps.Incomplete)
-        )
-        {
-            return null;
-        }
-
-        BreakReport report = Judge.Judge(profile, _last = tile + _shift, window.Span, level);
-        profile?.Release();
-        Revision++;
-        Show();
         if (Judge.LeftOut > 0 && !_toldOfLimit)
         {
             _toldOfLimit = true;
             _context.Observer.OnWarning(
-                $"the events have more than {Limits.Paths} different paths; the commonest are watched, and {Judge.LeftOut} rarer ones were left out"
+                $"the events have more than {Limits.Paths} different paths; those that keep coming are watched, and rarer ones were left out"
             );
         }
+    }
 
-        return report with
+    public void Flush() => Listening().Flush();
+
+    /// <summary>What is broken as a pane closes; null unless a window ends with it.</summary>
+    /// <param name="window">The window that ends with the pane, if it is one of those that tile the stream.</param>
+    /// <param name="level">The chance of a false break that a window may have.</param>
+    public BreakReport? EndPane(long index, Pane? window, double level)
+    {
+        Judge.EndPane(index, window, _window.ByTime);
+        Revision++;
+        if (window is null)
         {
-            Breaks =
-            [
-                .. report.Breaks.Select(broken =>
-                    broken with
-                    {
-                        Since = ((broken.Since - _shift) * _window.Panes) - 1,
-                    }
-                ),
-            ],
-        };
+            return null;
+        }
+
+        Judge.EventsPerAlarm = window.Count > 0 ? window.Count / level : Judge.EventsPerAlarm;
+        Show();
+        return Judge.Report();
     }
 
     public void Settle(IReadOnlyList<string> subjects)
     {
-        Judge.History.Settle(subjects);
+        Judge.Settle(subjects);
         Revision++;
     }
 
     public void Revert(IReadOnlyList<string> subjects)
     {
-        Judge.History.Revert(subjects);
+        Judge.Revert(subjects);
         Revision++;
     }
-
-    public void WriteGathered(BinaryWriter writer) =>
-        writer.WriteSections((nameof(Profile), _gathered is null ? null : _gathered.Write));
-
-    public void ReadGathered(BinaryReader reader) =>
-        reader.ReadSections((nameof(Profile), section => _gathered = Profile.Read(section)));
 
     public void WriteHistory(BinaryWriter writer)
     {
         writer.Write(Origin);
-        writer.Write(_shift);
-        writer.Write(_last);
-        writer.WriteList(
-            [.. Judge.History.Fields.Select(field => field.Path).Where(_schema.Redaction.Hides)],
-            writer.Write
-        );
+        writer.WriteList([.. Judge.History.Fields.Select(field => field.Path).Where(_schema.Redaction.Hides)], writer.Write);
         Judge.Write(writer);
     }
 
-    public void ReadHistory(BinaryReader reader) => Read(reader, inherited: false);
-
-    /// <summary>
-    /// Takes over the history of the same stream under other settings, but for the fields that those change.
-    /// </summary>
-    public void Inherit(BinaryReader reader) => Read(reader, inherited: true);
-
-    /// <summary>Lets go of the history until it is next needed. The store must have it as it is.</summary>
-    public void Shelve(IMonitorStore store) => _judge.Shelve(() => store.Read(StateParts.History, ReadSaved).Judge);
-
-    private Saved ReadSaved(BinaryReader reader)
+    public void ReadHistory(BinaryReader reader)
     {
-        var saved = new Saved(
-            reader.ReadString(),
-            reader.ReadInt64(),
-            reader.ReadInt64(),
-            reader.ReadList(reader.ReadString),
-            new BreakJudge(_rules)
-        );
-        saved.Judge.Read(reader);
-        return saved;
+        _judge.Value = ReadSaved(reader).Judge;
+        Show();
     }
 
-    private void Read(BinaryReader reader, bool inherited)
+    /// <summary>Takes over the history of the same stream under other settings, but for the fields that those change.</summary>
+    public void Inherit(BinaryReader reader)
     {
         Saved saved = ReadSaved(reader);
-        if (saved.Origin != Origin && inherited)
+        if (saved.Origin != Origin)
         {
             return;
         }
 
-        (_shift, _last, _inherited, _judge.Value) = (saved.Shift, saved.Last, inherited, saved.Judge);
-        if (inherited)
+        _judge.Value = saved.Judge;
+        Judge.Forget(path =>
+            saved.Hidden.Contains(path)
+            || _schema.Redaction.Hides(path)
+            || _schema.Ignore.Any(pattern => SchemaRules.Covers(pattern, path)));
+        Judge.StartOver();
+        Revision++;
+        Show();
+    }
+
+    /// <summary>Lets go of the history until it is next needed, if events are slow. The store must have it as it is.</summary>
+    public void Shelve(IMonitorStore store)
+    {
+        if (Math.Abs(_context.Now - _eventsAt) >= IdleMilliseconds)
         {
-            Judge.Forget(path =>
-                saved.Hidden.Contains(path)
-                || _schema.Redaction.Hides(path)
-                || _schema.Ignore.Any(pattern => SchemaRules.Covers(pattern, path))
-            );
-            Revision++;
+            _judge.Shelve(() => store.Read(StateParts.History, ReadSaved).Judge);
+        }
+    }
+
+    /// <summary>A user who asks for tiny windows wants to hear of a repair as soon as some of those have passed.</summary>
+    private static (long Events, long Milliseconds) Hold(Extent window, int windows) =>
+        !window.IsTime ? (Math.Min(Tuning.HoldEvents / windows, window.Amount) * windows, 0)
+        : window.Amount < Tuning.ShortestHold ? (0, Math.Min(Tuning.ShortestHold, windows * window.Amount))
+        : (Tuning.HoldEvents, Tuning.ShortestHold);
+
+    private BreakJudge Listening()
+    {
+        Judge.Changed ??= () => _report(Judge.Report());
+        return Judge;
+    }
+
+    private Saved ReadSaved(BinaryReader reader)
+    {
+        string origin = reader.ReadString();
+        if (reader.Format > 2)
+        {
+            return new Saved(origin, reader.ReadList(reader.ReadString), BreakJudge.Read(reader, _rules));
         }
 
-        Show();
+        // Format 2 learnt by windows, and so its origin names their size.
+        (List<string> hidden, BreakJudge judge) = Format2History.Read(reader, _rules, _window);
+        return new Saved(origin.Replace($" {_window.Size} ", " ", StringComparison.Ordinal), hidden, judge);
     }
 
     private void Show()
@@ -200,25 +180,16 @@ internal sealed class BreakStage
         IsReady = Judge.IsReady;
         if (_rules.GivesEvidence)
         {
-            IEnumerable<WatchedField> ignored = _schema.Ignore.Select(pattern => new WatchedField(
-                pattern,
-                "ignored",
-                "not watched, since ignore names it",
-                "",
-                []
-            ));
-            _context.Status.Fields = [.. FieldList.Of(Judge.History, _rules.LeastHistory).Select(Discreet), .. ignored];
+            IEnumerable<WatchedField> ignored = _schema.Ignore.Select(pattern =>
+                new WatchedField(pattern, "ignored", "not watched, since ignore names it", "", []));
+            _context.Status.Fields = [.. Judge.Fields().Select(Discreet), .. ignored];
         }
     }
 
     private WatchedField Discreet(WatchedField field) =>
         _schema.Redaction.Hides(field.Path)
-            ? field with
-            {
-                Note = "redacted: watched through hashes and coarse buckets",
-                History = [],
-            }
+            ? field with { Note = "redacted: watched through hashes and coarse buckets", History = [] }
             : field;
 
-    private sealed record Saved(string Origin, long Shift, long Last, List<string> Hidden, BreakJudge Judge);
+    private sealed record Saved(string Origin, List<string> Hidden, BreakJudge Judge);
 }

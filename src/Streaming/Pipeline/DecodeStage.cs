@@ -45,6 +45,9 @@ internal sealed class DecodeStage(
         }
     }
 
+    /// <summary>Keeps a batch's rows from being used again until the result is called.</summary>
+    public Action Detach(EventBatch batch) => _decodings.Detach(batch);
+
     private void TellOmissions(EventBatch batch)
     {
         foreach ((string path, Omission why) in batch.Rows.Omissions)

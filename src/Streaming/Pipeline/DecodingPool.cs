@@ -14,11 +14,21 @@ internal sealed class DecodingPool
 
     public void Lend(EventBatch batch) => batch.Decoded = _spare.TryPop(out object? spare) ? spare : null;
 
+    /// <summary>Parts a batch from its buffers, and returns what gives those back.</summary>
+    public Action Detach(EventBatch batch)
+    {
+        (object buffers, batch.Decoded) = (batch.Decoded!, null);
+        return () => _spare.Push(buffers);
+    }
+
     /// <summary>For one thread at a time.</summary>
     public void TakeBack(EventBatch batch)
     {
-        _spare.Push(batch.Decoded!);
-        batch.Decoded = null;
+        if (batch.Decoded is not null)
+        {
+            Detach(batch)();
+        }
+
         (_largest, _largestLately) = (Math.Max(_largest, batch.Bytes), Math.Max(_largestLately, batch.Bytes));
 
         // A live source sends an empty batch each second that it has room for one. A burst must not hold its memory.

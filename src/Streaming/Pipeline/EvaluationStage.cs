@@ -16,7 +16,7 @@ internal sealed class EvaluationStage(MonitorContext context)
     // A monitor whose windows come more slowly than this reads its history back for each, rather than hold it.
     private const long BriskMilliseconds = 1000;
 
-    private readonly List<(Verdict Verdict, IReadOnlyList<Alert> Alerts)> _unpublished = [];
+    private readonly List<(Verdict? Verdict, IReadOnlyList<Alert> Alerts)> _unpublished = [];
     private readonly List<Verdict> _unsaved = [];
     private readonly Dictionary<long, Alert> _unsavedIncidents = [];
     private readonly Dictionary<string, byte[]> _changedParts = [];
@@ -70,6 +70,16 @@ internal sealed class EvaluationStage(MonitorContext context)
             case Step.Planned planned:
                 Inherit(Start(planned.Plan));
                 break;
+            case Step.Arrived arrived:
+                _upstreamIsCurrent = false;
+                Evaluator!.Add(arrived.Events);
+                break;
+            case Step.Spent spent:
+                spent.Release();
+                break;
+            case Step.Drained:
+                Evaluator!.Breaks.Flush();
+                break;
             case Step.Closed closed:
                 (_evaluatorChanged, _upstreamIsCurrent) = (true, false);
                 (_windowBeforeAt, _windowAt) = (_windowAt, context.Now);
@@ -108,6 +118,7 @@ internal sealed class EvaluationStage(MonitorContext context)
             Save();
         }
 
+        context.Status.AwaitsCheckpoint = _unpublished.Count > 0;
         ShelveIfSlow();
     }
 
@@ -273,7 +284,7 @@ internal sealed class EvaluationStage(MonitorContext context)
         }
 
         old.Ledger.AcceptAll("learning anew what is normal");
-        _unpublished[^1] = (_unpublished[^1].Verdict with { State = AlertState.Learning }, _unpublished[^1].Alerts);
+        _unpublished[^1] = (_unpublished[^1].Verdict! with { State = AlertState.Learning }, _unpublished[^1].Alerts);
         Start(old.Plan).Ledger.Succeed(old.Ledger);
         (_savedRevision, context.Status.Learnt, context.Status.Reference) = (-1, 0, null);
         return null;
@@ -286,11 +297,15 @@ internal sealed class EvaluationStage(MonitorContext context)
     {
         bool saved = context.Store is not { } store || TrySave(store, Evaluator!);
         Evaluator!.Keeper.Shed();
-        foreach ((Verdict verdict, IReadOnlyList<Alert> alerts) in _unpublished)
+        foreach ((Verdict? verdict, IReadOnlyList<Alert> alerts) in _unpublished)
         {
-            context.Status.Recent = context.Status.Recent.With(verdict);
-            context.Status.State = verdict.State == AlertState.Learning ? Evaluator.Ledger.State : verdict.State;
-            context.Observer.OnVerdict(verdict);
+            context.Status.State = Evaluator.Ledger.State;
+            if (verdict is not null)
+            {
+                context.Status.Recent = context.Status.Recent.With(verdict);
+                context.Observer.OnVerdict(verdict);
+            }
+
             Tell(alerts);
         }
 
@@ -375,7 +390,7 @@ internal sealed class EvaluationStage(MonitorContext context)
         }
 
         (_savedRevision, _evaluatorChanged) = (evaluator.Keeper.Revision, false);
-        _unsaved.AddRange(_unpublished.Select(pending => pending.Verdict));
+        _unsaved.AddRange(_unpublished.Select(pending => pending.Verdict).OfType<Verdict>());
         _unsaved.RemoveRange(0, Math.Max(0, _unsaved.Count - (100 * Limits.RecentVerdicts)));
         try
         {

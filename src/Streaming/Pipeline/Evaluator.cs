@@ -16,8 +16,8 @@ using Driftd.Streaming.Summaries.Windows;
 namespace Driftd.Streaming.Pipeline;
 
 /// <summary>
-/// Turns closed panes into verdicts: it searches each window for breaks, learns the reference, and judges drift from
-/// it.
+/// Turns events and closed panes into incidents and verdicts: it has the events searched for breaks, learns the
+/// reference, and judges drift from it.
 /// </summary>
 internal sealed class Evaluator
 {
@@ -30,13 +30,13 @@ internal sealed class Evaluator
     private readonly Shelved<Past> _past = new(new Past([], null));
     private DriftJudge? _judge;
 
-    /// <param name="publish">Receives each verdict, with the alerts that changed in it.</param>
-    public Evaluator(MonitorContext context, PanePlan plan, Action<Verdict, IReadOnlyList<Alert>> publish)
+    /// <param name="publish">Receives each verdict with the alerts that changed in it, and those between verdicts.</param>
+    public Evaluator(MonitorContext context, PanePlan plan, Action<Verdict?, IReadOnlyList<Alert>> publish)
     {
         (_context, _settings, Plan) = (context, context.Settings, plan);
         _sliding = new SlidingWindow(plan, _settings.Window.Panes);
         Keeper = NewKeeper();
-        Breaks = new BreakStage(context, plan.Schema);
+        Breaks = new BreakStage(context, plan.Schema, report => Ledger!.Follow(report));
         Ledger = new IncidentLedger(_settings.Name, _settings.Alert, context.Clock, publish)
         {
             DriftPages = _settings.DriftPages,
@@ -64,12 +64,19 @@ internal sealed class Evaluator
         Calibrate();
     }
 
+    public void Add(in EventRun events)
+    {
+        if (_settings.FindsBreaks)
+        {
+            Breaks.Add(events);
+        }
+    }
+
     public void Add(Pane pane)
     {
         long started = _context.Clock.GetTimestamp();
-        Profile? profile = _settings.KeepsProfiles ? null : pane.TakeProfile();
         Pane window = _sliding.Add(pane);
-        BreakReport? breaks = FindBreaks(profile, window);
+        BreakReport? breaks = FindBreaks(window);
         if (Keeper.IsLearning && _settings.Reference.None && window.Count >= WindowMeans.LeastEvents)
         {
             // A declared model needs rows only to know the schema.
@@ -92,6 +99,10 @@ internal sealed class Evaluator
             _context.Observer.OnNotice(
                 $"the last {window.Count} events make less than half a window, and were not judged"
             );
+            if (Ledger.HasUnlisted)
+            {
+                Conclude(new Verdict { Summary = "too few events to test for drift" }, window, breaks, started);
+            }
         }
         else if (_sliding.IsFull)
         {
@@ -104,6 +115,7 @@ internal sealed class Evaluator
 
     public void End()
     {
+        Ledger.ListTheRest();
         if (Keeper.IsLearning)
         {
             // What is left over from the last whole window still belongs to the reference.
@@ -147,7 +159,7 @@ internal sealed class Evaluator
         _sliding.Write(writer);
         writer.WriteList(Recent, window => window.Write(writer));
         writer.WriteList<Pane>(LastCalm is null ? [] : [LastCalm], window => window.Write(writer));
-        Breaks.WriteGathered(writer);
+        
     }
 
     /// <summary>Restores what <see cref="Write"/> saved; the keeper must have been read first.</summary>
@@ -156,7 +168,7 @@ internal sealed class Evaluator
         Ledger.Read(reader);
         _sliding.Read(reader);
         _past.Value = ReadPast(reader);
-        Breaks.ReadGathered(reader);
+        
         Ledger.DriftPages |= Ledger.WasUpgraded && _settings.Alert.Drift is null;
     }
 
@@ -217,10 +229,9 @@ internal sealed class Evaluator
         return window.Span.Gaps.HasFlag(PaneGaps.Partial) && window.Count < whole / 2;
     }
 
-    private BreakReport? FindBreaks(Profile? profile, Pane window)
+    private BreakReport? FindBreaks(Pane window)
     {
-        Breaks.Gather(_settings.FindsBreaks ? profile : null);
-        if (!_settings.FindsBreaks || !_sliding.Tiles(window))
+        if (!_settings.FindsBreaks)
         {
             return null;
         }
@@ -228,8 +239,9 @@ internal sealed class Evaluator
         // A monitor from format 1 has no history yet, and must not stop paging until it has.
         Ledger.DriftPages =
             _settings.DriftPages || (Ledger.WasUpgraded && !Breaks.IsReady && _settings.Alert.Drift is null);
-        return Breaks.Conclude(
-            window,
+        return Breaks.EndPane(
+            window.Span.Index,
+            _sliding.Tiles(window) ? window : null,
             _settings.Level(_settings.Window.ByTime ? _settings.Window.Size.Amount : window.Span.Milliseconds)
         );
     }

@@ -61,6 +61,11 @@ internal sealed class MonitorPipeline(MonitorContext context) : IPipeline
         await foreach (EventBatch batch in decodeStage.BatchesAsync())
         {
             _summariser!.Add(batch, steps);
+            if (steps.Exists(step => step is Step.Arrived))
+            {
+                steps.Add(new Step.Spent(decodeStage.Detach(batch)));
+            }
+
             await _steps.SendAsync(steps);
         }
 

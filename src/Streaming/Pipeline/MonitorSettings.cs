@@ -30,10 +30,8 @@ internal sealed record MonitorSettings(string Name, WindowSpec Window)
 
     public int MostSegments { get; init; } = new PaneOptions().MostSegments;
 
-    /// <summary>
-    /// Whether the reference keeps the profile of its events, as it must to be compared with another.
-    /// </summary>
-    public bool KeepsProfiles { get; init; }
+    /// <summary>How many of its events the reference keeps, as it must to be compared with another.</summary>
+    public int KeptEvents { get; init; }
 
     public static IReadOnlyList<DetectorSettings> StockDetectors =>
         [.. DetectorRegistry.Stock.Select(name => DetectorRegistry.Choose(name) with { Streaming = true })];

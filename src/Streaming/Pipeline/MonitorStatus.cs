@@ -59,6 +59,9 @@ internal sealed class MonitorStatus
     /// <summary>The share of a backlog that has been read; null when there is none.</summary>
     public double? CatchingUp { get; set; }
 
+    /// <summary>Whether the evaluator has news that it may not tell before the next checkpoint.</summary>
+    public bool AwaitsCheckpoint { get; set; }
+
     public BacklogAlerts Backlog { get; set; } = BacklogAlerts.None;
 
     /// <summary>The open incidents, but for those of a backlog that has yet to be read to its end.</summary>

@@ -3,7 +3,7 @@ using Driftd.Streaming.Summaries.Panes;
 
 namespace Driftd.Streaming.Pipeline;
 
-/// <summary>Passes closed panes to the evaluator, tells it of silences, and decides when a checkpoint is due.</summary>
+/// <summary>Tells the evaluator of silences and backlogs, and decides when a checkpoint is due.</summary>
 /// <param name="write">Writes the state upstream of the evaluator.</param>
 internal sealed class Punctuator(MonitorContext context, Action<BinaryWriter> write)
 {
@@ -25,15 +25,15 @@ internal sealed class Punctuator(MonitorContext context, Action<BinaryWriter> wr
     {
         if (behind == true && _behind != true)
         {
-            steps.Add(new Step.Backlog(Over: false));
+            steps.Insert(0, new Step.Backlog(Over: false));
         }
 
         (_caughtUp, _behind) = (behind == false && (_behind != false || _caughtUp), behind);
         _unsavedProgress |= progressed;
-        PassOnClosed(steps);
+        _unsavedPanes |= context.Status.AwaitsCheckpoint || steps.Exists(step => step is Step.Closed);
         if (context.Source.IsLive && (hasEvents ? _wasQuiet : now - _lastEvents >= 1000))
         {
-            steps.Add(new Step.Quiet(TimeSpan.FromMilliseconds(now - _lastEvents), Over: hasEvents));
+            steps.Insert(hasEvents ? 0 : steps.Count, new Step.Quiet(TimeSpan.FromMilliseconds(now - _lastEvents), Over: hasEvents));
             _wasQuiet = !hasEvents;
         }
 
@@ -49,15 +49,9 @@ internal sealed class Punctuator(MonitorContext context, Action<BinaryWriter> wr
                 );
     }
 
-    public void PassOnClosed(List<Step> steps)
-    {
-        _unsavedPanes |= Closed.Count > 0;
-        steps.AddRange(Closed.Select(pane => new Step.Closed(pane)));
-        Closed.Clear();
-    }
-
     public void Checkpoint(IReadOnlyDictionary<int, long> resume, List<Step> steps)
     {
+        context.Status.AwaitsCheckpoint = false;
         steps.Add(new Step.Checkpoint(context.Store is null ? null : Blob.Pack(write), resume));
         if (_caughtUp)
         {

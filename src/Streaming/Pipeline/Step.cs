@@ -1,5 +1,6 @@
 using Driftd.Streaming.Summaries.Panes;
 using Driftd.Streaming.Summaries.Plans;
+using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Pipeline;
 
@@ -8,6 +9,15 @@ internal abstract record Step
 {
     /// <summary>The plan has been made. Comes before any pane.</summary>
     internal sealed record Planned(PanePlan Plan) : Step;
+
+    /// <summary>Events, in the order of the stream. They come before the pane that they are in.</summary>
+    internal sealed record Arrived(EventRun Events) : Step;
+
+    /// <summary>The events so far are of no further use, so what holds them can be filled again.</summary>
+    internal sealed record Spent(Action Release) : Step;
+
+    /// <summary>No more events will come. The last panes follow.</summary>
+    internal sealed record Drained : Step;
 
     internal sealed record Closed(Pane Pane) : Step;
 

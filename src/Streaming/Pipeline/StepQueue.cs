@@ -5,13 +5,13 @@ namespace Driftd.Streaming.Pipeline;
 /// <summary>The bounded channel into the <see cref="EvaluationStage"/>.</summary>
 internal sealed class StepQueue
 {
-    private const int PanesAhead = 4;
+    private const int StepsAhead = 8;
 
     // Windows of time end together. Were all monitors to judge at once, each would hold its scratch memory and none
     // finish sooner.
     private static readonly SemaphoreSlim Turns = new(2 * Environment.ProcessorCount);
 
-    private readonly Channel<Step> _steps = Channel.CreateBounded<Step>(PanesAhead);
+    private readonly Channel<Step> _steps = Channel.CreateBounded<Step>(StepsAhead);
 
     /// <summary>Adds the stage that writes the steps, and the one that handles them.</summary>
     public void AddTo(Stages stages, Func<CancellationToken, Task> write, EvaluationStage evaluation)

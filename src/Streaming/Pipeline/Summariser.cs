@@ -13,6 +13,7 @@ internal sealed class Summariser
     private readonly MonitorContext _context;
     private readonly IWindower _windower;
     private readonly Punctuator _punctuator;
+    private readonly EventSteps _order;
     private bool _midRequest;
     private bool? _sourceIsBehind;
 
@@ -26,7 +27,8 @@ internal sealed class Summariser
         bool cuts = reference is { File: null, None: false } && !learn.IsTime && learn != Extent.Everything;
         _windower = window.ByTime
             ? new TimeWindower(plan, window, context.Source, context.Reject)
-            : new CountWindower(plan, window.Step.Amount, cuts ? learn.Amount : 0);
+            : new CountWindower(plan, window.Step.Amount, cuts ? learn.Amount : 0, context.Settings.KeptEvents);
+        _order = new EventSteps(window);
         _punctuator = new Punctuator(context, Write);
         Plan = plan;
     }
@@ -43,6 +45,7 @@ internal sealed class Summariser
         long now = _context.Now;
         int undecodable = batch.Rejections.Count;
         _windower.Add(batch, now, _punctuator.Closed);
+        _order.Add(batch, undecodable, _punctuator.Closed, steps);
         _context.Count(batch, undecodable);
         (Rows, Resume) = (batch.FirstRow - 1 + batch.Count, batch.Resume ?? Resume);
         _context.Observer.OnProgress(Rows, _context.Source.Progress);
@@ -62,8 +65,7 @@ internal sealed class Summariser
         if (ended)
         {
             _windower.Finish(_punctuator.Closed);
-            _punctuator.PassOnClosed(steps);
-            steps.Add(new Step.Ended());
+            steps.AddRange([new Step.Drained(), .. _punctuator.Closed.Select(pane => new Step.Closed(pane)), new Step.Ended()]);
         }
 
         Checkpoint(steps);

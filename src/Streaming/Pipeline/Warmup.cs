@@ -3,7 +3,7 @@ using Driftd.Streaming.Events.Privacy;
 using Driftd.Streaming.Ingest.Formats;
 using Driftd.Streaming.Ingest.Formats.Structure;
 using Driftd.Streaming.Ingest.Sources;
-using Driftd.Streaming.Judging.Histories;
+using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Summaries.Plans;
 using Driftd.Streaming.Summaries.Windows;
 
@@ -17,6 +17,10 @@ internal sealed class Warmup
     private const int MostEvents = 10_000, LeastEvents = 200;
     private const long MostBytes = 16 << 20;
 
+    // Nothing pages before there is a plan, so a live stream waits for no more than so many windows, or so long.
+    private const int SoonWindows = 12;
+    private const long SoonMilliseconds = 300_000;
+
     private readonly MonitorContext _context;
     private readonly Extent _length;
     private readonly Extent? _soon;
@@ -25,7 +29,7 @@ internal sealed class Warmup
     private readonly EventRecorder _recorder = new();
     private readonly PartitionClock _clock = new();
     private (IEventFormat Format, IEventDecoder Decoder)? _decoding;
-    private long _bytes, _firstTime = TimeText.None;
+    private long _bytes, _firstTime = TimeText.None, _firstAt = long.MaxValue;
 
     public Warmup(MonitorContext context)
     {
@@ -33,7 +37,7 @@ internal sealed class Warmup
         _length = settings.Reference.None ? settings.Window.Size : settings.Reference.Length(settings.Window);
         _soon =
             context.Source.IsLive && !settings.Reference.IsNamed
-                ? settings.Window.Size.Times(SignModel.LeastHistory)
+                ? settings.Window.Size.Times(SoonWindows)
                 : null;
         _rules = settings.FieldRules with
         {
@@ -89,7 +93,10 @@ internal sealed class Warmup
             pool.Return(batch);
         }
 
-        return _bytes >= MostBytes && HasEvents;
+        _firstAt = HasEvents ? Math.Min(_firstAt, _context.Now) : _firstAt;
+        bool waited = _soon is not null && _inference.Events >= Tuning.LeastHistory
+            && _context.Now - _firstAt >= SoonMilliseconds && !(_rules.Time is not null && _inference.ClockIsAmbiguous);
+        return waited || (_bytes >= MostBytes && HasEvents);
     }
 
     public PanePlan MakePlan()

@@ -138,7 +138,8 @@ internal sealed class StateDatabase : IDisposable
             {
                 InTransaction(() =>
                     Execute(
-                        $"{(version == 0 ? Tables : "")} {TablesOfFormat2} PRAGMA user_version = {Blob.FormatVersion}"
+                        $"{(version == 0 ? Tables : "")} {(version < 2 ? TablesOfFormat2 : "")} "
+                            + $"PRAGMA user_version = {Blob.FormatVersion}"
                     )
                 );
             }

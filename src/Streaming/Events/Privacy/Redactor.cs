@@ -67,6 +67,8 @@ internal sealed class Redactor : FieldSink
 
     public override void LeftOut(string path, Omission why) => _next.LeftOut(_redaction.NameOf(path), why);
 
+    public override void Unwrapped(int field) => _next.Unwrapped(Next(field));
+
     public override void Null(int field) => _next.Null(Next(field));
 
     public override void List(int field, int length) => _next.List(Next(field), length);

@@ -1,13 +1,19 @@
+using System.Numerics;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Explanations;
+using Driftd.Streaming.Judging.Fields;
+using Driftd.Streaming.Judging.Signs;
+using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Breaks;
 
-/// <summary>Something that is broken in a window, and has been for long enough to tell.</summary>
+/// <summary>Something that is broken now, or has changed.</summary>
 /// <param name="Fields">Most at fault first; empty where it is the stream as a whole.</param>
 /// <param name="Sign">
-/// Names what was measured, such as "missing" or "median". With the direction, it says what a break is like.
+/// Names what is off, such as "missing". Whichever sign shows that numbers have moved, it is <see cref="Level"/>.
 /// </param>
-/// <param name="Size">How far the sign is from normal, on a scale of its own.</param>
+/// <param name="Size">How far it is from normal: a factor for a level, and else a share.</param>
 internal sealed record Break(
     BreakKind Kind,
     IReadOnlyList<string> Fields,
@@ -17,18 +23,29 @@ internal sealed record Break(
     string Summary
 )
 {
+    public const string Level = "level";
+
+    /// <summary>The segment that holds the offenders, and outside which there are few.</summary>
     public IReadOnlyDictionary<string, string>? Segment { get; init; }
 
-    /// <summary>The index of the first broken window.</summary>
+    /// <summary>A hash of each key and value that nearly all offenders share, whether or not that explains them.</summary>
+    public IReadOnlyList<string> Shared { get; init; } = [];
+
+    /// <summary>Those of <see cref="Segment"/>.</summary>
+    public IReadOnlyList<string> Confined { get; init; } = [];
+
+    /// <summary>The index of the pane that had last closed when it began.</summary>
     public long Since { get; init; }
 
     public Onset Began { get; init; } = new(null, null);
 
+    /// <summary>The event that made the evidence enough.</summary>
+    public Onset Opened { get; init; } = new(null, null);
+
     public Evidence? Evidence { get; init; }
 
-    /// <summary>
-    /// What is watched at its new level when the break is settled: the fields, or else the stream's sign.
-    /// </summary>
+    /// <summary>What is watched at its new level when the break is settled: the fields, or the stream's sign.</summary>
+    [System.Text.Json.Serialization.JsonIgnore]
     public IReadOnlyList<string> Subjects => Fields.Count > 0 ? Fields : [SubjectOf(Sign)];
 
     /// <summary>What stands for a sign of the whole stream among the names of fields.</summary>
@@ -40,6 +57,7 @@ internal enum BreakKind
     Break,
     Schema,
     Volume,
+    Change,
 }
 
 internal enum Direction
@@ -48,16 +66,16 @@ internal enum Direction
     Falls,
 }
 
-/// <summary>How one window stands against the recent past.</summary>
+/// <summary>All that is broken at one moment of the stream.</summary>
 /// <param name="Breaks">The plainest first.</param>
 internal sealed record BreakReport(IReadOnlyList<Break> Breaks)
 {
-    /// <summary>Whether something looks broken, but not yet for long enough.</summary>
+    /// <summary>The latest event.</summary>
+    public Onset Now { get; init; } = new(null, null);
+
+    /// <summary>Whether something is broken, but not yet for as long as the user wants to wait.</summary>
     public bool Suspect { get; init; }
 
     /// <summary>The subjects that had settled at a new level, and are now back at the old one.</summary>
     public IReadOnlyList<string> Returned { get; init; } = [];
-
-    /// <summary>Whether the window had too few events to say that a field is well again.</summary>
-    public bool Sparse { get; init; }
 }

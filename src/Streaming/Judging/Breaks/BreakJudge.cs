@@ -1,206 +1,254 @@
+using System.Numerics;
 using Driftd.Streaming.Events;
-using Driftd.Streaming.Judging.Histories;
+using Driftd.Streaming.Judging.Baselines;
+using Driftd.Streaming.Judging.Explanations;
+using Driftd.Streaming.Judging.Fields;
 using Driftd.Streaming.Judging.Signs;
-using Driftd.Streaming.Summaries.Panes;
 using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Breaks;
 
 /// <summary>
-/// Judges each window against the recent past: reads every sign, finds those that are broken, and learns the rest.
+/// Judges events against their past as they come, a stride at a time: it reads every sign, finds those that are
+/// broken, and learns the rest. It needs no window.
 /// </summary>
-internal sealed class BreakJudge(BreakRules rules)
+[Stored]
+internal sealed class BreakJudge
 {
-    // Sampling noise alone is never more surprising than this, however generous the budget.
-    private const double LeastThreshold = 7;
+    // Until the budget is known, as many events as 500 windows of the default size hold.
+    private const double UsualEventsPerAlarm = 500_000;
 
-    private static readonly Sign[] Blurring = [Sign.Missing, Sign.Stuck, Sign.Zero, Sign.Whole, Sign.Tenths, Sign.Top];
+    private readonly Intake _intake = new();
+    private readonly Docket _docket = new();
+    private readonly FieldList _list = new();
+    private Stride _latest = new(0, 0, TimeText.None);
+    private double _threshold = Tuning.LeastSurprise;
 
-    private readonly WindowLog _log = new();
-    private readonly Snapshots _snapshots = new();
+    [NonSerialized]
+    private readonly Marks _marks = new();
 
-    public StreamHistory History { get; } = new();
+    [NonSerialized]
+    private BreakRules _rules = null!;
 
-    /// <summary>Whether it has seen enough windows to page.</summary>
-    public bool IsReady => History.Stream.Age >= rules.LeastHistory;
+    [NonSerialized]
+    private Use _use;
 
-    /// <summary>How many paths of the latest window were past the limit, and are not watched.</summary>
-    public long LeftOut { get; private set; }
+    public BreakJudge(BreakRules rules) => Link(rules);
 
-    /// <param name="window">Null if it has no events.</param>
-    /// <param name="index">Numbers the windows that tile the stream.</param>
-    /// <param name="level">The chance that a healthy window may have of a false break, over all signs.</param>
-    public BreakReport Judge(Profile? window, long index, PaneSpan span, double level)
+    private BreakJudge()
     {
-        var terms = new Terms(index, rules.For, LeastThreshold, rules.Calendar)
+    }
+
+    public History History { get; } = new();
+
+    public VolumeWatch Volume { get; } = new();
+
+    /// <summary>Told of each stride after which a report would differ from the last.</summary>
+    [field: NonSerialized]
+    public Action? Changed { get; set; }
+
+    /// <summary>Whether it has seen enough events to page.</summary>
+    public bool IsReady => History.Events.Count + History.Inherited >= Tuning.LeastHistory;
+
+    /// <summary>How many values were left out for the limit on paths.</summary>
+    public long LeftOut => _intake.LeftOut;
+
+    /// <summary>The events that may pass, on average, for each false page. All signs share that budget.</summary>
+    public double EventsPerAlarm { get; set; } = UsualEventsPerAlarm;
+
+    public static BreakJudge Read(BinaryReader reader, BreakRules rules) => reader.ReadNamed<BreakJudge>().Link(rules);
+
+    public void Write(BinaryWriter writer) => writer.WriteNamed(this);
+
+    public void Add(in EventRun run) => _intake.Add(run, History, Judge);
+
+    /// <summary>Judges the events that wait for their stride to fill, since no more will come.</summary>
+    public void Flush() => _intake.Flush(History, Judge);
+
+    /// <param name="window">The window that ends with the pane, if it is one of those that tile the stream.</param>
+    public void EndPane(long index, Summaries.Panes.Pane? window, bool byTime)
+    {
+        _docket.EndPane(index, window is not null);
+        if (window is { Span.Gaps: Summaries.Panes.PaneGaps.None } && byTime)
         {
-            Start = span.Start,
-            LeastHistory = rules.LeastHistory,
+            Volume.Judge(window.Span, window.Count, Now.Row, _rules, _threshold);
+        }
+
+        if (window is not null && _rules.GivesEvidence)
+        {
+            _list.EndWindow(History);
+        }
+    }
+
+    public BreakReport Report()
+    {
+        bool Waits(Episode episode) => episode.Windows < _rules.Waits;
+        List<Episode> told =
+        [
+            .. _docket.Open.Where(episode => episode.RoutineUntil is null && !Waits(episode))
+                .OrderByDescending(episode => episode.Weight).ThenBy(episode => SignList.Named(episode.Sign).Rank),
+        ];
+        var report = new BreakReport([.. Volume.Open is { } low ? [low] : (Break[])[], .. new BreakWriter(History, _rules).Combine(told)])
+        {
+            Now = Now,
+            Suspect = _docket.Open.Exists(episode => episode is { RoutineUntil: null, Weight: Weight.Fault } && Waits(episode)),
+            Returned = [.. _docket.Returned],
         };
-        _log.Add(index, span, window);
-        bool sparse = window is null || window.Events < 0.1 * History.Stream.Volume.Usual(Sign.Volume);
-        var returned = new List<string>();
-        SampleTable? sample = window is null ? null : new SampleTable(window);
-        if (sample is not null)
-        {
-            terms = terms with { Threshold = rules.Caution * Math.Max(LeastThreshold, -Math.Log(level)) };
-            ReadSigns(sample, terms);
-
-            // The budget is shared by all signs, so that a thousand fields page no more than ten.
-            int signs =
-                2
-                + History.Fields.Sum(field => field.Book.Judged)
-                + History.Relations.Sum(relation => relation.Book.Judged);
-            terms = terms with { Threshold = rules.Caution * Math.Max(LeastThreshold, Math.Log(signs / level)) };
-            JudgeSigns(terms, returned);
-        }
-
-        if (
-            History.Stream.JudgeVolume(
-                window?.Events ?? 0,
-                span.Gaps == PaneGaps.None,
-                rules.TermsFor(Break.SubjectOf(Sign.Volume.Name), terms)
-            )
-        )
-        {
-            returned.Add(Break.SubjectOf(Sign.Volume.Name));
-        }
-
-        var report = new BreakReport(new BreakTeller(History, sample, _log, _snapshots, rules).Tell())
-        {
-            Suspect = sample is not null && History.Fields.Exists(field => field.Book.IsSuspect),
-            Returned = returned,
-            Sparse = sparse,
-        };
-        if (sample is not null)
-        {
-            Learn(sample, index);
-        }
-
+        _docket.Returned.Clear();
+        _docket.HasNews = false;
         return report;
+    }
+
+    public WatchedField[] Fields() => _list.Of(History, _docket.ExcuseOf);
+
+    /// <summary>Takes the present level of some subjects as normal.</summary>
+    public void Settle(IReadOnlyList<string> subjects)
+    {
+        foreach (string subject in subjects)
+        {
+            _docket.Settle(subject, _latest);
+        }
+
+        if (subjects.Contains(Break.SubjectOf(VolumeWatch.Sign)))
+        {
+            Volume.Settle();
+        }
+    }
+
+    /// <summary>Undoes <see cref="Settle"/>.</summary>
+    public void Revert(IReadOnlyList<string> subjects)
+    {
+        foreach (string subject in subjects)
+        {
+            _docket.Revert(subject, _latest);
+        }
     }
 
     public void Forget(Predicate<string> paths)
     {
         History.Forget(field => paths(field.Path));
-        _snapshots.Forget(paths);
+        _docket.Link(History, _rules);
     }
 
-    public void Write(BinaryWriter writer) =>
-        writer.WriteSections(
-            ("history", History.Write),
-            ("log", _log.Write),
-            ("snapshots", _snapshots.Write),
-            ("events", _snapshots.WriteEvents)
-        );
-
-    public void Read(BinaryReader reader) =>
-        reader.ReadSections(
-            ("history", History.Read),
-            ("log", _log.Read),
-            ("snapshots", _snapshots.Read),
-            ("events", _snapshots.ReadEvents)
-        );
-
-    private void ReadSigns(SampleTable sample, in Terms terms)
+    /// <summary>Drops what is open and the latest spans, so that the events to come are judged by themselves.</summary>
+    public void StartOver()
     {
-        LeftOut = History.Meet(sample.Window, terms.Index) + sample.Window.LeftOut;
-        foreach (FieldHistory field in History.Fields)
+        _docket.Clear();
+        foreach (Subject subject in History.Subjects)
         {
-            FieldSigns.Read(field, sample.Window, sample, History.Stream.Age, terms);
-            CounterSigns.Read(field, sample);
-        }
-
-        History.Segments.Read(History.Fields, sample, terms);
-        History.Relations.ForEach(relation =>
-            relation.Read(History[relation.First]!, History[relation.Second]!, sample)
-        );
-        History.Stream.ReadRepeats(sample.Window);
-    }
-
-    private void JudgeSigns(in Terms terms, List<string> returned)
-    {
-        SignBook repeats = History.Stream.Repeats;
-        if (repeats.Judge(rules.TermsFor(Break.SubjectOf(Sign.Repeats.Name), terms)))
-        {
-            returned.Add(Break.SubjectOf(Sign.Repeats.Name));
-        }
-
-        foreach (FieldHistory field in History.Fields)
-        {
-            if (field.Book.Judge(rules.TermsFor(field.Path, terms)) || field.Values.Left)
+            subject.Watches.ForEach(watch => watch.Restart());
+            if (subject.IsHeld)
             {
-                field.Reverted();
-                returned.Add(field.Path);
-            }
-
-            if (field.Book.Broken.Count > 0)
-            {
-                Excuse(field, repeats.IsOff);
-            }
-
-            field.Book.Conclude(terms);
-        }
-
-        // Events that have lost a field, or its precision, are more often alike.
-        repeats.Broken.RemoveAll(copies => History.Fields.Exists(field => field.Book.Broken.Exists(watch =>
-            Blurring.Contains(watch.Sign) && Math.Abs(watch.Since - copies.Since) <= 1)));
-        repeats.Conclude(terms);
-        foreach (Relation relation in History.Relations)
-        {
-            if (relation.Book.Judge(rules.TermsFor(relation.Second, terms) with { Only = 0 }))
-            {
-                returned.AddRange([relation.First, relation.Second]);
-            }
-
-            relation.Book.Conclude(terms);
-            foreach (
-                SignWatch broken in History[relation.First]!
-                    .Book.Broken.Take(1)
-                    .Concat(History[relation.Second]!.Book.Broken.Take(1))
-            )
-            {
-                relation.Book.Unlearn(broken.Since);
+                subject.Release(_latest);
             }
         }
     }
 
-    /// <param name="copies">
-    /// Whether events come twice, which makes ids repeat and counters linger by no fault of theirs.
-    /// </param>
-    private void Excuse(FieldHistory field, bool copies) =>
-        field.Book.Broken.RemoveAll(watch =>
-            field.IsKeyOnly
-            || !rules.Counts(field, watch)
-            || (
-                copies
-                && (
-                    watch.Sign == Sign.Unique
-                    || watch.Sign == Sign.Step
-                    || (watch.Sign == Sign.Stuck && watch.Key == CounterSigns.ForEachKey)
-                )
-            )
-        );
-
-    private void Learn(SampleTable sample, long index)
+    /// <summary>Learns from events that are known to be normal.</summary>
+    public void Teach(in EventRun run)
     {
-        History.Segments.Learn();
-        if (RelationSurvey.IsDue(History.Stream.Age - 1))
+        _use = Use.Teach;
+        Add(run);
+        Flush();
+        History.Fields.ForEach(field => field.CatchUp(_latest, History.Events));
+        StartOver();
+    }
+
+    /// <summary>Finds what is broken in some events, and learns nothing from them.</summary>
+    public BreakReport Test(in EventRun run)
+    {
+        _use = Use.Test;
+        Add(run);
+        Flush();
+        _docket.Scan(_marks);
+        _docket.RetellAll();
+        return Report();
+    }
+
+    private Onset Now => History.Events.Count > 0 ? History.Events.Where(History.Events.Count - 1) : new Onset(null, null);
+
+    private BreakJudge Link(BreakRules rules)
+    {
+        _rules = rules;
+        History.Link();
+        _docket.Link(History, rules);
+        return this;
+    }
+
+    private void Judge(Stride stride)
+    {
+        (_latest, _marks.Threshold, _marks.OnlyTests) = (stride, _threshold, _use == Use.Test);
+        _marks.Begin(stride, History.Events);
+        foreach (FieldModel field in History.Fields)
         {
-            RelationSurvey.Run(History.Fields, sample, History.Relations);
+            field.Observe(stride, _rules.Calendar);
         }
 
-        if (rules.GivesEvidence)
+        _marks.Subject = History.Stream;
+        _marks.Add(SignList.Copies, History.Events.Copies, stride.Events);
+        foreach (FieldModel field in History.Fields)
         {
-            _snapshots.Learn(History, sample.Window.Events, index);
-            var maker = new EvidenceMaker(_log, _snapshots, rules.ShowsEvents ? sample : null, rules.HasOffsets);
-            _snapshots.LearnEvents(History, index, maker.FirstEvents);
+            if (!field.IsKeyOnly)
+            {
+                SignList.Read(field, _marks);
+            }
         }
 
-        foreach (FieldHistory field in History.Fields)
+        foreach (Tie tie in History.Ties)
         {
-            field.Learn(index);
-            field.Now = null;
+            SignList.Read(tie, _marks);
         }
+
+        if (_use != Use.Teach && (_marks.Suspects.Count > 0 || !_docket.IsIdle))
+        {
+            _docket.Read(_marks);
+            _docket.Judge(_marks);
+        }
+
+        foreach (FieldModel field in _use == Use.Test ? [] : System.Runtime.InteropServices.CollectionsMarshal.AsSpan(History.Fields))
+        {
+            field.Learn(stride, History.Events);
+        }
+
+        if (stride.EndsWord)
+        {
+            Tend(stride);
+        }
+
+        if (_docket.HasNews)
+        {
+            Changed?.Invoke();
+        }
+    }
+
+    private void Tend(in Stride stride)
+    {
+        if (stride.End % Stride.Kept == 0)
+        {
+            // A union bound over every watch and every span that it closes, so a thousand fields page no more than ten.
+            int watches = History.Fields.Sum(field => field.Watches.Count) + History.Ties.Count + 1;
+            _threshold = Math.Max(Tuning.LeastSurprise, Math.Log(watches * EventsPerAlarm / (Tuning.Cell / 2)));
+            if (_use == Use.Teach)
+            {
+                _docket.Segments.Scan(History, _rules, double.MaxValue);
+            }
+            else
+            {
+                _docket.Scan(_marks);
+            }
+        }
+
+        if (_use != Use.Test)
+        {
+            History.Tend(stride);
+        }
+    }
+
+    /// <summary>What events are for. A stream's are tested, and then teach.</summary>
+    private enum Use
+    {
+        Both,
+        Teach,
+        Test,
     }
 }

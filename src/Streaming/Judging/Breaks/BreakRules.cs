@@ -1,23 +1,43 @@
-using Driftd.Streaming.Judging.Histories;
+using System.Numerics;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Baselines;
+using Driftd.Streaming.Judging.Explanations;
+using Driftd.Streaming.Judging.Fields;
 using Driftd.Streaming.Judging.Signs;
+using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Breaks;
 
-/// <summary>When a sign that is off becomes a break.</summary>
-/// <param name="For">How many windows in a row it takes.</param>
-internal sealed record BreakRules(int For, Calendar Calendar)
+/// <summary>What the user's settings say about when a sign that is off becomes a break.</summary>
+internal sealed record BreakRules(Calendar Calendar)
 {
     public IReadOnlyList<FieldRule> Fields { get; init; } = [];
 
-    public int LeastHistory { get; init; } = SignModel.LeastHistory;
+    /// <summary>The windows that must end in a break before it is told. With none it is told at once.</summary>
+    public int Waits { get; init; }
 
-    /// <summary>
-    /// What the surprise that a break needs is multiplied by, where the history is less sure than it looks.
-    /// </summary>
-    public double Caution { get; init; } = 1;
+    /// <summary>The calm windows that end a break, if the user has said.</summary>
+    public int? EndsAfter { get; init; }
 
-    /// <summary>The signs of a field that may break; by default all.</summary>
-    public Func<FieldHistory, SignWatch, bool> Counts { get; init; } = (_, _) => true;
+    /// <summary>Else the calm events, and the time that they must span.</summary>
+    public (long Events, long Milliseconds) Hold { get; init; } = (Tuning.HoldEvents, Tuning.ShortestHold);
+
+    /// <summary>The fields that the user named as segments.</summary>
+    public IReadOnlyList<string> By { get; init; } = [];
+
+    /// <summary>The names of the exemptions that are switched off.</summary>
+    public IReadOnlyList<string> Without { get; init; } = [];
+
+    /// <summary>The suspects that may break; by default all.</summary>
+    public Predicate<Suspect> Counts { get; init; } = _ => true;
+
+    /// <summary>Whether two samples are compared, so that there is no more history to wait for.</summary>
+    public bool Compares { get; init; }
+
+    public Func<string, string> Mask { get; init; } = text => text;
+
+    /// <summary>Whether a field is redacted.</summary>
+    public Predicate<string> Hides { get; init; } = _ => false;
 
     /// <summary>Whether breaks carry what the web page draws.</summary>
     public bool GivesEvidence { get; init; }
@@ -28,22 +48,22 @@ internal sealed record BreakRules(int For, Calendar Calendar)
     /// <summary>Whether events have a partition and an offset to fetch them by.</summary>
     public bool HasOffsets { get; init; }
 
-    /// <summary>The terms for one subject, by what the user said of it.</summary>
-    public Terms TermsFor(string subject, in Terms terms)
-    {
-        if (Fields.Count == 0)
-        {
-            return terms;
-        }
+    /// <summary>What the least effect that matters is multiplied by. The evidence that it needs stays the same.</summary>
+    public double Strictness(string subject) =>
+        FieldRule.For(Fields, subject).Sensitivity switch { Sensitivity.Low => 2, Sensitivity.High => 0.5, _ => 1 };
 
-        FieldRule rule = FieldRule.For(Fields, subject);
-        (double threshold, double strictness) = rule.Sensitivity switch
-        {
-            Sensitivity.Low => (1.5, 2.0),
-            Sensitivity.High => (0.7, 0.5),
-            _ => (1.0, 1.0),
-        };
-        int only = rule.Only switch { Direction.Rises => 1, Direction.Falls => -1, _ => 0 };
-        return terms with { Threshold = terms.Threshold * threshold, Strictness = strictness, Only = only };
+    /// <summary>What a suspect amounts to, by its sign and by what the user said of its field.</summary>
+    public Weight Weigh(Suspect suspect)
+    {
+        (Subject subject, Sign sign, Watch watch, Excess excess) = suspect;
+        string name = subject is Tie tie ? tie.SecondPath : subject.Name;
+        int way = sign.Moves(watch.Part, excess.Rises) is not 0 and int moves ? moves
+            : sign is ValueSign or ZeroSign or NegativeSign ? (excess.Rises ? 1 : -1)
+            : 0;
+        bool unwanted = FieldRule.For(Fields, name).Only is { } only && way == (only == Direction.Rises ? -1 : 1);
+        bool known = Compares || (excess.Past >= Tuning.LeastHistory && excess.Past >= Tuning.PastPerSpan * excess.Values);
+        return !known || unwanted || excess.Share < Tuning.LeastShare || excess.Odds < 1 + ((sign.LeastOdds - 1) * Strictness(name)) || !Counts(suspect)
+            ? Weight.None
+            : sign.Weigh(subject, watch.Part, excess);
     }
 }

@@ -18,7 +18,11 @@ internal sealed record Evidence(string Sign, string Unit, IReadOnlyList<SignPoin
 /// <summary>A sign in one window, with the band in which it would have been normal.</summary>
 /// <param name="Ago">How many windows before the latest.</param>
 /// <param name="Time">The window's start, where windows go by time.</param>
-internal sealed record SignPoint(int Ago, DateTimeOffset? Time, double Value, double? Low, double? High);
+internal sealed record SignPoint(int Ago, DateTimeOffset? Time, double Value, double? Low, double? High)
+{
+    /// <summary>The first row, where it is of a stretch of events rather than of a window.</summary>
+    public long? Row { get; init; }
+}
 
 /// <summary>A field in one window.</summary>
 /// <param name="Missing">The share of events without it.</param>

@@ -1,82 +1,99 @@
-using Driftd.Streaming.Judging.Histories;
+using System.Numerics;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Baselines;
+using Driftd.Streaming.Judging.Explanations;
+using Driftd.Streaming.Judging.Fields;
 using Driftd.Streaming.Judging.Signs;
 using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Breaks;
 
 /// <summary>Gathers what the web page shows of a break.</summary>
-/// <param name="sample">Null where no events may be shown.</param>
-internal sealed class EvidenceMaker(WindowLog log, Snapshots snapshots, SampleTable? sample, bool hasOffsets)
+internal sealed class EvidenceMaker(History history, BreakRules rules)
 {
-    private const int Windows = 48, Events = 3, MostValues = 40;
-    private const string Logarithmic = ", in powers of ten";
+    private const int Events = 3, MostValues = 40, MostCommon = 8;
 
-    public Evidence Of(SignWatch watch, FieldHistory[] fields, long events, Offenders? offenders, Culprit? culprit)
+    public Evidence Of(Sign sign, Watch watch, Episode episode, Offence offence, FieldModel[] fields)
     {
-        // A size is judged by its logarithm, and shown in the field's own unit.
-        bool isSize = watch.Sign.Meaning.EndsWith(Logarithmic, StringComparison.Ordinal);
-        double? Shown(double? value) => isSize && value is { } power ? Math.Pow(10, Math.Min(power, 300)) : value;
-        var points = new List<SignPoint>();
-        for (int ago = Windows - 1; ago >= 0; ago--)
-        {
-            if (watch.Series[log.Latest - ago] is { Era: not Era.None } point)
-            {
-                (double? low, double? high) = watch.Band(log.Latest - ago);
-                points.Add(
-                    new SignPoint(
-                        ago,
-                        log.StartOf(log.Latest - ago).Time,
-                        Shown(point.Value)!.Value,
-                        Shown(low),
-                        Shown(high)
-                    )
-                );
-            }
-        }
+        (RecentEvents events, HashSet<long> offenders) = (history.Events, [.. offence.Offenders]);
+        IEnumerable<long> normal = episode.Excess.Rises || episode.From > events.First
+            ? Enumerable.Range(0, (int)(events.Count - events.First)).Select(ago => Math.Max(episode.From, events.First) - 1 - ago)
+                .TakeWhile(index => index >= events.First).Concat(offence.Among.Where(index => !offenders.Contains(index)).Reverse())
+            : [];
+        bool IsWhole(long index) => fields.All(field => !field.Column.Has(index) || field.Column.Label(index) is not null);
+        ShownEvent[] Shown(IEnumerable<long> indexes) =>
+            rules.ShowsEvents ? [.. indexes.Where(IsWhole).Take(Events).Order().Select(index => Show(index, fields))] : [];
 
-        IEnumerable<int> rows = Enumerable.Range(0, sample?.Count ?? 0);
-        IEnumerable<int> offending = sample is null
-            ? []
-            : culprit?.Rows ?? rows.Where(row => offenders is null || offenders.Rows[row] == true);
-        ShownEvent[] normal =
-        [
-            .. rows.Where(row => offenders?.Rows[row] == false).Take(Events).Select(row => Show(row, fields)),
-        ];
-        return new Evidence(
-            isSize ? watch.Sign.Meaning[..^Logarithmic.Length] : watch.Sign.Meaning,
-            watch.Sign.IsShare ? "share" : "value",
-            points
-        )
+        Evidence? earlier = episode.Told?.Evidence;
+        return new Evidence(sign.Meaning, "share", Points(watch, episode, earlier?.Sign == sign.Meaning ? earlier.History : []))
         {
-            Before = fields.Length > 0 ? snapshots[fields[0].Path] : null,
-            After = fields.Length > 0 ? Snapshots.Of(fields[0], events) : null,
-            Offending =
-            [
-                .. (watch.Sign == Sign.Repeats ? [] : offending).Take(Events).Select(row => Show(row, fields)),
-            ],
-            Normal = normal.Length > 0 || sample is null || watch.Sign == Sign.Repeats ? normal : snapshots.Events,
+            Before = fields.Length > 0 ? earlier?.Before ?? Usual(fields[0]) : null,
+            After = fields.Length > 0 ? Since(fields[0], Math.Max(episode.From, events.First)) : null,
+            Offending = Shown(offence.Offenders.Reverse()),
+            Normal = earlier is { Normal.Count: > 0 } ? earlier.Normal : Shown(normal),
         };
     }
 
-    /// <summary>The window's first events, to show when a later one has no normal event left.</summary>
-    public ShownEvent[] FirstEvents() =>
-        [.. Enumerable.Range(0, sample?.Count ?? 0).Take(Events).Select(row => Show(row, []))];
-
-    private ShownEvent Show(int row, FieldHistory[] first)
+    /// <summary>The sign's share in each word that is kept, after the normal ones of an earlier telling.</summary>
+    private SignPoint[] Points(Watch watch, Episode episode, IReadOnlyList<SignPoint> earlier)
     {
-        Dictionary<string, string?> values = first.ToDictionary(field => field.Path, string? (_) => null);
-        foreach (IGrouping<int, EventSample.Cell> cells in sample!.CellsOf(row).ToArray().GroupBy(cell => cell.Slot))
+        RecentEvents events = history.Events;
+        (double low, double high) = watch.Baseline?.Band(0) ?? (0, 0);
+        var points = new List<SignPoint>(earlier.Where(point => point.Row < episode.Began.Row && point.Row < events.Where(events.First).Row));
+        for (long word = events.First >> 5; word <= (events.Count - 1) >> 5; word++)
         {
-            if (
-                sample.Window.Fields[cells.Key].Path is var path
-                && (values.Count < MostValues || values.ContainsKey(path))
-            )
-            {
-                values[path] = string.Join(", ", cells.Take(5).Select(cell => sample.TextOf(cell)));
-            }
+            (uint hits, uint among) = watch.In(word, rises: true);
+
+            // Before a mark first varied, it was as it had always been.
+            double share = among != 0 ? (double)BitOperations.PopCount(hits) / BitOperations.PopCount(among)
+                : low == high && word < episode.From >> 5 && episode.Standout is null ? low
+                : double.NaN;
+            Onset start = events.Where(word * Stride.Width);
+            points.AddRange(double.IsNaN(share) ? [] : [new SignPoint(0, start.Time, share, low <= high ? low : null, low <= high ? high : null) { Row = start.Row }]);
         }
 
-        EventSample.Entry entry = sample.Events[row];
-        return new ShownEvent(entry.Row, hasOffsets ? entry.Partition : null, hasOffsets ? entry.Offset : null, values);
+        return [.. points.Select((point, i) => point with { Ago = points.Count - 1 - i })];
+    }
+
+    private static FieldSnapshot Usual(FieldModel field) => new(
+        field.Count,
+        field.Find(SignList.Missing.Name)?.Usual ?? 1,
+        field.Role is Role.Code or Role.Category ? [] : field.Numbers.Quantiles(FieldSnapshot.Levels),
+        [.. field.Common.All.Select(value => new ValueShare(value.Label, field.Values.ShareOf(value.Key))).OrderByDescending(value => value.Share).Take(MostCommon)],
+        []);
+
+    private static string ShapeOf(string text) => TextShape.Spell(TextShape.Of(System.Text.Encoding.UTF8.GetBytes(text), out _));
+
+    private FieldSnapshot Since(FieldModel field, long first)
+    {
+        (Column column, int events) = (field.Column, (int)(history.Events.Count - first));
+        long[] present = [.. Enumerable.Range(0, events).Select(at => first + at).Where(column.Has)];
+        double[] numbers = [.. present.Select(column.Number).Where(double.IsFinite).Order()];
+        string[] labels = [.. present.Select(column.Label).OfType<string>()];
+
+        // A value that came once is an event's own business, and tells nothing of the field.
+        ValueShare[] Shares(IEnumerable<string> all, int least) =>
+        [
+            .. all.CountBy(label => label).Where(label => label.Value >= least).OrderByDescending(label => label.Value)
+                .Take(MostCommon).Select(label => new ValueShare(label.Key, (double)label.Value / labels.Length)),
+        ];
+        return new FieldSnapshot(
+            events,
+            1 - ((double)present.Length / events),
+            numbers.Length == 0 || field.Role is Role.Code or Role.Category ? [] : [.. FieldSnapshot.Levels.Select(level => NumberSample.Quantile(numbers, level))],
+            Shares(labels, 2),
+            Shares(present.Where(index => !column.Bytes(index).IsEmpty).Select(index => ShapeOf(column.Label(index)!)), 1));
+    }
+
+    private ShownEvent Show(long index, FieldModel[] first)
+    {
+        Dictionary<string, string?> values = first.ToDictionary(field => field.Path, field => field.Column.Label(index));
+        foreach (Column column in history.Columns.Where(column => column.Label(index) is not null).Take(MostValues))
+        {
+            values[column.Path] = column.Label(index);
+        }
+
+        (int partition, long offset) = history.Events.Source(index);
+        return new ShownEvent(history.Events.Where(index).Row!.Value, rules.HasOffsets ? partition : null, rules.HasOffsets ? offset : null, values);
     }
 }

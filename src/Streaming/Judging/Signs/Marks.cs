@@ -1,80 +1,76 @@
-using System.Runtime.CompilerServices;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Baselines;
+using Driftd.Streaming.Judging.Fields;
+using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Signs;
 
-/// <summary>The events of a sample in which a field stands out in one way, or nearly does.</summary>
-/// <param name="events">The size of the sample.</param>
-internal sealed class Marks(int events)
+/// <summary>Takes the marks of one stride to their watches, and gathers those that are beyond chance.</summary>
+internal sealed class Marks
 {
-    // A segment that always lies at the edge of the highest tenth crosses it by chance, so being near is marked too.
-    private const double NearEdge = 0.75;
+    private readonly List<Excess> _found = [];
+    private Stride _stride;
 
-    // A mark is a row, and in its lowest bit whether it is beyond the edge.
-    private readonly int[] _marks = new int[events + 1];
+    public ref readonly Stride Stride => ref _stride;
 
-    /// <summary>How many are beyond the edge or near it.</summary>
-    public int Near { get; private set; }
+    public RecentEvents Events { get; private set; } = null!;
 
-    public int Beyond { get; private set; }
+    /// <summary>The events of the stride that are no copies, which would make values repeat by no fault of theirs.</summary>
+    public uint Originals { get; private set; }
 
-    public void Find(Standout how, FieldHistory field, SampleTable sample)
+    /// <summary>Whose marks come next.</summary>
+    public Subject Subject { get; set; } = null!;
+
+    /// <summary>Whether the events are only tested, and nothing is learnt from them.</summary>
+    public bool OnlyTests { get; set; }
+
+    public double Threshold { get; set; } = Tuning.LeastSurprise;
+
+    public List<Suspect> Suspects { get; } = [];
+
+    public bool Teaches => !OnlyTests && !Subject.IsHeld;
+
+    public void Begin(in Stride stride, RecentEvents events)
     {
-        (Near, Beyond) = (0, 0);
-        if (how == Standout.Missing)
+        (_stride, Events, uint others) = (stride, events, stride.Events & ~events.Copies);
+
+        // Where nearly all events are alike, it is their fields that have stopped varying.
+        Originals = 5 * System.Numerics.BitOperations.PopCount(others) > System.Numerics.BitOperations.PopCount(stride.Events)
+            ? others
+            : stride.Events;
+        Suspects.Clear();
+    }
+
+    /// <param name="hits">The events that have the mark. Only those <paramref name="among"/> count.</param>
+    [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveOptimization)]
+    public void Add(Sign sign, uint hits, uint among, int part = 0)
+    {
+        if (among == 0)
         {
-            FindMissing(field.Now!.Present < sample.Window.Events ? sample.Column(field.Now) : []);
+            return;
         }
-        else if (field.IsMeasure)
+
+        Watch watch = Subject.WatchOf(sign.Rank, sign.Name, part);
+        watch.Add(_stride, hits & among, among, Teaches, _found);
+        if (_found.Count > 0)
         {
-            (int side, double edge) = how == Standout.High ? (1, field.Levels.High) : (-1, field.Levels.Low);
-            FindFar(
-                sample.Numbers(field.Now!),
-                side,
-                side * double.Lerp(field.Levels.Middle, edge, NearEdge),
-                side * edge
-            );
+            Sift(sign, watch);
         }
     }
 
-    /// <summary>Counts the marks of each group, after those of the events that are in none.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Count(Groups groups, Span<(int Near, int Beyond)> counts)
+    private void Sift(Sign sign, Watch watch)
     {
-        counts[..(groups.Count + 1)].Clear();
-        int[] groupOf = groups.Of;
-        foreach (int mark in _marks.AsSpan(0, Near))
+        foreach (Excess excess in _found)
         {
-            ref (int Near, int Beyond) count = ref counts[groupOf[mark >> 1] + 1];
-            count.Near++;
-            count.Beyond += mark & 1;
-        }
-    }
-
-    private void FindMissing(int[] cells)
-    {
-        for (int row = 0; row < cells.Length; row++)
-        {
-            _marks[Near] = (2 * row) + 1;
-            Near += cells[row] < 0 ? 1 : 0;
+            if ((excess.Rises || sign.Falls) && excess.Passes(Threshold))
+            {
+                Suspects.Add(new Suspect(Subject, sign, watch, excess));
+            }
         }
 
-        Beyond = Near;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void FindFar(double[] numbers, double side, double near, double edge)
-    {
-        (int[] marks, int count, int beyond) = (_marks, 0, 0);
-        for (int row = 0; row < numbers.Length; row++)
-        {
-            // Every row is written and few are kept, which is quicker than a branch that cannot be foreseen.
-            double value = side * numbers[row];
-            int isBeyond = value > edge ? 1 : 0;
-            marks[count] = (2 * row) + isBeyond;
-            count += value > near ? 1 : 0;
-            beyond += isBeyond;
-        }
-
-        (Near, Beyond) = (count, beyond);
+        _found.Clear();
     }
 }
+
+/// <summary>A span in which a mark is beyond chance. It is yet to be weighed.</summary>
+internal sealed record Suspect(Subject Subject, Sign Sign, Watch Watch, Excess Excess);

@@ -1,172 +1,87 @@
-using Driftd.Core.Sketches;
-using Driftd.Streaming.Judging.Histories;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Baselines;
+using Driftd.Streaming.Judging.Fields;
 using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Signs;
 
-/// <summary>Reads the signs of a field's numbers.</summary>
-internal static class NumberSigns
+internal sealed class NegativeSign() : Sign("negative", "share below zero")
 {
-    // In standard deviations of the field.
-    private const double LeastShift = 0.4;
-    private const double FenceReach = 3;
-    private const int LeastValues = 3, LeastForEnds = 20, FencesLast = 8;
+    public override bool Falls => true;
 
-    public static void Read(FieldHistory field, FieldProfile now, Worth worth, in Terms terms)
+    public override bool AppliesTo(Role role) => role is not (Role.Text or Role.List or Role.Vector);
+
+    public override void Read(FieldModel field, Marks marks) =>
+        marks.Add(this, Bits.Below(field.Column.Numbers(marks.Stride.Word), 0), field.Numeric);
+
+    // Where both signs are common their shares follow the level, and only the end of one is a fault.
+    public override Weight Weigh(Subject subject, int part, in Excess excess) =>
+        Wanders(subject) ? Weight.Change
+        : excess.Usual < 0.01 || excess.Share == 1 || (excess.Usual < 0.1 && excess.IsSteady) ? Weight.Fault : IfSteady(excess);
+
+    public override string Say(Offence offence) =>
+        offence.Rises ? $"{offence.OneValue() ?? "is negative"}{offence.Where}{offence.Counted()}"
+        : offence.Hits == offence.Count ? $"is never negative any more{offence.Where}:{offence.CountedOthers()}"
+        : $"is negative less often{offence.Where}:{offence.CountedOthers()}";
+}
+
+internal sealed class ZeroSign() : Sign("zero", "share of zeros")
+{
+    public override bool Blurs => true;
+
+    public override bool AppliesTo(Role role) => role is not (Role.Text or Role.Code);
+
+    public override void Read(FieldModel field, Marks marks) =>
+        marks.Add(this, Bits.Equal(field.Column.Keys(marks.Stride.Word), 0), field.Numeric);
+
+    public override Weight Weigh(Subject subject, int part, in Excess excess) =>
+        Wanders(subject) && !((FieldModel)subject).Numbers.HasGapAtZero ? Weight.Change
+        : excess.Record < 0.02 || excess.Share == 1 ? Weight.Fault : IfSteady(excess);
+
+    public override string Say(Offence offence) => $"{offence.OneValue()}{offence.Where}{offence.Counted()}";
+}
+
+internal sealed class RoundingSign() : Sign("whole", "share of round numbers")
+{
+    private const int Tenths = 1;
+
+    public override bool Falls => true;
+
+    public override bool Blurs => true;
+
+    public override bool AppliesTo(Role role) => role is not (Role.Text or Role.List or Role.Vector);
+
+    public override void Read(FieldModel field, Marks marks)
     {
-        (SignBook book, LogHistogram numbers, Behaviour behaviour) = (field.Book, now.Numbers, field.Behaviour);
-        if (behaviour is Behaviour.Id or Behaviour.Text or Behaviour.Category)
+        // Zeros are whole whatever the precision, and a value that repeats says nothing new.
+        uint among = field.Numeric & ~field.Values.Same;
+        if (among != 0)
         {
-            return;
-        }
-
-        double count = numbers.Count;
-        bool moves =
-            behaviour is Behaviour.Counter or Behaviour.Time or Behaviour.Calendar || field.CountsFor is not null;
-        bool shares = behaviour == Behaviour.Code && now.Whole == count;
-        book.Add(new Reading(Sign.Clocklike, now.Lags.Count / count, 1) { WasZero = true });
-
-        // Where both signs are common their shares follow the level, and are no more blatant than it is.
-        double negative = numbers.Negatives / count;
-        bool follows =
-            terms.IsYoung(book.Windows)
-            && negative is > 0.01 and < 0.99
-            && book.Usual(Sign.Negative) is > 0.05 and < 0.95;
-        book.Add(
-            worth.Share(Sign.Negative, negative) with
-            {
-                Quiet = follows || (shares && book.Usual(Sign.Negative) > 0),
-            }
-        );
-        book.Add(
-            worth.Share(Sign.Zero, numbers.Zeros / count) with
-            {
-                Quiet = shares || behaviour == Behaviour.Calendar,
-            }
-        );
-        if (behaviour != Behaviour.Vector)
-        {
-            // Zeros are whole whatever the precision, and among a few different values any may be.
-            double others = count - numbers.Zeros, weight = Math.Min(others, now.Distinct);
-            bool Unclear(double share) =>
-                now.Distinct < 50 && share is > 0.5 and < 0.95 && book.Usual(Sign.Whole) < 1
-                || (now.Distinct < 5 && share > 0.5);
-            (double whole, double tenths) = (
-                (now.Whole - numbers.Zeros) / others,
-                (now.Tenths - numbers.Zeros) / others
-            );
-            book.Add(new Reading(Sign.Whole, whole, weight, 0.05) { Quiet = Unclear(whole) });
-            book.Add(new Reading(Sign.Tenths, tenths, weight, 0.2) { Quiet = Unclear(tenths) });
-        }
-
-        ReadMagnitude(field, numbers, moves);
-        if (count >= LeastValues)
-        {
-            ReadLevels(field, count, worth, judged: !moves && behaviour != Behaviour.Code);
-        }
-
-        if (!moves && behaviour != Behaviour.Code)
-        {
-            ReadFences(field, numbers, worth, terms);
+            ReadOnlySpan<double> numbers = field.Column.Numbers(marks.Stride.Word);
+            among &= ~Bits.Equal(field.Column.Keys(marks.Stride.Word), 0);
+            marks.Add(this, Bits.Whole(numbers, 1), among);
+            marks.Add(this, Bits.Whole(numbers, 10), among, Tenths);
         }
     }
 
-    private static void ReadMagnitude(FieldHistory field, LogHistogram numbers, bool moves)
-    {
-        long positives = numbers.Count - numbers.Negatives - numbers.Zeros,
-            most = Math.Max(positives, numbers.Negatives);
-        if (most < LeastValues || field.Behaviour == Behaviour.Calendar)
-        {
-            return;
-        }
+    // Round numbers come and go with prices and habits. A producer makes all of them so, or ends a rule that held.
+    public override Weight Weigh(Subject subject, int part, in Excess excess) =>
+        (excess.Rises ? excess.Share >= 0.97 : excess.Record < 0.01) ? Weight.Fault : IfSteady(excess);
 
-        Span<double> median = stackalloc double[1];
-        numbers.Quantiles([most == positives ? 1 - (0.5 * most / numbers.Count) : 0.5 * most / numbers.Count], median);
-        double size = Math.Log10(Math.Abs(median[0]));
+    public override string Say(Offence offence) => offence.Rises
+        ? $"looks rounded{offence.Where}: it has {(offence.Part == Tenths ? "one decimal at most" : "no decimals")}{offence.Counted()}"
+        : $"has more decimals than it had{offence.Where}{offence.BeforeAndAfter}{offence.Counted()}";
+}
 
-        // A counter starts again from nothing, and a level that crosses zero has any size there.
-        bool quiet =
-            (moves && field.Behaviour != Behaviour.Time && size < field.Book.Usual(Sign.Magnitude))
-            || (
-                !moves
-                && Math.Max(Math.Abs(median[0]), Math.Pow(10, field.Book.Usual(Sign.Magnitude))) < 0.5 * field.Spread
-            );
-        field.Book.Add(new Reading(Sign.Magnitude, size, 4 * most, moves ? 0.9 : 0.5) { Quiet = quiet });
-    }
+/// <summary>A long id that has been through a double is printed with zeros for the digits that were lost.</summary>
+internal sealed class BluntSign() : Sign("precision", "share of long numbers that end in 00")
+{
+    public override bool AppliesTo(Role role) => role is not (Role.Text or Role.List or Role.Vector);
 
-    private static void ReadLevels(FieldHistory field, double count, Worth worth, bool judged)
-    {
-        (SignBook book, Levels levels) = (field.Book, field.Levels);
-        double spread = field.Spread > 0 ? field.Spread : levels.Spread;
+    public override void Read(FieldModel field, Marks marks) => marks.Add(this, field.Column.Blunt, field.Numeric);
 
-        // A surge is often one source's burst, which moves the levels though nothing is broken.
-        double surge = book[Sign.Count] is { } counts
-            ? count / Forecast.Recent(counts.Series, counts.Series.Last).High
-            : 1;
-        double floor = Math.Max(
-            LeastShift * spread * (surge > 1 ? Math.Min(4, surge * surge) : 1),
-            1e-5 * Math.Abs(levels.Middle)
-        );
-        double Weight(double usual, double own) =>
-            spread > 0 ? count / Math.Pow(Math.Max(usual * spread, own / 2), 2) : 1;
-        bool quiet = !judged || !(field.Spread > 0) || book.Usual(Sign.Top) > 0.75;
-        book.Add(new Reading(Sign.Middle, levels.Middle, Weight(1.2, levels.Errors.Middle), floor) { Quiet = quiet });
+    public override Weight Weigh(Subject subject, int part, in Excess excess) => From(0.5, excess);
 
-        // The ends of a few independent values say no more than their middle.
-        quiet |= worth.Values < LeastForEnds;
-        book.Add(new Reading(Sign.Low, levels.Low, Weight(1.7, levels.Errors.Low), 2 * floor) { Quiet = quiet });
-        book.Add(new Reading(Sign.High, levels.High, Weight(1.7, levels.Errors.High), 2.5 * floor) { Quiet = quiet });
-        book.Add(new Reading(Sign.Bottom, levels.Bottom, 1));
-        book.Add(new Reading(Sign.Ceiling, levels.Ceiling, 1));
-        book.Add(new Reading(Sign.Spread, Math.Log10(levels.Spread), 6 * count, 0.3) { Quiet = quiet });
-        if (field.Behaviour == Behaviour.Counter)
-        {
-            book.Add(new Reading(Sign.Step, Math.Log10(3.2 * levels.Spread / count), 6 * count, 0.5));
-        }
-    }
-
-    private static void ReadFences(FieldHistory field, LogHistogram numbers, Worth worth, in Terms terms)
-    {
-        if (
-            !field.Book.IsOff
-            && (double.IsNaN(field.Fences.Low) || field.Book.Windows < SignModel.Grown || terms.Index % FencesLast == 0)
-        )
-        {
-            field.Fences = Fences(field.Book, terms.Index - terms.For + 1);
-        }
-
-        if (field.Fences is (var low, var high) && low < high)
-        {
-            field.Book.Add(worth.Share(Sign.Above, (double)numbers.Above(high) / numbers.Count));
-            field.Book.Add(worth.Share(Sign.Below, (double)numbers.Below(low) / numbers.Count));
-        }
-    }
-
-    private static (double Low, double High) Fences(SignBook book, long before)
-    {
-        Span<float> room = stackalloc float[Series.Capacity];
-        double middle = Series.Median(
-            book[Sign.Middle] is { } medians ? medians.Series.Latest(room[..64], before) : []
-        );
-        (double bottom, double ceiling) = (
-            Record(book[Sign.Bottom], room, before, -1),
-            Record(book[Sign.Ceiling], room, before, 1)
-        );
-        double least = (ceiling - bottom) / 2;
-        return (Math.Min(bottom - (least / 2), middle - (FenceReach * (middle - bottom))),
-            Math.Max(ceiling + (least / 2), middle + (FenceReach * (ceiling - middle))));
-    }
-
-    /// <summary>The furthest that a sign has been for two windows in a row.</summary>
-    private static double Record(SignWatch? watch, Span<float> room, long before, int side)
-    {
-        Span<float> values = watch is null ? [] : watch.Series.Latest(room, before);
-        double record = values.Length == 1 ? side * values[0] : double.NaN;
-        for (int i = 1; i < values.Length; i++)
-        {
-            record = double.MaxNumber(record, Math.Min(side * values[i - 1], side * values[i]));
-        }
-
-        return side * record;
-    }
+    public override string Say(Offence offence) =>
+        $"has lost its last digits{offence.Where}, as if it went through a double: it ends in 00{offence.Counted()}";
 }

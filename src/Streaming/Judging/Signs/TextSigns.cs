@@ -1,55 +1,183 @@
-using Driftd.Streaming.Judging.Histories;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Baselines;
+using Driftd.Streaming.Judging.Fields;
 using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Signs;
 
-/// <summary>Reads the signs of how a field's texts are written.</summary>
-internal static class TextSigns
+/// <summary>A sign of how texts are written. </summary>
+internal abstract class TextSign(string name, string meaning) : Sign(name, meaning)
 {
-    /// <param name="turning">
-    /// Whether new values are taking the place of ones like them, so that spelling may change with them.
-    /// </param>
-    public static void Read(FieldHistory field, FieldProfile now, double independent, bool turning)
+    public override bool IsOfValues => true;
+
+    public override bool AppliesTo(Role role) => role is not (Role.Unknown or Role.List or Role.Vector);
+
+    public override void Read(FieldModel field, Marks marks)
     {
-        SignBook book = field.Book;
-        double count = now.Texts + now.Of(ValueKind.Vector), usual = field.UsualOr(Sign.Length, now.MeanLength);
+        if ((field.Column.Texts & field.Present) is not 0 and uint texts)
+        {
+            Read(field, marks, texts);
+        }
+    }
 
-        // A category's length tells only which values it has, and they have signs of their own.
-        bool few =
-            field.Behaviour == Behaviour.Category && book.Usual(Sign.Distinct) < Math.Log10(KnownValues.MostTracked);
-        double deviation = Math.Max(0.5, Math.Sqrt(now.LengthVariance));
-        double floor =
-            field.Behaviour == Behaviour.Vector
-                ? Math.Max(0.5, deviation / 2)
-                : Math.Max(1.5, Math.Min(0.25 * usual, deviation));
-        bool numeric = now.Of(ValueKind.Quoted) == now.Texts && now.Texts > 0;
-        book.Add(
-            new Reading(Sign.Length, now.MeanLength, count / (deviation * deviation), floor)
+    protected abstract void Read(FieldModel field, Marks marks, uint texts);
+}
+
+/// <summary>Which kinds of character a text holds. Unlike shapes, these stay few in free text and in random ids.</summary>
+internal sealed class SpellingSign() : TextSign("spelling", "share of values that are spelt that way")
+{
+    private static readonly string[] Traits =
+    [
+        "capitals", "small letters", "digits", "letters outside ASCII", "spaces", "dashes", "underscores", "dots",
+        "slashes", "colons", "commas", "signs", "a capital first", "spaces at its ends", "the year first",
+    ];
+
+    public override bool Falls => true;
+
+    // What many texts have and many lack follows what people write about.
+    public override Weight Weigh(Subject subject, int part, in Excess excess) =>
+        excess.Share >= 0.97 || (excess.IsSteady && excess.Past >= Tuning.Grown && excess.Odds >= 10) || excess.Record == 0
+            ? Weight.Fault
+            : Weight.Change;
+
+    public override string Say(Offence offence)
+    {
+        var trait = (TextTraits)(1 << offence.Part);
+        string? label = offence.Latest is { } latest ? offence.Column.Label(latest) : null;
+        string? before = label is null ? null : offence.Respelt(offence.Latest!.Value);
+        string what = before is not null && !before.Equals(label, StringComparison.OrdinalIgnoreCase) ? "is spelt another way"
+            : before is not null || (trait is TextTraits.Upper or TextTraits.Lower or TextTraits.StartsUpper && IsRecased(offence, label)) ? "changed case"
+            : $"{(offence.Rises ? "has" : "lacks")} {Traits[offence.Part]}";
+        return before is null && offence.OneValue() is { } one
+            ? $"{one}{offence.Where}{offence.Counted()}"
+            : $"{what}{offence.Where}{offence.BeforeAndAfter}{offence.Counted()}";
+    }
+
+    protected override void Read(FieldModel field, Marks marks, uint texts)
+    {
+        for (int trait = 0; trait < Traits.Length; trait++)
+        {
+            marks.Add(this, Bits.Having(field.Column.Traits, trait), texts, trait);
+        }
+    }
+
+    private static bool IsRecased(Offence offence, string? label) =>
+        label is not null && offence.Field!.Example is { } before && before.Any(char.IsLetter) && label.Any(char.IsLetter)
+        && before.Any(char.IsDigit) == label.Any(char.IsDigit)
+        && (before.Any(char.IsUpper) != label.Any(char.IsUpper) || before.Any(char.IsLower) != label.Any(char.IsLower));
+}
+
+internal sealed class ShapeSign() : TextSign("shape", "share of values with an unfamiliar shape")
+{
+    public override bool Learns => true;
+
+    public override Weight Weigh(Subject subject, int part, in Excess excess) =>
+        excess.Share >= Tuning.Blatant || excess.Usual < 0.001 ? Weight.Fault : Weight.Change;
+
+    public override string Say(Offence offence) =>
+        $"has a new format{offence.Where}{offence.BeforeAndAfter}{offence.Counted()}";
+
+    protected override void Read(FieldModel field, Marks marks, uint texts) =>
+        marks.Add(this, field.NewShape, field.Values.Past > 0 ? texts : 0);
+}
+
+/// <summary>Texts that are cut short or padded, and vectors of another length.</summary>
+internal sealed class LengthSign() : Sign("length", "share of values of an unusual length")
+{
+    private const int Shorter = 0, Longer = 1, NoneLong = 2;
+
+    public override bool IsOfValues => true;
+
+    public override bool AppliesTo(Role role) => role is Role.Id or Role.Text or Role.Category or Role.Vector;
+
+    public override void Read(FieldModel field, Marks marks)
+    {
+        Column column = field.Column;
+        uint sized = (column.Kinds[(int)ValueKind.Text] | column.Kinds[(int)ValueKind.Vector]) & field.Present;
+        if (sized != 0 && field.Lengths is { IsKnown: true } usual)
+        {
+            marks.Add(this, Bits.Below(column.Lengths, usual.Low - 1) , sized, Shorter);
+            marks.Add(this, Bits.Above(column.Lengths, usual.High + 1) , sized, Longer);
+            marks.Add(this, ~Bits.Above(column.Lengths, usual.Median - 1), field.Values.Distinct > CommonValues.Most ? sized : 0, NoneLong);
+        }
+    }
+
+    public override Weight Weigh(Subject subject, int part, in Excess excess) =>
+        excess.Share >= 0.98 || (subject is FieldModel { Lengths: var usual } && usual.Bottom == usual.Top) ? Weight.Fault : IfSteady(excess);
+
+    public override string Say(Offence offence)
+    {
+        NumberSample usual = offence.Field!.Lengths;
+        string unit = offence.Field.Role == Role.Vector ? "numbers" : "bytes";
+        string line = offence.Part switch
+        {
+            Shorter => $"under {usual.Low - 1}",
+            Longer => $"over {usual.High + 1}",
+            _ => $"under {usual.Median}",
+        };
+        return $"is {(offence.Part == Longer ? "longer" : "shorter")}{offence.Where}{offence.BeforeAndAfter}: "
+            + $"it has {line} {unit}{offence.Counted()}";
+    }
+}
+
+/// <summary>UTF-8 that was read as Latin-1 or Windows-1252, or bytes that could not be read at all.</summary>
+internal sealed class EncodingSign() : TextSign("encoding", "share of texts with a broken encoding")
+{
+    public override bool IsOfValues => false;
+
+    public override string Say(Offence offence) =>
+        $"has a broken encoding{offence.Where}{offence.SuchAs},{offence.Counted()}";
+
+    protected override void Read(FieldModel field, Marks marks, uint texts)
+    {
+        uint garbled = 0;
+        foreach (int at in Bits.In(texts & Bits.Having(field.Column.Traits, TextTraits.NotAscii)))
+        {
+            garbled |= IsGarbled(field.Column.Bytes((marks.Stride.Word * Stride.Width) + at)) ? 1u << at : 0;
+        }
+
+        marks.Add(this, garbled, texts);
+    }
+
+    // The first byte of a letter shows as one of Â, Ã, Ð, Ñ or â, and the next as a sign from U+0080 to U+00BF.
+    private static bool IsGarbled(ReadOnlySpan<byte> text)
+    {
+        for (int at; (at = text.IndexOf((byte)0xC3)) >= 0 && at + 2 < text.Length; text = text[(at + 1)..])
+        {
+            if ((text[at + 1] is 0x82 or 0x83 or 0x90 or 0x91 && text[at + 2] == 0xC2) || text[at..].StartsWith("â€"u8))
             {
-                Quiet = few || turning || numeric,
+                return true;
             }
-        );
-        if (now.Texts == 0)
-        {
-            return;
         }
 
-        double weight = Math.Max(independent * count / now.Count, Math.Min(count, now.Distinct));
-        for (int bit = 0; bit < FieldProfile.TraitCount; bit++)
+        return text.IndexOf("\uFFFD"u8) >= 0;
+    }
+}
+
+/// <summary>An e-mail address in a field that has had none is a leak.</summary>
+internal sealed class AddressSign() : TextSign("address", "share of texts with an e-mail address")
+{
+    public override bool IsOfValues => false;
+
+    public override Weight Weigh(Subject subject, int part, in Excess excess) =>
+        excess.Usual < 0.001 ? Weight.Fault : Weight.Change;
+
+    public override string Say(Offence offence) =>
+        $"holds an e-mail address{offence.Where}{offence.SuchAs},{offence.Counted()}";
+
+    protected override void Read(FieldModel field, Marks marks, uint texts)
+    {
+        (ushort[] traits, uint addresses) = (field.Column.Traits, 0);
+        foreach (int at in Bits.In(texts & Bits.Having(traits, TextTraits.Sign) & Bits.Having(traits, TextTraits.Dot)))
         {
-            book.Add(
-                new Reading(Sign.Trait, now.WithTrait(bit) / count, weight, few ? 0.5 : 0.02)
-                {
-                    Key = bit,
-                    WasZero = true,
-                    Quiet = turning,
-                }
-            );
+            ReadOnlySpan<byte> text = field.Column.Bytes((marks.Stride.Word * Stride.Width) + at);
+            int sign = text.IndexOf((byte)'@') is >= 0 and int plain ? plain : text.IndexOf("%40"u8);
+            bool isAddress = sign > 0 && char.IsAsciiLetterOrDigit((char)text[sign - 1])
+                && text[sign..].IndexOfAny(". /"u8) is > 1 and int dot && text[sign + dot] == '.'
+                && sign + dot + 1 < text.Length && char.IsAsciiLetter((char)text[sign + dot + 1]);
+            addresses |= isAddress ? 1u << at : 0;
         }
 
-        if (!few && field.Shapes.Unfamiliar(now).Share is >= 0 and double share)
-        {
-            book.Add(new Reading(Sign.Shape, share, weight, 0.02) { Quiet = turning });
-        }
+        marks.Add(this, addresses, texts);
     }
 }

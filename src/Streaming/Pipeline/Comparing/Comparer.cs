@@ -58,7 +58,7 @@ internal static class Comparer
         [
             .. findings,
             .. ProfileFindings
-                .Of(files, settings.Alpha)
+                .Of(files)
                 .Where(found => !findings.Any(known => known.Field == found.Field)),
         ];
         bool drift = comparison.Drift || findings.Length > 0;

@@ -8,7 +8,7 @@ namespace Driftd.Streaming.Pipeline.Comparing;
 /// <summary>Two files, each summarised in one pane with a large sample, under the reference's plan.</summary>
 internal sealed record FilePair(Pane Reference, Pane Current, long Rejected)
 {
-    private const int MostRows = 100_000;
+    private const int MostRows = 100_000, KeptEvents = 16_384;
 
     public static async Task<FilePair> ReadAsync(
         PastInput reference,
@@ -80,7 +80,7 @@ internal sealed record FilePair(Pane Reference, Pane Current, long Rejected)
             Seed = seed,
             SampleSize = MostRows,
             Detectors = [],
-            KeepsProfiles = true,
+            KeptEvents = KeptEvents,
         };
 
     private static string Names(IEnumerable<string> names) =>

@@ -1,9 +1,10 @@
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Breaks;
 using Driftd.Streaming.Judging.Explanations;
-using Driftd.Streaming.Judging.Histories;
+using Driftd.Streaming.Judging.Fields;
 using Driftd.Streaming.Judging.Signs;
-using Driftd.Streaming.Summaries.Panes;
+using Driftd.Streaming.Summaries.Plans;
 using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Pipeline.Comparing;
@@ -13,72 +14,48 @@ namespace Driftd.Streaming.Pipeline.Comparing;
 /// </summary>
 internal static class ProfileFindings
 {
-    private const int Lessons = 8;
-
-    // A later file has later ids and times, and an export spells times as it likes.
-    private static readonly Sign[] OfIds =
-    [
-        Sign.Missing,
-        Sign.Stuck,
-        Sign.Newcomer,
-        Sign.Top,
-        Sign.Unique,
-        Sign.Type,
-        Sign.Trait,
-        Sign.Shape,
-        Sign.Length,
-        Sign.Content,
-        Sign.Respelt,
-    ];
-
-    private static readonly Sign[] OfTimes = [Sign.Missing, Sign.Stuck];
-
-    /// <summary>
-    /// The reference is taught as the whole past of a stream, and the other file judged as its next window.
-    /// </summary>
-    public static IEnumerable<Finding> Of(FilePair files, double alpha)
+    /// <summary>The reference is taught as the whole past of a stream, and the other file judged as what follows.</summary>
+    public static IEnumerable<Finding> Of(FilePair files)
     {
-        if (files is not { Reference.Profile: { } before, Current.Profile: { } after })
+        if (files is not { Reference.Events: { } before, Current.Events: { } after })
         {
             return [];
         }
 
-        var judge = new BreakJudge(new BreakRules(For: 1, new Calendar(0, TimeZoneInfo.Utc))
+        Schema schema = files.Reference.Plan.Schema;
+        DateOrder order = schema.Clock?.DateOrder ?? DateOrder.Unknown;
+        var judge = new BreakJudge(new BreakRules(new Calendar(TimeZoneInfo.Utc))
         {
-            LeastHistory = 2,
-            Caution = 1 + ((double)after.Events / before.Events),
-            Counts = (field, watch) => IsNews(files.Reference.Plan.Schema.Named(field.Path), field, watch),
+            Compares = true,
+            Hold = (long.MaxValue, long.MaxValue),
+            EndsAfter = int.MaxValue,
+            Hides = schema.Redaction.Hides,
+            Counts = suspect => suspect.Subject is WholeStream
+                || (suspect.Subject is FieldModel field && IsNews(schema.Named(field.Path), field, suspect)),
         });
-        for (int lesson = 0; lesson < Lessons; lesson++)
-        {
-            judge.Judge(before, lesson, PaneSpan.Empty, alpha / 10);
-        }
-
-        return judge
-            .Judge(after, Lessons, PaneSpan.Empty, alpha / 10)
-            .Breaks.Where(broken => broken.Fields.Count < 2)
-            .Select(AsFinding);
+        judge.Teach(before.Take(order));
+        return judge.Test(after.Take(order)).Breaks
+            .Where(broken => broken.Kind != BreakKind.Change && broken.Fields.Count < 2).Select(AsFinding);
     }
 
-    private static bool IsNews(Field? planned, FieldHistory field, SignWatch watch) =>
-        watch.Sign != Sign.Appears
+    // A later file has later ids and times, and an export spells times as it likes.
+    private static bool IsNews(Field? planned, FieldModel field, Suspect suspect) =>
+        suspect.Sign is not (AppearsSign or JumpSign or SeasonSign)
         && (
-            field.Behaviour == Behaviour.Time || planned?.Kind == FieldKind.Time
-                ? OfTimes.Contains(watch.Sign)
-                : EventLayout.Repeats(field.Path)
-                    || watch.Sign == Sign.Segment
-                    || (
-                        planned is null or { Kind: FieldKind.Ignored or FieldKind.Text }
-                        && OfIds.Contains(watch.Sign)
-                        && !(
-                            watch.Sign == Sign.Type
-                            && watch.Key is (long)ValueKind.Number or (long)ValueKind.Quoted
-                            && field.ShareOf(ValueKind.Text) < 0.5
-                        )
-                    )
+            field.Role == Role.Time || planned?.Kind == FieldKind.Time ? suspect.Sign is MissingSign or StuckSign
+            : EventLayout.Repeats(field.Path) || suspect.Sign is SegmentSign
+                || (planned is null or { Kind: FieldKind.Ignored or FieldKind.Text } && IsOfIds(field, suspect))
         );
 
-    private static Finding AsFinding(Break broken) => broken.Fields is [string field]
-        ? new Finding(FindingKind.Break, field, broken.Summary[(field.Length + 1)..])
-        : new Finding(FindingKind.Break, null, broken.Summary);
+    private static bool IsOfIds(FieldModel field, Suspect suspect) => suspect.Sign switch
+    {
+        TypeSign => (ValueKind)suspect.Watch.Part > ValueKind.Quoted || field.Habits.MainKind > ValueKind.Quoted,
+        _ => suspect.Sign is MissingSign or StuckSign or PlaceholderSign or NewcomerSign or RecurrenceSign or TextSign
+            or LengthSign or ContentSign or BluntSign,
+    };
+
+    private static Finding AsFinding(Break broken) =>
+        broken.Fields is [string field]
+            ? new Finding(FindingKind.Break, field, broken.Summary[(field.Length + 1)..])
+            : new Finding(FindingKind.Break, null, broken.Summary);
 }

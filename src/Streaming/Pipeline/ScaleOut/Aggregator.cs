@@ -25,6 +25,9 @@ internal sealed class Aggregator(
     private const int MostPanes = 32;
     private const int PanesBetweenReports = 16;
 
+    // Enough events of a partition in each beat to find a fault in it, and few enough to send.
+    private const int KeptEvents = 1024;
+
     private readonly TimeRules _rules = new(context.Settings.Window, live: true);
     private readonly long _interval = Interval(context.Settings.Window);
     private readonly Dictionary<int, PartitionTask> _tasks = [];
@@ -37,11 +40,12 @@ internal sealed class Aggregator(
     public void Add(EventBatch batch, List<PartialAggregate> aggregates)
     {
         (long now, int undecodable) = (context.Now, batch.Rejections.Count);
+        int kept = context.Settings.FindsBreaks ? KeptEvents : 0;
         foreach ((int partition, (long offset, _)) in batch.Starts)
         {
             // What was not yet published is dropped: whoever reads on starts no later than it did.
             PartitionTask? old = _tasks.GetValueOrDefault(partition);
-            _tasks[partition] = new PartitionTask(partition, runs.NextInt64(), offset, plan, _rules.Step, now)
+            _tasks[partition] = new PartitionTask(partition, runs.NextInt64(), offset, plan, _rules.Step, now, kept)
             {
                 PriorPosition = Math.Max(old?.From ?? 0, old?.PriorPosition ?? 0),
             };

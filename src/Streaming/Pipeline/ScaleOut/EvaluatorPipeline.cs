@@ -96,6 +96,7 @@ internal sealed class EvaluatorPipeline(MonitorContext context, PaneTopics topic
             }
 
             merger.Tick(punctuator.Closed);
+            merger.PassOn(punctuator.Closed, steps);
             _resume = polled.Resume ?? _resume;
             Pace(merger.Horizon, outbox);
             _aggregatesAreBacklog = polled.CatchingUp ?? _aggregatesAreBacklog;

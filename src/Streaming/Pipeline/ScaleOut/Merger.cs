@@ -24,6 +24,7 @@ internal sealed class Merger
     private readonly MonitorContext _context;
     private readonly Timeline _timeline;
     private readonly IdlenessTracker _idleness;
+    private readonly DateOrder _order;
     private readonly Dictionary<int, (long Run, long When)> _asked = [];
     private Dictionary<int, long> _expected = [];
     private readonly Dictionary<int, long> _behindAt = [];
@@ -32,7 +33,7 @@ internal sealed class Merger
 
     public Merger(MonitorContext context, PanePlan plan)
     {
-        _context = context;
+        (_context, _order) = (context, plan.Schema.Clock?.DateOrder ?? DateOrder.Unknown);
         _timeline = new Timeline(plan, context.Settings.Window, live: true, context.Reject);
         _idleness = new IdlenessTracker(_timeline.Watermark, context.Settings.Window);
     }
@@ -93,6 +94,34 @@ internal sealed class Merger
             .ForEach(old => _behindAt.Remove(old.Key));
         _idleness.Tick(_context.Now, othersWait: _timeline.Ahead.Count > 0);
         Close(closed);
+    }
+
+    /// <summary>
+    /// Gives the panes that have closed and the workers' events, as far as all partitions have come, in order of time.
+    /// </summary>
+    public void PassOn(List<Pane> closed, List<Step> steps)
+    {
+        void Release(Pane pane, long until)
+        {
+            if (pane.Events is { Count: > 0 } events && events.Take(_order, byTime: true, until) is { End: > 0 } run)
+            {
+                steps.Add(new Step.Arrived(run));
+            }
+        }
+
+        foreach (Pane pane in closed)
+        {
+            Release(pane, long.MaxValue);
+            pane.Events = null;
+            steps.Add(new Step.Closed(pane));
+        }
+
+        closed.Clear();
+        long reached = _partitions > 0 ? _timeline.Watermark.Time : TimeText.None;
+        foreach (Pane pane in _timeline.Open.Panes.TakeWhile(pane => pane.Span.Start <= reached))
+        {
+            Release(pane, reached);
+        }
     }
 
     public void Write(BinaryWriter writer)

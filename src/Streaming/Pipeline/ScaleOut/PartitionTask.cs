@@ -8,10 +8,12 @@ namespace Driftd.Streaming.Pipeline.ScaleOut;
 internal sealed class PartitionTask
 {
     private readonly (int Partition, PanePlan Plan, long Step) _of;
+    private readonly int _keptEvents;
     private long _since;
 
-    public PartitionTask(int partition, long run, long offset, PanePlan plan, long step, long now)
+    public PartitionTask(int partition, long run, long offset, PanePlan plan, long step, long now, int keptEvents)
     {
+        _keptEvents = keptEvents;
         (_of, Run, From, To, _since) = ((partition, plan, step), run, offset, offset, now);
         Open = NewPanes();
     }
@@ -57,5 +59,6 @@ internal sealed class PartitionTask
 
     // Panes with one seed would sample the same places of their aggregates, and their merge would not be a uniform
     // sample.
-    private OpenPanes NewPanes() => new(_of.Plan, _of.Step, SeededRandom.For(_of.Partition, From).NextInt64());
+    private OpenPanes NewPanes() =>
+        new(_of.Plan, _of.Step, SeededRandom.For(_of.Partition, From).NextInt64()) { KeptEvents = _keptEvents };
 }

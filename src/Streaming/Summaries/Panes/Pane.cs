@@ -66,8 +66,8 @@ internal sealed class Pane
 
     public Pane[] Segments { get; }
 
-    /// <summary>Null for an empty pane, one of format 1, and one whose profile has been taken.</summary>
-    public Profile? Profile { get; private set; }
+    /// <summary>Its events, where they are judged elsewhere than where they are decoded; else null.</summary>
+    public EventSample? Events { get; set; }
 
     public static Pane Merged(PanePlan plan, IEnumerable<Pane> panes, int? sampleSize = null)
     {
@@ -103,7 +103,7 @@ internal sealed class Pane
         BinaryArrays.Require(sampleSize > 0);
         var pane = new Pane(plan, 0, sampleSize);
         pane.ReadContent(reader);
-        reader.ReadSections((nameof(Profile), section => pane.Profile = Profile.Read(section)));
+        reader.ReadSections((nameof(Events), section => pane.Events = EventSample.Read(section)));
         return pane;
     }
 
@@ -130,7 +130,7 @@ internal sealed class Pane
 
         if (rows.Tape is { } tape)
         {
-            (Profile ??= Profile.Rent()).Add(tape, start, positions, times);
+            Events?.Add(new EventRun(tape, start, start + count, rows.Positions, rows.Times));
         }
 
         AddAxes(points, count);
@@ -153,17 +153,10 @@ internal sealed class Pane
         MergeEach(Axes, other.Axes, (mine, theirs) => mine.Merge(theirs));
         MergeEach(Summaries, other.Summaries, (mine, theirs) => mine.Merge(theirs));
         MergeEach(Segments, other.Segments, (mine, theirs) => mine.Merge(theirs));
-        if (other.Profile is { } profile)
+        if (other.Events is { } events)
         {
-            (Profile ??= Profile.Rent()).Merge(profile);
+            (Events ??= new EventSample(int.MaxValue)).Merge(events);
         }
-    }
-
-    /// <summary>Parts the profile from the pane, since references keep panes for long and have no use for it.</summary>
-    public Profile? TakeProfile()
-    {
-        (Profile? profile, Profile) = (Profile, null);
-        return profile;
     }
 
     /// <summary>Lets go of the sampled rows until they are next asked for.</summary>
@@ -182,7 +175,7 @@ internal sealed class Pane
     {
         Span = Span.HasRows ? Span with { FirstRow = Span.FirstRow + by, LastRow = Span.LastRow + by } : Span;
         Reservoir.ShiftPositions(by);
-        Profile?.Sample.ShiftRows(by);
+        Events?.ShiftRows(by);
         Array.ForEach(Segments, segment => segment.ShiftRows(by));
     }
 
@@ -206,7 +199,7 @@ internal sealed class Pane
     {
         writer.Write(_sampleSize);
         WriteContent(writer);
-        writer.WriteSections((nameof(Profile), Profile is null ? null : Profile.Write));
+        writer.WriteSections((nameof(Events), Events is null ? null : Events.Write));
     }
 
     private static void MergeEach<T>(T[] mine, T[] theirs, Action<T, T> merge)

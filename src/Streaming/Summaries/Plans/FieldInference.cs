@@ -40,6 +40,8 @@ internal static partial class FieldInference
         };
     }
 
+    public static bool IsNamedAsId(string path) => IdName().IsMatch(path);
+
     private static Field Guess(FieldEvidence evidence)
     {
         double most = Most * evidence.Present;

@@ -1,252 +1,204 @@
-using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
+using System.Buffers;
+using System.Buffers.Binary;
 using Driftd.Core.Numerics;
 using Driftd.Core.Sketches;
+using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Summaries.Profiles;
 
 /// <summary>
-/// A uniform sample of whole events, with no plan: those with the smallest random keys, as many as fit. It serves
-/// what no single field shows, such as relations and segments, and it gives the examples.
+/// Whole events, with no plan, for a judge that cannot be given them as they are decoded. If they do not all fit, it
+/// keeps a uniform sample of runs of neighbours, so that copies and stuck values still show.
 /// </summary>
-internal sealed class EventSample
+/// <param name="capacity">The most events that it keeps.</param>
+internal sealed class EventSample(int capacity, long seed = 0)
 {
-    public const int Capacity = 1024;
+    private const int RunEvents = 64, BytesPerEvent = 512, ValueBytes = 13, FormBytes = 8;
 
-    private const int MostBytes = 1 << 20, CellBytes = 20;
-
+    private readonly List<string> _paths = [];
+    private readonly Dictionary<string, int> _slots = [];
     private readonly List<Entry> _entries = [];
-    private readonly List<Cell> _cells = [];
-    private readonly List<byte> _bytes = [];
     private ulong _threshold = ulong.MaxValue;
+    private long _offered, _bytes;
 
-    public ReadOnlySpan<Cell> Cells => CollectionsMarshal.AsSpan(_cells);
+    public int Count => _entries.Count;
 
-    private int Size => (CellBytes * _cells.Count) + _bytes.Count;
-
-    /// <summary>The sample, in the order in which its events came.</summary>
-    public Entry[] InOrder()
+    public static EventSample Read(BinaryReader reader)
     {
-        Shrink();
-        Entry[] entries = [.. _entries];
-        for (int i = 1; i < entries.Length; i++)
+        var sample = new EventSample(int.MaxValue);
+        reader.ReadList(reader.ReadString).ForEach(path => sample.SlotOf(path));
+        sample._entries.AddRange(reader.ReadList(() => new Entry(
+            0, reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt32(), reader.ReadInt64(), reader.ReadArray<byte>())));
+        sample._entries.ForEach(entry => sample.Walk(entry.Values.Span, (_, _, _, _, _) => { }));
+        return sample;
+    }
+
+    public void Add(in EventRun run)
+    {
+        for (int row = run.Start, count; row < run.End; (row, _offered) = (row + count, _offered + count))
         {
-            if (entries[i].Row < entries[i - 1].Row)
+            count = (int)Math.Min(run.End - row, RunEvents - (_offered % RunEvents));
+            if (SeededRandom.Mix((ulong)(seed + 1 + (_offered / RunEvents))) is var key && key < _threshold)
             {
-                Array.Sort(Array.ConvertAll(entries, entry => entry.Row), entries);
-                break;
+                Keep(run with { Start = row, End = row + count }, key);
             }
         }
-
-        return entries;
     }
 
-    public ReadOnlySpan<Cell> CellsOf(in Entry entry) =>
-        CollectionsMarshal.AsSpan(_cells).Slice(entry.First, entry.Count);
-
-    public ReadOnlySpan<byte> BytesOf(in Cell cell) => CollectionsMarshal.AsSpan(_bytes).Slice(cell.Start, cell.Length);
-
-    /// <summary>The tape's columns must know their fields.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Offer(ValueTape tape, int row, long position)
+    /// <summary>Takes all of another's events, whatever its own capacity.</summary>
+    public void Merge(EventSample other)
     {
-        ulong key = SeededRandom.Mix(tape[row].Hash + (ulong)position);
-        if (key < _threshold)
+        int[] slots = [.. other._paths.Select(SlotOf)];
+        bool same = slots.Index().All(slot => slot.Index == slot.Item);
+        foreach (Entry entry in other._entries)
         {
-            Take(tape, row, key, position);
+            var values = new ArrayBufferWriter<byte>(same ? 1 : entry.Values.Length + 1);
+            other.Walk(same ? [] : entry.Values.Span, (slot, kind, key, length, bytes) => Pack(values, slots[slot], kind, key, length, bytes));
+            _entries.Add(same ? entry : entry with { Values = values.WrittenMemory });
         }
     }
-
-    public void Clear()
-    {
-        _entries.Clear();
-        _cells.Clear();
-        _bytes.Clear();
-        _threshold = ulong.MaxValue;
-    }
-
-    /// <param name="slots">Where each of the other's fields is kept here.</param>
-    public void Merge(EventSample other, int[] slots)
-    {
-        _threshold = Math.Min(_threshold, other._threshold);
-        foreach (Entry entry in other._entries.Where(entry => entry.Key < _threshold))
-        {
-            _entries.Add(entry with { First = _cells.Count });
-            foreach (Cell cell in other.CellsOf(entry))
-            {
-                _cells.Add(cell with { Slot = slots[cell.Slot], Start = _bytes.Count });
-                _bytes.AddRange(other.BytesOf(cell));
-            }
-        }
-
-        Shrink();
-    }
-
-    /// <summary>Moves the values to new slots, and drops those whose new slot is negative.</summary>
-    public void Renumber(int[] slots) => Compact(slots);
 
     public void ShiftRows(long by)
     {
-        foreach (ref Entry entry in CollectionsMarshal.AsSpan(_entries))
+        for (int i = 0; i < _entries.Count; i++)
         {
-            entry = entry with { Row = entry.Row + by };
+            _entries[i] = _entries[i] with { Row = _entries[i].Row + by };
         }
+    }
+
+    /// <summary>Gives up its events from before a time, on a tape of their own.</summary>
+    /// <param name="byTime">Whether they are put in order of time, rather than left as they came.</param>
+    public EventRun Take(DateOrder order, bool byTime = false, long until = long.MaxValue)
+    {
+        Entry[] taken = [.. _entries.Where(entry => entry.Time <= until).OrderBy(entry => byTime ? entry.Time : 0)];
+        _entries.RemoveAll(entry => entry.Time <= until);
+        var tape = new ValueTape(new Discard(), [], order);
+        int[] fields = [.. _paths.Select(tape.Resolve)];
+        Visit put = (slot, kind, key, length, bytes) => tape.Put(fields[slot], kind, key, length, bytes);
+        foreach (Entry entry in taken)
+        {
+            Walk(entry.Values.Span, put);
+            tape.Commit(entry.Partition, entry.Offset);
+        }
+
+        return new EventRun(tape, 0, taken.Length, [.. taken.Select(one => one.Row)], [.. taken.Select(one => one.Time)]);
     }
 
     public void Write(BinaryWriter writer)
     {
-        Shrink();
-        writer.Write(_threshold);
-        writer.WriteArray<Entry>(CollectionsMarshal.AsSpan(_entries));
-        writer.WriteArray<Cell>(CollectionsMarshal.AsSpan(_cells));
-        writer.WriteArray<byte>(CollectionsMarshal.AsSpan(_bytes));
+        writer.WriteList(_paths, writer.Write);
+        writer.WriteList(_entries, entry =>
+        {
+            writer.Write(entry.Row);
+            writer.Write(entry.Time);
+            writer.Write(entry.Partition);
+            writer.Write(entry.Offset);
+            writer.WriteArray(entry.Values.Span);
+        });
     }
 
-    public void Read(BinaryReader reader, int fields)
+    private static void Pack(ArrayBufferWriter<byte> values, int slot, ValueKind kind, long key, int length, ReadOnlySpan<byte> bytes)
     {
-        _threshold = reader.ReadUInt64();
-        _entries.AddRange(reader.ReadArray<Entry>());
-        BinaryArrays.Require(_entries.Count <= Capacity);
-        _cells.AddRange(reader.ReadArray<Cell>());
-        _bytes.AddRange(reader.ReadArray<byte>());
-        BinaryArrays.Require(
-            _entries.TrueForAll(entry =>
-                entry is { First: >= 0, Count: >= 0 } && entry.First + entry.Count <= _cells.Count
-            )
-        );
-        BinaryArrays.Require(
-            _cells.TrueForAll(cell =>
-                (uint)cell.Slot < fields && cell.Start >= 0 && cell.Start + cell.Length <= _bytes.Count
-            )
-        );
+        Span<byte> room = values.GetSpan(ValueBytes + FormBytes + bytes.Length);
+        BinaryPrimitives.WriteInt32LittleEndian(room, slot);
+        BinaryPrimitives.WriteInt64LittleEndian(room[4..], key);
+        room[12] = (byte)((int)kind | (length > 0 ? 0x80 : 0));
+        BinaryPrimitives.WriteInt32LittleEndian(room[ValueBytes..], length);
+        BinaryPrimitives.WriteInt32LittleEndian(room[(ValueBytes + 4)..], bytes.Length);
+        bytes.CopyTo(room[(ValueBytes + FormBytes)..]);
+        values.Advance(ValueBytes + (length > 0 ? FormBytes + bytes.Length : 0));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Take(ValueTape tape, int row, ulong key, long position)
+    private void Walk(ReadOnlySpan<byte> values, Visit visit)
     {
-        ReadOnlySpan<ValueTape.Place> places = tape.PlacesOf(row);
-        ReadOnlySpan<ValueColumn> columns = tape.Columns;
-        ReadOnlySpan<ValueForm> forms = tape.Forms;
-        int first = _cells.Count, end = _bytes.Count;
-        _entries.Add(new Entry(key, position, tape[row].Offset, tape[row].Partition, first, places.Length));
-        _bytes.AddRange(tape.BytesOf(row));
-        CollectionsMarshal.SetCount(_cells, first + places.Length);
-        Span<Cell> cells = CollectionsMarshal.AsSpan(_cells).Slice(first, places.Length);
-        for (int i = 0; i < places.Length; i++)
+        while (!values.IsEmpty)
         {
-            ref readonly Value value = ref places[i].Value;
-            int length = value.HasForm ? forms[value.Form].Kept : 0;
-
-            // Part by part, since a packed struct that is built whole goes through the stack.
-            ref Cell cell = ref cells[i];
-            cell.Key = value.Key;
-            cell.Start = end;
-            cell.Slot = columns[places[i].Column].Field!.Slot;
-            cell.Length = (ushort)length;
-            cell.Kind = value.Kind;
-            end += length;
-        }
-
-        if (_entries.Count >= 2 * Capacity || Size >= 2 * MostBytes)
-        {
-            Shrink();
+            BinaryArrays.Require(values.Length >= ValueBytes);
+            (int slot, var kind, bool sized) = (BinaryPrimitives.ReadInt32LittleEndian(values), (ValueKind)(values[12] & 7), values[12] >= 0x80);
+            int length = sized ? BinaryPrimitives.ReadInt32LittleEndian(values[ValueBytes..]) : 0;
+            ReadOnlySpan<byte> bytes = sized
+                ? values.Slice(ValueBytes + FormBytes, BinaryPrimitives.ReadInt32LittleEndian(values[(ValueBytes + 4)..]))
+                : [];
+            BinaryArrays.Require((uint)slot < _paths.Count && kind switch
+            {
+                ValueKind.Vector => length > 0 && bytes.Length == (long)sizeof(float) * length,
+                >= ValueKind.Quoted and <= ValueKind.Time => bytes.Length is > 0 and <= ValueTape.TextBytes,
+                _ => bytes.IsEmpty,
+            });
+            visit(slot, kind, BinaryPrimitives.ReadInt64LittleEndian(values[4..]), length, bytes);
+            values = values[(ValueBytes + (sized ? FormBytes + bytes.Length : 0))..];
         }
     }
 
-    /// <summary>
-    /// Keeps the most events with the smallest keys that fit, which is the same set whenever it is done.
-    /// </summary>
-    private void Shrink()
+    private int SlotOf(string path)
     {
-        if (_entries.Count > Capacity || Size > MostBytes)
+        if (_slots.TryAdd(path, _paths.Count))
         {
-            Span<ulong> keys = stackalloc ulong[_entries.Count];
-            Span<int> sizes = stackalloc int[_entries.Count];
-            for (int i = 0; i < keys.Length; i++)
-            {
-                Entry entry = _entries[i];
-                int bytes =
-                    entry.Count == 0
-                        ? 0
-                        : CellsOf(entry)[^1].Start + CellsOf(entry)[^1].Length - CellsOf(entry)[0].Start;
-                (keys[i], sizes[i]) = (entry.Key, (CellBytes * entry.Count) + bytes);
-            }
-
-            keys.Sort(sizes);
-            int fit = 0;
-            for (long size = sizes[0]; ++fit < Math.Min(keys.Length, Capacity) && (size += sizes[fit]) <= MostBytes;)
-            {
-            }
-
-            _threshold = fit < keys.Length ? Math.Min(_threshold, keys[fit]) : _threshold;
+            _paths.Add(path);
         }
 
-        foreach (ref readonly Entry entry in _threshold == ulong.MaxValue ? [] : CollectionsMarshal.AsSpan(_entries))
-        {
-            if (entry.Key >= _threshold)
-            {
-                Compact(slots: null);
-                return;
-            }
-        }
+        return _slots[path];
     }
 
-    private void Compact(int[]? slots)
+    private void Keep(in EventRun run, ulong key)
     {
-        Span<Entry> entries = CollectionsMarshal.AsSpan(_entries);
-        Span<Cell> cells = CollectionsMarshal.AsSpan(_cells);
-        Span<byte> bytes = CollectionsMarshal.AsSpan(_bytes);
-        int entryCount = 0, cellCount = 0, byteCount = 0;
-        foreach (Entry entry in entries)
+        (ValueTape tape, var values) = (run.Tape, new ArrayBufferWriter<byte>());
+        Span<int> ends = stackalloc int[run.End - run.Start + 1];
+        int[] slots = new int[tape.Paths];
+        for (int row = run.Start; row < run.End; row++)
         {
-            if (entry.Key >= _threshold)
+            foreach (ValueTape.Place place in tape.PlacesOf(row))
             {
-                continue;
-            }
-
-            // An event's bytes lie together, and move as one unless values are dropped from between them.
-            int first = cellCount;
-            Span<Cell> own = cells.Slice(entry.First, entry.Count);
-            if (slots is null && !own.IsEmpty)
-            {
-                (int start, int end) = (own[0].Start, own[^1].Start + own[^1].Length);
-                bytes[start..end].CopyTo(bytes[byteCount..]);
-                own.CopyTo(cells[first..]);
-                foreach (ref Cell cell in cells.Slice(first, own.Length))
+                ref int slot = ref slots[place.Column];
+                slot = slot > 0 || _paths.Count > 8 * Limits.Paths ? slot : 1 + SlotOf(tape.Columns[place.Column].Path);
+                ValueForm form = place.Value.HasForm ? tape.Forms[place.Value.Form] : new ValueForm(0, place.Value.Form, 0);
+                if (slot > 0 || (_slots.TryGetValue(tape.Columns[place.Column].Path, out slot) && ++slot > 0))
                 {
-                    cell.Start -= start - byteCount;
-                }
-
-                (cellCount, byteCount) = (first + own.Length, byteCount + end - start);
-            }
-
-            foreach (Cell cell in slots is null ? [] : own)
-            {
-                if (slots![cell.Slot] is >= 0 and int slot)
-                {
-                    bytes.Slice(cell.Start, cell.Length).CopyTo(bytes[byteCount..]);
-                    cells[cellCount++] = cell with { Slot = slot, Start = byteCount };
-                    byteCount += cell.Length;
+                    Pack(values, slot - 1, place.Value.Kind, place.Value.Key, form.Length, tape.BytesOf(form));
                 }
             }
 
-            entries[entryCount++] = entry with { First = first, Count = cellCount - first };
+            ends[row - run.Start + 1] = values.WrittenCount;
         }
 
-        CollectionsMarshal.SetCount(_entries, entryCount);
-        CollectionsMarshal.SetCount(_cells, cellCount);
-        CollectionsMarshal.SetCount(_bytes, byteCount);
+        byte[] packed = values.WrittenSpan.ToArray();
+        for (int row = run.Start; row < run.End; row++)
+        {
+            _entries.Add(new Entry(
+                key, run.Rows[row], run.Times[row], tape[row].Partition, tape[row].Offset, packed.AsMemory(ends[row - run.Start]..ends[row - run.Start + 1])));
+        }
+
+        for (_bytes += packed.Length; _entries.Count > RunEvents && (_entries.Count > capacity || _bytes > (long)capacity * BytesPerEvent);)
+        {
+            _threshold = _entries.Max(entry => entry.Key);
+            _bytes -= _entries.Sum(entry => entry.Key == _threshold ? entry.Values.Length : 0);
+            _entries.RemoveAll(entry => entry.Key == _threshold);
+        }
     }
 
-    /// <param name="First">The index of its first cell.</param>
-    [StructLayout(LayoutKind.Sequential, Pack = 4)]
-    internal readonly record struct Entry(ulong Key, long Row, long Offset, int Partition, int First, int Count);
+    /// <param name="length">Of a text or a vector; for a number, 1 if it is blunt.</param>
+    private delegate void Visit(int slot, ValueKind kind, long key, int length, ReadOnlySpan<byte> bytes);
 
-    /// <summary>One value; see <see cref="Value"/>.</summary>
-    /// <param name="Length">In bytes.</param>
-    [StructLayout(LayoutKind.Sequential, Pack = 1)]
-    internal record struct Cell(long Key, int Start, int Slot, ushort Length, ValueKind Kind)
+    private readonly record struct Entry(ulong Key, long Row, long Time, int Partition, long Offset, ReadOnlyMemory<byte> Values);
+
+    private sealed class Discard : FieldSink
     {
-        public readonly double Number => Kind < ValueKind.Text ? BitConverter.Int64BitsToDouble(Key) : double.NaN;
+        public override int Resolve(string name) => Unwanted;
+
+        public override void Restart() { }
+
+        public override void Null(int field) { }
+
+        public override void Number(int field, double value, ReadOnlySpan<byte> text) { }
+
+        public override void Boolean(int field, bool value) { }
+
+        public override void Text(int field, ReadOnlySpan<byte> text) { }
+
+        public override void Cell(int field, ReadOnlySpan<byte> text) { }
+
+        public override void Vector(int field, ReadOnlySpan<double> values) { }
+
+        public override void List(int field, int length) { }
     }
 }

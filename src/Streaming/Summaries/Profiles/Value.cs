@@ -2,7 +2,9 @@ namespace Driftd.Streaming.Summaries.Profiles;
 
 /// <summary>One value of one event.</summary>
 /// <param name="key">The bits of its number where that stands for it, else a hash of its text.</param>
-/// <param name="form">For a text or a vector, the number of its <see cref="ValueForm"/> on the tape.</param>
+/// <param name="form">
+/// For a text or a vector, the number of its <see cref="ValueForm"/> on the tape. For a number, 1 if it is blunt.
+/// </param>
 internal readonly struct Value(long key, int row, ValueKind kind, int form = 0)
 {
     private const int KindBits = 3;
@@ -17,7 +19,9 @@ internal readonly struct Value(long key, int row, ValueKind kind, int form = 0)
 
     public int Form => _formAndKind >> KindBits;
 
-    public bool HasForm => Kind >= ValueKind.Vector;
+    public bool HasForm => Kind is >= ValueKind.Vector and <= ValueKind.Time;
+
+    public bool IsPlainNumber => _formAndKind == 0;
 }
 
 /// <summary>How a text or a vector is written.</summary>
@@ -39,4 +43,7 @@ internal enum ValueKind : byte
 
     /// <summary>Text that is a date or a time.</summary>
     Time,
+
+    /// <summary>Text that holds JSON, whose values come under paths of their own.</summary>
+    Json,
 }

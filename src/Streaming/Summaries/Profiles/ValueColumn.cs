@@ -5,7 +5,7 @@ using System.Runtime.InteropServices;
 namespace Driftd.Streaming.Summaries.Profiles;
 
 /// <summary>
-/// The values that one path has in a batch of events. A profile takes them together, while its sketches are in cache.
+/// The values that one path has in a batch of events. A judge takes them together, while their model is in cache.
 /// </summary>
 /// <param name="number">Its place among the tape's columns.</param>
 /// <param name="next">The number of the path for the sink after the tape.</param>
@@ -27,11 +27,10 @@ internal sealed class ValueColumn(string path, int number, int next, bool ignore
 
     public int Count { get; set; }
 
-    /// <summary>Where the profile that is being filled keeps this path, once that has been looked up.</summary>
-    public FieldProfile? Field { get; set; }
+    /// <summary>Whatever the tape's present reader keeps this path in.</summary>
+    public object? Reader { get; set; }
 
-    /// <summary>The values of the events from one row up to another.</summary>
-    public ReadOnlySpan<Value> Between(int start, int end) => _values.AsSpan(FirstOf(start)..FirstOf(end));
+    public ReadOnlySpan<Value> From(int first) => _values.AsSpan(first..Count);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(Value value)
@@ -62,7 +61,8 @@ internal sealed class ValueColumn(string path, int number, int next, bool ignore
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong Hash(long key) => Math.BigMul((ulong)key ^ 0x9E3779B97F4A7C15, _salt, out ulong low) ^ low;
 
-    private int FirstOf(int row) =>
+    /// <summary>The place of the first value of the events from a row on.</summary>
+    public int FirstOf(int row) =>
         Count == 0 || _values[Count - 1].Row < row ? Count
         : _values[0].Row >= row ? 0
         : ~_values.AsSpan(0, Count).BinarySearch(new JustBefore(row));

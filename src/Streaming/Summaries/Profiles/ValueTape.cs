@@ -22,6 +22,9 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
 
     private const int MostPaths = 1 << 16;
 
+    // No smaller number is taken for a time.
+    private const double LeastEpoch = 1e9;
+
     private readonly List<ValueColumn> _columns = [];
     private readonly Dictionary<string, int> _resolved = [];
     private readonly List<Moment> _moments = [];
@@ -33,7 +36,7 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
     private int[] _nextFields = [];
     private int _placeCount, _formCount, _byteCount;
     private ulong _hash;
-    private object? _reader;
+    
 
     public int Count { get; private set; }
 
@@ -62,27 +65,12 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
 
     public ReadOnlySpan<byte> BytesOf(in ValueForm form) => _bytes.AsSpan(form.Start, form.Kept);
 
-    /// <summary>The bytes of all of an event's forms, in its own order.</summary>
-    public ReadOnlySpan<byte> BytesOf(int row) => _bytes.AsSpan(this[row - 1].BytesEnd..this[row].BytesEnd);
-
     public void Clear()
     {
         CollectionsMarshal.SetCount(_events, 1);
         _columns.ForEach(column => column.Count = 0);
         (Count, _placeCount) = (0, 0);
         DropOpenEvent();
-        ReadBy(null);
-    }
-
-    /// <summary>Keeps each column's <see cref="ValueColumn.Field"/> only while the reader stays the same.</summary>
-    /// <param name="reader">Stands for a profile and its present set of fields.</param>
-    public void ReadBy(object? reader)
-    {
-        if (reader != _reader)
-        {
-            _columns.ForEach(column => column.Field = null);
-            _reader = reader;
-        }
     }
 
     /// <summary>Keeps the values since <see cref="Restart"/> as one event.</summary>
@@ -138,7 +126,7 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
     {
         if (field != Unwanted)
         {
-            KeepNumber(Kept(field), ValueKind.Number, value);
+            KeepNumber(Kept(field), ValueKind.Number, value, NumberText.IsBlunt(text) ? 1 : 0);
             next.Number(Next(field), value, text);
         }
     }
@@ -190,7 +178,7 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
         next.Cell(Next(field), text);
         if (TextDescriber.MayBeNumber(text) && NumberText.TryParse(text, out double value))
         {
-            KeepNumber(Kept(field), ValueKind.Number, value);
+            KeepNumber(Kept(field), ValueKind.Number, value, NumberText.IsBlunt(text) ? 1 : 0);
         }
         else if (
             Kept(field) is { } column
@@ -235,6 +223,35 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
         }
     }
 
+    public override void Unwrapped(int field) => KeepNumber(Kept(field), ValueKind.Json, 0);
+
+    /// <summary>Keeps a value as another tape had it.</summary>
+    /// <param name="length">Of a whole text or vector; for a number, 1 if it is blunt.</param>
+    public void Put(int field, ValueKind kind, long key, int length, ReadOnlySpan<byte> bytes)
+    {
+        if (Kept(field) is not { } column)
+        {
+            return;
+        }
+
+        if (kind is >= ValueKind.Quoted and <= ValueKind.Time)
+        {
+            KeepText(column, bytes, kind == ValueKind.Quoted ? null : key);
+            _forms[_formCount - 1] = _forms[_formCount - 1] with { Length = length };
+            return;
+        }
+
+        KeepNumber(column, kind, BitConverter.Int64BitsToDouble(key), kind == ValueKind.Vector ? _formCount : Math.Sign(length) & 1);
+        if (kind == ValueKind.Vector)
+        {
+            bytes.CopyTo(KeepForm(new ValueForm(0, length, 0), bytes.Length));
+        }
+    }
+
+    /// <summary>The time that a number would be as seconds, milli-, micro- or nanoseconds, from 2001 to 2096.</summary>
+    private static long AsTime(double number) =>
+        TimeText.FromEpoch(number) is >= 1_000_000_000_000 and < 4_000_000_000_000 and long time ? time : TimeText.None;
+
     /// <summary>The two zeros are one value.</summary>
     private static long KeyOf(double number) => BitConverter.DoubleToInt64Bits(number + 0.0);
 
@@ -256,7 +273,7 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
         ref int nextField = ref MemoryMarshal.GetReference(nextFields.Slice(at, places.Length));
         ref double value = ref MemoryMarshal.GetReference(values.Slice(at, places.Length));
         (ulong hash, int i) = (_hash, 0);
-        for (; i < places.Length && Math.Abs(Unsafe.Add(ref value, i)) < Profile.LeastEpoch; i++)
+        for (; i < places.Length && Math.Abs(Unsafe.Add(ref value, i)) < LeastEpoch; i++)
         {
             (int number, long key) = (Unsafe.Add(ref field, i), KeyOf(Unsafe.Add(ref value, i)));
 
@@ -281,19 +298,19 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
         if (column is not null && double.IsFinite(number))
         {
             Keep(column, KeyOf(number), kind, form);
-            if (number >= Profile.LeastEpoch)
+            if (number >= LeastEpoch)
             {
-                KeepMoment(column, Profile.AsTime(number), hasClock: true);
+                KeepMoment(column, AsTime(number), hasClock: true);
             }
         }
     }
 
     /// <summary>Returns the hash of the text, which must not be empty.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private ulong KeepText(ValueColumn column, ReadOnlySpan<byte> text)
+    private ulong KeepText(ValueColumn column, ReadOnlySpan<byte> text, long? hash = null)
     {
         ref readonly TextDescriber.Description described = ref _texts.Describe(text);
-        long key = described.Kind == ValueKind.Quoted ? KeyOf(described.Number) : described.Hash;
+        long key = described.Kind == ValueKind.Quoted ? KeyOf(described.Number) : hash ?? described.Hash;
         Keep(column, key, described.Kind, _formCount);
         text = text[..Math.Min(text.Length, TextBytes)];
         ShortCopy.Copy(text, KeepForm(described.Form, text.Length));
@@ -301,9 +318,9 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
         {
             KeepMoment(column, (long)described.Number, (described.Form.Traits & TextTraits.Colon) != 0);
         }
-        else if (described.Number >= Profile.LeastEpoch)
+        else if (described.Number >= LeastEpoch)
         {
-            KeepMoment(column, Profile.AsTime(described.Number), hasClock: true);
+            KeepMoment(column, AsTime(described.Number), hasClock: true);
         }
 
         return (ulong)described.Hash;

@@ -6,9 +6,10 @@ namespace Driftd.Streaming.Summaries.Windows;
 
 /// <summary>Panes of a fixed number of events.</summary>
 /// <param name="cut">A number of events after which a pane must end; the first pane is shortened to suit.</param>
-internal sealed class CountWindower(PanePlan plan, long step, long cut) : IWindower
+/// <param name="kept">How many of its events the first pane keeps, if any.</param>
+internal sealed class CountWindower(PanePlan plan, long step, long cut, int kept = 0) : IWindower
 {
-    private Pane _open = Open(plan, -((cut + step - 1) / step));
+    private Pane _open = Open(plan, -((cut + step - 1) / step), kept);
     private long _room = cut % step == 0 ? step : cut % step;
 
     public void Add(EventBatch batch, long now, List<Pane> closed)
@@ -41,8 +42,8 @@ internal sealed class CountWindower(PanePlan plan, long step, long cut) : IWindo
 
     public void Read(BinaryReader reader) => (_room, _open) = (reader.ReadInt64(), Pane.Read(plan, reader));
 
-    private static Pane Open(PanePlan plan, long index) =>
-        new(plan, index) { Span = PaneSpan.Empty with { Index = index } };
+    private static Pane Open(PanePlan plan, long index, int kept = 0) =>
+        new(plan, index) { Span = PaneSpan.Empty with { Index = index }, Events = kept > 0 ? new(kept) : null };
 
     private void Close(List<Pane> closed)
     {

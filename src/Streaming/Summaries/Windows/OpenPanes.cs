@@ -2,6 +2,7 @@ using Driftd.Core.Sketches;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Summaries.Panes;
 using Driftd.Streaming.Summaries.Plans;
+using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Summaries.Windows;
 
@@ -19,6 +20,9 @@ internal sealed class OpenPanes(PanePlan plan, long step, long salt = 0)
 
     /// <summary>The first pane that has not been closed; null before any has.</summary>
     public long? Next { get; private set; }
+
+    /// <summary>How many of its events each pane keeps, if any.</summary>
+    public int KeptEvents { get; init; }
 
     public int Count => _panes.Count;
 
@@ -76,5 +80,6 @@ internal sealed class OpenPanes(PanePlan plan, long step, long salt = 0)
         new(plan, index ^ salt)
         {
             Span = PaneSpan.Empty with { Index = index, Start = StartOf(index), End = StartOf(index + 1) },
+            Events = KeptEvents > 0 ? new EventSample(KeptEvents, index ^ salt) : null,
         };
 }

@@ -144,7 +144,11 @@ internal sealed class JsonShapes(FieldSink sink, Flattener flattener)
     {
         foreach (ref readonly Move move in moves)
         {
-            if (move.Run > 0)
+            if (move.Run > 0 && _values.Blunt.Count > 0)
+            {
+                GiveOneByOne(json, move);
+            }
+            else if (move.Run > 0)
             {
                 sink.Numbers(
                     CollectionsMarshal.AsSpan(_fields).Slice(move.FirstField, move.Run),
@@ -166,6 +170,22 @@ internal sealed class JsonShapes(FieldSink sink, Flattener flattener)
             else
             {
                 flattener.QuotedInteger(move.Place, _values.TextOf(json, move.Value));
+            }
+        }
+    }
+
+    private void GiveOneByOne(ReadOnlySpan<byte> json, in Move move)
+    {
+        for (int i = 0; i < move.Run; i++)
+        {
+            (int field, int slot) = (_fields[move.FirstField + i], move.Value + i);
+            if (_values.Blunt.Contains(slot))
+            {
+                sink.Number(field, _values.Numbers[slot], _values.TextOf(json, slot));
+            }
+            else
+            {
+                sink.Numbers([field], _values.Numbers.AsSpan(slot, 1));
             }
         }
     }

@@ -34,6 +34,9 @@ internal sealed class JsonValues(FieldSink sink, Flattener flattener)
     /// <summary>For each slot that has a number or a null, the number or NaN.</summary>
     public double[] Numbers { get; private set; } = [];
 
+    /// <summary>The slots of the numbers whose text shows that they have lost digits.</summary>
+    public List<int> Blunt { get; } = [];
+
     public void Reserve(int slots)
     {
         if (slots > _found.Length)
@@ -45,6 +48,7 @@ internal sealed class JsonValues(FieldSink sink, Flattener flattener)
     public void Clear()
     {
         flattener.Tree.Clear();
+        Blunt.Clear();
         _vectorsEnd = 0;
     }
 
@@ -82,13 +86,18 @@ internal sealed class JsonValues(FieldSink sink, Flattener flattener)
             default:
                 length = NumberText.ReadJson(text, out Numbers[slot]);
                 (found.Kind, found.Start, found.Length) = (JsonKinds.Number, start, length);
+                if (NumberText.IsBlunt(text[..length]))
+                {
+                    Blunt.Add(slot);
+                }
+
                 break;
         }
 
         return (kinds & found.Kind) == 0 ? 0 : length;
     }
 
-    /// <summary>The slot must hold plain text.</summary>
+    /// <summary>The slot must hold plain text, or a blunt number.</summary>
     public ReadOnlySpan<byte> TextOf(ReadOnlySpan<byte> json, int slot) =>
         json.Slice(_found[slot].Start, _found[slot].Length);
 

@@ -146,7 +146,18 @@ internal sealed class Flattener
             return true;
         }
 
-        return JsonParser.MayBeJson(text) && TryOpen(place, text) && !place.IsVerbatim;
+        if (!JsonParser.MayBeJson(text) || !TryOpen(place, text) || place.IsVerbatim)
+        {
+            return false;
+        }
+
+        // An array has its length at this path already.
+        if (text[0] == '{' && place.Map is null)
+        {
+            _sink.Unwrapped(place.Field);
+        }
+
+        return true;
     }
 
     private bool TryOpen(PathNode place, ReadOnlySpan<byte> text)

@@ -1,0 +1,189 @@
+using System.Numerics;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Baselines;
+using Driftd.Streaming.Judging.Explanations;
+using Driftd.Streaming.Judging.Fields;
+using Driftd.Streaming.Judging.Signs;
+using Driftd.Streaming.Summaries.Profiles;
+
+namespace Driftd.Streaming.Judging.Breaks;
+
+/// <summary>Gathers what an episode's events show, and puts it into words.</summary>
+internal sealed class BreakWriter(History history, BreakRules rules)
+{
+    // A broken upstream can break a thousand fields at once, and nobody reads that many.
+    public const int MostExplained = 8;
+
+    // Numbers that have moved by this factor are in another unit, whichever sign shows it.
+    private const double AnotherUnit = 4;
+
+    /// <param name="explains">Whether it is worth a search for its segment, and evidence.</param>
+    public Break Tell(Episode episode, Subject subject, bool explains)
+    {
+        (Sign sign, Watch watch) = (SignList.Named(episode.Sign), subject.Find(episode.Sign, episode.Part)!);
+        (Segment? segment, long[] shared) =
+            episode.Standout is { } standout && history[standout.Key] is { } key
+                ? (new Segment(key, [standout.Value]), [SegmentScan.IdOf(key.Path, standout.Value)])
+                : explains && sign is not (CopiesSign or StuckSign) && (episode.Excess.Rises || sign is not ValueSign)
+                    ? SegmentScan.Explain(history, subject, watch, episode)
+                    : (null, []);
+        string[] values =
+        [
+            .. (segment?.Values ?? []).Select(value => rules.Mask(CommonValues.Find(segment!.Key.Column, value, history.Events)?.Label ?? "?"))
+                .Order(StringComparer.Ordinal),
+        ];
+        FieldModel[] fields = subject switch { FieldModel field => [field], Tie tie => Blamed(tie), _ => [] };
+        Offence offence = Gather(episode, watch, fields.FirstOrDefault(), segment) with
+        {
+            Tie = subject as Tie,
+            Segment = segment is null ? null : $"{segment.Key.Path} is {(rules.Hides(segment.Key.Path) ? Events.Privacy.Redaction.Placeholder : Listed(values))}",
+        };
+        if (offence.Offenders.Length == 0 && episode.Told is not null)
+        {
+            return episode.Told;
+        }
+
+        (string name, Direction direction, double size) = Measure(sign, offence);
+        BreakKind kind = episode.Weight == Weight.Change ? BreakKind.Change
+            : sign.IsOfSchema || (sign is MissingSign && MissingSign.IsGone(offence)) ? BreakKind.Schema
+            : BreakKind.Break;
+        string sentence = $"{fields.FirstOrDefault()?.Path} {sign.Say(offence)}".TrimStart();
+        return new Break(kind, [.. fields.Select(field => field.Path)], name, direction, size, sentence + SchemaSince(episode))
+        {
+            Segment = segment is null ? null : new Dictionary<string, string> { [segment.Key.Path] = string.Join(", ", values) },
+            Shared = [.. shared.Select(id => $"{id:x}")],
+            Confined = [.. (segment?.Values ?? []).Select(value => $"{SegmentScan.IdOf(segment!.Key.Path, value):x}")],
+            Began = episode.Began,
+            Evidence = rules.GivesEvidence && explains ? new EvidenceMaker(history, rules).Of(sign, watch, episode, offence, fields) : null,
+        };
+    }
+
+    /// <summary>Makes one break of two that have one cause: a field that is renamed, or two that are swapped.</summary>
+    public List<Break> Combine(List<Episode> episodes)
+    {
+        var breaks = new List<Break>();
+        var taken = new HashSet<Episode>();
+        foreach (Episode one in episodes.Where(one => !taken.Contains(one)))
+        {
+            (Episode? other, string? what) = episodes.Count > 4 * MostExplained ? default : episodes
+                .Where(other => other != one && !taken.Contains(other) && Math.Abs(one.From - other.From) <= Tuning.Together)
+                .Select(other => (other, What: Pair(one, other) ?? Pair(other, one)))
+                .FirstOrDefault(pair => pair.What is not null);
+            taken.UnionWith([one, other ?? one]);
+            Episode first = other is not null && what!.StartsWith($"{other.Subject} ", StringComparison.Ordinal) ? other : one;
+            breaks.Add(other is null ? one.Told : first.Told with
+            {
+                Fields = [first.Subject, (first == one ? other : one).Subject],
+                Summary = $"{what}: {first.Told.Summary}",
+            });
+        }
+
+        // One of each sign comes before the second of any, so that a short summary tells of all.
+        return [.. breaks.GroupBy(one => one.Sign).SelectMany(like => like.Index()).OrderBy(one => one.Index).Select(one => one.Item)];
+    }
+
+    private static string Listed(string[] values) =>
+        values.Length == 1 ? values[0] : $"{string.Join(", ", values.SkipLast(1))} or {values[^1]}";
+
+    /// <summary>What an answer recognises it by.</summary>
+    private static (string Name, Direction Direction, double Size) Measure(Sign sign, Offence offence)
+    {
+        int moves = sign.Moves(offence.Part, offence.Rises);
+        if (offence.Field is { Numbers.Typical: > 0 } field && offence.Tie is null && (moves != 0 || sign is PlaceholderSign or NewcomerSign or RoundingSign or ValueSign))
+        {
+            double ratio = offence.Median(offence.Share >= 0.4 ? offence.Among : offence.Offenders, sizes: true) / field.Numbers.Typical;
+            double factor = ratio > 0 ? Math.Max(ratio, 1 / ratio) : 1;
+            if (moves != 0 || (factor >= AnotherUnit && offence.OneValue() is null))
+            {
+                return (Break.Level, (moves != 0 ? moves > 0 : ratio > 1) ? Direction.Rises : Direction.Falls, factor);
+            }
+        }
+
+        string name = sign is SegmentSign ? SignList.Missing.Name : sign is PlaceholderSign ? "newcomer" : sign.Name;
+        return (name, offence.Rises ? Direction.Rises : Direction.Falls, Math.Abs(offence.Share - offence.Usual));
+    }
+
+    /// <summary>Of two fields, the one that is in more ties that are off is at fault.</summary>
+    private FieldModel[] Blamed(Tie tie)
+    {
+        int Loose(FieldModel field) => history.Ties.Count(other => (other.First == field || other.Second == field) && other.IsLoose(history.Events));
+        return tie.Kind == TieKind.Order || (tie.Kind is not (TieKind.Near or TieKind.Counts) && Loose(tie.First) > Loose(tie.Second))
+            ? [tie.First, tie.Second]
+            : [tie.Second, tie.First];
+    }
+
+    private Offence Gather(Episode episode, Watch watch, FieldModel? field, Segment? segment)
+    {
+        (RecentEvents events, List<long> offenders, List<long> among) = (history.Events, [], []);
+        long first = Math.Max(episode.From, events.First);
+        for (long index = first; index < events.Count; index++)
+        {
+            (uint offending, uint asked) = watch.In(index >> 5, episode.Excess.Rises);
+            if ((asked >> (int)index & 1) != 0
+                && (segment is null || (segment.Key.Column.Has(index) && segment.Values.Contains(segment.Key.Column.Key(index)))))
+            {
+                among.Add(index);
+                offenders.AddRange((offending >> (int)index & 1) != 0 ? [index] : []);
+            }
+        }
+
+        // A segment's counts are of the events that are kept.
+        return new Offence(field, episode.Part, episode.Excess.Rises, [.. offenders], [.. among])
+        {
+            Hits = segment is null ? episode.Hits : offenders.Count,
+            Count = segment is null ? episode.Count : among.Count,
+            SinceRow = rules.Compares || (segment is null && !episode.IsExact) ? null : events.Where(segment is null ? episode.From : first).Row,
+            Usual = segment is null || episode.Standout is not null ? episode.Excess.Usual : 0,
+            Mask = rules.Mask,
+            IsHidden = field is not null && rules.Hides(field.Path),
+        };
+    }
+
+    /// <summary>Names the writers' schema, if that was new when the episode began.</summary>
+    private string SchemaSince(Episode episode)
+    {
+        long index = Math.Max(episode.From, history.Events.First);
+        return history["@schema"] is { Values.Past: > 0 } schema && schema.Column.Label(index) is { } name
+            && schema.Values.ShareOf(schema.Column.Key(index)) == 0
+                ? $", since the schema became {name}"
+                : episode.Told?.Summary.IndexOf(", since the schema became ", StringComparison.Ordinal) is >= 0 and int told
+                    ? episode.Told.Summary[told..]
+                    : "";
+    }
+
+    private string? Pair(Episode one, Episode other)
+    {
+        if (history[one.Subject] is not { } a || history[other.Subject] is not { } b)
+        {
+            return null;
+        }
+
+        if (one.Sign == SignList.Missing.Name && one.Hits == one.Count && other.Sign == SignList.Appears.Name)
+        {
+            double had = 1 - (a.Find(one.Sign)?.Usual ?? 0), has = (double)other.Hits / other.Count;
+            return Math.Abs(has - had) <= 0.25 * had && b.Column.Kind(b.Column.Born) == a.Habits.MainKind && IsHeir(a, b)
+                ? $"{a.Path} looks renamed to {b.Path}"
+                : null;
+        }
+
+        return Took(a, b) && Took(b, a) ? $"{a.Path} and {b.Path} look swapped" : null;
+    }
+
+    private bool IsHeir(FieldModel gone, FieldModel heir) =>
+        history.Fields.Where(field => field.IsHeld && Math.Abs(field.Column.Born - heir.Column.Born) <= Tuning.Together && field.Column.Born > gone.Column.Born)
+            .MaxBy(field =>
+                (gone.Path.ToUpperInvariant().Intersect(field.Path.ToUpperInvariant()).Count()
+                    / (double)gone.Path.ToUpperInvariant().Union(field.Path.ToUpperInvariant()).Count())
+                + (Took(field, gone) ? 1 : 0)) == heir;
+
+    /// <summary>Whether most of a field's latest values would be usual in another, and are not in itself.</summary>
+    private bool Took(FieldModel taker, FieldModel giver)
+    {
+        static bool Fits(FieldModel field, Column column, long index) => column.Number(index) is var number && !double.IsNaN(number)
+            ? field.Numbers.IsKnown && number >= field.Numbers.Bottom && number <= field.Numbers.Top
+            : field.Values.ShareOf(column.Key(index)) > 0;
+        long[] latest = [.. Enumerable.Range(1, Tuning.Cell).Select(ago => history.Events.Count - ago).Where(taker.Column.Has)];
+        return latest.Select(taker.Column.Key).Distinct().Count() > 1
+            && latest.Count(index => Fits(giver, taker.Column, index) && !Fits(taker, taker.Column, index)) > latest.Length / 2;
+    }
+}

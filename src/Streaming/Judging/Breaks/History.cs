@@ -1,0 +1,143 @@
+using System.Numerics;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Baselines;
+using Driftd.Streaming.Judging.Explanations;
+using Driftd.Streaming.Judging.Fields;
+using Driftd.Streaming.Judging.Signs;
+using Driftd.Streaming.Summaries.Profiles;
+
+namespace Driftd.Streaming.Judging.Breaks;
+
+/// <summary>All that a monitor has learnt about what is normal. It is keyed by path, and needs no plan.</summary>
+[Stored]
+internal sealed class History
+{
+    // A key that came once or twice is let go after a thousand events, and a field after this many without it.
+    private const int LeastValues = 3, Forgotten = 4_000_000;
+
+    [NonSerialized]
+    private readonly Dictionary<string, FieldModel> _byPath = [];
+
+    [NonSerialized]
+    private readonly Dictionary<Column, Groups> _groups = [];
+
+    [NonSerialized]
+    private long _groupedAt;
+
+    public RecentEvents Events { get; } = new();
+
+    /// <summary>In the order in which they first came, as <see cref="Fields"/> are.</summary>
+    public List<Column> Columns { get; } = [];
+
+    public List<FieldModel> Fields { get; } = [];
+
+    public List<Tie> Ties { get; } = [];
+
+    public WholeStream Stream { get; private set; } = new();
+
+    /// <summary>The events that were learnt from before an upgrade.</summary>
+    public long Inherited { get; set; }
+
+    public FieldModel? this[string path] => _byPath.GetValueOrDefault(path);
+
+    public IEnumerable<Subject> Subjects => [Stream, .. Fields, .. Ties];
+
+    /// <summary>The groups of the events that are kept. They are worked out once for each stride.</summary>
+    public Groups GroupsBy(FieldModel key)
+    {
+        if (_groupedAt != Events.Count)
+        {
+            _groups.Clear();
+            _groupedAt = Events.Count;
+        }
+
+        return _groups.TryGetValue(key.Column, out Groups? known) ? known : _groups[key.Column] = new(key.Column, Events);
+    }
+
+    /// <summary>Starts the model of a path whose first value is in the event of this index.</summary>
+    public FieldModel Add(string path, long born)
+    {
+        var field = new FieldModel { Column = new Column { Path = path, Born = born }, LastSeen = born };
+        int place = 1 + Columns.FindLastIndex(old =>
+            old.Born < born || (old.Born == born && string.CompareOrdinal(old.Path, path) < 0));
+        Columns.Insert(place, field.Column);
+        Fields.Insert(place, _byPath[path] = field);
+        if (born + Inherited >= Tuning.LeastHistory)
+        {
+            field.WatchOf(SignList.Appears.Rank, SignList.Appears.Name, 0).Seed(born + Inherited, 0, 0, 0);
+        }
+
+        return field;
+    }
+
+    public void Replace(FieldModel old, FieldModel next)
+    {
+        (Fields[Fields.IndexOf(old)], next.Column) = (next, old.Column);
+        Link();
+    }
+
+    public void ForgetCopies() => Stream = new WholeStream();
+
+    public void Forget(Predicate<FieldModel> unwanted)
+    {
+        if (Fields.RemoveAll(unwanted) > 0)
+        {
+            Columns.Clear();
+            Columns.AddRange(Fields.Select(field => field.Column));
+            Link();
+        }
+    }
+
+    /// <summary>Joins the parts that are saved apart, or by name.</summary>
+    public void Link()
+    {
+        _byPath.Clear();
+        foreach ((FieldModel field, Column column) in Fields.Zip(Columns))
+        {
+            (field.Column, _byPath[column.Path]) = (column, field);
+        }
+
+        Fields.ForEach(LinkParent);
+        Ties.RemoveAll(tie => this[tie.FirstPath] is null || this[tie.SecondPath] is null);
+        Ties.ForEach(tie => (tie.First, tie.Second) = (this[tie.FirstPath]!, this[tie.SecondPath]!));
+    }
+
+    public void LinkParent(FieldModel field) =>
+        field.Parent = field.Owner is { } owner ? this[owner.Path]
+            : field.Path.LastIndexOf(EventLayout.Element, StringComparison.Ordinal) is > 0 and int bracket
+                && this[field.Path[..bracket]] is { Role: Role.List or Role.Vector } list ? list
+            : null;
+
+    /// <summary>Now and again: lets the old go, and looks for what is worth following.</summary>
+    public void Tend(in Stride stride)
+    {
+        (long now, long time) = (stride.End, stride.Time);
+        if (now % Stride.Kept == 0)
+        {
+            int patience = Fields.Count >= Limits.Paths ? 16 * Stride.Kept : Forgotten;
+            Forget(field => !field.IsHeld && now - field.LastSeen > (field.Count < LeastValues ? Stride.Kept : patience));
+            foreach (Watch watch in Subjects.SelectMany(subject => subject.Watches))
+            {
+                watch.Baseline?.Age(time, SignList.Named(watch.Sign).Learns);
+            }
+        }
+
+        if (Survey.IsDue(now))
+        {
+            (FieldModel, Groups)[] keys = [.. Survey.Keys(Fields).Select(key => (key, GroupsBy(key)))];
+            foreach (FieldModel field in Fields.Where(Survey.MayHaveOwner))
+            {
+                field.Owner = Survey.OwnerOf(field, keys, Events) ?? field.Owner;
+            }
+
+            Survey.FindTies(Fields, Ties, Events);
+        }
+
+        // Whether a field has a parent must follow from what is saved, so it is settled as soon as a role changes.
+        if (Fields.Exists(field => field.HasNewRole) || Survey.IsDue(now))
+        {
+            Fields.ForEach(field => field.HasNewRole = false);
+            Fields.ForEach(LinkParent);
+        }
+    }
+}

@@ -1,0 +1,190 @@
+using System.Globalization;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Text;
+using Driftd.Core.Numerics;
+using Driftd.Core.Sketches;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Baselines;
+using Driftd.Streaming.Summaries.Profiles;
+
+namespace Driftd.Streaming.Judging.Fields;
+
+/// <summary>
+/// The values of one path in the latest events, one for each event. Of an array it takes the elements by turns, so
+/// that a long array is one observation.
+/// </summary>
+[Stored]
+internal sealed class Column
+{
+    private const int TextBytes = 8192, KindCount = (int)ValueKind.Json + 1;
+
+    private readonly long[] _keys = new long[Stride.Kept];
+    private readonly byte[] _kinds = new byte[Stride.Kept];
+    private readonly uint[] _present = new uint[Stride.Words], _numeric = new uint[Stride.Words];
+
+    // Texts lie in a ring of bytes, so of long ones only the latest are kept.
+    private byte[] _text = [], _textLengths = [];
+    private uint[] _textStarts = [];
+    private uint _textEnd;
+
+    public string Path { get; init; } = "";
+
+    /// <summary>The number of events before its first value.</summary>
+    public long Born { get; init; }
+
+    /// <summary>For each kind of value, the events of the present word that have it. The rest is of that word too.</summary>
+    public uint[] Kinds { get; } = new uint[KindCount];
+
+    public ushort[] Traits { get; } = new ushort[Stride.Width];
+
+    public long[] Shapes { get; } = new long[Stride.Width];
+
+    public double[] Lengths { get; } = new double[Stride.Width];
+
+    /// <summary>Of those that are <see cref="Timed"/>, how many seconds before the event's own time they are.</summary>
+    public double[] Lags { get; } = new double[Stride.Width];
+
+    public uint Timed { get; set; }
+
+    /// <summary>The whole numbers that a double cannot hold, and that end in two zeros.</summary>
+    public uint Blunt { get; private set; }
+
+    /// <summary>The vectors of the events that <see cref="Sampled"/> names.</summary>
+    public float[]?[] Vectors { get; } = new float[]?[Stride.Width / 4];
+
+    /// <summary>The events whose content is looked at, since that costs far more than the other signs.</summary>
+    public static uint Sampled => 0x11111111;
+
+    public uint Texts => Kinds[(int)ValueKind.Quoted] | Kinds[(int)ValueKind.Text] | Kinds[(int)ValueKind.Time];
+
+    public static int Place(long index) => (int)index & (Stride.Kept - 1);
+
+    public static string Label(ValueKind kind, double number) => kind switch
+    {
+        ValueKind.Boolean => number == 0 ? "false" : "true",
+        ValueKind.List => $"({number} items)",
+        ValueKind.Vector => $"(a vector of length {Figures.Number(number)})",
+        ValueKind.Json => "(JSON in a string)",
+        _ => number.ToString("G15", CultureInfo.InvariantCulture),
+    };
+
+    public uint Present(long word) => _present[word & (Stride.Words - 1)];
+
+    /// <summary>The events of a word whose value is a number, or is measured by one, as a list is by its length.</summary>
+    public uint Numeric(long word) => _numeric[word & (Stride.Words - 1)];
+
+    public ReadOnlySpan<long> Keys(long word) => _keys.AsSpan(Place(word * Stride.Width), Stride.Width);
+
+    /// <summary>Only those that are <see cref="Numeric"/> mean anything.</summary>
+    public ReadOnlySpan<double> Numbers(long word) => MemoryMarshal.Cast<long, double>(Keys(word));
+
+    public bool Has(long index) => (Present(index >> 5) >> (int)index & 1) != 0;
+
+    public long Key(long index) => _keys[Place(index)];
+
+    public ValueKind Kind(long index) => (ValueKind)_kinds[Place(index)];
+
+    public double Number(long index) =>
+        (Numeric(index >> 5) >> (int)index & 1) != 0 ? BitConverter.Int64BitsToDouble(Key(index)) : double.NaN;
+
+    /// <summary>The start of an event's text; empty if it has none, or that is no longer kept.</summary>
+    public ReadOnlySpan<byte> Bytes(long index) =>
+        Kind(index) is >= ValueKind.Quoted and <= ValueKind.Time
+        && _textStarts[Place(index)] is var start && _textEnd - start <= TextBytes
+            ? _text.AsSpan((int)(start % TextBytes), _textLengths[Place(index)])
+            : [];
+
+    /// <summary>Null if the event lacks the field, or its text is no longer kept.</summary>
+    public string? Label(long index) =>
+        !Has(index) ? null
+        : Kind(index) is < ValueKind.Quoted or ValueKind.Json ? Label(Kind(index), Number(index))
+        : Bytes(index) is { IsEmpty: false } bytes ? Encoding.UTF8.GetString(bytes)
+        : null;
+
+    /// <summary>Makes room for the events of a word.</summary>
+    public void Open(long word)
+    {
+        (_present[word & (Stride.Words - 1)], _numeric[word & (Stride.Words - 1)], Timed, Blunt) = (0, 0, 0, 0);
+        Kinds.AsSpan().Clear();
+    }
+
+    /// <summary>Takes the values of events that lie in one word, and returns how many values that was.</summary>
+    /// <param name="end">The first row of the tape that is not to be taken.</param>
+    /// <param name="shift">What makes a row of the tape an event's index.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int Take(ReadOnlySpan<Value> values, int end, long shift, ValueTape tape)
+    {
+        (int at, uint present, uint numbers) = (0, 0, 0);
+        (long[] keys, byte[] kinds) = (_keys, _kinds);
+        while (at < values.Length && values[at].Row < end)
+        {
+            (int first, long index) = (at, values[at].Row + shift);
+            while (++at < values.Length && values[at].Row == values[first].Row)
+            {
+            }
+
+            ref readonly Value value =
+                ref values[at == first + 1 ? first : first + (int)(SeededRandom.Mix((ulong)index) % (ulong)(at - first))];
+            (keys[Place(index)], kinds[Place(index)]) = (value.Key, (byte)value.Kind);
+            present |= 1u << (int)index;
+            if (value.IsPlainNumber)
+            {
+                numbers |= 1u << (int)index;
+            }
+            else
+            {
+                Describe(value, index, tape);
+            }
+        }
+
+        long word = (end - 1 + shift) >> 5;
+        Kinds[(int)ValueKind.Number] |= numbers;
+        _present[word & (Stride.Words - 1)] |= present;
+        _numeric[word & (Stride.Words - 1)] = Kinds[(int)ValueKind.Number] | Kinds[(int)ValueKind.Quoted]
+            | Kinds[(int)ValueKind.List] | Kinds[(int)ValueKind.Vector];
+        return at;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Describe(in Value value, long index, ValueTape tape)
+    {
+        int bit = (int)index & (Stride.Width - 1);
+        Kinds[(int)value.Kind] |= 1u << bit;
+        if (!value.HasForm)
+        {
+            Blunt |= value.Kind == ValueKind.Number ? 1u << bit : 0;
+            return;
+        }
+
+        ref readonly ValueForm form = ref tape.Forms[value.Form];
+        ReadOnlySpan<byte> bytes = tape.BytesOf(form);
+        (Traits[bit], Shapes[bit], Lengths[bit]) = ((ushort)form.Traits, form.Shape, form.Length);
+        if (value.Kind != ValueKind.Vector)
+        {
+            Blunt |= value.Kind == ValueKind.Quoted && NumberText.IsBlunt(bytes) ? 1u << bit : 0;
+            Keep(bytes, Place(index));
+        }
+        else if (bit % 4 == 0)
+        {
+            ref float[]? vector = ref Vectors[bit / 4];
+            vector = vector?.Length == form.Length ? vector : new float[form.Length];
+            MemoryMarshal.Cast<byte, float>(bytes).CopyTo(vector);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Keep(ReadOnlySpan<byte> bytes, int place)
+    {
+        if (_text.Length == 0)
+        {
+            (_text, _textStarts, _textLengths) = (new byte[TextBytes], new uint[Stride.Kept], new byte[Stride.Kept]);
+        }
+
+        uint room = TextBytes - (_textEnd % TextBytes);
+        _textEnd += bytes.Length > room ? room : 0;
+        (_textStarts[place], _textLengths[place]) = (_textEnd, (byte)bytes.Length);
+        ShortCopy.Copy(bytes, _text.AsSpan((int)(_textEnd % TextBytes), bytes.Length));
+        _textEnd += (uint)bytes.Length;
+    }
+}

@@ -1,0 +1,217 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Baselines;
+
+namespace Driftd.Streaming.Judging.Fields;
+
+/// <summary>
+/// How often a field has had each of its commoner values. Counts join the past only after a whole round has gone by,
+/// so a new value is judged before it is familiar.
+/// </summary>
+[Stored]
+internal sealed class KnownValues
+{
+    private const int Ways = 4, LeastSlots = 64, MostSlots = 4096, Forgets = 1 << 17;
+
+    // A value that is rarer than one in this many is not familiar.
+    private const int Rare = 2000;
+
+    // A value is back soon if fewer than this many came between.
+    private const int Soon = 64;
+
+    private long[] _keys = new long[LeastSlots];
+    private int[] _counts = new int[LeastSlots], _lastAt = new int[LeastSlots];
+    private ushort[] _now = new ushort[LeastSlots], _before = new ushort[LeastSlots];
+    private long _previous;
+    private int _run, _clock, _nowTotal, _beforeTotal, _firsts, _unfamiliar;
+    private bool _crowded;
+
+    /// <summary>The values that the past is made of.</summary>
+    public int Past { get; private set; }
+
+    /// <summary>How many different values the last round had.</summary>
+    public int Distinct { get; private set; }
+
+    /// <summary>The most that a round has lately had. One long run does not make a field one of few values.</summary>
+    public double Variety { get; private set; }
+
+    /// <summary>The last round's, as a share of its values.</summary>
+    public double Uniqueness { get; private set; }
+
+    /// <summary>The share of values that have lately been unfamiliar.</summary>
+    public double Novelty { get; private set; } = 1;
+
+    /// <summary>The events of the present stride whose value is that of the one before. So are the other marks.</summary>
+    [field: NonSerialized]
+    public uint Same { get; private set; }
+
+    /// <summary>The same for far longer than values of this field usually are.</summary>
+    [field: NonSerialized]
+    public uint Still { get; private set; }
+
+    [field: NonSerialized]
+    public uint Unfamiliar { get; private set; }
+
+    [field: NonSerialized]
+    public uint BackSoon { get; private set; }
+
+    /// <summary>Unfamiliar, and yet back soon for the second time or more.</summary>
+    [field: NonSerialized]
+    public uint Strangers { get; private set; }
+
+    public bool IsRoundOver => _nowTotal >= Math.Clamp(Past / 4, 64, Stride.Kept);
+
+    /// <summary>The values with at least this share of the past, commonest first.</summary>
+    public IEnumerable<long> Commonest(double least)
+    {
+        var common = new List<int>();
+        for (int slot = 0, count = (int)Math.Max(4, least * Past); slot < _counts.Length; slot++)
+        {
+            if (_counts[slot] >= count)
+            {
+                common.Add(slot);
+            }
+        }
+
+        return common.OrderByDescending(slot => _counts[slot]).Select(slot => _keys[slot]);
+    }
+
+    public double ShareOf(long key) => Find(key) is >= 0 and int slot ? (double)_counts[slot] / Math.Max(1, Past) : 0;
+
+    public bool IsFamiliar(long key) => Find(key) is >= 0 and int slot && _counts[slot] >= Math.Max(2, Past / Rare);
+
+    /// <summary>Starts from the shares of some values in a longer past.</summary>
+    public void Seed(IEnumerable<(long Key, double Share)> values, int past, int distinct)
+    {
+        (Past, Distinct, Variety, Uniqueness, Novelty) = (past, distinct, distinct, (double)distinct / Stride.Kept, 1);
+        foreach ((long key, double share) in values)
+        {
+            int slot = Enter(key);
+            (_counts[slot], Novelty) = ((int)(share * past), Math.Max(0, Novelty - share));
+            Grow();
+        }
+    }
+
+    /// <param name="events">Those of the stride that have the field.</param>
+    /// <param name="longRun">After how many repeats a value stands still.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Observe(ReadOnlySpan<long> keys, uint events, int longRun)
+    {
+        (uint still, int run) = (0, _run);
+        (uint same, uint unfamiliar, uint soon, uint third) = (0, 0, 0, 0);
+        (long previous, int clock, int familiar) = (_previous, _clock, Math.Max(2, Past / Rare));
+        (int[] past, int[] lastAt, ushort[] now, int slot, int firsts) = (_counts, _lastAt, _now, -1, 0);
+        foreach (int at in Bits.In(events))
+        {
+            long key = keys[at];
+            if (key != previous || slot < 0)
+            {
+                slot = Find(key) is >= 0 and int known ? known : Enter(key);
+            }
+
+            int seen = now[slot];
+            run = key == previous ? Math.Min(run + 1, longRun) : 0;
+            same |= (run > 0 ? 1u : 0) << at;
+            still |= (run == longRun ? 1u : 0) << at;
+            unfamiliar |= (past[slot] < familiar ? 1u : 0) << at;
+            soon |= ((uint)(++clock - lastAt[slot]) <= Soon ? 1u : 0) << at;
+            third |= (seen + _before[slot] >= 2 ? 1u : 0) << at;
+            firsts += seen == 0 ? 1 : 0;
+            (now[slot], lastAt[slot], previous) = ((ushort)(seen + 1), clock, key);
+        }
+
+        (_previous, _clock, _firsts, _run, Still) = (previous, clock, _firsts + firsts, run, still);
+        (Same, Unfamiliar, BackSoon, Strangers) = (same, unfamiliar, soon, unfamiliar & soon & third);
+        _nowTotal += BitOperations.PopCount(events);
+        _unfamiliar += BitOperations.PopCount(unfamiliar);
+    }
+
+    /// <summary>Makes the round before the last a part of the past.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Learn()
+    {
+        int halve = Past + _beforeTotal >= Forgets ? 1 : 0;
+        for (int slot = 0; slot < _keys.Length; slot++)
+        {
+            _counts[slot] = (_counts[slot] + _before[slot]) >> halve;
+        }
+
+        if (IsRoundOver || (Distinct == 0 && _nowTotal > 0))
+        {
+            (Distinct, Uniqueness) = (_firsts, (double)_firsts / _nowTotal);
+            Variety = Math.Max(Distinct, 0.95 * Variety);
+            Novelty = double.Lerp(Novelty, (double)_unfamiliar / _nowTotal, Past < Stride.Kept ? 1 : 0.3);
+        }
+
+        (Past, _beforeTotal) = ((Past + _beforeTotal) >> halve, _nowTotal);
+        (_before, _now, _nowTotal, _firsts, _unfamiliar) = (_now, _before, 0, 0, 0);
+        Array.Clear(_now);
+        Grow();
+    }
+
+    /// <summary>Drops the latest two rounds, which were not normal.</summary>
+    public void Unlearn()
+    {
+        Array.Clear(_before);
+        (_beforeTotal, _nowTotal, _firsts, _unfamiliar) = (0, 0, 0, 0);
+        Array.Clear(_now);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Bucket(long key) =>
+        (int)(((ulong)(key ^ (key >>> 32)) * 0x9E3779B97F4A7C15) >> 40) & (_keys.Length - Ways);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Find(long key)
+    {
+        int first = Bucket(key);
+        uint found = Vector256.ExtractMostSignificantBits(
+            Vector256.Equals(
+                Vector256.Create<long>(_keys.AsSpan(first, Ways)),
+                Vector256.Create(key)));
+        return found == 0 ? -1 : first + BitOperations.TrailingZeroCount(found);
+    }
+
+    /// <summary>Takes the place of the rarest value of its bucket, or of the one that was seen longest ago.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Enter(long key)
+    {
+        (int first, long least) = (Bucket(key), long.MaxValue);
+        for (int way = 0; way < Ways; way++)
+        {
+            int at = first + way;
+            long worth = ((long)(_counts[at] + _before[at] + _now[at]) << 34) | ((long)~(uint)(_clock - _lastAt[at]) << 2);
+            least = Math.Min(least, worth + way);
+        }
+
+        (int slot, int count) = (first + ((int)least & (Ways - 1)), (int)(least >> 34));
+        _crowded |= count >= 2 || (count == 1 && Uniqueness < 0.95);
+        (_keys[slot], _counts[slot], _before[slot], _now[slot], _lastAt[slot]) = (key, 0, 0, 0, _clock - (2 * Soon));
+        return slot;
+    }
+
+    private void Grow()
+    {
+        if (!_crowded || _keys.Length >= Math.Min(MostSlots, 6 * Math.Max(Distinct, LeastSlots)))
+        {
+            return;
+        }
+
+        (long[] keys, int[] past, int[] lastAt, ushort[] before) = (_keys, _counts, _lastAt, _before);
+        int slots = Math.Min(MostSlots, 4 * keys.Length);
+        (_keys, _counts, _lastAt) = (new long[slots], new int[slots], new int[slots]);
+        (_before, _now) = (new ushort[slots], new ushort[slots]);
+        for (int old = 0; old < keys.Length; old++)
+        {
+            if (past[old] + before[old] > 0)
+            {
+                int slot = Enter(keys[old]);
+                (_counts[slot], _before[slot], _lastAt[slot]) = (past[old], before[old], lastAt[old]);
+            }
+        }
+
+        _crowded = false;
+    }
+}

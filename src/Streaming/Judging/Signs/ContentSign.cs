@@ -1,0 +1,45 @@
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Baselines;
+using Driftd.Streaming.Judging.Fields;
+using Driftd.Streaming.Summaries.Profiles;
+
+namespace Driftd.Streaming.Judging.Signs;
+
+/// <summary>The kernel test of what texts say and where vectors lie; see <see cref="KernelWitness"/>.</summary>
+internal sealed class ContentSign() : Sign("content", "share of values that are more like the latest than the usual")
+{
+    public override bool AppliesTo(Role role) => role is Role.Text or Role.Vector;
+
+    public override void Read(FieldModel field, Marks marks)
+    {
+        (KernelWitness witness, Column column, uint hits, uint among) = (field.Content ??= new(), field.Column, 0, 0);
+        Span<float> features = stackalloc float[KernelWitness.Features];
+        ValueKind kind = field.Role == Role.Text ? ValueKind.Text : ValueKind.Vector;
+        foreach (int at in Bits.In(column.Kinds[(int)kind] & field.Present & marks.Originals & Column.Sampled))
+        {
+            if (kind == ValueKind.Text)
+            {
+                KernelWitness.Embed(column.Bytes((marks.Stride.Word * Stride.Width) + at), features);
+            }
+            else if (!witness.TryEmbed(column.Vectors[at / 4]!, features))
+            {
+                continue;
+            }
+
+            among |= witness.IsKnown ? 1u << at : 0;
+            hits |= witness.Observe(features, marks.Teaches) ? 1u << at : 0;
+        }
+
+        marks.Add(this, hits, among);
+    }
+
+    // With no change a value falls on either side of the witness, so only a clear majority says anything.
+    public override Weight Weigh(Subject subject, int part, in Excess excess) =>
+        excess.Share < 0.65 ? Weight.None : excess.IsSteady ? Weight.Fault : Weight.Change;
+
+    public override string Say(Offence offence) =>
+        (offence.Field!.Role == Role.Vector
+            ? $"changed{offence.Where}: its vectors are"
+            : $"reads differently{offence.Where}: the text changed{offence.BeforeAndAfter}, and is")
+        + $" unlike the usual{(offence with { Usual = 0 }).Counted("sampled events")}";
+}

@@ -1,0 +1,112 @@
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Baselines;
+using Driftd.Streaming.Judging.Fields;
+using Driftd.Streaming.Summaries.Profiles;
+
+namespace Driftd.Streaming.Judging.Signs;
+
+internal sealed class CopiesSign() : Sign("repeats", "share of events that are copies")
+{
+    public override bool AppliesTo(Role role) => false;
+
+    // Delivery at least once makes a few copies at every restart, and consumers are built for that.
+    public override Weight Weigh(Subject subject, int part, in Excess excess) =>
+        excess.Usual < 0.2 && excess.Offenders >= 24 ? From(0.03, excess) : Weight.None;
+
+    public override string Say(Offence offence) => $"events come twice or more: there is a copy{offence.Counted()}";
+}
+
+internal sealed class AppearsSign() : Sign("appears", "share of events that have it")
+{
+    public override bool IsOfSchema => true;
+
+    public override bool AppliesTo(Role role) => false;
+
+    // A young stream has not shown all its fields yet, and nor has a rare type of event.
+    public override Weight Weigh(Subject subject, int part, in Excess excess) =>
+        excess.Past < Tuning.Young ? Weight.None : From(0.05, excess);
+
+    public override string Say(Offence offence) =>
+        offence.Offenders is [.., long last] && offence.Column.Kind(last) == ValueKind.Json
+            ? $"is JSON inside a string{offence.Counted("events")}"
+            : $"is a new field{offence.Where},{offence.Counted(offence.Segment is null ? "events" : null)}";
+}
+
+internal sealed class MissingSign() : Sign("missing", "share missing")
+{
+    /// <summary>The part that counts only the events which should have the field.</summary>
+    public const int AmongOwners = 1;
+
+    // A field is new for this many events, which is time enough to tell whether it is common.
+    private const int NewFor = 1024;
+
+    public override bool Blurs => true;
+
+    public override bool AppliesTo(Role role) => false;
+
+    public static bool IsGone(Offence offence) => offence.Hits == offence.Count && offence.Segment is null;
+
+    public void ReadAbsence(FieldModel field, Marks marks)
+    {
+        ref readonly Stride stride = ref marks.Stride;
+        long born = field.Column.Born;
+        uint events = stride.Events & (stride.Word == born >> 5 ? uint.MaxValue << (int)born : uint.MaxValue);
+        if (field.Find(SignList.Appears.Name) is { } appears && (stride.End - born < NewFor || field.IsHeld))
+        {
+            marks.Add(SignList.Appears, field.Present, events, appears.Part);
+        }
+
+        marks.Add(this, ~field.Present, events);
+        if (field.Parent is { Present: not 0 } parent)
+        {
+            uint owners = 0;
+            foreach (long key in field.Owner?.Keys ?? [])
+            {
+                owners |= Bits.Equal(parent.Column.Keys(stride.Word), key);
+            }
+
+            owners = field.Owner is null ? Bits.Above(parent.Column.Numbers(stride.Word), 0) & parent.Numeric : owners;
+            marks.Add(this, ~field.Present, owners & parent.Present & events, AmongOwners);
+        }
+    }
+
+    public override Weight Weigh(Subject subject, int part, in Excess excess) =>
+        part != AmongOwners && subject.Find(Name, AmongOwners)?.Past >= Tuning.LeastHistory ? Weight.None
+
+        // What most events lack belongs to some kind of them, and only its end is more than a change in their mix.
+        : excess.Usual > 0.5 && excess.Share < 1 ? Weight.Change
+        : Weight.Fault;
+
+    public override string Say(Offence offence)
+    {
+        string? which = offence.Segment is not null ? null : offence.Part == AmongOwners ? "events where it belongs" : "events";
+        return $"{(IsGone(offence) ? "is gone: it is missing" : "is missing")}{offence.Where}{offence.Counted(which)}";
+    }
+}
+
+internal sealed class TypeSign() : Sign("type", "share of values of that type")
+{
+    private static readonly string[] Kinds =
+        ["a number", "true or false", "a list", "a list", "a number in quotes", "text", "a date", "JSON in a string"];
+
+    public override bool IsOfSchema => true;
+
+    public override void Read(FieldModel field, Marks marks)
+    {
+        // An empty array of numbers cannot be told from an empty list, so both are one kind.
+        uint[] kinds = field.Column.Kinds;
+        for (int kind = 0; kind < kinds.Length; kind++)
+        {
+            if (kind != (int)ValueKind.Vector)
+            {
+                marks.Add(this, kinds[kind] | (kind == (int)ValueKind.List ? kinds[kind + 1] : 0), field.Present, kind);
+            }
+        }
+    }
+
+    public override Weight Weigh(Subject subject, int part, in Excess excess) =>
+        excess.Usual >= 0.5 ? Weight.None : excess.Usual < 0.01 || excess.Share >= Tuning.Blatant ? Weight.Fault : IfSteady(excess);
+
+    public override string Say(Offence offence) =>
+        $"is {Kinds[offence.Part]}{offence.Where}{offence.BeforeAndAfter}{offence.Counted()}";
+}
