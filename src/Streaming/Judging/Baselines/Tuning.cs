@@ -39,7 +39,7 @@ internal static class Tuning
     public const double LeastSurprise = 25;
 
     /// <summary>The least surprise with each burst counted as one value. It is low, since the record is its base.</summary>
-    public static readonly double BurstSurprise = double.Parse(Environment.GetEnvironmentVariable("BS") ?? "6");
+    public const double BurstSurprise = 6;
 
     /// <summary>A mark that fewer values have is nobody's emergency.</summary>
     public const double LeastShare = 0.008;
@@ -82,6 +82,9 @@ internal static class Tuning
 
     /// <summary>Visitors, such as users, come and go. One that is off for this many events is no longer a burst.</summary>
     public const int VisitorPatience = 8000;
+
+    /// <summary>Nor is what nearly all events show for this many hours, however few they are.</summary>
+    public const int PatienceHours = 10;
 
     /// <summary>Faults that begin within this many events of each other have one cause.</summary>
     public const int Together = 200;

@@ -54,16 +54,9 @@ internal sealed record Exemption(string Name, string Note, Func<Suspect, Exempti
             return false;
         }
 
-        (int all, int familiar, RecentEvents events) = (0, 0, facts.History.Events);
-        for (long word = Math.Max(Episode.Onset(suspect, events), events.First) >> 5; word <= (events.Count - 1) >> 5; word++)
-        {
-            foreach (int at in Bits.In(suspect.Watch.In(word, suspect.Excess.Rises).Offenders))
-            {
-                (all, familiar) = (all + 1, familiar + (field.Values.IsFamiliar(field.Column.Keys(word)[at]) ? 1 : 0));
-            }
-        }
-
-        return familiar > 0.6 * all;
+        RecentEvents events = facts.History.Events;
+        long[] offenders = [.. Offenders(suspect, events, Episode.Onset(suspect, events))];
+        return offenders.Count(index => field.Values.IsFamiliar(field.Column.Key(index))) > 0.6 * offenders.Length;
     }
 
     private static bool Succeeds(Suspect suspect, Case facts)
@@ -115,6 +108,11 @@ internal sealed record Exemption(string Name, string Note, Func<Suspect, Exempti
     {
         (History history, Excess excess) = (facts.History, suspect.Excess);
         (long onset, long last) = (Math.Max(Episode.Onset(suspect, history.Events), history.Events.First), history.Events.Count - 1);
+        if (excess.Share >= Tuning.Blatant && HoursWithOffenders(suspect, history.Events, onset) >= Tuning.PatienceHours)
+        {
+            return false;
+        }
+
         foreach (FieldModel actor in history.Fields.Where(field => field.TellsActors && field != suspect.Subject))
         {
             long lasted = facts.Lasted + (last - onset);
@@ -137,13 +135,31 @@ internal sealed record Exemption(string Name, string Note, Func<Suspect, Exempti
                 Offenders = excess.Offenders * (1 - theirs),
                 Values = excess.Values * (1 - (few.Sum(group => sizes[group]) / (double)sizes.Sum())),
             };
-            if (theirs >= 0.3 && !(rest.Offenders > 0 && rest.Passes(facts.Threshold) && rest.Odds >= suspect.Sign.LeastOdds))
+            bool stands = rest.Offenders > 0 && rest.Passes(facts.Threshold) && rest.Odds >= suspect.Sign.LeastOdds;
+
+            // Those who merely send the most explain nothing: the others offend as often.
+            bool isSpread = excess.Share < 0.5 && rest.Offenders >= Tuning.Cell / 2 && rest.Share >= 0.7 * excess.Share;
+            if (theirs >= 0.3 && !stands && !isSpread)
             {
                 return true;
             }
         }
 
         return false;
+    }
+
+    private static int HoursWithOffenders(Suspect suspect, RecentEvents events, long onset) =>
+        Offenders(suspect, events, onset).Select(index => events.Time(index) / Calendar.Hour).Distinct().Count();
+
+    private static IEnumerable<long> Offenders(Suspect suspect, RecentEvents events, long onset)
+    {
+        for (long index = Math.Max(onset, events.First); index < events.Count; index++)
+        {
+            if ((suspect.Watch.In(index >> 5, suspect.Excess.Rises).Offenders >> (int)index & 1) != 0)
+            {
+                yield return index;
+            }
+        }
     }
 
     /// <summary>What an exemption may look at besides the suspect.</summary>

@@ -111,21 +111,11 @@ internal sealed class FieldModel : Subject
     /// <summary>Whether its role has changed since its history last looked.</summary>
     public bool HasNewRole { get; set; }
 
-    private double Center => Recent.IsKnown && Recent.High - Recent.Low < Numbers.Top - Numbers.Bottom
-        ? (Recent.Low + Recent.High) / 2
-        : Numbers.Median;
-
-    /// <summary>Whether its present numbers are more like another field's usual ones than like its own.</summary>
+    /// <summary>Whether its latest numbers are more like another field's earlier ones than like its own.</summary>
     public bool IsNearerTo(FieldModel other)
     {
-        (double own, double others, long word) = (0, 0, (LastSeen - 1) >> 5);
-        foreach (int at in Bits.In(Column.Numeric(word)))
-        {
-            double number = Column.Numbers(word)[at];
-            (own, others) = (own + Math.Abs(number - Center), others + Math.Abs(number - other.Center));
-        }
-
-        return others < own;
+        double now = MeanOfWords(0, 0);
+        return Math.Abs(now - other.MeanOfWords(Lag, 2 * Lag)) < Math.Abs(now - MeanOfWords(Lag, 2 * Lag));
     }
 
     /// <summary>Works out what several signs ask of the present values.</summary>
@@ -208,6 +198,20 @@ internal sealed class FieldModel : Subject
         (next.Numbers, next.Lengths, next.Forms) = (new NumberSample(), new NumberSample(), null);
         (next.Daily, next.Content, next.Example) = (null, null, null);
         return next;
+    }
+
+    private double MeanOfWords(int nearest, int farthest)
+    {
+        (double sum, int count) = (0, 0);
+        for (long word = ((LastSeen - 1) >> 5) - farthest; word <= ((LastSeen - 1) >> 5) - nearest; word++)
+        {
+            foreach (int at in Bits.In(Column.Numeric(word)))
+            {
+                (sum, count) = (sum + Column.Numbers(word)[at], count + 1);
+            }
+        }
+
+        return sum / count;
     }
 
     private void LearnPresent(in Stride stride, RecentEvents events)

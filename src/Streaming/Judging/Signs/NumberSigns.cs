@@ -16,7 +16,7 @@ internal sealed class NegativeSign() : Sign("negative", "share below zero")
 
     // Where both signs are common their shares follow the level, and only the end of one is a fault.
     public override Weight Weigh(Subject subject, int part, in Excess excess) =>
-        Wanders(subject) ? Weight.Change
+        Wanders(subject) && !((FieldModel)subject).Numbers.HasGapAtZero ? Weight.Change
         : excess.Usual < 0.01 || excess.Share == 1 || (excess.Usual < 0.1 && excess.IsSteady) ? Weight.Fault : IfSteady(excess);
 
     public override string Say(Offence offence) =>

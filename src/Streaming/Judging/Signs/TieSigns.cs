@@ -9,15 +9,17 @@ internal sealed class OrderSign() : Sign("order", "share of events in which the 
 {
     public override bool AppliesTo(Role role) => false;
 
-    // Two numbers that wander may cross. After a swap, each is where the other was.
+    // Two numbers that wander may cross. After a swap each is where the other was, and a total is never under its part.
     public override Weight Weigh(Subject subject, int part, in Excess excess) =>
-        subject is Tie { First: var first, Second: var second }
-        && (excess.Record == 0 || (first.IsNearerTo(second) && second.IsNearerTo(first)))
-            ? From(0.85, excess)
-            : Weight.None;
+        excess is { Usual: < 0.0005, Past: >= Tuning.Young } ? From(0.3, excess)
+        : subject is Tie tie && tie.First.IsNearerTo(tie.Second) && tie.Second.IsNearerTo(tie.First) ? From(0.85, excess)
+        : Weight.None;
 
     public override string Say(Offence offence) =>
-        $"and {offence.Tie!.SecondPath} look swapped: {offence.Tie.SecondPath} is the larger{offence.Counted("events where they differ")}";
+        (offence.Share >= 0.85
+            ? $"and {offence.Tie!.SecondPath} look swapped: {offence.Tie.SecondPath} is the larger"
+            : $"is under {offence.Tie!.SecondPath}")
+        + offence.Counted("events where they differ");
 }
 
 internal sealed class RelationSign() : Sign("relation", "share of events that go against the tie")
