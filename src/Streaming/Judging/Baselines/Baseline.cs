@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Judging.Baselines;
@@ -44,6 +46,7 @@ internal sealed class Baseline
         (Math.Min(_lows[scale], _olderLows[scale]), Math.Max(_highs[scale], _olderHighs[scale]));
 
     /// <summary>Null if the span is within the records, or too long for the past to say. It changes nothing.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Excess? Score(int scale, int hits, int values)
     {
         (double low, double high) = Band(scale);
@@ -58,6 +61,7 @@ internal sealed class Baseline
             : new Excess(Rises: false, values - hits, values, 1 - Math.Max(Usual, low), 1 - low, dispersion, Past) { Scale = scale };
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Learn(int scale, int hits, int values)
     {
         double share = (double)hits / values;
@@ -82,6 +86,7 @@ internal sealed class Baseline
     }
 
     /// <summary>How many times as much spans of a scale vary as chance alone would make them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Dispersion(int scale)
     {
         double mean = _hits[scale] / _values[scale], variance = mean * (1 - mean);
@@ -108,7 +113,7 @@ internal sealed class Baseline
             (_generationValues, _generationStart) = (0, time);
             foreach (double[] sums in (ReadOnlySpan<double[]>)[_spans, _values, _hits, _squares])
             {
-                System.Numerics.Tensors.TensorPrimitives.Multiply(sums, 0.5, sums);
+                TensorPrimitives.Multiply(sums, 0.5, sums);
             }
         }
     }

@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Driftd.Streaming.Judging.Baselines;
 
 /// <summary>
@@ -21,5 +23,5 @@ internal readonly record struct Stride(long Word, uint Events, long Time)
     public bool EndsWord => (int)Events < 0;
 
     /// <summary>The number of events up to its end.</summary>
-    public long End => ((Word + 1) * Width) - System.Numerics.BitOperations.LeadingZeroCount(Events);
+    public long End => ((Word + 1) * Width) - BitOperations.LeadingZeroCount(Events);
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Text.Json.Serialization;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Explanations;
@@ -45,7 +46,7 @@ internal sealed record Break(
     public Evidence? Evidence { get; init; }
 
     /// <summary>What is watched at its new level when the break is settled: the fields, or the stream's sign.</summary>
-    [System.Text.Json.Serialization.JsonIgnore]
+    [JsonIgnore]
     public IReadOnlyList<string> Subjects => Fields.Count > 0 ? Fields : [SubjectOf(Sign)];
 
     /// <summary>What stands for a sign of the whole stream among the names of fields.</summary>

@@ -1,9 +1,12 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Explanations;
 using Driftd.Streaming.Judging.Fields;
 using Driftd.Streaming.Judging.Signs;
+using Driftd.Streaming.Summaries.Panes;
 using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Breaks;
@@ -66,10 +69,10 @@ internal sealed class BreakJudge
     public void Flush() => _intake.Flush(History, Judge);
 
     /// <param name="window">The window that ends with the pane, if it is one of those that tile the stream.</param>
-    public void EndPane(long index, Summaries.Panes.Pane? window, bool byTime)
+    public void EndPane(long index, Pane? window, bool byTime)
     {
         _docket.EndPane(index, window is not null);
-        if (window is { Span.Gaps: Summaries.Panes.PaneGaps.None } && byTime)
+        if (window is { Span.Gaps: PaneGaps.None } && byTime)
         {
             Volume.Judge(window.Span, window.Count, Now.Row, _rules, _threshold);
         }
@@ -175,6 +178,7 @@ internal sealed class BreakJudge
         return this;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Judge(Stride stride)
     {
         (_latest, _marks.Threshold, _marks.OnlyTests) = (stride, _threshold, _use == Use.Test);
@@ -205,7 +209,7 @@ internal sealed class BreakJudge
             _docket.Judge(_marks);
         }
 
-        foreach (FieldModel field in _use == Use.Test ? [] : System.Runtime.InteropServices.CollectionsMarshal.AsSpan(History.Fields))
+        foreach (FieldModel field in _use == Use.Test ? [] : CollectionsMarshal.AsSpan(History.Fields))
         {
             field.Learn(stride, History.Events);
         }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Text;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Explanations;
@@ -62,7 +63,7 @@ internal sealed class EvidenceMaker(History history, BreakRules rules)
         [.. field.Common.All.Select(value => new ValueShare(value.Label, field.Values.ShareOf(value.Key))).OrderByDescending(value => value.Share).Take(MostCommon)],
         []);
 
-    private static string ShapeOf(string text) => TextShape.Spell(TextShape.Of(System.Text.Encoding.UTF8.GetBytes(text), out _));
+    private static string ShapeOf(string text) => TextShape.Spell(TextShape.Of(Encoding.UTF8.GetBytes(text), out _));
 
     private FieldSnapshot Since(FieldModel field, long first)
     {

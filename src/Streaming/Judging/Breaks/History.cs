@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Explanations;
@@ -109,6 +110,7 @@ internal sealed class History
             : null;
 
     /// <summary>Now and again: lets the old go, and looks for what is worth following.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Tend(in Stride stride)
     {
         (long now, long time) = (stride.End, stride.Time);

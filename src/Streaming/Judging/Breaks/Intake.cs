@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Explanations;
@@ -26,7 +27,7 @@ internal sealed class Intake
     public long LeftOut { get; private set; }
 
     /// <summary>Takes events of a tape, and has each stride that they complete judged.</summary>
-    [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(in EventRun run, History history, Action<Stride> judge)
     {
         (ValueTape tape, RecentEvents events) = (run.Tape, history.Events);
@@ -97,7 +98,7 @@ internal sealed class Intake
         return given;
     }
 
-    [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Deal(ValueTape tape, int first, int end, long shift, History history)
     {
         foreach (Feed feed in _feeds)

@@ -1,4 +1,8 @@
+using System.IO.Hashing;
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Text;
+using Driftd.Core.Numerics;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Explanations;
@@ -39,7 +43,7 @@ internal sealed class SegmentScan
 
     /// <summary>Stands for a value of a key wherever that must not be shown.</summary>
     public static long IdOf(string path, long value) =>
-        (long)Core.Numerics.SeededRandom.Mix(System.IO.Hashing.XxHash3.HashToUInt64(System.Text.Encoding.UTF8.GetBytes(path)) + (ulong)value);
+        (long)SeededRandom.Mix(XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(path)) + (ulong)value);
 
     /// <summary>A few values of one field, in which most events offend and outside which few do.</summary>
     /// <returns>Also each value that nearly all offenders share.</returns>
@@ -126,6 +130,7 @@ internal sealed class SegmentScan
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ScanField(
         FieldModel field,
         int way,
@@ -190,7 +195,7 @@ internal sealed class SegmentScan
         public Key(FieldModel field, Groups groups, RecentEvents events)
         {
             (Field, Groups, Sizes, Hits, Nears) = (field, groups, new int[groups.Count], new int[groups.Count], new int[groups.Count]);
-            _salt = (long)System.IO.Hashing.XxHash3.HashToUInt64(System.Text.Encoding.UTF8.GetBytes(field.Path));
+            _salt = (long)XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(field.Path));
             for (long word = events.First >> 5; word < events.Count >> 5; word++)
             {
                 groups.Tally(word, uint.MaxValue, Sizes);
@@ -207,7 +212,7 @@ internal sealed class SegmentScan
 
         public int[] Nears { get; }
 
-        public long Id(int group) => (long)Core.Numerics.SeededRandom.Mix((ulong)(_salt + Groups.Keys[group]));
+        public long Id(int group) => (long)SeededRandom.Mix((ulong)(_salt + Groups.Keys[group]));
     }
 }
 

@@ -4,6 +4,7 @@ using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Explanations;
 using Driftd.Streaming.Judging.Fields;
 using Driftd.Streaming.Judging.Signs;
+using Driftd.Streaming.Summaries.Panes;
 using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Breaks;
@@ -40,7 +41,7 @@ internal sealed class VolumeWatch
     }
 
     /// <param name="window">One of those that tile the stream, and all of whose time was seen.</param>
-    public void Judge(Summaries.Panes.PaneSpan window, long events, long? rows, BreakRules rules, double threshold)
+    public void Judge(PaneSpan window, long events, long? rows, BreakRules rules, double threshold)
     {
         (double usual, double limit) = _windows >= LeastWindows ? Lowest(window, rules) : (0, -1);
         _points = [.. _points.TakeLast(Shown - 1), new SignPoint(0, TimeText.ToInstant(window.Start), events, limit < 0 ? null : limit, null)];
@@ -79,7 +80,7 @@ internal sealed class VolumeWatch
     }
 
     /// <summary>The fewest events that windows like this one have had, and the most that would be a collapse.</summary>
-    private (double Usual, double Limit) Lowest(Summaries.Panes.PaneSpan window, BreakRules rules)
+    private (double Usual, double Limit) Lowest(PaneSpan window, BreakRules rules)
     {
         long length = Math.Max(window.Milliseconds, Calendar.Hour), slot = rules.Calendar.Local(window.Start) / length;
         (long day, int slack) = (Calendar.Day % length == 0 ? Calendar.Day / length : 0, length == Calendar.Hour ? 1 : 0);

@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using System.Text;
+using System.Text.Json.Serialization;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Summaries.Profiles;
 
@@ -102,10 +105,11 @@ internal sealed class CommonValues
 
 internal sealed record CommonValue(long Key, string Label, ValueKind Kind)
 {
-    [System.Text.Json.Serialization.JsonIgnore]
-    public ulong Letters { get; } = Kind == ValueKind.Text ? Bare(System.Text.Encoding.UTF8.GetBytes(Label)) : 0;
+    [JsonIgnore]
+    public ulong Letters { get; } = Kind == ValueKind.Text ? Bare(Encoding.UTF8.GetBytes(Label)) : 0;
 
     /// <summary>A hash of a text's letters and digits, whatever their case; 0 if it has no letter.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static ulong Bare(ReadOnlySpan<byte> text)
     {
         (ulong hash, bool lettered) = (0, false);

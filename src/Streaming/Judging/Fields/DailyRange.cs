@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 
@@ -21,6 +22,7 @@ internal sealed class DailyRange
     public double High { get; private set; }
 
     /// <summary>Moves on to the hour of a time.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Reach(long time, Calendar calendar)
     {
         if (time == TimeText.None || time / Calendar.Hour == _utcHour)
@@ -41,6 +43,7 @@ internal sealed class DailyRange
         (Low, High, IsKnown) = (double.MinNumber(low, weeklyLow), double.MaxNumber(high, weeklyHigh), days >= LeastDays);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Learn(ReadOnlySpan<double> word, uint among)
     {
         // A thousand values tell an hour's level well enough, but they must come from all through it.

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Summaries.Plans;
@@ -85,7 +86,11 @@ internal sealed class FieldModel : Subject
     public uint NewForm { get; private set; }
 
     /// <summary>Whether it tells where an event came from rather than what is in it, and so cannot break.</summary>
-    public bool IsKeyOnly => Path is "@partition" or "@schema";
+    public bool IsKeyOnly
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Path is "@partition" or "@schema";
+    }
 
     /// <summary>Whether more and less mean something in it.</summary>
     public bool IsQuantity => Role is Role.Number or Role.List or Role.Vector;
@@ -119,6 +124,7 @@ internal sealed class FieldModel : Subject
     }
 
     /// <summary>Works out what several signs ask of the present values.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Observe(in Stride stride, Calendar calendar)
     {
         (Present, Numeric) = (Column.Present(stride.Word) & stride.Events, Column.Numeric(stride.Word) & stride.Events);
@@ -142,6 +148,7 @@ internal sealed class FieldModel : Subject
     }
 
     /// <summary>Learns from a stride that has been judged.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Learn(in Stride stride, RecentEvents events)
     {
         if (IsHeld)
@@ -214,6 +221,7 @@ internal sealed class FieldModel : Subject
         return sum / count;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void LearnPresent(in Stride stride, RecentEvents events)
     {
         if (Count < Stride.Kept || Habits.ChangeRate < 0.2 || stride.Word % HabitWords == 0)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Driftd.Streaming.Judging.Baselines;
 
 namespace Driftd.Streaming.Judging.Fields;
@@ -7,6 +8,7 @@ internal sealed class Groups
 {
     private readonly ushort[] _of = new ushort[Stride.Kept];
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Groups(Column column, RecentEvents events)
     {
         // An open table that all the events would fill to a quarter.
@@ -43,6 +45,7 @@ internal sealed class Groups
     public int Of(long index) => _of[Column.Place(index)];
 
     /// <summary>Adds some events of a word to the counts of their groups.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Tally(long word, uint events, Span<int> counts)
     {
         ReadOnlySpan<ushort> groups = _of.AsSpan(Column.Place(word * Stride.Width), Stride.Width);

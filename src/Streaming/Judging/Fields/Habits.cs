@@ -1,4 +1,6 @@
 using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Summaries.Plans;
@@ -28,8 +30,9 @@ internal sealed class Habits
 
     public bool IsWhole => _fractions == 0;
 
-    public ValueKind MainKind => (ValueKind)System.Numerics.Tensors.TensorPrimitives.IndexOfMax<double>(_kinds);
+    public ValueKind MainKind => (ValueKind)TensorPrimitives.IndexOfMax<double>(_kinds);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Learn(Column column, in Stride stride, uint same, uint onTheHour, double median)
     {
         uint present = column.Present(stride.Word) & stride.Events, numbers = column.Numeric(stride.Word) & present;
@@ -83,7 +86,7 @@ internal sealed class Habits
             : few ? Role.Code
             : FieldInference.IsNamedAsId(path) ? Role.Id
             : Role.Number;
-        System.Numerics.Tensors.TensorPrimitives.Multiply(_kinds, Fading, _kinds);
+        TensorPrimitives.Multiply(_kinds, Fading, _kinds);
         (_values, _changes, _changesOnTheHour) = (Fading * _values, Fading * _changes, Fading * _changesOnTheHour);
         (_numbers, _above, _crossings) = (Fading * _numbers, Fading * _above, Fading * _crossings);
         (_steps, _rises, _timed) = (Fading * _steps, Fading * _rises, Fading * _timed);

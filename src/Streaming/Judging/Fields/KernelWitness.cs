@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using Driftd.Core.Features;
 using Driftd.Core.Numerics;
 using Driftd.Streaming.Events;
@@ -29,6 +30,7 @@ internal sealed class KernelWitness
 
     public bool IsKnown => _seen > 2 * ShortMemory;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Embed(ReadOnlySpan<byte> text, Span<float> features)
     {
         features.Clear();
@@ -70,6 +72,7 @@ internal sealed class KernelWitness
     }
 
     /// <summary>Returns whether a value is nearer to the latest content than to the usual.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Observe(ReadOnlySpan<float> features, bool teaches)
     {
         bool nearer = TensorPrimitives.Distance(features, _latest) < TensorPrimitives.Distance(features, _usual);

@@ -64,6 +64,7 @@ internal sealed class KnownValues
     public bool IsRoundOver => _nowTotal >= Math.Clamp(Past / 4, 64, Stride.Kept);
 
     /// <summary>The values with at least this share of the past, commonest first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public IEnumerable<long> Commonest(double least)
     {
         var common = new List<int>();

@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 
@@ -15,7 +17,7 @@ internal sealed class LaggingSet(int bits)
     private uint[] _now = new uint[bits / 32], _before = new uint[bits / 32];
 
     /// <summary>The share of its bits that are set, which is the chance of taking a stranger for a member.</summary>
-    public double Load => _known.Sum(System.Numerics.BitOperations.PopCount) / (32.0 * _known.Length);
+    public double Load => _known.Sum(BitOperations.PopCount) / (32.0 * _known.Length);
 
     public bool Has(long key) => Bit(key) is var bit && (_known[bit >> 5] >> bit & 1) != 0;
 
@@ -30,7 +32,7 @@ internal sealed class LaggingSet(int bits)
 
     public void Learn()
     {
-        System.Numerics.Tensors.TensorPrimitives.BitwiseOr<uint>(_known, _before, _known);
+        TensorPrimitives.BitwiseOr<uint>(_known, _before, _known);
         (_before, _now) = (_now, _before);
         Array.Clear(_now);
     }

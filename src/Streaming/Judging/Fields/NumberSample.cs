@@ -1,3 +1,6 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using Driftd.Core.Numerics;
 using Driftd.Streaming.Events;
 
@@ -55,9 +58,10 @@ internal sealed class NumberSample
         Draw();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Learn(ReadOnlySpan<double> word, uint among)
     {
-        int count = System.Numerics.BitOperations.PopCount(among);
+        int count = BitOperations.PopCount(among);
         if (_seen + count <= _next)
         {
             _seen += count;
@@ -81,6 +85,7 @@ internal sealed class NumberSample
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Draw()
     {
         Span<double> sorted = stackalloc double[(int)Math.Min(_seen, Capacity)];
@@ -90,7 +95,7 @@ internal sealed class NumberSample
         (High, Top, _drawnAt) = (Quantile(sorted, 0.9), Quantile(sorted, 0.99), _seen);
         if (sorted[0] < 0)
         {
-            System.Numerics.Tensors.TensorPrimitives.Abs<double>(sorted, sorted);
+            TensorPrimitives.Abs<double>(sorted, sorted);
             sorted.Sort();
         }
 

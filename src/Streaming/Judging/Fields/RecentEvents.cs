@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Explanations;
@@ -46,6 +47,7 @@ internal sealed class RecentEvents
             TimeText.ToInstant(_milestoneTimes[milestone % Milestones]));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(long row, long time, int partition, long offset, ulong hash)
     {
         (int place, uint bit) = (Column.Place(Count), 1u << (int)Count);

@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Judging.Fields;
@@ -20,6 +22,7 @@ internal sealed class RecentRange
 
     public double High { get; private set; }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Learn(ReadOnlySpan<double> word, uint among)
     {
         (double low, double high) = (_openLow, _openHigh);
@@ -36,7 +39,7 @@ internal sealed class RecentRange
         }
 
         (_openLow, _openHigh) = (low, high);
-        if ((_values += System.Numerics.BitOperations.PopCount(among)) >= PartValues)
+        if ((_values += BitOperations.PopCount(among)) >= PartValues)
         {
             (_lows[_parts % Parts], _highs[_parts % Parts]) = (low, high);
             int known = (int)Math.Min(Parts, ++_parts);

@@ -18,7 +18,19 @@ internal abstract class Subject
     /// <summary>Whether it is broken, so that what it does now must not become normal.</summary>
     public bool IsHeld { get; private set; }
 
-    public Watch? Find(string sign, int part = 0) => Watches.Find(watch => watch.Sign == sign && watch.Part == part);
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Watch? Find(string sign, int part = 0)
+    {
+        foreach (Watch watch in Watches)
+        {
+            if (watch.Part == part && watch.Sign == sign)
+            {
+                return watch;
+            }
+        }
+
+        return null;
+    }
 
     /// <param name="number">The sign's place among all signs.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Driftd.Core.Numerics;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
@@ -166,6 +167,7 @@ internal static class Survey
     }
 
     /// <summary>Counts the different pairs, and those that there would be if the second came from another event.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double TryPairs(Tie tie, RecentEvents events)
     {
         (Column first, Column second) = (tie.First.Column, tie.Second.Column);

@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 
@@ -41,7 +43,7 @@ internal sealed class Tie : Subject
     /// <summary>Whether the latest events go against it about as often as chance would.</summary>
     public bool IsLoose(RecentEvents events) =>
         Watches is [Watch watch] && watch.In((events.Count - 1) >> 5, rises: true) is (uint hits, not 0 and uint among)
-        && System.Numerics.BitOperations.PopCount(hits) > (watch.Usual + Chance) / 2 * System.Numerics.BitOperations.PopCount(among);
+        && BitOperations.PopCount(hits) > (watch.Usual + Chance) / 2 * BitOperations.PopCount(among);
 
     public override void Release(in Stride stride)
     {
@@ -62,6 +64,7 @@ internal sealed class Tie : Subject
         };
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private (uint, uint) OfPairs(ReadOnlySpan<long> first, ReadOnlySpan<long> second, uint among)
     {
         (_pairs, uint hits) = (_pairs ?? new LaggingSet(PairBits), 0);
@@ -70,7 +73,7 @@ internal sealed class Tie : Subject
             hits |= (_pairs.Show((first[at] * 31) + long.RotateLeft(second[at], 23)) ? 0 : 1u) << at;
         }
 
-        _seen += System.Numerics.BitOperations.PopCount(among);
+        _seen += BitOperations.PopCount(among);
         if (!IsHeld && _seen - _learntAt >= Math.Clamp(_seen / 8, 64, 256))
         {
             _pairs.Learn();
@@ -81,6 +84,7 @@ internal sealed class Tie : Subject
         return (hits, among & ~First.Values.Unfamiliar & ~Second.Values.Unfamiliar);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private (uint, uint) OfKey(ReadOnlySpan<long> keys, ReadOnlySpan<double> numbers, uint events)
     {
         (uint hits, uint among) = (0, 0);
@@ -104,6 +108,7 @@ internal sealed class Tie : Subject
         return (hits, among);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private (uint, uint) OfNumbers(ReadOnlySpan<double> first, ReadOnlySpan<double> second, uint events)
     {
         (uint below, uint above, double a, double b) = (0, 0, _lastFirst, _lastSecond);

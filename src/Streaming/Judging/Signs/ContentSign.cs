@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Fields;
@@ -10,6 +11,7 @@ internal sealed class ContentSign() : Sign("content", "share of values that are 
 {
     public override bool AppliesTo(Role role) => role is Role.Text or Role.Vector;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Read(FieldModel field, Marks marks)
     {
         (KernelWitness witness, Column column, uint hits, uint among) = (field.Content ??= new(), field.Column, 0, 0);

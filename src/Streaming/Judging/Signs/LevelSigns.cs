@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Fields;
@@ -14,6 +16,7 @@ internal abstract class LineSign(string name, string meaning) : Sign(name, meani
 
     public override bool AppliesTo(Role role) => role is Role.Number or Role.List or Role.Vector;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Read(FieldModel field, Marks marks)
     {
         if (Lines(field) is (double low, double high) && low < high)
@@ -43,7 +46,7 @@ internal abstract class LineSign(string name, string meaning) : Sign(name, meani
     {
         double size = Math.Max(ratio, 1 / ratio), power = Math.Pow(10, Math.Round(Math.Log10(size)));
         string factor = power > 1 && Math.Abs(Math.Log(size / power)) < (power > 10 ? 0.7 : 0.25)
-            ? power.ToString("#,0", System.Globalization.CultureInfo.InvariantCulture)
+            ? power.ToString("#,0", CultureInfo.InvariantCulture)
             : Figures.Number(size, 2);
         return $"{factor} times as {(ratio > 1 ? "large" : "small")}";
     }
@@ -80,6 +83,7 @@ internal sealed class MagnitudeSign() : LineSign("magnitude", "share of numbers 
 
     public override bool AppliesTo(Role role) => base.AppliesTo(role) || role is Role.Time or Role.Counter or Role.Code;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Read(FieldModel field, Marks marks)
     {
         if (field.Numeric != 0 && !field.IsLabel && Lines(field) is (double low, double high))
@@ -148,6 +152,7 @@ internal sealed class LevelSign() : LineSign("median", "share beyond the usual l
 
     public override bool Falls => true;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Read(FieldModel field, Marks marks)
     {
         if (Lines(field) is (double low, double high) && low < high)
@@ -195,6 +200,7 @@ internal sealed class LagSign() : Sign("lag", "share of times at an unusual dist
 
     public override bool AppliesTo(Role role) => role == Role.Time;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Read(FieldModel field, Marks marks)
     {
         // A date, or the time of a deployment, stands still while the clock goes on.

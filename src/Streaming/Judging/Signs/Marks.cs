@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Fields;
@@ -30,19 +32,20 @@ internal sealed class Marks
 
     public bool Teaches => !OnlyTests && !Subject.IsHeld;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Begin(in Stride stride, RecentEvents events)
     {
         (_stride, Events, uint others) = (stride, events, stride.Events & ~events.Copies);
 
         // Where nearly all events are alike, it is their fields that have stopped varying.
-        Originals = 5 * System.Numerics.BitOperations.PopCount(others) > System.Numerics.BitOperations.PopCount(stride.Events)
+        Originals = 5 * BitOperations.PopCount(others) > BitOperations.PopCount(stride.Events)
             ? others
             : stride.Events;
         Suspects.Clear();
     }
 
     /// <param name="hits">The events that have the mark. Only those <paramref name="among"/> count.</param>
-    [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(Sign sign, uint hits, uint among, int part = 0)
     {
         if (among == 0)

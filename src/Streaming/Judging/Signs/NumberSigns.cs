@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Fields;
@@ -11,6 +12,7 @@ internal sealed class NegativeSign() : Sign("negative", "share below zero")
 
     public override bool AppliesTo(Role role) => role is not (Role.Text or Role.List or Role.Vector);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Read(FieldModel field, Marks marks) =>
         marks.Add(this, Bits.Below(field.Column.Numbers(marks.Stride.Word), 0), field.Numeric);
 
@@ -31,6 +33,7 @@ internal sealed class ZeroSign() : Sign("zero", "share of zeros")
 
     public override bool AppliesTo(Role role) => role is not (Role.Text or Role.Code);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Read(FieldModel field, Marks marks) =>
         marks.Add(this, Bits.Equal(field.Column.Keys(marks.Stride.Word), 0), field.Numeric);
 
@@ -51,6 +54,7 @@ internal sealed class RoundingSign() : Sign("whole", "share of round numbers")
 
     public override bool AppliesTo(Role role) => role is not (Role.Text or Role.List or Role.Vector);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Read(FieldModel field, Marks marks)
     {
         // Zeros are whole whatever the precision, and a value that repeats says nothing new.
@@ -78,6 +82,7 @@ internal sealed class BluntSign() : Sign("precision", "share of long numbers tha
 {
     public override bool AppliesTo(Role role) => role is not (Role.Text or Role.List or Role.Vector);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Read(FieldModel field, Marks marks) => marks.Add(this, field.Column.Blunt, field.Numeric);
 
     public override Weight Weigh(Subject subject, int part, in Excess excess) => From(0.5, excess);

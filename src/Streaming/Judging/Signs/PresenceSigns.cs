@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Fields;
@@ -46,12 +47,13 @@ internal sealed class MissingSign() : Sign("missing", "share missing")
 
     public static bool IsGone(Offence offence) => offence.Hits == offence.Count && offence.Segment is null;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void ReadAbsence(FieldModel field, Marks marks)
     {
         ref readonly Stride stride = ref marks.Stride;
         long born = field.Column.Born;
         uint events = stride.Events & (stride.Word == born >> 5 ? uint.MaxValue << (int)born : uint.MaxValue);
-        if (field.Find(SignList.Appears.Name) is { } appears && (stride.End - born < NewFor || field.IsHeld))
+        if ((stride.End - born < NewFor || field.IsHeld) && field.Find(SignList.Appears.Name) is { } appears)
         {
             marks.Add(SignList.Appears, field.Present, events, appears.Part);
         }
@@ -91,6 +93,7 @@ internal sealed class TypeSign() : Sign("type", "share of values of that type")
 
     public override bool IsOfSchema => true;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Read(FieldModel field, Marks marks)
     {
         // An empty array of numbers cannot be told from an empty list, so both are one kind.

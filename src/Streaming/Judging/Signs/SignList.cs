@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Fields;
@@ -55,6 +56,7 @@ internal static class SignList
         Array.Find(All, sign => sign.Name == name) ?? throw new InvalidDataException($"no sign is called {name}");
 
     /// <summary>Reads every sign of a field, whose stride must have been observed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Read(FieldModel field, Marks marks)
     {
         marks.Subject = field;
@@ -65,6 +67,7 @@ internal static class SignList
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Read(Tie tie, Marks marks)
     {
         marks.Subject = tie;

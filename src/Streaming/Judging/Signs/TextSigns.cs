@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Fields;
@@ -12,6 +13,7 @@ internal abstract class TextSign(string name, string meaning) : Sign(name, meani
 
     public override bool AppliesTo(Role role) => role is not (Role.Unknown or Role.List or Role.Vector);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Read(FieldModel field, Marks marks)
     {
         if ((field.Column.Texts & field.Present) is not 0 and uint texts)
@@ -53,6 +55,7 @@ internal sealed class SpellingSign() : TextSign("spelling", "share of values tha
             : $"{what}{offence.Where}{offence.BeforeAndAfter}{offence.Counted()}";
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Read(FieldModel field, Marks marks, uint texts)
     {
         for (int trait = 0; trait < Traits.Length; trait++)
@@ -77,6 +80,7 @@ internal sealed class ShapeSign() : TextSign("shape", "share of values with an u
     public override string Say(Offence offence) =>
         $"has a new format{offence.Where}{offence.BeforeAndAfter}{offence.Counted()}";
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Read(FieldModel field, Marks marks, uint texts) =>
         marks.Add(this, field.NewShape, field.Values.Past > 0 ? texts : 0);
 }
@@ -90,6 +94,7 @@ internal sealed class LengthSign() : Sign("length", "share of values of an unusu
 
     public override bool AppliesTo(Role role) => role is Role.Id or Role.Text or Role.Category or Role.Vector;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Read(FieldModel field, Marks marks)
     {
         Column column = field.Column;
@@ -128,6 +133,7 @@ internal sealed class EncodingSign() : TextSign("encoding", "share of texts with
     public override string Say(Offence offence) =>
         $"has a broken encoding{offence.Where}{offence.SuchAs},{offence.Counted()}";
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Read(FieldModel field, Marks marks, uint texts)
     {
         uint garbled = 0;
@@ -140,6 +146,7 @@ internal sealed class EncodingSign() : TextSign("encoding", "share of texts with
     }
 
     // The first byte of a letter shows as one of Â, Ã, Ð, Ñ or â, and the next as a sign from U+0080 to U+00BF.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool IsGarbled(ReadOnlySpan<byte> text)
     {
         for (int at; (at = text.IndexOf((byte)0xC3)) >= 0 && at + 2 < text.Length; text = text[(at + 1)..])
@@ -165,6 +172,7 @@ internal sealed class AddressSign() : TextSign("address", "share of texts with a
     public override string Say(Offence offence) =>
         $"holds an e-mail address{offence.Where}{offence.SuchAs},{offence.Counted()}";
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Read(FieldModel field, Marks marks, uint texts)
     {
         (ushort[] traits, uint addresses) = (field.Column.Traits, 0);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Fields;
@@ -58,6 +59,7 @@ internal sealed class SegmentSign() : Sign("segment", "share of the segment's ev
 
     /// <summary>The events of a word that stand out in one way, and those that could.</summary>
     /// <param name="reach">How far from the median to the edge of the outer tenth a number must be.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static (uint Hits, uint Among) In(FieldModel field, int way, long word, double reach = 1)
     {
         (Column column, NumberSample usual) = (field.Column, field.Numbers);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Fields;
@@ -12,6 +13,7 @@ internal sealed class StuckSign() : Sign("stuck", "share of values that repeat t
     public override bool Blurs => true;
 
     // A dry spell is no fault of the rain gauge. Where the commonest value takes over, the others are missed.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Read(FieldModel field, Marks marks) => marks.Add(
         this,
         field.Values.Still & ~(field.Common.Dominant is { } key ? Bits.Equal(field.Column.Keys(marks.Stride.Word), key) : 0),
@@ -41,6 +43,7 @@ internal sealed class PlaceholderSign() : Sign("placeholder", "share of an unfam
     public override bool Blurs => true;
 
     /// <summary>The strangers that have a new form, or lie outside the field's numbers.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static uint Misfits(FieldModel field, long word)
     {
         (uint strangers, NumberSample numbers) = (field.Values.Strangers, field.Numbers);
@@ -83,6 +86,7 @@ internal sealed class PlaceholderSign() : Sign("placeholder", "share of an unfam
 
     public override bool AppliesTo(Role role) => role != Role.Unknown;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Read(FieldModel field, Marks marks) =>
         marks.Add(this, Misfits(field, marks.Stride.Word), field.Values.Past > 0 ? field.Present & marks.Originals : 0);
 
@@ -98,6 +102,7 @@ internal sealed class NewcomerSign() : Sign("newcomer", "share of an unfamiliar 
 
     public override bool AppliesTo(Role role) => role is not (Role.Unknown or Role.Time or Role.Counter);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Read(FieldModel field, Marks marks) => marks.Add(
         this,
         field.Values.Strangers & ~field.Values.Same & ~PlaceholderSign.Misfits(field, marks.Stride.Word),
@@ -119,6 +124,7 @@ internal sealed class ValueSign() : Sign(CommonValues.Sign, "share of that value
 
     public override bool AppliesTo(Role role) => role is Role.Category or Role.Code;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Read(FieldModel field, Marks marks)
     {
         ReadOnlySpan<long> keys = field.Column.Keys(marks.Stride.Word);
@@ -164,6 +170,7 @@ internal sealed class RecurrenceSign() : Sign("unique", "share of values that we
 
     public override bool AppliesTo(Role role) => role is Role.Id or Role.Category or Role.Text or Role.Counter;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Read(FieldModel field, Marks marks) =>
         marks.Add(this, field.Values.BackSoon, field.Values.Distinct > CommonValues.Most ? field.Present & marks.Originals : 0);
 
