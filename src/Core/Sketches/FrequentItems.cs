@@ -60,16 +60,6 @@ internal sealed class FrequentItems(int kept = 32)
         return true;
     }
 
-    /// <summary>Adds items that have no label.</summary>
-    public void Add(ReadOnlySpan<long> keys)
-    {
-        while (!(keys = keys[AddWhileRoom(keys)..]).IsEmpty)
-        {
-            Add(keys[0]);
-            keys = keys[1..];
-        }
-    }
-
     public void Add(long key, ReadOnlySpan<byte> label, long count = 1)
     {
         if (Add(key, count) && !label.IsEmpty)
@@ -153,35 +143,9 @@ internal sealed class FrequentItems(int kept = 32)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Find(long key) => Find(key, _slots, _items);
-
-    /// <summary>Returns how many were added. With no call in it, the loop stays in registers.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int AddWhileRoom(ReadOnlySpan<long> keys)
+    private int Find(long key)
     {
-        (ushort[] slots, Item[] items, int count, int at) = (_slots, _items, Count, 0);
-        for (; at < keys.Length && (uint)count < (uint)items.Length; at++)
-        {
-            ref ushort number = ref slots[Find(keys[at], slots, items)];
-            if (number > 0)
-            {
-                items[number - 1].Count++;
-            }
-            else
-            {
-                ref Item item = ref items[count];
-                (item.Key, item.Count, item.LabelStart, item.LabelLength) = (keys[at], 1, 0, 0);
-                number = (ushort)++count;
-            }
-        }
-
-        Count = count;
-        return at;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Find(long key, ushort[] slots, Item[] items)
-    {
+        (ushort[] slots, Item[] items) = (_slots, _items);
         int slot = (int)(((ulong)(key ^ (key >>> 32)) * 0x9E3779B97F4A7C15) >> 48) & (slots.Length - 1);
         while (slots[slot] is > 0 and var number && items[number - 1].Key != key)
         {

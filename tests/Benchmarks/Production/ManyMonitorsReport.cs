@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using Driftd.Streaming.Judging.Histories;
+
 using Driftd.Streaming.State;
 
 namespace Driftd.Benchmarks.Production;
@@ -10,7 +10,7 @@ namespace Driftd.Benchmarks.Production;
 /// </summary>
 internal sealed class ManyMonitorsReport : IReport
 {
-    private const int Window = 1000, ReferenceWindows = 56, WindowsAtOnce = 8;
+    private const int Window = 1000, ReferenceWindows = 56, PastWindows = 512, WindowsAtOnce = 8;
 
     public string Name => "many-monitors";
 
@@ -71,13 +71,13 @@ internal sealed class ManyMonitorsReport : IReport
     private static void Fill(DaemonProcess daemon, WideEvents events)
     {
         daemon.WaitUntilReady();
-        for (int window = 0; window < ReferenceWindows + Series.Capacity; window += WindowsAtOnce)
+        for (int window = 0; window < ReferenceWindows + PastWindows; window += WindowsAtOnce)
         {
             daemon.Post("m0", events.Next(WindowsAtOnce * Window));
         }
 
         // A verdict is counted once it is saved.
-        WaitFor(daemon, "driftd_evaluation_duration_seconds_count", Series.Capacity);
+        WaitFor(daemon, "driftd_evaluation_duration_seconds_count", PastWindows);
     }
 
     private static void Copy(string state, int monitors)

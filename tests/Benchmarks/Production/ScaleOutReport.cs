@@ -69,7 +69,7 @@ internal sealed class ScaleOutReport : IReport
         (Reference reference, _) = ReferenceBuilder
             .ReadAsync(
                 scratch.Write("events.ndjson", events),
-                MonitorRun.Counting(events.Length, events.Length) with { KeepsProfiles = true },
+                MonitorRun.Counting(events.Length, events.Length) with { KeptEvents = 1024 },
                 null,
                 observer,
                 TimeProvider.System,
@@ -77,7 +77,7 @@ internal sealed class ScaleOutReport : IReport
             )
             .Result;
         (Pane pane, SharedPlan plan) = (reference.Kept[0], SharedPlan.Of(reference.Pooled.Plan));
-        ArgumentNullException.ThrowIfNull(pane.Profile);
+        ArgumentNullException.ThrowIfNull(pane.Events);
         pane.Span = pane.Span with { Start = 0, End = 1 };
         byte[] packed = new PartialAggregate(0, 1, 0, 0, [pane]) { Partitions = 256 }.Pack(plan);
         var merger = new Merger(

@@ -48,5 +48,8 @@ internal static class Hourly
     public static double Money(this SeededRandom random) =>
         Math.Round(Math.Exp(3.3 + (0.8 * random.NextGaussian())), 2);
 
+    /// <summary>The hour in which it opened.</summary>
+    public static int Hour(this Incident incident) => (int)incident.OpenedAt();
+
     public static double OpenedAt(this Incident incident) => (incident.Opened.Value - Start).TotalHours;
 }

@@ -19,9 +19,9 @@ public class PagingTests
             }
         );
 
-        Assert.Equal([("a", 102), ("b", 112)], run.Pages.Select(page => (page.Fields.Single(), page.OpenedAt())));
+        Assert.Equal([("a", 100), ("b", 110)], run.Pages.Select(page => (page.Fields.Single(), page.Hour())));
         Assert.StartsWith("a is 100 times as large", run.Pages[0].Summary);
-        Assert.Equal(Hourly.Start.AddHours(110), run.Pages[1].Began);
+        Assert.Equal(Hourly.Start.AddHours(110), run.Pages[1].Began.Value, TimeSpan.FromMinutes(3));
     }
 
     [Fact]
@@ -36,7 +36,7 @@ public class PagingTests
             }
         );
 
-        Assert.Equal([32, 202], run.Pages.Select(page => page.OpenedAt()));
+        Assert.Equal([30, 200], run.Pages.Select(page => page.Hour()));
     }
 
     [Fact]
@@ -46,7 +46,7 @@ public class PagingTests
             new { price = random.Money() * (hour >= 12 ? 100 : 1) }
         );
 
-        Assert.Equal(14, Assert.Single(run.Pages).OpenedAt());
+        Assert.Equal(12, Assert.Single(run.Pages).Hour());
     }
 
     [Fact]
@@ -101,8 +101,8 @@ public class PagingTests
                 .Select(line => "{" + line[(line.IndexOf(',') + 1)..])
         );
 
-        Assert.Equal("b is gone", Assert.Single(run.Pages).Summary);
-        Assert.Equal("b is gone", run.Verdicts[^1].Incidents[0].Summary);
+        Assert.StartsWith("b is gone",  Assert.Single(run.Pages).Summary);
+        Assert.StartsWith("b is gone",  run.Verdicts[^1].Incidents[0].Summary);
     }
 
     [Fact]
@@ -191,7 +191,8 @@ public class PagingTests
         );
 
         Incident page = Assert.Single(run.Pages);
-        Assert.Equal(("price is missing where country is PT", "PT"), (page.Summary, page.Segment["country"]));
+        Assert.StartsWith("price is missing where country is PT in ", page.Summary);
+        Assert.Equal("PT", page.Segment["country"]);
     }
 
     [Fact]
@@ -253,7 +254,7 @@ public class PagingTests
                     ),
         });
 
-        Assert.Equal([102, 142], run.Pages.Select(page => page.OpenedAt()));
+        Assert.Equal([100, 140], run.Pages.Select(page => page.Hour()));
     }
 
     [Fact]

@@ -105,7 +105,7 @@ internal sealed class LedgerRun
     {
         var ledger = new IncidentLedger("orders", _rules, Clock, (verdict, alerts) =>
         {
-            Last = verdict;
+            Last = verdict ?? Last;
             alerts.ToList().ForEach(alert => Alerts[alert.Number] = alert);
         })
         {

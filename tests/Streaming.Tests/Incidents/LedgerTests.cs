@@ -18,7 +18,7 @@ public class LedgerTests
         run.Windows(4, Broken("price", 0), Broken("tax", 0), Broken("weight", 1));
         Assert.Equal(["orders-1 Page price,tax open", "orders-2 Page weight open"], run.Lines);
 
-        run.Windows(3, Broken("weight", 1));
+        run.Windows(1, Broken("weight", 1));
         Assert.Equal(["orders-1 Page price,tax Recovered", "orders-2 Page weight open"], run.Lines);
         Assert.Equal(AlertState.Firing, run.Last.State);
         Assert.Equal(["orders-2", "orders-1"], run.Last.Incidents.Select(incident => incident.Id));
@@ -28,29 +28,20 @@ public class LedgerTests
     }
 
     [Fact]
-    public void The_window_in_which_a_fault_ends_does_not_retell_it_but_a_lasting_change_does()
+    public void A_break_between_two_windows_reaches_the_sinks_at_once_and_the_next_verdict_lists_it()
     {
         var run = new LedgerRun();
-        Break milder = Broken("price", 0, size: 4) with { Summary = "price has risen" };
-        run.Windows(3, Broken("price", 0));
+        run.Windows(1);
 
-        run.Windows(1, milder);
-        Assert.Equal("price is off", run.Alerts[1].Incident.Summary);
+        run.Ledger.Follow(new BreakReport([Broken("price", 0)]));
+        Assert.True(run.Alerts[1].Firing);
+        run.Ledger.Follow(Well);
+        Assert.Equal(["orders-1 Page price Recovered"], run.Lines);
+        Assert.Empty(run.Last.Incidents);
 
-        run.Windows(1, milder);
-        Assert.Equal("price has risen", run.Alerts[1].Incident.Summary);
-    }
-
-    [Fact]
-    public void A_break_that_flickers_is_one_incident_and_thin_windows_do_not_close_it()
-    {
-        var run = new LedgerRun();
-        run.Windows(1, Broken("price", 0));
-        run.Windows(2);
-        run.Windows(1, Broken("price", 3));
-        run.Windows(5, Well with { Sparse = true });
-
-        Assert.Equal(["orders-1 Page price open"], run.Lines);
+        run.Restart();
+        run.Windows(1);
+        Assert.Equal("price is off", Assert.Single(run.Last.Incidents).Summary);
     }
 
     [Theory]

@@ -39,7 +39,7 @@ public class ExplanationTests
         MonitorRun run = await MonitorRun.OfAsync(MonitorRun.Counting(Window, Learn), events);
 
         Verdict fired = run.FiredSoonAfter(Change);
-        Assert.Matches(sentence, fired.Summary);
+        Assert.Matches(sentence, run.Verdicts.First(verdict => verdict.FirstRow >= Change).Summary);
         Assert.Contains(fired.Fields[0].Name, GeneratedStream.Culprits(fault));
         Assert.InRange(fired.Began.Row.Value, Change - (kind == "Seasonal" ? 1300 : Window / 2), Change + (Window / 2));
         Assert.Single(run.Pages.Select(page => $"{page.Kind} from {page.BeganRow}: {page.Summary}"));

@@ -42,7 +42,7 @@ public class FalseAlarmTests
             new GeneratedStream(StreamKind.Autocorrelated, Window, Seed: 6).Events(356 * Window)
         );
 
-        Assert.Equal(300, run.Verdicts.Count);
+        Assert.Equal(300, run.Verdicts.Count(verdict => verdict.WasJudged));
         Assert.InRange(run.Alerts, 0, 2);
     }
 
@@ -141,7 +141,7 @@ public class FalseAlarmTests
             settings,
             Enumerable
                 .Range(0, 6000)
-                .Select(i => $"{{\"t\":{1_600_041_600 + (3 * i)},\"x\":{random.NextGaussian() + (i >= 5400 ? 2 : 0)}}}")
+                .Select(i => $"{{\"t\":{1_600_041_600 + (3 * i)},\"x\":{random.NextGaussian() + (i >= 5400 ? 1 : 0)}}}")
         );
 
         Assert.Equal(
@@ -176,7 +176,7 @@ public class FalseAlarmTests
 
         MonitorRun run = await BeijingReplay.RunAsync();
 
-        Assert.InRange(run.Verdicts.Count, 208, 209);
+        Assert.InRange(run.Verdicts.Count(verdict => verdict.WasJudged), 208, 209);
         Assert.InRange(run.Verdicts.Count(verdict => verdict.State == AlertState.Firing), 0, 10);
     }
 

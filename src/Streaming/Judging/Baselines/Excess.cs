@@ -21,6 +21,9 @@ internal readonly record struct Excess(
 {
     public int Scale { get; init; }
 
+    /// <summary>Whether the stream has been seen for long enough to have shown its nights and weekends.</summary>
+    public bool IsSeasoned { get; init; }
+
     public double Share => Offenders / Values;
 
     /// <summary>

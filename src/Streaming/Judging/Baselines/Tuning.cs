@@ -24,8 +24,14 @@ internal static class Tuning
     /// <summary>The share of values that must offend for a fault to be blatant.</summary>
     public const double Blatant = 0.9;
 
-    /// <summary>With fewer values behind it, a level has yet to meet its first night or weekend.</summary>
+    /// <summary>With fewer values behind it, a field may seem steady by luck.</summary>
     public const int Grown = 10_000;
+
+    /// <summary>A stream has met its weekend after this many hours with events: a week and a day.</summary>
+    public const int SeasonedHours = 8 * 24;
+
+    /// <summary>A fast stream cannot wait for that, and one with no clock cannot tell.</summary>
+    public const int SeasonedEvents = 56_000;
 
     /// <summary>A record is kept for one to two generations, each of at least this many values.</summary>
     public const int GenerationValues = 100_000;

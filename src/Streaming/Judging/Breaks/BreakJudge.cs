@@ -51,7 +51,7 @@ internal sealed class BreakJudge
     public Action? Changed { get; set; }
 
     /// <summary>Whether it has seen enough events to page.</summary>
-    public bool IsReady => History.Events.Count + History.Inherited >= Tuning.LeastHistory;
+    public bool IsReady => History.Events.Count + History.Events.Inherited >= Tuning.LeastHistory;
 
     /// <summary>How many values were left out for the limit on paths.</summary>
     public long LeftOut => _intake.LeftOut;

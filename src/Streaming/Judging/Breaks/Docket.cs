@@ -258,7 +258,7 @@ internal sealed class Docket
         foreach (Suspect s in DT is null ? [] : suspects.ToArray()) T(s, _rules.Weigh(s).ToString()); //TRACE
         foreach (
             (Suspect suspect, Weight weight) in suspects.Select(suspect => (suspect, Weight: _rules.Weigh(suspect)))
-                .Where(one => one.Weight == Weight.Fault || (one.Weight == Weight.Change && one.suspect.Excess.Values >= Tuning.Lasting))
+                .Where(one => one.Weight == Weight.Fault || (one.Weight == Weight.Change && one.suspect.Excess is { Values: >= Tuning.Lasting, Past: >= Tuning.Grown }))
                 .OrderByDescending(one => one.Weight).ThenBy(one => one.suspect.Sign.Rank).ThenByDescending(one => one.suspect.Excess.Surprise)
         )
         {

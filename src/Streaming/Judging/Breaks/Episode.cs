@@ -138,10 +138,16 @@ internal sealed class Episode
         (uint offenders, uint among) = watch?.In(stride.Word, Excess.Rises) ?? default;
         (int hits, int values) = (BitOperations.PopCount(offenders & stride.Events), BitOperations.PopCount(among & stride.Events));
         (double hit, double miss) = Odds(_rate, Excess.Normal);
-        _recovery = Math.Clamp(_recovery - (hits * hit) - ((values - hits) * miss), 0, 1.5 * Tuning.Recovery);
+        bool relapsed = false;
+        foreach (int at in Bits.In(among & stride.Events))
+        {
+            _recovery = Math.Clamp(_recovery - ((offenders >> at & 1) != 0 ? hit : miss), 0, 1.5 * Tuning.Recovery);
+            relapsed |= _recovery == 0;
+        }
+
         (Hits, Count) = (Hits + hits, Count + values);
-        Latest = (_recovery == 0 && hits > 0 ? stride.End : Latest.Offended, values > 0 ? stride.End : Latest.Read);
-        if (_recovery == 0)
+        Latest = (relapsed ? stride.End : Latest.Offended, values > 0 ? stride.End : Latest.Read);
+        if (relapsed)
         {
             (_calmSince, _calmTime, CalmWindows) = (stride.End, stride.Time, 0);
         }

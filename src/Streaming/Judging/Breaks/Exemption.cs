@@ -29,9 +29,16 @@ internal sealed record Exemption(string Name, string Note, Func<Suspect, Exempti
 
     public static IEnumerable<string> Names => [.. All.Select(one => one.Name), Routine, Habit];
 
-    private static bool IsYoung(Suspect suspect, Case facts) =>
-        !facts.Rules.Compares && suspect.Excess is { Past: < Tuning.Young } excess
-        && (excess.Share < Tuning.Blatant || (excess.Usual > 0.05 && excess.Dispersion > Tuning.SteadyDispersion));
+    private static bool IsYoung(Suspect suspect, Case facts)
+    {
+        Excess excess = suspect.Excess;
+
+        // Until a day has passed, a spell of large numbers may be the night's batch.
+        bool isFirstDay = suspect.Sign is LineSign && excess.Past < Tuning.Grown && facts.History.Events.Hours is > 0 and <= 25;
+        return !facts.Rules.Compares
+            && (excess.Past < Tuning.Young || isFirstDay)
+            && (excess.Share < (isFirstDay ? 0.97 : Tuning.Blatant) || (excess.Usual > 0.05 && !excess.IsSteady));
+    }
 
     /// <summary>A long span may pass its record by a burst that has left the latest events, and cannot be examined.</summary>
     private static bool IsOver(Suspect suspect, Case facts)
@@ -70,7 +77,7 @@ internal sealed record Exemption(string Name, string Note, Func<Suspect, Exempti
         RecentEvents events = facts.History.Events;
         CommonValue? newest = Enumerable.Range(1, (int)Math.Min(Tuning.Together, events.Count))
             .Select(ago => events.Count - ago).Where(field.Column.Has).CountBy(field.Column.Key)
-            .Where(value => field.Values.ShareOf(value.Key) < 0.002).OrderByDescending(value => value.Value)
+            .Where(value => field.Values.ShareOf(value.Key) < 0.25 * value.Value / Tuning.Together).OrderByDescending(value => value.Value)
             .Select(value => CommonValues.Find(field.Column, value.Key, events)).FirstOrDefault();
         bool succeeds = newest is not null && field.Common.Succeeds(newest);
         field.Common.TurnOver |= succeeds && field.Values.Distinct <= CommonValues.Most;

@@ -36,9 +36,6 @@ internal sealed class History
 
     public WholeStream Stream { get; private set; } = new();
 
-    /// <summary>The events that were learnt from before an upgrade.</summary>
-    public long Inherited { get; set; }
-
     public FieldModel? this[string path] => _byPath.GetValueOrDefault(path);
 
     public IEnumerable<Subject> Subjects => [Stream, .. Fields, .. Ties];
@@ -63,9 +60,9 @@ internal sealed class History
             old.Born < born || (old.Born == born && string.CompareOrdinal(old.Path, path) < 0));
         Columns.Insert(place, field.Column);
         Fields.Insert(place, _byPath[path] = field);
-        if (born + Inherited >= Tuning.LeastHistory)
+        if (born + Events.Inherited >= Tuning.LeastHistory)
         {
-            field.WatchOf(SignList.Appears.Rank, SignList.Appears.Name, 0).Seed(born + Inherited, 0, 0, 0);
+            field.WatchOf(SignList.Appears.Rank, SignList.Appears.Name, 0).Seed(born + Events.Inherited, 0, 0, 0);
         }
 
         return field;

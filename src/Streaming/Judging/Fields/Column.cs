@@ -20,7 +20,7 @@ internal sealed class Column
     private const int TextBytes = 8192, KindCount = (int)ValueKind.Json + 1;
 
     private readonly long[] _keys = new long[Stride.Kept];
-    private readonly byte[] _kinds = new byte[Stride.Kept];
+    private readonly byte[] _kindOf = new byte[Stride.Kept];
     private readonly uint[] _present = new uint[Stride.Words], _numeric = new uint[Stride.Words];
 
     // Texts lie in a ring of bytes, so of long ones only the latest are kept.
@@ -83,7 +83,7 @@ internal sealed class Column
 
     public long Key(long index) => _keys[Place(index)];
 
-    public ValueKind Kind(long index) => (ValueKind)_kinds[Place(index)];
+    public ValueKind Kind(long index) => (ValueKind)_kindOf[Place(index)];
 
     public double Number(long index) =>
         (Numeric(index >> 5) >> (int)index & 1) != 0 ? BitConverter.Int64BitsToDouble(Key(index)) : double.NaN;
@@ -116,7 +116,7 @@ internal sealed class Column
     public int Take(ReadOnlySpan<Value> values, int end, long shift, ValueTape tape)
     {
         (int at, uint present, uint numbers) = (0, 0, 0);
-        (long[] keys, byte[] kinds) = (_keys, _kinds);
+        (long[] keys, byte[] kinds) = (_keys, _kindOf);
         while (at < values.Length && values[at].Row < end)
         {
             (int first, long index) = (at, values[at].Row + shift);

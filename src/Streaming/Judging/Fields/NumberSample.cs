@@ -38,6 +38,12 @@ internal sealed class NumberSample
 
     public double Large { get; private set; }
 
+    /// <summary>
+    /// Lines near the quantiles at 10%, 50% and 90%, which move only when they are clearly off. Lines that followed the
+    /// noise of the sample would make a steady field seem to wander.
+    /// </summary>
+    public double[] Posts { get; } = new double[3];
+
     /// <summary>Whether its numbers keep well away from 0, though they may have both signs.</summary>
     public bool HasGapAtZero => Small > Large / 4;
 
@@ -54,6 +60,7 @@ internal sealed class NumberSample
     public void Seed(Func<double, double> quantile, long past)
     {
         _sample = [.. Enumerable.Range(0, Capacity).Select(rank => quantile((rank + 0.5) / Capacity))];
+        (Posts[0], Posts[1], Posts[2]) = (quantile(0.1), quantile(0.5), quantile(0.9));
         _seen = _next = Math.Max(Capacity, past);
         Draw();
     }
@@ -93,6 +100,15 @@ internal sealed class NumberSample
         sorted.Sort();
         (Bottom, Low, Median) = (Quantile(sorted, 0.01), Quantile(sorted, 0.1), Quantile(sorted, 0.5));
         (High, Top, _drawnAt) = (Quantile(sorted, 0.9), Quantile(sorted, 0.99), _seen);
+        for (int post = 0; post < Posts.Length; post++)
+        {
+            double level = 0.1 + (0.4 * post), slack = 4 * Math.Sqrt(level * (1 - level) / Capacity);
+            if (_seen < 4 * Capacity || Posts[post] < Quantile(sorted, level - slack) || Posts[post] > Quantile(sorted, level + slack))
+            {
+                Posts[post] = Quantile(sorted, level);
+            }
+        }
+
         if (sorted[0] < 0)
         {
             TensorPrimitives.Abs<double>(sorted, sorted);

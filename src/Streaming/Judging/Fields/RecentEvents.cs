@@ -17,7 +17,17 @@ internal sealed class RecentEvents
     private readonly long[] _milestoneRows = new long[Milestones], _milestoneTimes = new long[Milestones];
     private readonly uint[] _hashes = new uint[Hashes];
 
+    private long _hour;
+
     public long Count { get; private set; }
+
+    /// <summary>The events that were learnt from before an upgrade.</summary>
+    public long Inherited { get; set; }
+
+    /// <summary>The hours in which events have come.</summary>
+    public long Hours { get; private set; }
+
+    public bool IsSeasoned => Count + Inherited >= Tuning.SeasonedEvents || Hours >= Tuning.SeasonedHours;
 
     /// <summary>The events of the present word that came before, value for value.</summary>
     public uint Copies { get; private set; }
@@ -64,7 +74,12 @@ internal sealed class RecentEvents
 
         ref uint known = ref _hashes[hash % Hashes];
         Copies |= known == (uint)(hash >> 32) ? bit : 0;
-        OnTheHour |= time / Calendar.Hour != Time(Count - 1) / Calendar.Hour ? bit : 0;
+        if (time / Calendar.Hour is var hour && hour != Time(Count - 1) / Calendar.Hour)
+        {
+            // Events that are out of order cross the same hour many times, and a wild time counts for one hour.
+            (OnTheHour, Hours, _hour) = (OnTheHour | bit, Hours + (hour > _hour ? 1 : 0), hour > _hour || hour < _hour - 24 ? hour : _hour);
+        }
+
         known = (uint)(hash >> 32);
         (_rows[place], _times[place], _partitions[place], _offsets[place]) = (row, time, partition, offset);
         Count++;

@@ -158,7 +158,7 @@ internal sealed class LevelSign() : LineSign("median", "share beyond the usual l
         if (Lines(field) is (double low, double high) && low < high)
         {
             base.Read(field, marks);
-            marks.Add(this, Bits.Above(field.Column.Numbers(marks.Stride.Word), field.Numbers.Median), field.Numeric, Half);
+            marks.Add(this, Bits.Above(field.Column.Numbers(marks.Stride.Word), field.Numbers.Posts[1]), field.Numeric, Half);
         }
     }
 
@@ -172,10 +172,11 @@ internal sealed class LevelSign() : LineSign("median", "share beyond the usual l
 
     public override string Say(Offence offence) => offence.Part != Half
         ? base.Say(offence)
-        : $"{Headline(offence)}: it is {(offence.Rises ? "over" : "at most")} its usual median{offence.Counted()}";
+        : $"{Headline(offence)}: it is {(offence.Rises ? "over" : "at most")} "
+            + $"{(offence.IsHidden ? "its usual middle" : Figures.Number(offence.Field!.Numbers.Posts[1], 4))}{offence.Counted()}";
 
     protected override (double Low, double High)? Lines(FieldModel field) =>
-        field.Numbers.IsKnown ? (field.Numbers.Low, field.Numbers.High) : null;
+        field.Numbers.IsKnown ? (field.Numbers.Posts[0], field.Numbers.Posts[2]) : null;
 }
 
 /// <summary>Numbers that would be normal, but not at this hour.</summary>
@@ -184,7 +185,10 @@ internal sealed class SeasonSign() : LineSign("season", "share outside the range
     public override bool AppliesTo(Role role) => role == Role.Number;
 
     public override Weight Weigh(Subject subject, int part, in Excess excess) =>
-        excess.Share < 0.5 ? Weight.None : IfSteady(excess);
+        excess.Share < 0.5 ? Weight.None
+
+        // Its ranges fit some hours better than others, so the record tells whether it is steady.
+        : IfSteady(excess.Record <= 0.1 ? excess with { Dispersion = 1 } : excess);
 
     protected override (double Low, double High)? Lines(FieldModel field) =>
         field.Daily is { IsKnown: true } hour ? (hour.Low, hour.High) : null;

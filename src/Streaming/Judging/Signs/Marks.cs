@@ -67,7 +67,7 @@ internal sealed class Marks
         {
             if ((excess.Rises || sign.Falls) && excess.Passes(Threshold))
             {
-                Suspects.Add(new Suspect(Subject, sign, watch, excess));
+                Suspects.Add(new Suspect(Subject, sign, watch, excess with { IsSeasoned = OnlyTests || Events.IsSeasoned }));
             }
         }
 

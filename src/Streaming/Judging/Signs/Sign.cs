@@ -56,7 +56,7 @@ internal abstract class Sign(string name, string meaning)
 
     /// <summary>For what the world can do too: a fault only if it lasts, in a field that has long been steady.</summary>
     protected static Weight IfSteady(in Excess excess) =>
-        excess is { IsSteady: true, Past: >= Tuning.Grown, Values: >= Tuning.Lasting } ? Weight.Fault : Weight.Change;
+        excess is { IsSteady: true, IsSeasoned: true, Past: >= Tuning.Grown, Values: >= Tuning.Lasting } ? Weight.Fault : Weight.Change;
 
     protected static bool Wanders(Subject subject) => subject is FieldModel { Wanders: true };
 

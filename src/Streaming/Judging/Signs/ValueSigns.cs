@@ -147,7 +147,7 @@ internal sealed class ValueSign() : Sign(CommonValues.Sign, "share of that value
             : field.Wanders && !(ended && excess.Usual < 0.7) ? Weight.Change
             : field.IsLabel ? IfSteady(excess)
             : ended && (excess.IsSteady || (excess.Share == 1 && 1 - excess.Record >= (1 - excess.Usual) / 3)) ? Weight.Fault
-            : field.Values.Variety > CommonValues.Most ? Weight.Change
+            : field.Values.Variety > CommonValues.Most || (!excess.Rises && excess.Odds < 5) ? Weight.Change
             : IfSteady(excess);
     }
 
@@ -175,7 +175,9 @@ internal sealed class RecurrenceSign() : Sign("unique", "share of values that we
         marks.Add(this, field.Values.BackSoon, field.Values.Distinct > CommonValues.Most ? field.Present & marks.Originals : 0);
 
     public override Weight Weigh(Subject subject, int part, in Excess excess) =>
-        excess.Share - excess.Usual < 0.1 ? Weight.None : IfSteady(excess);
+        excess.Share - excess.Usual < 0.1 ? Weight.None
+        : excess is { Record: 0, Past: >= Tuning.Grown, Share: >= 0.3 } ? Weight.Fault
+        : IfSteady(excess);
 
     public override string Say(Offence offence) =>
         $"has values that repeat{offence.Where}: it has one of the last 64 again{offence.Counted()}";

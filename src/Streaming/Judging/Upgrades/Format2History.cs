@@ -41,7 +41,7 @@ internal static class Format2History
             judge.Volume.Learn(Origin + ((index - shift) * window.Size.Amount), window.Size.Amount, count, rules.Calendar);
         }
 
-        judge.History.Inherited = (long)events;
+        judge.History.Events.Inherited = (long)events;
         judge.History.Link();
         return (hidden, judge);
     }
