@@ -38,6 +38,7 @@ internal sealed record AlertMessage(Alert Alert, IReadOnlyDictionary<string, str
     public string Summary => Incident switch
     {
         _ when Alert.WasWithdrawn => $"not recovered, but its monitor was removed or learns anew: {Incident.Summary}",
+        { Outcome: Outcome.Recovered } when Alert.Returned => $"back at its old level: {Incident.Summary}",
         { Outcome: Outcome.Accepted } => $"accepted as normal: {Incident.Summary}",
         { Outcome: null, MutedBy: not null } => $"muted, and not recovered: {Incident.Summary}",
         { Outcome: null } when !IsActive && Alert.IsOpen => $"no longer pages, and not recovered: {Incident.Summary}",

@@ -43,6 +43,9 @@ internal sealed partial class IncidentLedger(
 
     public bool DriftPages { get; set; }
 
+    /// <summary>Whether windows go by time.</summary>
+    public bool ByTime { get; init; }
+
     public Disclosure Disclosure { get; set; } = Disclosure.Usual;
 
     public AlertState State => StateOf(_state.Open);
@@ -253,12 +256,12 @@ internal sealed partial class IncidentLedger(
         _changed.Add(incident.Id);
     }
 
-    /// <summary>A window closes late, so events of the next may have opened an incident that is not its own.</summary>
+    /// <summary>A window of time closes late, so events of the next may have opened an incident that is not its own.</summary>
     private void Publish(Verdict verdict)
     {
         bool IsLater(LedgerEntry entry) =>
             entry is { IsDrift: false, Incident: { Kind: not IncidentKind.Volume } incident }
-            && incident.Opened >= verdict.WindowEnd && !(incident.OpenedRow <= verdict.LastRow);
+            && ByTime && !rules.BreaksWait && incident.Opened >= verdict.WindowEnd;
         LedgerEntry[] all = [.. _state.Open, .. _state.Closed.Where(entry => _changed.Contains(entry.Incident.Id) || _state.Unlisted.Contains(entry.Incident.Id))];
         Announce(Described(verdict, [.. all.Where(entry => !IsLater(entry))]), isWindow: true, [.. all.Where(IsLater).Select(entry => entry.Incident.Id)]);
     }

@@ -36,8 +36,9 @@ internal sealed class BreakStage
         {
             Fields = settings.Alert.Fields,
             Waits = settings.Alert.BreaksWait && settings.Alert.For > 1 ? settings.Alert.For : 0,
-            EndsAfter = settings.Alert.BreaksLinger ? settings.Alert.ResolveAfter : null,
-            Hold = Hold(_window.Size, settings.Alert.ResolveAfter),
+            EndsAfter = settings.Alert.BreaksLinger || AreBrief(_window.Size, settings.Alert.ResolveAfter)
+                ? settings.Alert.ResolveAfter
+                : null,
             By = settings.Schema.By,
             Without = settings.Alert.Without,
             Mask = settings.Schema.Mask ? Masking.Apply : text => text,
@@ -151,10 +152,8 @@ internal sealed class BreakStage
     }
 
     /// <summary>A user who asks for tiny windows wants to hear of a repair as soon as some of those have passed.</summary>
-    private static (long Events, long Milliseconds) Hold(Extent window, int windows) =>
-        !window.IsTime ? (Math.Min(Tuning.HoldEvents / windows, window.Amount) * windows, 0)
-        : window.Amount < Tuning.ShortestHold ? (0, Math.Min(Tuning.ShortestHold, windows * window.Amount))
-        : (Tuning.HoldEvents, Tuning.ShortestHold);
+    private static bool AreBrief(Extent window, int windows) =>
+        window.Amount <= (window.IsTime ? Tuning.ShortestHold : Tuning.HoldEvents) / windows;
 
     private BreakJudge Listening()
     {

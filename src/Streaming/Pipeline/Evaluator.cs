@@ -40,6 +40,7 @@ internal sealed class Evaluator
         Ledger = new IncidentLedger(_settings.Name, _settings.Alert, context.Clock, publish)
         {
             DriftPages = _settings.DriftPages,
+            ByTime = _settings.Window.ByTime,
             Settled = Breaks.Settle,
             Reverted = Breaks.Revert,
         };

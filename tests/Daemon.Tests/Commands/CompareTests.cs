@@ -66,9 +66,9 @@ public sealed class CompareTests : IDisposable
 
     [Theory]
     [InlineData("none", "no drift")]
-    [InlineData("id", "id: has a new format")]
+    [InlineData("id", "id: lacks dashes (\"ORD-")]
     [InlineData("items", "items[].price")]
-    [InlineData("copies", "the events come twice")]
+    [InlineData("copies", "events come twice")]
     public async Task Ids_arrays_and_copies_are_compared_too(string fault, string summary)
     {
         string Write(int first, string broken) =>

@@ -17,7 +17,7 @@ public sealed class ReplayTests : IDisposable
         Command result = await Command.RunAsync("replay", file, "--learn", "1800", "--window", "200", "--json");
 
         JsonNode last = result.Lines[^1];
-        Assert.Equal(["ok", "pending", "firing"], result.Lines.Select(line => (string)line["state"]));
+        Assert.Equal(["ok", "firing", "firing"], result.Lines.Select(line => (string)line["state"]));
         Assert.Equal(
             (1, "orders", 2201, 2400, 200, "price"),
             (
@@ -62,7 +62,7 @@ public sealed class ReplayTests : IDisposable
         Command result = await Command.RunAsync("replay", file, "--learn", "5000", "--window", "100", "--json");
 
         JsonNode first = result.Lines[0];
-        Assert.Equal((1, 2200, 2001), (result.Code, (int)first["last_row"], (int)first["incidents"][0]["began_row"]));
+        Assert.Equal((1, 2100, 2001), (result.Code, (int)first["last_row"], (int)first["incidents"][0]["began_row"]));
     }
 
     [Fact]

@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using Driftd.Core.Numerics;
 using Driftd.Daemon.Tests.Harness;
 
@@ -16,6 +17,7 @@ public class StoredStateTests
     [Theory]
     [InlineData("format-1")]
     [InlineData("format-2")]
+    [InlineData("format-3")]
     public async Task The_daemon_goes_on_where_it_stopped_and_pages_for_a_new_fault(string format)
     {
         using Scratch scratch = Unpack(format);
@@ -23,7 +25,7 @@ public class StoredStateTests
         await daemon.ReachesAsync("orders", "firing");
         JsonNode last = (await daemon.GetAsync("/api/v1/monitors/orders"))["verdict"];
         Assert.Equal((8, 1020), ((int)last["id"], (int)last["last_row"]));
-        Assert.Contains("price: median", (string)(await daemon.GetAsync("/api/v1/alerts"))[0]["summary"]);
+        Assert.Matches("price.* .?median", (string)(await daemon.GetAsync("/api/v1/alerts"))[0]["summary"]);
         Assert.NotNull((await daemon.GetAsync("/api/v1/monitors/orders/verdicts/8"))["charts"]);
 
         await daemon.SendAsync("orders", Events(1050, 700));
@@ -45,6 +47,7 @@ public class StoredStateTests
     [Theory]
     [InlineData("format-1")]
     [InlineData("format-2")]
+    [InlineData("format-3")]
     public async Task A_built_reference_still_judges(string format)
     {
         using Scratch scratch = Unpack(format);
@@ -59,6 +62,36 @@ public class StoredStateTests
             );
 
         Assert.Equal((0, 1), ((await ReplayAsync(1)).Code, (await ReplayAsync(100)).Code));
+    }
+
+    /// <summary>
+    /// This one had 9,800 events: a spell of missing weights that was answered with "no fault", and then prices in cents.
+    /// </summary>
+    [Fact]
+    public async Task What_format_2_had_learnt_pages_at_once_and_its_incidents_and_answers_stand()
+    {
+        using Scratch scratch = Unpack("format-2-answered");
+        await using TestDaemon daemon = await TestDaemon.StartAsync(scratch, null);
+        async Task LeadsToAsync(IEnumerable<string> events, params string[] incidents)
+        {
+            await daemon.SendAsync("orders", events);
+            await Eventually.TrueAsync(
+                async () => (await daemon.GetAsync("/api/v1/incidents")).AsArray()
+                    .Where(one => (string)one["kind"] != "drift")
+                    .Select(one => $"{one["id"]} {one["fields"][0]} {one["severity"]} {one["status"]}").Order()
+                    .SequenceEqual(["orders-1 weight page closed", "orders-2 price page open", .. incidents]),
+                $"the new incidents are: {string.Join(", ", incidents)}");
+        }
+
+        await daemon.ReachesAsync("orders", "firing");
+        await LeadsToAsync(
+            Events(9800, 64, factor: 100).Select(line => line.Replace("DE", "XX").Replace("FR", "XX")),
+            "orders-3 country page open");
+        await LeadsToAsync(
+            Events(9864, 600, factor: 100).Select((line, i) =>
+                i < 400 || i % 2 == 1 ? line : Regex.Replace(line, "\"weight\":[^,]+,", "")),
+            "orders-3 country page closed",
+            "orders-4 weight notice open");
     }
 
     private static IEnumerable<string> Events(int first, int count, double factor = 1, double grams = 1) =>

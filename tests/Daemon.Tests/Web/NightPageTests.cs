@@ -62,7 +62,7 @@ public sealed class NightPageTests(Chromium chromium) : IClassFixture<Chromium>
             5,
             20
         );
-        await tab.ShowsAsync(".card:has(.sign) .hint", "shown: 1,");
+        await tab.ShowsAsync(".card:has(.sign) .hint", "shown: 100%,");
         await tab.FitsAsync("incident");
 
         if (byKeyboard)

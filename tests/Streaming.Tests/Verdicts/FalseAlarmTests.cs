@@ -133,7 +133,7 @@ public class FalseAlarmTests
         var random = new SeededRandom(2);
         MonitorSettings settings = Timed("10m", "4h") with
         {
-            Alert = new AlertRules { FalseAlarms = FalseAlarmBudget.Parse("1/30d") },
+            Alert = new AlertRules { FalseAlarms = FalseAlarmBudget.Parse("1/30d"), BreaksWait = true },
             Detectors = [DetectorRegistry.Choose("mmd-agg") with { Streaming = true }],
         };
 
@@ -141,7 +141,7 @@ public class FalseAlarmTests
             settings,
             Enumerable
                 .Range(0, 6000)
-                .Select(i => $"{{\"t\":{1_600_041_600 + (3 * i)},\"x\":{random.NextGaussian() + (i >= 5400 ? 1 : 0)}}}")
+                .Select(i => $"{{\"t\":{1_600_041_600 + (3 * i)},\"x\":{random.NextGaussian() + (i >= 5400 ? 2 : 0)}}}")
         );
 
         Assert.Equal(

@@ -39,7 +39,8 @@ function signCard({ sign, unit, history, before, after }) {
   const x = point => left + ((points[0].ago - point.ago + 0.5) * step);
   const hasBand = point => Number.isFinite(point.low) && Number.isFinite(point.high);
   const isOut = point => hasBand(point) && (point.value < point.low || point.value > point.high);
-  const when = point => point.time ? instant(point.time) : point.ago === 0 ? 'latest' : `${counted(point.ago, 'window')} before`;
+  const when = point => point.time ? instant(point.time) : point.row ? `row ${count(point.row)}`
+    : point.ago === 0 ? 'latest' : `${counted(point.ago, 'window')} before`;
   const usual = point => [point.low, point.high].map(end => text(end, unit === 'share' && end < 0.1 ? 2 : 3)).join(' to ');
   const reading = point => `${text(point.value)}${hasBand(point) ? `, where ${usual(point)} is normal` : ''}`;
   const band = point => `M${x(point) - (step / 2)},${y(point.high) - 1}h${step}V${y(point.low) + 1}h${-step}z`;
@@ -54,7 +55,7 @@ function signCard({ sign, unit, history, before, after }) {
         svg('title', {}, `${when(point)}: ${reading(point)}`))),
       svg('text', { x: left, y: base + 18 }, when(points[0])),
       svg('text', { class: 'end', x: width, y: base + 18 }, when(last))),
-    html('p', { class: 'hint' }, `In the last window shown: ${reading(last)}.`));
+    html('p', { class: 'hint' }, `${last.row ? 'Each dot is 32 events. In the last' : 'In the last window'} shown: ${reading(last)}.`));
 }
 
 // A line from the 1st to the 99th percentile, a box over the middle half, and a mark at the median.

@@ -13,7 +13,12 @@ namespace Driftd.Streaming.Judging.Baselines;
 [Stored]
 internal sealed class Watch(string sign, int part)
 {
+    // A rare mark's absence is also tested whole, every so many values, since the next longer span may be days away.
+    private const int AbsenceStep = 1024;
+
     private Accumulator? _spans;
+    private long _absent;
+    private double _usualBefore;
     private uint[] _hits = [], _among = [];
     private long _word, _constant;
     private bool _always;
@@ -72,6 +77,7 @@ internal sealed class Watch(string sign, int part)
     public void Restart()
     {
         _spans?.Restart();
+        _absent = 0;
         Array.Clear(_among);
         Array.Clear(_hits);
     }
@@ -103,6 +109,17 @@ internal sealed class Watch(string sign, int part)
         if (_spans!.Add(BitOperations.PopCount(hits), BitOperations.PopCount(among)))
         {
             _spans.Close(Baseline!, teaches, found);
+        }
+
+        long steps = _absent / AbsenceStep;
+        _absent = hits == 0 ? _absent + BitOperations.PopCount(among) : 0;
+        if (_absent / AbsenceStep > steps)
+        {
+            _usualBefore = steps == 0 ? Usual : _usualBefore;
+            if (Baseline!.Score(Tuning.Scales - 2, 0, (int)Math.Min(_absent, int.MaxValue)) is { } gap && steps >= 4)
+            {
+                found.Add(gap with { Usual = Math.Min(gap.Record, 1 - _usualBefore) });
+            }
         }
     }
 

@@ -71,7 +71,7 @@ internal sealed class BreakJudge
     /// <param name="window">The window that ends with the pane, if it is one of those that tile the stream.</param>
     public void EndPane(long index, Pane? window, bool byTime)
     {
-        _docket.EndPane(index, window is not null);
+        _docket.EndPane(index, window is not null, _latest);
         if (window is { Span.Gaps: PaneGaps.None } && byTime)
         {
             Volume.Judge(window.Span, window.Count, Now.Row, _rules, _threshold);
@@ -137,6 +137,7 @@ internal sealed class BreakJudge
     public void StartOver()
     {
         _docket.Clear();
+        History.Events.ForgetHashes();
         foreach (Subject subject in History.Subjects)
         {
             subject.Watches.ForEach(watch => watch.Restart());

@@ -16,11 +16,8 @@ internal sealed record BreakRules(Calendar Calendar)
     /// <summary>The windows that must end in a break before it is told. With none it is told at once.</summary>
     public int Waits { get; init; }
 
-    /// <summary>The calm windows that end a break, if the user has said.</summary>
+    /// <summary>The calm windows that end a break. With none, it is the calm events and their time that count.</summary>
     public int? EndsAfter { get; init; }
-
-    /// <summary>Else the calm events, and the time that they must span.</summary>
-    public (long Events, long Milliseconds) Hold { get; init; } = (Tuning.HoldEvents, Tuning.ShortestHold);
 
     /// <summary>The fields that the user named as segments.</summary>
     public IReadOnlyList<string> By { get; init; } = [];
@@ -61,7 +58,9 @@ internal sealed record BreakRules(Calendar Calendar)
             : sign is ValueSign or ZeroSign or NegativeSign ? (excess.Rises ? 1 : -1)
             : 0;
         bool unwanted = FieldRule.For(Fields, name).Only is { } only && way == (only == Direction.Rises ? -1 : 1);
-        bool known = Compares || (excess.Past >= Tuning.LeastHistory && excess.Past >= Tuning.PastPerSpan * excess.Values);
+        bool isWhole = excess is { Rises: false, Share: 1, Past: >= Tuning.Grown };
+        bool known = Compares
+            || excess.Past >= Math.Max(Tuning.LeastHistory, Tuning.PastPerSpan * excess.Values / (isWhole ? 2 : 1));
         return !known || unwanted || excess.Share < Tuning.LeastShare || excess.Odds < 1 + ((sign.LeastOdds - 1) * Strictness(name)) || !Counts(suspect)
             ? Weight.None
             : sign.Weigh(subject, watch.Part, excess);

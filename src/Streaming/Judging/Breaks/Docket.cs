@@ -64,16 +64,26 @@ internal sealed class Docket
                 : null;
 
     /// <param name="tiles">Whether a window ends with the pane.</param>
-    public void EndPane(long index, bool tiles)
+    public void EndPane(long index, bool tiles, in Stride latest)
     {
         _panes.RemoveRange(0, Math.Max(0, _panes.Count + 1 - MostPanes));
         _panes.Add(new PaneEnd(index, _history.Events.Count));
-        foreach (Episode episode in tiles ? Open : [])
+        foreach (Episode former in _formers.Select(former => former.Episode).Where(_ => tiles))
+        {
+            former.CalmWindows = former.IsCalm ? former.CalmWindows + 1 : 0;
+        }
+
+        foreach (Episode episode in tiles ? Open.ToArray() : [])
         {
             (episode.Windows, episode.CalmWindows) = (episode.Windows + 1, episode.IsCalm ? episode.CalmWindows + 1 : 0);
             if (episode.Windows == _rules.Waits)
             {
                 episode.Told = episode.Told with { Opened = _history.Events.Where(_history.Events.Count - 1) };
+            }
+
+            if (episode.IsOver(latest, _rules) && Open.Contains(episode))
+            {
+                End(episode, SubjectOf(episode)!, latest);
             }
         }
     }
@@ -124,7 +134,7 @@ internal sealed class Docket
             }
         }
 
-        foreach (Episode episode in Open.ToArray())
+        foreach (Episode episode in Open.ToArray().Where(Open.Contains))
         {
             Follow(episode, marks);
         }
@@ -288,7 +298,9 @@ internal sealed class Docket
         bool isNew = !episode.Off.Contains(name), quiet = episode.IsCalm || marks.Stride.End - episode.Latest.Read > Stride.Kept / 4;
         episode.Off.AddRange(isNew ? [name] : []);
         bool plainer = isNew && suspect.Sign.Rank < SignList.Named(episode.Sign).Rank && suspect.Excess.Share >= 0.5 * Math.Min(0.5, episode.Excess.Share);
-        if (weight == Weight.Fault && (quiet || plainer) && !IsExcused(suspect, marks))
+        // For a new field to go again is its repair.
+        bool mends = episode.Sign == SignList.Appears.Name && suspect.Sign is MissingSign;
+        if (weight == Weight.Fault && (quiet || plainer) && !mends && !IsExcused(suspect, marks))
         {
             episode.Standout = null;
             episode.Take(suspect, _history.Events);
@@ -374,6 +386,12 @@ internal sealed class Docket
         subject.Forget(watch => watch.Sign == SignList.Segment.Name || watch.Sign == SignList.Appears.Name);
         subject.Release(stride);
         HoldTies(stride);
+        if (episode.Sign == SignList.Appears.Name)
+        {
+            // It is new again if it comes back.
+            _history.Forget(field => field == subject);
+            Link(_history, _rules);
+        }
     }
 
     /// <summary>

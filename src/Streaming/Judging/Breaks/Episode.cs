@@ -157,7 +157,7 @@ internal sealed class Episode
     {
         long time = stride.Time == TimeText.None || _calmTime == TimeText.None ? -1 : Math.Abs(stride.Time - _calmTime);
         bool held = rules.EndsAfter is { } windows && Windows >= rules.Waits ? CalmWindows >= windows
-            : time >= Tuning.LongestHold || (stride.End - _calmSince >= rules.Hold.Events && (time < 0 || time >= rules.Hold.Milliseconds));
+            : time >= Tuning.LongestHold || (stride.End - _calmSince >= Tuning.HoldEvents && (time < 0 || time >= Tuning.ShortestHold));
 
         // What can no longer be asked, as of a segment that has gone, is over too.
         return (IsCalm && (held || Windows < rules.Waits)) || stride.End - Latest.Read > Tuning.VisitorPatience;

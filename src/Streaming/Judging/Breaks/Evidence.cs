@@ -3,7 +3,7 @@ namespace Driftd.Streaming.Judging.Breaks;
 /// <summary>What a person needs to see to believe a break.</summary>
 /// <param name="Sign">What <paramref name="History"/> measures, in plain words.</param>
 /// <param name="Unit">"share" for values from 0 to 1, else "value".</param>
-/// <param name="History">The latest windows, oldest first.</param>
+/// <param name="History">The latest stretches of events, or windows, oldest first.</param>
 internal sealed record Evidence(string Sign, string Unit, IReadOnlyList<SignPoint> History)
 {
     public FieldSnapshot? Before { get; init; }

@@ -116,6 +116,22 @@ internal sealed class FieldModel : Subject
     /// <summary>Whether its role has changed since its history last looked.</summary>
     public bool HasNewRole { get; set; }
 
+    /// <summary>Whether most of its latest numbers are on one side of its median.</summary>
+    public bool HasMoved
+    {
+        get
+        {
+            (int above, int below, long last) = (0, 0, (LastSeen - 1) >> 5);
+            for (long word = Math.Max(0, last - Lag); word <= last; word++)
+            {
+                above += BitOperations.PopCount(Bits.Above(Column.Numbers(word), Numbers.Median) & Column.Numeric(word));
+                below += BitOperations.PopCount(Bits.Below(Column.Numbers(word), Numbers.Median) & Column.Numeric(word));
+            }
+
+            return Math.Max(above, below) > 0.75 * (above + below);
+        }
+    }
+
     /// <summary>Whether its latest numbers are more like another field's earlier ones than like its own.</summary>
     public bool IsNearerTo(FieldModel other)
     {

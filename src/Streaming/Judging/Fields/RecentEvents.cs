@@ -57,6 +57,9 @@ internal sealed class RecentEvents
             TimeText.ToInstant(_milestoneTimes[milestone % Milestones]));
     }
 
+    /// <summary>No event to come is a copy of one so far.</summary>
+    public void ForgetHashes() => Array.Clear(_hashes);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(long row, long time, int partition, long offset, ulong hash)
     {

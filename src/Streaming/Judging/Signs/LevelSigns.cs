@@ -121,8 +121,9 @@ internal sealed class FarSign() : LineSign("far", "share far outside the usual r
     // Of the range from the lowest hundredth to the highest. In a normal law that is four standard deviations out.
     private const double Reach = 0.35;
 
+    // A level that moves takes a few numbers over the line, and is for the sign of levels to weigh.
     public override Weight Weigh(Subject subject, int part, in Excess excess) =>
-        Wanders(subject) ? Weight.Change : OfOutliers(excess);
+        Wanders(subject) || (excess.Share < 0.2 && ((FieldModel)subject).HasMoved) ? Weight.Change : OfOutliers(excess);
 
     protected override (double Low, double High)? Lines(FieldModel field) =>
         field.Numbers is { IsKnown: true, Bottom: var low, Top: var high }

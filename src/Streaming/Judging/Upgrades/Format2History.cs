@@ -113,10 +113,10 @@ internal static class Format2History
             (long)values);
 
         // The lines lie elsewhere now, so a few of the usual numbers may be beyond them.
-        foreach (int part in (int[])[LineSign.Over, LineSign.Under])
-        {
-            field.WatchOf(SignList.Named("magnitude").Rank, "magnitude", part).Seed(values, 0.02, 0, 0.3);
-        }
+        Watch Magnitude(int part) => field.WatchOf(SignList.Named("magnitude").Rank, "magnitude", part);
+        bool hasTail = Math.Max(-known[0], known[^1]) > 2 * field.Numbers.Large;
+        Magnitude(LineSign.Over).Seed(values, hasTail ? 0.02 : 0, 0, hasTail ? 0.2 : 0);
+        Magnitude(LineSign.Under).Seed(values, 0.02, 0, 0.2);
     }
 
     private static void Seed(

@@ -27,14 +27,14 @@ internal static class ProfileFindings
         var judge = new BreakJudge(new BreakRules(new Calendar(TimeZoneInfo.Utc))
         {
             Compares = true,
-            Hold = (long.MaxValue, long.MaxValue),
+            
             EndsAfter = int.MaxValue,
             Hides = schema.Redaction.Hides,
             Counts = suspect => suspect.Subject is WholeStream
                 || (suspect.Subject is FieldModel field && IsNews(schema.Named(field.Path), field, suspect)),
         });
-        judge.Teach(before.Take(order));
-        return judge.Test(after.Take(order)).Breaks
+        judge.Teach(before.Shuffled().Take(order));
+        return judge.Test(after.Shuffled().Take(order)).Breaks
             .Where(broken => broken.Kind != BreakKind.Change && broken.Fields.Count < 2).Select(AsFinding);
     }
 

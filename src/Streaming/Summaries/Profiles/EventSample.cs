@@ -66,6 +66,15 @@ internal sealed class EventSample(int capacity, long seed = 0)
         }
     }
 
+    /// <summary>Puts its runs in a random order, so that where in a file something lies makes no difference.</summary>
+    public EventSample Shuffled()
+    {
+        Entry[] entries = [.. _entries.OrderBy(entry => entry.Key)];
+        _entries.Clear();
+        _entries.AddRange(entries);
+        return this;
+    }
+
     /// <summary>Gives up its events from before a time, on a tape of their own.</summary>
     /// <param name="byTime">Whether they are put in order of time, rather than left as they came.</param>
     public EventRun Take(DateOrder order, bool byTime = false, long until = long.MaxValue)
