@@ -36,9 +36,8 @@ internal sealed class BreakStage
         {
             Fields = settings.Alert.Fields,
             Waits = settings.Alert.BreaksWait && settings.Alert.For > 1 ? settings.Alert.For : 0,
-            EndsAfter = settings.Alert.BreaksLinger || AreBrief(_window.Size, settings.Alert.ResolveAfter)
-                ? settings.Alert.ResolveAfter
-                : null,
+            EndsAfter = settings.Alert.ResolveAfter,
+            Lingers = settings.Alert.BreaksLinger,
             By = settings.Schema.By,
             Without = settings.Alert.Without,
             Mask = settings.Schema.Mask ? Masking.Apply : text => text,
@@ -150,10 +149,6 @@ internal sealed class BreakStage
             _judge.Shelve(() => store.Read(StateParts.History, ReadSaved).Judge);
         }
     }
-
-    /// <summary>A user who asks for tiny windows wants to hear of a repair as soon as some of those have passed.</summary>
-    private static bool AreBrief(Extent window, int windows) =>
-        window.Amount <= (window.IsTime ? Tuning.ShortestHold : Tuning.HoldEvents) / windows;
 
     private BreakJudge Listening()
     {

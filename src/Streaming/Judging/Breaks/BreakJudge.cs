@@ -88,7 +88,7 @@ internal sealed class BreakJudge
         bool Waits(Episode episode) => episode.Windows < _rules.Waits;
         List<Episode> told =
         [
-            .. _docket.Open.Where(episode => episode.RoutineUntil is null && !Waits(episode))
+            .. _docket.Open.Where(episode => episode is { RoutineUntil: null, IsSettled: false } && !Waits(episode))
                 .OrderByDescending(episode => episode.Weight).ThenBy(episode => SignList.Named(episode.Sign).Rank),
         ];
         var report = new BreakReport([.. Volume.Open is { } low ? [low] : (Break[])[], .. new BreakWriter(History, _rules).Combine(told)])
@@ -155,6 +155,7 @@ internal sealed class BreakJudge
         Add(run);
         Flush();
         History.Fields.ForEach(field => field.CatchUp(_latest, History.Events));
+        _docket.Segments.Scan(History, _rules, double.MaxValue);
         StartOver();
     }
 

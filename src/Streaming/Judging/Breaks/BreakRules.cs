@@ -16,8 +16,11 @@ internal sealed record BreakRules(Calendar Calendar)
     /// <summary>The windows that must end in a break before it is told. With none it is told at once.</summary>
     public int Waits { get; init; }
 
-    /// <summary>The calm windows that end a break. With none, it is the calm events and their time that count.</summary>
-    public int? EndsAfter { get; init; }
+    /// <summary>The calm windows that end a break, if enough calm events have not done so before.</summary>
+    public int EndsAfter { get; init; } = int.MaxValue;
+
+    /// <summary>Whether it waits for those windows however many events come.</summary>
+    public bool Lingers { get; init; }
 
     /// <summary>The fields that the user named as segments.</summary>
     public IReadOnlyList<string> By { get; init; } = [];

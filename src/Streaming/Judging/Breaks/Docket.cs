@@ -180,27 +180,23 @@ internal sealed class Docket
     {
         foreach (Episode episode in Open.FindAll(episode => episode.Subject == name || (episode.Told.Fields is [string blamed, _] && blamed == name)))
         {
-            Open.Remove(episode);
-            HasNews = true;
-            switch (SubjectOf(episode))
+            (episode.IsSettled, HasNews) = (true, true);
+            if (episode.Weight != Weight.Fault)
             {
-                case FieldModel field when episode.Weight == Weight.Fault:
-                    _formers.RemoveAll(former => former.Episode.Subject == name);
-                    _formers.Add(new Former(field, episode));
-                    _history.Replace(field, field.Successor(watch => episode.Off.Contains(Episode.NameOf(watch)) || watch.Sign == SignList.Appears.Name, stride));
-                    _history.Ties.RemoveAll(tie => tie.FirstPath == name || tie.SecondPath == name);
-                    if (episode.Standout is { } standout)
-                    {
-                        Segments.Allow(name, standout);
-                    }
-
-                    break;
-                case Tie tie:
-                    _history.Ties.RemoveAll(other => other == tie || (other.FirstPath == name || other.SecondPath == name));
-                    break;
-                case WholeStream:
-                    _history.ForgetCopies();
-                    break;
+                Open.Remove(episode);
+            }
+            else if (SubjectOf(episode) is FieldModel field)
+            {
+                Open.Remove(episode);
+                _formers.RemoveAll(former => former.Episode.Subject == name);
+                _formers.Add(new Former(field, episode));
+                _history.Replace(field, field.Successor(
+                    watch => episode.Off.Contains(Episode.NameOf(watch)) || watch.Sign == SignList.Appears.Name, stride));
+                _history.Ties.RemoveAll(tie => tie.FirstPath == name || tie.SecondPath == name);
+                if (episode.Standout is { } standout)
+                {
+                    Segments.Allow(name, standout);
+                }
             }
         }
 
@@ -208,9 +204,14 @@ internal sealed class Docket
         HoldTies(stride);
     }
 
-    /// <summary>Undoes <see cref="Settle"/> for a field.</summary>
+    /// <summary>Undoes <see cref="Settle"/>.</summary>
     public void Revert(string name, in Stride stride)
     {
+        foreach (Episode episode in Open.Where(episode => episode.IsSettled && episode.Told.Subjects[0] == name))
+        {
+            (episode.IsSettled, HasNews) = (false, true);
+        }
+
         if (_formers.Find(former => former.Episode.Subject == name) is { } former)
         {
             _formers.Remove(former);
@@ -249,6 +250,16 @@ internal sealed class Docket
         {
             End(episode, subject, stride);
             marks.Suspects.RemoveAll(suspect => suspect.Subject == subject && episode.Weight == Weight.Fault);
+        }
+        else if (episode.IsSettled)
+        {
+            if (stride.End - episode.OpenedAt > Tuning.GenerationValues)
+            {
+                // No repair is coming.
+                Open.Remove(episode);
+                _history.StartAfresh(subject);
+                HoldTies(stride);
+            }
         }
         else if (episode.RoutineUntil < stride.Time && episode.Latest.Offended == stride.End)
         {
@@ -377,7 +388,11 @@ internal sealed class Docket
             return;
         }
 
-        if (!_rules.Without.Contains(Exemption.Habit) && IsHabit(episode))
+        if (episode.IsSettled)
+        {
+            Returned.Add(episode.Told.Subjects[0]);
+        }
+        else if (!_rules.Without.Contains(Exemption.Habit) && IsHabit(episode))
         {
             episode.Lessons.ForEach(lesson => subject.Find(lesson.Sign, lesson.Part)?.Baseline?.Learn(lesson.Scale, lesson.Hits, lesson.Values));
         }

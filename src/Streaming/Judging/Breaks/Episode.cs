@@ -60,6 +60,11 @@ internal sealed class Episode
     /// <summary>If it is one that comes back by the calendar: the time until which it is as long as the others.</summary>
     public long? RoutineUntil { get; set; }
 
+    /// <summary>
+    /// Whether it has been taken as the new normal. A tie or the stream has no level to learn, so it waits for a repair.
+    /// </summary>
+    public bool IsSettled { get; set; }
+
     public Break Told { get; set; } = null!;
 
     public bool IsCalm => _recovery >= Tuning.Recovery;
@@ -156,8 +161,9 @@ internal sealed class Episode
     public bool IsOver(in Stride stride, BreakRules rules)
     {
         long time = stride.Time == TimeText.None || _calmTime == TimeText.None ? -1 : Math.Abs(stride.Time - _calmTime);
-        bool held = rules.EndsAfter is { } windows && Windows >= rules.Waits ? CalmWindows >= windows
-            : time >= Tuning.LongestHold || (stride.End - _calmSince >= Tuning.HoldEvents && (time < 0 || time >= Tuning.ShortestHold));
+        bool isLong = time >= Tuning.LongestHold
+            || (stride.End - _calmSince >= Tuning.HoldEvents && time is < 0 or >= Tuning.ShortestHold);
+        bool held = CalmWindows >= rules.EndsAfter || (isLong && !rules.Lingers);
 
         // What can no longer be asked, as of a segment that has gone, is over too.
         return (IsCalm && (held || Windows < rules.Waits)) || stride.End - Latest.Read > Tuning.VisitorPatience;

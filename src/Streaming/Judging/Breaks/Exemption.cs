@@ -145,7 +145,7 @@ internal sealed record Exemption(string Name, string Note, Func<Suspect, Exempti
             bool stands = rest.Offenders > 0 && rest.Passes(facts.Threshold) && rest.Odds >= suspect.Sign.LeastOdds;
 
             // Those who merely send the most explain nothing: the others offend as often.
-            bool isSpread = excess.Share < 0.5 && rest.Offenders >= Tuning.Cell / 2 && rest.Share >= 0.7 * excess.Share;
+            bool isSpread = excess.Share < 0.5 && rest.Offenders >= Tuning.Cell / 4 && rest.Share >= 0.6 * excess.Share;
             if (theirs >= 0.3 && !stands && !isSpread)
             {
                 return true;

@@ -74,7 +74,12 @@ internal sealed class History
         Link();
     }
 
-    public void ForgetCopies() => Stream = new WholeStream();
+    /// <summary>Lets go of a tie, or of what is known of copies.</summary>
+    public void StartAfresh(Subject subject)
+    {
+        Ties.RemoveAll(tie => tie == subject);
+        Stream = subject == Stream ? new WholeStream() : Stream;
+    }
 
     public void Forget(Predicate<FieldModel> unwanted)
     {

@@ -175,8 +175,13 @@ internal sealed class SegmentScan
                 // A segment that the user named is judged against the others from its start, if they were there first.
                 bool isNew = scans <= 1 && rules.By.Contains(key.Field.Path) && key.Field.Values.Past >= Tuning.Young
                     && key.Field.Values.ShareOf(key.Groups.Keys[group]) == 0;
-                if (hit >= StandsOut * size && rest < 0.3 && !field.Wanders && excess.Surprise >= threshold && leant < int.MaxValue / 4
-                    && (isNew || (scans >= (rules.Compares ? 1 : LeastScans) && leant - 1 <= Seldom * scans && (leant <= 1 || scans > LeastScans))))
+                
+                // The scan before may have held the start of it.
+                bool hasNotLeant = rules.Compares
+                    ? scans > 0 && leant == 0
+                    : scans >= LeastScans && leant - 1 <= Seldom * scans && (leant <= 1 || scans > LeastScans);
+                bool standsOut = hit >= StandsOut * size && rest < 0.3 && !field.Wanders && excess.Surprise >= threshold;
+                if (standsOut && leant < int.MaxValue / 4 && (isNew || hasNotLeant))
                 {
                     found.Add((field, new Standout(key.Field.Path, key.Groups.Keys[group], way), excess));
                 }

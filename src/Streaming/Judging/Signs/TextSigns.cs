@@ -108,7 +108,9 @@ internal sealed class LengthSign() : Sign("length", "share of values of an unusu
     }
 
     public override Weight Weigh(Subject subject, int part, in Excess excess) =>
-        excess.Share >= 0.98 || (subject is FieldModel { Lengths: var usual } && usual.Bottom == usual.Top) ? Weight.Fault : IfSteady(excess);
+        excess.Share >= 0.98 || (subject is FieldModel { Lengths: var usual } && usual.Bottom == usual.Top) ? Weight.Fault
+        : excess.Share < 0.1 ? Weight.Change
+        : IfSteady(excess);
 
     public override string Say(Offence offence)
     {

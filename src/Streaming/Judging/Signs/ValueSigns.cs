@@ -110,7 +110,9 @@ internal sealed class NewcomerSign() : Sign("newcomer", "share of an unfamiliar 
 
     // Where new values are common, one of them may well be popular.
     public override Weight Weigh(Subject subject, int part, in Excess excess) =>
-        subject is FieldModel { Wanders: false, IsLabel: false } && excess.IsSteady && excess.Share >= 0.02 ? Weight.Fault : Weight.Change;
+        subject is not FieldModel { Wanders: false, IsLabel: false } || !excess.IsSteady ? Weight.None
+        : excess.Share >= 0.02 ? Weight.Fault
+        : Weight.Change;
 
     public override string Say(Offence offence) => PlaceholderSign.SayStranger(offence);
 }
@@ -143,8 +145,11 @@ internal sealed class ValueSign() : Sign(CommonValues.Sign, "share of that value
         // A value that has always been there does not end by itself.
         bool ended = !excess.Rises && 1 - excess.Share <= (1 - excess.Usual) / 20;
         var field = (FieldModel)subject;
-        return excess.Rises && excess.Usual < 0.001 ? Weight.Change
-            : field.Wanders && !(ended && excess.Usual < 0.7) ? Weight.Change
+        
+        // Teams, customers and kinds of weather take turns, and that is no news.
+        bool takesTurns = field.Wanders || (field.IsLabel && !field.IsClosed);
+        return takesTurns && !(ended && excess.Usual < 0.7 && !field.IsLabel) ? Weight.None
+            : excess.Rises && excess.Usual < 0.001 ? Weight.Change
             : field.IsLabel ? IfSteady(excess)
             : ended && (excess.IsSteady || (excess.Share == 1 && 1 - excess.Record >= (1 - excess.Usual) / 3)) ? Weight.Fault
             : field.Values.Variety > CommonValues.Most || (!excess.Rises && excess.Odds < 5) ? Weight.Change

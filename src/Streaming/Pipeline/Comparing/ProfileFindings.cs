@@ -28,7 +28,7 @@ internal static class ProfileFindings
         {
             Compares = true,
             
-            EndsAfter = int.MaxValue,
+            Lingers = true,
             Hides = schema.Redaction.Hides,
             Counts = suspect => suspect.Subject is WholeStream
                 || (suspect.Subject is FieldModel field && IsNews(schema.Named(field.Path), field, suspect)),
