@@ -118,7 +118,7 @@ internal static class ConfigKeys
             ),
             new("changes", Text, "`page` or `notice`, for a sudden change that the world could have made. Default: notice."),
             new("for", Number, "The windows that drift or a break must last. Default: 2 for drift, and none for a break."),
-            new("resolve_after", Number, "The calm windows that resolve it. Default: 3 for drift, and about 1,000 events for a break."),
+            new("resolve_after", Number, "The calm windows that resolve it. Default: 3, or for a break 1,000 calm events if those come first."),
             new("without", List | Text, "The exemptions to switch off, such as `actor`."),
             new("min_effect", Number, "The smallest MMD on the sketches that is worth an alert. Default: 0.02."),
             new(

@@ -4,6 +4,7 @@ using Driftd.Streaming.Events;
 using Driftd.Streaming.Events.Privacy;
 using Driftd.Streaming.Incidents;
 using Driftd.Streaming.Ingest.Sources.Kafka;
+using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Calibration;
 using Driftd.Streaming.Judging.Detectors;
 using Driftd.Streaming.Judging.References;
@@ -147,6 +148,7 @@ internal sealed record MonitorSettings(string Name, WindowSpec Window)
 
             // Counts in a reference file have no phase in common with the stream's.
             PossibleSeasons = Reference.FindSeason && (Window.ByTime || Reference.File is null) ? [.. periods] : [],
+            Local = Window.ByTime ? index => new Calendar(Alert.TimeZone).LocalPane(index, step) : index => index,
             Trail = trail,
             FiresAtOnce = Alert.For == 1,
         };

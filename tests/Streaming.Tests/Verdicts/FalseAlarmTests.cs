@@ -96,6 +96,31 @@ public class FalseAlarmTests
         );
     }
 
+    [Theory]
+    [InlineData("America/New_York", false)]
+    [InlineData("UTC", true)]
+    public async Task A_season_follows_the_clocks_of_its_zone(string zone, bool drifts)
+    {
+        (var random, var shop) = (new SeededRandom(1), TimeZoneInfo.FindSystemTimeZoneById("America/New_York"));
+        MonitorSettings settings = Timed("1h", "5d");
+
+        // The clocks go forward on the seventh day.
+        MonitorRun run = await MonitorRun.OfAsync(
+            settings with
+            {
+                Alert = new AlertRules { TimeZone = TimeZoneInfo.FindSystemTimeZoneById(zone) },
+                Reference = settings.Reference with { Season = Extent.Parse("1d") },
+            },
+            Breaks.Hourly.Events(9 * 24, (hour, _) => new
+            {
+                x = random.NextGaussian()
+                    + (TimeZoneInfo.ConvertTime(Breaks.Hourly.Start.AddHours(hour), shop).Hour < 9 ? 3 : 0),
+            })
+        );
+
+        Assert.Equal(drifts, run.Verdicts.Any(verdict => verdict.Drift));
+    }
+
     [Fact]
     public void The_error_of_the_sketches_is_not_taken_for_drift()
     {

@@ -7,6 +7,15 @@ internal sealed record Calendar(TimeZoneInfo Zone)
 {
     public const long Hour = 3_600_000, Day = 24 * Hour, Week = 7 * Day;
 
+    /// <summary>Monday, 5 January 1970, from which panes of time are numbered.</summary>
+    private const long Origin = 4 * Day;
+
+    /// <summary>The number that a pane of time would have if the zone's clocks had never changed.</summary>
+    public long LocalPane(long index, long step) =>
+        Origin + (index * step) is var start && Zone.SupportsDaylightSavingTime
+            ? index + ((Local(start) - start - (long)Zone.BaseUtcOffset.TotalMilliseconds) / step)
+            : index;
+
     /// <summary>The milliseconds since 1970 that the zone's clocks show.</summary>
     public long Local(long time) => time + (long)Zone.GetUtcOffset(Instant(time)).TotalMilliseconds;
 

@@ -9,7 +9,7 @@ internal static class Tuning
     /// <summary>The values in the smallest span. Fewer are a handful, whatever they show.</summary>
     public const int Cell = 16;
 
-    /// <summary>Spans of 1, 2, 4 and so on cells: up to 8,192 values, in which a share of 0.4% can be missed.</summary>
+    /// <summary>Spans of 1, 2, 4 and so on cells. A cell is mostly a word of 32 values, so the longest has 8,192.</summary>
     public const int Scales = 9;
 
     /// <summary>A span is judged only against a past this many times as long, or its record would mean little.</summary>

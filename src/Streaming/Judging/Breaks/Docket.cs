@@ -10,14 +10,14 @@ namespace Driftd.Streaming.Judging.Breaks;
 
 /// <summary>The episodes of a monitor: it opens them from suspects, follows them, and closes or settles them.</summary>
 [Stored]
-internal sealed class Docket
+internal sealed partial class Docket
 {
-    private const int MostPast = 256, MostPanes = 128, HabitAfter = 2;
+    private const int MostPanes = 128;
 
     // An episode is put into words again after this many events, and then after four times as many as it has lasted.
     private const int FirstRetelling = 96, LongestRetelling = 8192;
 
-    private readonly List<PastEpisode> _past = [];
+    private readonly EpisodeLog _log = new();
     private readonly List<Former> _formers = [];
     private readonly Dictionary<string, Excuse> _excuses = [];
     private readonly List<PaneEnd> _panes = [];
@@ -175,61 +175,6 @@ internal sealed class Docket
         }
     }
 
-    /// <summary>Takes the present level of a subject as normal. The old one is kept, to tell a repair by.</summary>
-    public void Settle(string name, in Stride stride)
-    {
-        foreach (Episode episode in Open.FindAll(episode => episode.Subject == name || (episode.Told.Fields is [string blamed, _] && blamed == name)))
-        {
-            (episode.IsSettled, HasNews) = (true, true);
-            if (episode.Weight != Weight.Fault)
-            {
-                Open.Remove(episode);
-            }
-            else if (SubjectOf(episode) is FieldModel field)
-            {
-                Open.Remove(episode);
-                _formers.RemoveAll(former => former.Episode.Subject == name);
-                _formers.Add(new Former(field, episode));
-                _history.Replace(field, field.Successor(
-                    watch => episode.Off.Contains(Episode.NameOf(watch)) || watch.Sign == SignList.Appears.Name, stride));
-                _history.Ties.RemoveAll(tie => tie.FirstPath == name || tie.SecondPath == name);
-                if (episode.Standout is { } standout)
-                {
-                    Segments.Allow(name, standout);
-                }
-            }
-        }
-
-        Open.RemoveAll(episode => SubjectOf(episode) is null);
-        HoldTies(stride);
-    }
-
-    /// <summary>Undoes <see cref="Settle"/>.</summary>
-    public void Revert(string name, in Stride stride)
-    {
-        foreach (Episode episode in Open.Where(episode => episode.IsSettled && episode.Told.Subjects[0] == name))
-        {
-            (episode.IsSettled, HasNews) = (false, true);
-        }
-
-        if (_formers.Find(former => former.Episode.Subject == name) is { } former)
-        {
-            _formers.Remove(former);
-            Open.RemoveAll(episode => episode.Subject == name);
-            former.Model.Release(stride);
-            _history.Replace(_history[name]!, former.Model);
-            _history.Ties.RemoveAll(tie => tie.FirstPath == name || tie.SecondPath == name);
-            Open.RemoveAll(episode => SubjectOf(episode) is null);
-            if (former.Episode.Standout is { } standout)
-            {
-                Segments.Allow(name, standout, allowed: false);
-            }
-
-            Remember(former.Episode, stride.Time);
-            HasNews = true;
-        }
-    }
-
     private Subject? SubjectOf(Episode episode) =>
         _history[episode.Subject] ?? (episode.Subject == _history.Stream.Name ? _history.Stream : (Subject?)_history.Ties.Find(tie => tie.Name == episode.Subject));
 
@@ -272,11 +217,8 @@ internal sealed class Docket
         }
     }
 
-    private static readonly string? DT = Environment.GetEnvironmentVariable("DT"); //TRACE
-    private void T(Suspect s, string what) { if (DT is not null && (s.Subject.Name.Contains(DT) || (DT == "open" && what.StartsWith("OPEN")))) Console.Error.WriteLine($"T {_history.Events.Count} {s.Subject.Name} {(s.Subject as FieldModel)?.Role} {s.Sign.Name}/{s.Watch.Part} {(s.Excess.Rises ? "+" : "-")} {s.Excess.Offenders}/{s.Excess.Values} u={s.Excess.Usual:g3} r={s.Excess.Record:g3} q={s.Excess.Normal:g3} d={s.Excess.Dispersion:g3} S={s.Excess.Surprise:f0} o={s.Excess.Odds:g3} {what}"); } //TRACE
     private void Consider(IGrouping<Subject, Suspect> suspects, Marks marks)
     {
-        foreach (Suspect s in DT is null ? [] : suspects.ToArray()) T(s, _rules.Weigh(s).ToString()); //TRACE
         foreach (
             (Suspect suspect, Weight weight) in suspects.Select(suspect => (suspect, Weight: _rules.Weigh(suspect)))
                 .Where(one => one.Weight == Weight.Fault || (one.Weight == Weight.Change && one.suspect.Excess is { Values: >= Tuning.Lasting, Past: >= Tuning.Grown }))
@@ -319,46 +261,12 @@ internal sealed class Docket
         }
     }
 
-    private bool IsExcused(Suspect suspect, Marks marks)
-    {
-        (long now, string name) = (marks.Stride.End, suspect.Subject.Name);
-        Excuse? last = _excuses.GetValueOrDefault(name) is { } known && now - known.Last <= 2 * Stride.Kept ? known : null;
-        long onset = Episode.Onset(suspect, _history.Events), shown = Math.Max(onset, _history.Events.First);
-        if (shown == onset && (suspect.Watch.In(shown >> 5, suspect.Excess.Rises).Offenders >> (int)shown & 1) == 0)
-        {
-            // No offender is left among the latest events.
-            return true;
-        }
-
-        var facts = new Exemption.Case(_history, _rules, Open, marks.Threshold, last is null || onset > last.Last ? 0 : Math.Max(0, onset - last.First));
-        if (Exemption.All.FirstOrDefault(one => !_rules.Without.Contains(one.Name) && one.Applies(suspect, facts)) is not { } exemption)
-        {
-            return false;
-        }
-
-        // One actor's new value says nothing of how often everyone has one, and as a record it would hide a placeholder.
-        if (exemption.Name == Exemption.Actor && suspect.Sign is PlaceholderSign)
-        {
-            suspect.Watch.Taint();
-        }
-
-        if (_excuses.Count > Limits.Paths)
-        {
-            _excuses.Clear();
-        }
-
-        T(suspect, "excused " + exemption.Name); //TRACE
-        _excuses[name] = new Excuse(exemption.Name, onset - facts.Lasted, now);
-        return true;
-    }
-
     private void Begin(Suspect suspect, Weight weight, in Stride stride, Standout? standout = null)
     {
         var episode = new Episode { Subject = suspect.Subject.Name, Weight = weight, OpenedAt = stride.End, Standout = standout };
         episode.Take(suspect, _history.Events);
         episode.Off.Add(Episode.NameOf(suspect.Watch));
-        episode.RoutineUntil = _rules.Without.Contains(Exemption.Routine) ? null : RoutineUntil(episode);
-        T(suspect, "OPEN " + weight); //TRACE
+        episode.RoutineUntil = _rules.Without.Contains(Exemption.Routine) ? null : _log.RoutineUntil(episode, _rules.Calendar);
         Open.Add(episode);
         Retell(episode, suspect.Subject);
         if (weight == Weight.Fault)
@@ -392,12 +300,12 @@ internal sealed class Docket
         {
             Returned.Add(episode.Told.Subjects[0]);
         }
-        else if (!_rules.Without.Contains(Exemption.Habit) && IsHabit(episode))
+        else if (!_rules.Without.Contains(Exemption.Habit) && _log.IsHabit(episode))
         {
             episode.Lessons.ForEach(lesson => subject.Find(lesson.Sign, lesson.Part)?.Baseline?.Learn(lesson.Scale, lesson.Hits, lesson.Values));
         }
 
-        Remember(episode, _history.Events.Where(episode.Latest.Offended - 1).Time?.ToUnixTimeMilliseconds() ?? TimeText.None);
+        _log.Remember(episode, _history.Events.Where(episode.Latest.Offended - 1).Time?.ToUnixTimeMilliseconds() ?? TimeText.None);
         subject.Forget(watch => watch.Sign == SignList.Segment.Name || watch.Sign == SignList.Appears.Name);
         subject.Release(stride);
         HoldTies(stride);
@@ -407,32 +315,6 @@ internal sealed class Docket
             _history.Forget(field => field == subject);
             Link(_history, _rules);
         }
-    }
-
-    /// <summary>
-    /// What was only just enough, and went by itself, is how the field behaves. So is a burst that has paged before,
-    /// in a mark that is known to come in bursts. What is long, or new in kind, teaches nothing however often it comes.
-    /// </summary>
-    private bool IsHabit(Episode episode)
-    {
-        int before = _past.Count(old => old.Subject == episode.Subject && episode.Off.Contains(old.Watch));
-        double lasted = (double)(episode.Latest.Offended - episode.From) / Math.Max(1, episode.OpenedAt - episode.From);
-        return (lasted <= 2 && (episode.Excess.Record > 0 || episode.Excess.Share < 0.1)) || (!episode.Excess.IsSteady && before >= HabitAfter - 1 && lasted <= 8 * before);
-    }
-
-    private void Remember(Episode episode, long end)
-    {
-        _past.RemoveRange(0, Math.Max(0, _past.Count + 1 - MostPast));
-        _past.Add(new PastEpisode(episode.Subject, $"{episode.Sign} {episode.Part}", episode.Began.Time?.ToUnixTimeMilliseconds() ?? TimeText.None, end));
-    }
-
-    private long? RoutineUntil(Episode episode)
-    {
-        PastEpisode[] like = [.. _past.Where(old => old.Subject == episode.Subject && episode.Off.Contains(old.Watch) && old.Start != TimeText.None).TakeLast(8)];
-        return episode.Began.Time?.ToUnixTimeMilliseconds() is { } start
-            ? like.SelectMany((second, i) => like.Take(i).Where(first => _rules.Calendar.Recurs(first.Start, second.Start, start))
-                .Select(first => (long?)(start + Calendar.Hour + (long)(1.5 * Math.Max(first.End - first.Start, second.End - second.Start))))).FirstOrDefault()
-            : null;
     }
 
     /// <summary>A tie ends when either field breaks, or another tie of theirs does, and that is no second fault.</summary>

@@ -180,8 +180,5 @@ internal sealed class Episode
 
 internal sealed record Lesson(string Sign, int Part, int Scale, int Hits, int Values);
 
-/// <summary>An episode that is over, as far as later ones are compared with it.</summary>
-internal sealed record PastEpisode(string Subject, string Watch, long Start, long End);
-
 /// <summary>A field as it was before a break became its new normal, kept to tell a repair by.</summary>
 internal sealed record Former(FieldModel Model, Episode Episode);

@@ -22,6 +22,9 @@ internal sealed record CalibrationRules(double Level, double MinEffect)
 
     public Season? Season { get; init; }
 
+    /// <summary>Gives a pane's index as the seasons count it, which follow the changes of the clocks.</summary>
+    public Func<long, long> Local { get; init; } = index => index;
+
     /// <summary>Periods, in panes, to look for when no season is declared.</summary>
     public IReadOnlyList<long> PossibleSeasons { get; init; } = [];
 

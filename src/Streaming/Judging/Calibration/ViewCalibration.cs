@@ -24,7 +24,7 @@ internal sealed class ViewCalibration
     private readonly double _unitBound, _referenceEvents, _usualEvents, _backtestBound;
     private readonly float[] _pool;
     private readonly float[][] _means, _few = [];
-    private readonly long[] _indexes;
+    private readonly long[] _indexes, _localIndexes;
     private readonly BacktestTail? _tail;
 
     // For nearly independent windows: the sampling floor times this is surer than a tail drawn from a few of them.
@@ -53,13 +53,14 @@ internal sealed class ViewCalibration
         _unitBound = _noise.UnitBound(rules.Level);
         _means = [.. windows.Select(window => window.Means[number])];
         _indexes = [.. windows.Select(window => window.Index)];
+        _localIndexes = Array.ConvertAll(_indexes, index => rules.Local(index));
         if (windows.Count < CalibrationRules.LeastWindows)
         {
             _dependence = Dependence(blocks);
             return;
         }
 
-        Season = rules.Season ?? Calibration.Season.Find(_indexes, _means, rules.PossibleSeasons);
+        Season = rules.Season ?? Calibration.Season.Find(_localIndexes, _means, rules.PossibleSeasons);
         _few = [Centre(_means), .. _means.Where((_, i) => i % (1 + (_means.Length / FewWindows)) == 0)];
         _usualEvents = 1 / windows.Average(window => 1.0 / window.Events);
         _tail = new BacktestTail([.. Backtests()], rules.TailPower);
@@ -148,7 +149,7 @@ internal sealed class ViewCalibration
 
     private double Distance(float[] mean, long index, IEnumerable<int> among, double enough = 1e-6) =>
         NearestMixture.Distance(
-            [.. (Season?.Peers(index, _indexes, among) ?? among).Select(i => _means[i])],
+            [.. (Season?.Peers(_rules.Local(index), _localIndexes, among) ?? among).Select(i => _means[i])],
             mean,
             enough
         );

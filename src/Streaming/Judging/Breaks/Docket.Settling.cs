@@ -1,0 +1,68 @@
+using System.Numerics;
+using Driftd.Streaming.Events;
+using Driftd.Streaming.Judging.Baselines;
+using Driftd.Streaming.Judging.Explanations;
+using Driftd.Streaming.Judging.Fields;
+using Driftd.Streaming.Judging.Signs;
+using Driftd.Streaming.Summaries.Profiles;
+
+namespace Driftd.Streaming.Judging.Breaks;
+
+// What becomes of an episode that is taken as the new normal.
+internal sealed partial class Docket
+{
+    /// <summary>Takes the present level of a subject as normal. The old one is kept, to tell a repair by.</summary>
+    public void Settle(string name, in Stride stride)
+    {
+        foreach (Episode episode in Open.FindAll(episode => episode.Subject == name || (episode.Told.Fields is [string blamed, _] && blamed == name)))
+        {
+            (episode.IsSettled, HasNews) = (true, true);
+            if (episode.Weight != Weight.Fault)
+            {
+                Open.Remove(episode);
+            }
+            else if (SubjectOf(episode) is FieldModel field)
+            {
+                Open.Remove(episode);
+                _formers.RemoveAll(former => former.Episode.Subject == name);
+                _formers.Add(new Former(field, episode));
+                _history.Replace(field, field.Successor(
+                    watch => episode.Off.Contains(Episode.NameOf(watch)) || watch.Sign == SignList.Appears.Name, stride));
+                _history.Ties.RemoveAll(tie => tie.FirstPath == name || tie.SecondPath == name);
+                if (episode.Standout is { } standout)
+                {
+                    Segments.Allow(name, standout);
+                }
+            }
+        }
+
+        Open.RemoveAll(episode => SubjectOf(episode) is null);
+        HoldTies(stride);
+    }
+
+    /// <summary>Undoes <see cref="Settle"/>.</summary>
+    public void Revert(string name, in Stride stride)
+    {
+        foreach (Episode episode in Open.Where(episode => episode.IsSettled && episode.Told.Subjects[0] == name))
+        {
+            (episode.IsSettled, HasNews) = (false, true);
+        }
+
+        if (_formers.Find(former => former.Episode.Subject == name) is { } former)
+        {
+            _formers.Remove(former);
+            Open.RemoveAll(episode => episode.Subject == name);
+            former.Model.Release(stride);
+            _history.Replace(_history[name]!, former.Model);
+            _history.Ties.RemoveAll(tie => tie.FirstPath == name || tie.SecondPath == name);
+            Open.RemoveAll(episode => SubjectOf(episode) is null);
+            if (former.Episode.Standout is { } standout)
+            {
+                Segments.Allow(name, standout, allowed: false);
+            }
+
+            _log.Remember(former.Episode, stride.Time);
+            HasNews = true;
+        }
+    }
+}
