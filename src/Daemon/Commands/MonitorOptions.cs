@@ -62,11 +62,17 @@ internal sealed class MonitorOptions
         Description = "The zone that seasons follow",
         HelpName = "Europe/Berlin",
     };
-    private readonly Option<Sensitivity?> _sensitivity =
-        new("--sensitivity") { Description = "How small a break is worth a page", HelpName = "low|normal|high" };
+    private readonly Option<Sensitivity?> _sensitivity = new("--sensitivity")
+    {
+        Description = "How small a break is worth a page",
+        HelpName = "low|normal|high",
+    };
 
-    private readonly Option<string[]> _without =
-        new("--without") { Description = "Switch off a reason not to page, to see what it hides", HelpName = "exemption" };
+    private readonly Option<string[]> _without = new("--without")
+    {
+        Description = "Switch off a reason not to page, to see what it hides",
+        HelpName = "exemption",
+    };
 
     private readonly KafkaOptions _kafka = new();
 
@@ -158,7 +164,10 @@ internal sealed class MonitorOptions
         if (settings is null)
         {
             long? rows = size is null || (learn is null && referenceFile is null) ? count() : null;
-            long? reference = learn is { IsTime: false } given ? given.Amount : allIsReference ? rows : null;
+            long? reference =
+                learn is { IsTime: false } given ? given.Amount
+                : allIsReference ? rows
+                : null;
             size ??= (reference / WindowsInAReference ?? rows / WindowsInAFile) is { } events
                 ? Extent.Events(Round(events))
                 : MonitorReader.DefaultWindow;
@@ -213,7 +222,12 @@ internal sealed class MonitorOptions
     private static long Round(long events)
     {
         long power = (long)Math.Pow(10, Math.Floor(Math.Log10(events = Math.Max(100, events))));
-        return power * (events >= 5 * power ? 5 : events >= 2 * power ? 2 : 1);
+        return power
+            * (
+                events >= 5 * power ? 5
+                : events >= 2 * power ? 2
+                : 1
+            );
     }
 
     private AlertRules Alert(ParseResult parsed, AlertRules rules) =>

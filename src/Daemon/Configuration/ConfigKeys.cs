@@ -73,7 +73,8 @@ internal static class ConfigKeys
         new("file", Text, "A file of JSON, NDJSON, CSV or Parquet; text may be gzipped."),
         new("follow", Flag, "Whether to keep reading the file as it grows or is rotated. Default: true."),
         new("http", Section | Flag, "Events are posted to `/api/v1/monitors/NAME/events`."),
-        new("stdin", Section | Flag, "Events come on standard input."));
+        new("stdin", Section | Flag, "Events come on standard input.")
+    );
 
     private static readonly ConfigKey[] Paging =
     [
@@ -116,9 +117,21 @@ internal static class ConfigKeys
                 Text,
                 "The budget, such as `1/30d` or `1/500` (windows). Default: the stricter of those two."
             ),
-            new("changes", Text, "`page` or `notice`, for a sudden change that the world could have made. Default: notice."),
-            new("for", Number, "The windows that drift or a break must last. Default: 2 for drift, and none for a break."),
-            new("resolve_after", Number, "The calm windows that resolve it. Default: 3, or for a break 1,000 calm events if those come first."),
+            new(
+                "changes",
+                Text,
+                "`page` or `notice`, for a sudden change that the world could have made. Default: notice."
+            ),
+            new(
+                "for",
+                Number,
+                "The windows that drift or a break must last. Default: 2 for drift, and none for a break."
+            ),
+            new(
+                "resolve_after",
+                Number,
+                "The calm windows that resolve it. Default: 3, or for a break 1,000 calm events if those come first."
+            ),
             new("without", List | Text, "The exemptions to switch off, such as `actor`."),
             new("min_effect", Number, "The smallest MMD on the sketches that is worth an alert. Default: 0.02."),
             new(
@@ -155,7 +168,8 @@ internal static class ConfigKeys
             "What counts as normal. Default: the first 56 windows.",
             new("learn", Text | Number, "Learn from this many events, or this long."),
             new("rolling", Text | Number, "Learn likewise, then keep this much of the recent past."),
-            new("file", Text, "A file of events, or one from `driftd reference build`.")),
+            new("file", Text, "A file of events, or one from `driftd reference build`.")
+        ),
         new("season", Text | Number, "The period of the stream, such as `1d`; `auto` (default) to find it; or `none`."),
         new(
             "timezone",

@@ -56,7 +56,9 @@ internal abstract class FieldSink
     /// </summary>
     public abstract void List(int field, int length);
 
-    /// <summary>Hears that the text at a path held JSON, whose values have been given under paths of their own.</summary>
+    /// <summary>
+    /// Hears that the text at a path held JSON, whose values have been given under paths of their own.
+    /// </summary>
     public virtual void Unwrapped(int field) { }
 
     /// <summary>Hears that a limit kept part of the value at a path from being given.</summary>

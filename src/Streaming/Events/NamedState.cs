@@ -61,7 +61,9 @@ internal static class NamedState
             : () => RuntimeHelpers.GetUninitializedObject(type);
         for (Type? level = type; level is not null; level = level.BaseType)
         {
-            foreach (FieldInfo field in level.GetFields(Own).Where(one => !one.IsDefined(typeof(NonSerializedAttribute))))
+            foreach (
+                FieldInfo field in level.GetFields(Own).Where(one => !one.IsDefined(typeof(NonSerializedAttribute)))
+            )
             {
                 // The compiler calls the field behind a property "<Name>k__BackingField".
                 string name = JsonNamingPolicy.SnakeCaseLower.ConvertName(field.Name.TrimStart('<', '_').Split('>')[0]);

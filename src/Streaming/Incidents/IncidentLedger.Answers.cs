@@ -59,16 +59,32 @@ internal sealed partial class IncidentLedger
         if (rest.Length > 0)
         {
             string[] fields = [.. entry.Incident.Fields.Except(answer.Fields)];
-            Break[] parts = [.. entry.Parts.Where(part => part.Subjects.Any(subject => rest.Any(one => one.Subject == subject)))];
+            Break[] parts =
+            [
+                .. entry.Parts.Where(part => part.Subjects.Any(subject => rest.Any(one => one.Subject == subject))),
+            ];
             LedgerEntry unanswered = entry with { Alert = entry.Alert with { Evidence = null } };
-            Replace(entry, parts.Length > 0 ? Retold(unanswered, parts, fields, rest) : entry.With(entry.Incident with { Fields = fields }, rest));
+            Replace(
+                entry,
+                parts.Length > 0
+                    ? Retold(unanswered, parts, fields, rest)
+                    : entry.With(entry.Incident with { Fields = fields }, rest)
+            );
             return;
         }
 
         Close(entry, Outcome.Accepted, verdict);
         _state = entry.IsDrift
-            ? _state with { Machine = new AlertMachine(AlertState.Ok), Began = null, DriftSince = null }
-            : _state with { Suspect = false };
+            ? _state with
+            {
+                Machine = new AlertMachine(AlertState.Ok),
+                Began = null,
+                DriftSince = null,
+            }
+            : _state with
+            {
+                Suspect = false,
+            };
     }
 
     /// <summary>Lowers a page that has been muted, and raises what no answer holds back any longer.</summary>

@@ -7,11 +7,23 @@ namespace Driftd.Streaming.Incidents;
 // The life of the incidents that breaks open.
 internal sealed partial class IncidentLedger
 {
-    /// <summary>Takes what is broken now, between two windows. Sinks hear of it at once, and the next verdict lists it.</summary>
+    /// <summary>
+    /// Takes what is broken now, between two windows. Sinks hear of it at once, and the next verdict lists it.
+    /// </summary>
     public void Follow(BreakReport report)
     {
-        string summary = report.Breaks.Count > 0 ? Explanation.Summarise([.. report.Breaks.Select(one => one.Summary)]) : "nothing is broken";
-        Verdict verdict = Numbered(new Verdict { Summary = Disclosure.Of(summary), LastRow = report.Now.Row, WindowEnd = report.Now.Time });
+        string summary =
+            report.Breaks.Count > 0
+                ? Explanation.Summarise([.. report.Breaks.Select(one => one.Summary)])
+                : "nothing is broken";
+        Verdict verdict = Numbered(
+            new Verdict
+            {
+                Summary = Disclosure.Of(summary),
+                LastRow = report.Now.Row,
+                WindowEnd = report.Now.Time,
+            }
+        );
         FollowBreaks(Disclosure.Of(report), verdict, endsWindow: false);
         if (_changed.Count > 0)
         {
@@ -19,16 +31,22 @@ internal sealed partial class IncidentLedger
         }
     }
 
-    private static IncidentKind KindOf(Break broken) => broken.Kind switch
-    {
-        BreakKind.Schema => IncidentKind.Schema,
-        BreakKind.Volume => IncidentKind.Volume,
-        BreakKind.Change => IncidentKind.Change,
-        _ => IncidentKind.Break,
-    };
+    private static IncidentKind KindOf(Break broken) =>
+        broken.Kind switch
+        {
+            BreakKind.Schema => IncidentKind.Schema,
+            BreakKind.Volume => IncidentKind.Volume,
+            BreakKind.Change => IncidentKind.Change,
+            _ => IncidentKind.Break,
+        };
 
     /// <summary>An incident as some breaks tell it. The first gives its segment and its evidence.</summary>
-    private static LedgerEntry Retold(LedgerEntry entry, Break[] parts, IEnumerable<string> fields, IEnumerable<Symptom> symptoms)
+    private static LedgerEntry Retold(
+        LedgerEntry entry,
+        Break[] parts,
+        IEnumerable<string> fields,
+        IEnumerable<Symptom> symptoms
+    )
     {
         Incident incident = entry.Incident with
         {
@@ -44,7 +62,9 @@ internal sealed partial class IncidentLedger
     private void FollowBreaks(BreakReport report, Verdict verdict, bool endsWindow)
     {
         _state = _state with { Suspect = report.Suspect, Now = report.Now.Time ?? _state.Now };
-        ILookup<string, Break> found = report.Breaks.ToLookup(broken => (OwnerOf(broken) ?? Open(broken, verdict)).Incident.Id);
+        ILookup<string, Break> found = report.Breaks.ToLookup(broken =>
+            (OwnerOf(broken) ?? Open(broken, verdict)).Incident.Id
+        );
         foreach (LedgerEntry entry in _state.Open)
         {
             if (found.Contains(entry.Incident.Id))
@@ -63,17 +83,26 @@ internal sealed partial class IncidentLedger
 
         foreach (
             LedgerEntry entry in _state.Closed.Where(entry =>
-                entry is { Incident.Outcome: Outcome.Settled, Subjects: [string first, ..] } && report.Returned.Contains(first))
+                entry is { Incident.Outcome: Outcome.Settled, Subjects: [string first, ..] }
+                && report.Returned.Contains(first)
+            )
         )
         {
-            Incident back = entry.Incident with { Outcome = Outcome.Recovered, Closed = _state.Now, Summary = IncidentText.Unsettled(entry.Incident) };
+            Incident back = entry.Incident with
+            {
+                Outcome = Outcome.Recovered,
+                Closed = _state.Now,
+                Summary = IncidentText.Unsettled(entry.Incident),
+            };
             Alert alert = entry.Alert with { Incident = back, EndsAt = clock.GetUtcNow(), Returned = true };
             _state = _state with { Closed = _state.Closed.Remove(entry).Add(entry with { Alert = alert }) };
             _changed.Add(back.Id);
         }
     }
 
-    /// <summary>An incident from before an upgrade has no episode behind it, and is given time to find one again.</summary>
+    /// <summary>
+    /// An incident from before an upgrade has no episode behind it, and is given time to find one again.
+    /// </summary>
     private void Mend(LedgerEntry entry, Verdict verdict, bool endsWindow)
     {
         LedgerEntry calmer = entry with { Calm = entry.Calm + (endsWindow && verdict.Events > 0 ? 1 : 0) };
@@ -91,11 +120,13 @@ internal sealed partial class IncidentLedger
         Paging paging = PagingOf(Symptom.Of(broken), MayPage(broken));
         bool Shares(LedgerEntry entry) => entry.Subjects.Intersect(broken.Subjects).Any();
         bool CameWith(LedgerEntry entry) =>
-            entry.Calm == 0 && entry.IsChange == isChange
+            entry.Calm == 0
+            && entry.IsChange == isChange
             && new Paging(entry.Incident.Severity, entry.Incident.MutedBy) == paging
             && (
                 entry.IsDrift ? entry.MayPage && Shares(entry) && entry.BeganAround(broken.Since)
-                : entry.Incident.BeganRow - broken.Began.Row is { } apart ? Math.Abs(apart) <= (isChange ? Stride.Kept : Tuning.Together)
+                : entry.Incident.BeganRow - broken.Began.Row is { } apart
+                    ? Math.Abs(apart) <= (isChange ? Stride.Kept : Tuning.Together)
                 : entry.Since == broken.Since
             );
         return _state.Open.Find(entry => !entry.IsDrift && entry.IsChange == isChange && Shares(entry))
@@ -107,7 +138,13 @@ internal sealed partial class IncidentLedger
 
     private LedgerEntry Open(Break broken, Verdict verdict)
     {
-        var incident = new Incident("", MayPage(broken) ? Severity.Page : Severity.Notice, KindOf(broken), broken.Fields, broken.Summary)
+        var incident = new Incident(
+            "",
+            MayPage(broken) ? Severity.Page : Severity.Notice,
+            KindOf(broken),
+            broken.Fields,
+            broken.Summary
+        )
         {
             Began = broken.Began.Time,
             BeganRow = broken.Began.Row,
@@ -125,15 +162,22 @@ internal sealed partial class IncidentLedger
         if (isNews)
         {
             // What has been mended meanwhile is still a part of what broke.
-            Break[] parts = [.. breaks, .. entry.Parts.Where(part => !breaks.Any(broken => broken.Subjects.Intersect(part.Subjects).Any()))];
+            Break[] parts =
+            [
+                .. breaks,
+                .. entry.Parts.Where(part => !breaks.Any(broken => broken.Subjects.Intersect(part.Subjects).Any())),
+            ];
             next = Retold(
                 next,
                 parts,
                 (entry.IsDrift ? [] : entry.Incident.Fields).Union(breaks.SelectMany(one => one.Fields)),
-                (entry.IsDrift || entry.IsSilence ? [] : entry.Alert.Symptoms).Concat(breaks.SelectMany(Symptom.Of)));
+                (entry.IsDrift || entry.IsSilence ? [] : entry.Alert.Symptoms).Concat(breaks.SelectMany(Symptom.Of))
+            );
         }
 
-        return isNews || endsWindow ? Replace(entry, next with { Alert = next.Alert with { Verdict = verdict } }) : entry;
+        return isNews || endsWindow
+            ? Replace(entry, next with { Alert = next.Alert with { Verdict = verdict } })
+            : entry;
     }
 
     private void SettleBreakIfDue(LedgerEntry entry, Verdict verdict)
@@ -146,10 +190,22 @@ internal sealed partial class IncidentLedger
         Settle(entry);
 
         // A reference that the user named stays the measure, so the same page goes on as drift from it.
-        if (DriftPages && rules.Settle is null && entry.Incident.IsOpenPage && _state.Machine.State == AlertState.Firing
-            && !_state.Open.Any(other => other.IsDrift) && verdict.DriftedFields().Intersect(entry.Subjects).Any())
+        if (
+            DriftPages
+            && rules.Settle is null
+            && entry.Incident.IsOpenPage
+            && _state.Machine.State == AlertState.Firing
+            && !_state.Open.Any(other => other.IsDrift)
+            && verdict.DriftedFields().Intersect(entry.Subjects).Any()
+        )
         {
-            Replace(entry, entry.With(entry.Incident with { Kind = IncidentKind.Drift }, Symptom.OfDrift(verdict)) with { Parts = [] });
+            Replace(
+                entry,
+                entry.With(entry.Incident with { Kind = IncidentKind.Drift }, Symptom.OfDrift(verdict)) with
+                {
+                    Parts = [],
+                }
+            );
         }
         else
         {

@@ -8,7 +8,11 @@ namespace Driftd.Streaming.Incidents;
 /// <summary>Numbers a monitor's verdicts, and opens, grows and closes its incidents by them.</summary>
 /// <param name="publish">Receives each verdict with the alerts that changed in it, and those between verdicts.</param>
 internal sealed partial class IncidentLedger(
-    string monitor, AlertRules rules, TimeProvider clock, Action<Verdict?, IReadOnlyList<Alert>> publish)
+    string monitor,
+    AlertRules rules,
+    TimeProvider clock,
+    Action<Verdict?, IReadOnlyList<Alert>> publish
+)
 {
     // While a topic is caught up on, incidents can come and go faster than a sink takes them.
     public const int MostClosed = 16;
@@ -66,12 +70,13 @@ internal sealed partial class IncidentLedger(
     }
 
     /// <summary>Takes over from the ledger of a monitor that learns anew.</summary>
-    public void Succeed(IncidentLedger earlier) => _state = _state with
-    {
-        Verdicts = earlier._state.Verdicts,
-        Incidents = earlier._state.Incidents,
-        Closed = [.. earlier._state.Closed],
-    };
+    public void Succeed(IncidentLedger earlier) =>
+        _state = _state with
+        {
+            Verdicts = earlier._state.Verdicts,
+            Incidents = earlier._state.Incidents,
+            Closed = [.. earlier._state.Closed],
+        };
 
     /// <summary>Takes the judgement of one window.</summary>
     /// <param name="breaks">Null for a window that was not searched for breaks.</param>
@@ -174,7 +179,14 @@ internal sealed partial class IncidentLedger(
         }
 
         var finding = new Finding(FindingKind.Silence, null, $"the stream is silent: no event for {Extent.Of(limit)}");
-        Verdict verdict = Numbered(new Verdict { Drift = true, Findings = [finding], Summary = finding.Summary });
+        Verdict verdict = Numbered(
+            new Verdict
+            {
+                Drift = true,
+                Findings = [finding],
+                Summary = finding.Summary,
+            }
+        );
         var incident = new Incident("", Severity.Page, IncidentKind.Volume, [], finding.Summary)
         {
             Began = clock.GetUtcNow() - length,
@@ -244,7 +256,12 @@ internal sealed partial class IncidentLedger(
         Incident incident = entry.Incident with
         {
             Outcome = outcome,
-            Closed = verdict.WindowEnd ?? (entry.IsSilence ? now : entry.Incident.Opened is null ? null : _state.Now ?? now),
+            Closed = verdict.WindowEnd
+                ?? (
+                    entry.IsSilence ? now
+                    : entry.Incident.Opened is null ? null
+                    : _state.Now ?? now
+                ),
         };
         if (outcome == Outcome.Settled)
         {
@@ -256,26 +273,47 @@ internal sealed partial class IncidentLedger(
         _changed.Add(incident.Id);
     }
 
-    /// <summary>A window of time closes late, so events of the next may have opened an incident that is not its own.</summary>
+    /// <summary>
+    /// A window of time closes late, so events of the next may have opened an incident that is not its own.
+    /// </summary>
     private void Publish(Verdict verdict)
     {
         bool IsLater(LedgerEntry entry) =>
             entry is { IsDrift: false, Incident: { Kind: not IncidentKind.Volume } incident }
-            && ByTime && !rules.BreaksWait && incident.Opened >= verdict.WindowEnd;
-        LedgerEntry[] all = [.. _state.Open, .. _state.Closed.Where(entry => _changed.Contains(entry.Incident.Id) || _state.Unlisted.Contains(entry.Incident.Id))];
-        Announce(Described(verdict, [.. all.Where(entry => !IsLater(entry))]), isWindow: true, [.. all.Where(IsLater).Select(entry => entry.Incident.Id)]);
+            && ByTime
+            && !rules.BreaksWait
+            && incident.Opened >= verdict.WindowEnd;
+        LedgerEntry[] all =
+        [
+            .. _state.Open,
+            .. _state.Closed.Where(entry =>
+                _changed.Contains(entry.Incident.Id) || _state.Unlisted.Contains(entry.Incident.Id)
+            ),
+        ];
+        Announce(
+            Described(verdict, [.. all.Where(entry => !IsLater(entry))]),
+            isWindow: true,
+            [.. all.Where(IsLater).Select(entry => entry.Incident.Id)]
+        );
     }
 
     private Verdict Described(Verdict verdict, LedgerEntry[] entries)
     {
         LedgerEntry[] shown =
         [
-            .. entries.Where(entry => entry.Alert.IsOpen).OrderBy(entry => entry.Incident.Severity).ThenBy(entry => entry.IsDrift),
+            .. entries
+                .Where(entry => entry.Alert.IsOpen)
+                .OrderBy(entry => entry.Incident.Severity)
+                .ThenBy(entry => entry.IsDrift),
             .. entries.Where(entry => !entry.Alert.IsOpen),
         ];
         Incident[] broken =
         [
-            .. shown.Where(entry => entry is { Alert.IsOpen: true, Calm: 0, IsDrift: false, IsSilence: false } && (entry.MayPage || !verdict.Drift))
+            .. shown
+                .Where(entry =>
+                    entry is { Alert.IsOpen: true, Calm: 0, IsDrift: false, IsSilence: false }
+                    && (entry.MayPage || !verdict.Drift)
+                )
                 .Select(entry => entry.Incident),
         ];
         bool tellsBreaks = broken.Length > 0 && !(DriftPages && verdict.Drift);
@@ -299,18 +337,32 @@ internal sealed partial class IncidentLedger(
     private void Announce(Verdict verdict, bool isWindow, ImmutableList<string>? unlisted = null)
     {
         LedgerEntry Told(LedgerEntry entry) =>
-            entry.Alert.Verdict.Id == verdict.Id ? entry with { Alert = entry.Alert with { Verdict = verdict } } : entry;
+            entry.Alert.Verdict.Id == verdict.Id
+                ? entry with
+                {
+                    Alert = entry.Alert with { Verdict = verdict },
+                }
+                : entry;
         Alert[] changed =
         [
-            .. _state.Open.OrderBy(entry => entry.Incident.Severity).Select(Told).Concat(_state.Closed)
-                .Where(entry => _changed.Contains(entry.Incident.Id)).Select(entry => entry.Alert),
+            .. _state
+                .Open.OrderBy(entry => entry.Incident.Severity)
+                .Select(Told)
+                .Concat(_state.Closed)
+                .Where(entry => _changed.Contains(entry.Incident.Id))
+                .Select(entry => entry.Alert),
         ];
         unlisted ??= [.. _state.Unlisted.Union(changed.Select(alert => alert.Incident.Id)).TakeLast(MostUnlisted)];
         _state = _state with
         {
             Verdicts = isWindow ? verdict.Id : _state.Verdicts,
             Open = _state.Open.ConvertAll(Told),
-            Closed = [.. _state.Closed.Where((entry, i) => i >= _state.Closed.Count - MostClosed || unlisted.Contains(entry.Incident.Id))],
+            Closed =
+            [
+                .. _state.Closed.Where(
+                    (entry, i) => i >= _state.Closed.Count - MostClosed || unlisted.Contains(entry.Incident.Id)
+                ),
+            ],
             Unlisted = unlisted,
         };
         _changed.Clear();

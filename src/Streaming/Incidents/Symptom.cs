@@ -25,14 +25,15 @@ internal sealed record Symptom(string Subject, string Sign, Direction Direction,
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<string>? Shared { get; init; }
 
-    private (string Subject, string Sign, Direction Direction) Kind => Sign switch
-    {
-        // Format 2 had a name for each way in which a level shows.
-        "magnitude" or "median" or "high" or "low" or "above" => (Subject, Break.Level, Direction),
-        "below" => (Subject, Break.Level, Direction.Falls),
-        "tenths" => (Subject, "whole", Direction),
-        _ => (Subject, Sign, Direction),
-    };
+    private (string Subject, string Sign, Direction Direction) Kind =>
+        Sign switch
+        {
+            // Format 2 had a name for each way in which a level shows.
+            "magnitude" or "median" or "high" or "low" or "above" => (Subject, Break.Level, Direction),
+            "below" => (Subject, Break.Level, Direction.Falls),
+            "tenths" => (Subject, "whole", Direction),
+            _ => (Subject, Sign, Direction),
+        };
 
     public static IEnumerable<Symptom> Of(Break broken) =>
         broken.Subjects.Select(subject => new Symptom(subject, broken.Sign, broken.Direction, Finite(broken.Size))
@@ -48,7 +49,8 @@ internal sealed record Symptom(string Subject, string Sign, Direction Direction,
     {
         Symptom[] fields =
         [
-            .. verdict.Fields.Where(one => one.Drift)
+            .. verdict
+                .Fields.Where(one => one.Drift)
                 .Select(one => new Symptom(one.Name, DriftSign, Direction.Rises, Finite(one.Distance))),
         ];
         return fields.Length > 0 || !verdict.Drift
@@ -65,7 +67,11 @@ internal sealed record Symptom(string Subject, string Sign, Direction Direction,
     public bool Covers(Symptom other) =>
         Kind == other.Kind
         && other.Size <= (Kind.Sign == Break.Level ? LevelLeeway * Math.Max(1, Size) : Leeway * Size)
-        && (Segment is null || (other.Segment is { } theirs && !theirs.Except(Segment).Any()) || other.Shared?.Intersect(Segment).Any() == true);
+        && (
+            Segment is null
+            || (other.Segment is { } theirs && !theirs.Except(Segment).Any())
+            || other.Shared?.Intersect(Segment).Any() == true
+        );
 
     private static double Finite(double size) => double.IsFinite(size) ? Math.Abs(size) : float.MaxValue;
 }

@@ -112,7 +112,10 @@ internal sealed class BreakStage
     public void WriteHistory(BinaryWriter writer)
     {
         writer.Write(Origin);
-        writer.WriteList([.. Judge.History.Fields.Select(field => field.Path).Where(_schema.Redaction.Hides)], writer.Write);
+        writer.WriteList(
+            [.. Judge.History.Fields.Select(field => field.Path).Where(_schema.Redaction.Hides)],
+            writer.Write
+        );
         Judge.Write(writer);
     }
 
@@ -122,7 +125,9 @@ internal sealed class BreakStage
         Show();
     }
 
-    /// <summary>Takes over the history of the same stream under other settings, but for the fields that those change.</summary>
+    /// <summary>
+    /// Takes over the history of the same stream under other settings, but for the fields that those change.
+    /// </summary>
     public void Inherit(BinaryReader reader)
     {
         Saved saved = ReadSaved(reader);
@@ -135,13 +140,16 @@ internal sealed class BreakStage
         Judge.Forget(path =>
             saved.Hidden.Contains(path)
             || _schema.Redaction.Hides(path)
-            || _schema.Ignore.Any(pattern => SchemaRules.Covers(pattern, path)));
+            || _schema.Ignore.Any(pattern => SchemaRules.Covers(pattern, path))
+        );
         Judge.StartOver();
         Revision++;
         Show();
     }
 
-    /// <summary>Lets go of the history until it is next needed, if events are slow. The store must have it as it is.</summary>
+    /// <summary>
+    /// Lets go of the history until it is next needed, if events are slow. The store must have it as it is.
+    /// </summary>
     public void Shelve(IMonitorStore store)
     {
         if (Math.Abs(_context.Now - _eventsAt) >= IdleMilliseconds)
@@ -174,15 +182,24 @@ internal sealed class BreakStage
         IsReady = Judge.IsReady;
         if (_rules.GivesEvidence)
         {
-            IEnumerable<WatchedField> ignored = _schema.Ignore.Select(pattern =>
-                new WatchedField(pattern, "ignored", "not watched, since ignore names it", "", []));
+            IEnumerable<WatchedField> ignored = _schema.Ignore.Select(pattern => new WatchedField(
+                pattern,
+                "ignored",
+                "not watched, since ignore names it",
+                "",
+                []
+            ));
             _context.Status.Fields = [.. Judge.Fields().Select(Discreet), .. ignored];
         }
     }
 
     private WatchedField Discreet(WatchedField field) =>
         _schema.Redaction.Hides(field.Path)
-            ? field with { Note = "redacted: watched through hashes and coarse buckets", History = [] }
+            ? field with
+            {
+                Note = "redacted: watched through hashes and coarse buckets",
+                History = [],
+            }
             : field;
 
     private sealed record Saved(string Origin, List<string> Hidden, BreakJudge Judge);

@@ -30,7 +30,9 @@ internal sealed class Evaluator
     private readonly Shelved<Past> _past = new(new Past([], null));
     private DriftJudge? _judge;
 
-    /// <param name="publish">Receives each verdict with the alerts that changed in it, and those between verdicts.</param>
+    /// <param name="publish">
+    /// Receives each verdict with the alerts that changed in it, and those between verdicts.
+    /// </param>
     public Evaluator(MonitorContext context, PanePlan plan, Action<Verdict?, IReadOnlyList<Alert>> publish)
     {
         (_context, _settings, Plan) = (context, context.Settings, plan);
@@ -160,7 +162,7 @@ internal sealed class Evaluator
         _sliding.Write(writer);
         writer.WriteList(Recent, window => window.Write(writer));
         writer.WriteList<Pane>(LastCalm is null ? [] : [LastCalm], window => window.Write(writer));
-        
+
     }
 
     /// <summary>Restores what <see cref="Write"/> saved; the keeper must have been read first.</summary>
@@ -169,7 +171,7 @@ internal sealed class Evaluator
         Ledger.Read(reader);
         _sliding.Read(reader);
         _past.Value = ReadPast(reader);
-        
+
         Ledger.DriftPages |= Ledger.WasUpgraded && _settings.Alert.Drift is null;
     }
 

@@ -24,9 +24,15 @@ internal sealed class EventSteps(WindowSpec window)
         {
             while (row < end)
             {
-                int skipped = rejection < batch.Rejections.Count
-                    ? Array.BinarySearch(rows.Positions, 0, rows.Count, batch.FirstRow + batch.Rejections[rejection].Event)
-                    : end;
+                int skipped =
+                    rejection < batch.Rejections.Count
+                        ? Array.BinarySearch(
+                            rows.Positions,
+                            0,
+                            rows.Count,
+                            batch.FirstRow + batch.Rejections[rejection].Event
+                        )
+                        : end;
                 if (Math.Min(skipped, end) is var stop && stop > row)
                 {
                     steps.Add(new Step.Arrived(new EventRun(rows.Tape!, row, stop, rows.Positions, rows.Times)));
@@ -39,7 +45,13 @@ internal sealed class EventSteps(WindowSpec window)
         foreach (Pane pane in closed)
         {
             int end = row;
-            while (end < rows.Count && (rows.Positions[end] <= pane.Span.LastRow || (window.ByTime && rows.Times[end] < pane.Span.End + _lateness)))
+            while (
+                end < rows.Count
+                && (
+                    rows.Positions[end] <= pane.Span.LastRow
+                    || (window.ByTime && rows.Times[end] < pane.Span.End + _lateness)
+                )
+            )
             {
                 end++;
             }

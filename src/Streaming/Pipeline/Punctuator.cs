@@ -33,7 +33,10 @@ internal sealed class Punctuator(MonitorContext context, Action<BinaryWriter> wr
         _unsavedPanes |= context.Status.AwaitsCheckpoint || steps.Exists(step => step is Step.Closed);
         if (context.Source.IsLive && (hasEvents ? _wasQuiet : now - _lastEvents >= 1000))
         {
-            steps.Insert(hasEvents ? 0 : steps.Count, new Step.Quiet(TimeSpan.FromMilliseconds(now - _lastEvents), Over: hasEvents));
+            steps.Insert(
+                hasEvents ? 0 : steps.Count,
+                new Step.Quiet(TimeSpan.FromMilliseconds(now - _lastEvents), Over: hasEvents)
+            );
             _wasQuiet = !hasEvents;
         }
 

@@ -65,7 +65,11 @@ internal sealed class Summariser
         if (ended)
         {
             _windower.Finish(_punctuator.Closed);
-            steps.AddRange([new Step.Drained(), .. _punctuator.Closed.Select(pane => new Step.Closed(pane)), new Step.Ended()]);
+            steps.AddRange([
+                new Step.Drained(),
+                .. _punctuator.Closed.Select(pane => new Step.Closed(pane)),
+                new Step.Ended(),
+            ]);
         }
 
         Checkpoint(steps);

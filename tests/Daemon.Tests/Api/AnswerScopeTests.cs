@@ -9,7 +9,8 @@ namespace Driftd.Daemon.Tests.Api;
 public sealed class AnswerScopeTests : IDisposable
 {
     private const long Start = 1_300_000_000;
-    private const string Config = "monitors: [{ name: orders, source: http, time: t, window: 10m, reference: { learn: 1h }, alert: { drift: notice }, detectors: [fast-mmd] }]";
+    private const string Config =
+        "monitors: [{ name: orders, source: http, time: t, window: 10m, reference: { learn: 1h }, alert: { drift: notice }, detectors: [fast-mmd] }]";
 
     private static readonly string[] Countries = ["DE", "FR", "GB", "PT", "ES"];
 
@@ -61,7 +62,11 @@ public sealed class AnswerScopeTests : IDisposable
 
         await AnswerAsync(daemon, both, "accept");
         await daemon.ReachesAsync("orders", "ok");
-        Assert.InRange(((DateTimeOffset)(await daemon.GetAsync(route))["incident"]["closed"]).ToUnixTimeSeconds() - Start, 13_200, _sent);
+        Assert.InRange(
+            ((DateTimeOffset)(await daemon.GetAsync(route))["incident"]["closed"]).ToUnixTimeSeconds() - Start,
+            13_200,
+            _sent
+        );
     }
 
     private static async Task<JsonNode[]> PagesAsync(TestDaemon daemon) =>
@@ -70,23 +75,34 @@ public sealed class AnswerScopeTests : IDisposable
     private static async Task AnswerAsync(TestDaemon daemon, JsonNode incident, string answer, params string[] fields)
     {
         using HttpResponseMessage response = await daemon.Http.PostAsJsonAsync(
-            $"/api/v1/incidents/{incident["id"]}/{answer}", new { fields });
+            $"/api/v1/incidents/{incident["id"]}/{answer}",
+            new { fields }
+        );
         response.EnsureSuccessStatusCode();
     }
 
     /// <summary>Sends an event a second, and waits for the windows that they close.</summary>
     private async Task SendAsync(TestDaemon daemon, int count, string where = null, double factor = 1, double grams = 1)
     {
-        string Order(string country) => new JsonObject
-        {
-            ["t"] = Start + _sent++,
-            ["country"] = country,
-            ["price"] = Math.Round(Math.Exp(3 + (0.8 * _random.NextGaussian())) * ((where ?? country) == country ? factor : 1), 2),
-            ["weight"] = grams * _random.NextDouble(),
-        }.ToJsonString();
-        await daemon.SendAsync("orders", [.. Enumerable.Range(0, count).Select(_ => Order(Countries[_random.Next(5)]))]);
+        string Order(string country) =>
+            new JsonObject
+            {
+                ["t"] = Start + _sent++,
+                ["country"] = country,
+                ["price"] = Math.Round(
+                    Math.Exp(3 + (0.8 * _random.NextGaussian())) * ((where ?? country) == country ? factor : 1),
+                    2
+                ),
+                ["weight"] = grams * _random.NextDouble(),
+            }.ToJsonString();
+        await daemon.SendAsync(
+            "orders",
+            [.. Enumerable.Range(0, count).Select(_ => Order(Countries[_random.Next(5)]))]
+        );
         await Eventually.TrueAsync(
-            async () => (long?)(await daemon.GetAsync("/api/v1/monitors/orders"))["verdict"]?["last_row"] >= _sent - 800,
-            "the events are judged");
+            async () =>
+                (long?)(await daemon.GetAsync("/api/v1/monitors/orders"))["verdict"]?["last_row"] >= _sent - 800,
+            "the events are judged"
+        );
     }
 }

@@ -65,7 +65,8 @@ public class StoredStateTests
     }
 
     /// <summary>
-    /// This one had 9,800 events: a spell of missing weights that was answered with "no fault", and then prices in cents.
+    /// This one had 9,800 events: a spell of missing weights that was answered with "no fault", and then prices in
+    /// cents.
     /// </summary>
     [Fact]
     public async Task What_format_2_had_learnt_pages_at_once_and_its_incidents_and_answers_stand()

@@ -19,7 +19,7 @@ public class LayoutTests
         ["Streaming/Ingest/Sources"] = ". Files Exports Http Kafka",
         ["Streaming/Ingest/Sources/Kafka"] = "Clients Fetching .",
         ["Streaming/Summaries"] = "Profiles Plans Panes Windows",
-        ["Streaming/Judging"] = 
+        ["Streaming/Judging"] =
             "Detectors Calibration References Explanations Baselines Fields Signs Breaks Upgrades Charts Drift",
 
         // Its own files have no place: they are the families' interface, and the registry that lists the families.

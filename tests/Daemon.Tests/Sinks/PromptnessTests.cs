@@ -19,7 +19,7 @@ public class PromptnessTests
 
         await daemon.SendAsync("orders", Orders.Windows(2, 2, factor: 100));
 
-        await Eventually.TrueAsync(() => webhook.Bodies.Any(), "the webhook is paged");
+        await Eventually.TrueAsync(() => !webhook.Bodies.IsEmpty, "the webhook is paged");
         JsonNode incident = JsonNode.Parse(webhook.Bodies.First())["incident"];
         Assert.StartsWith("price is 100 times as large", (string)incident["summary"]);
         Assert.Equal((20_001, 20_032), ((int)incident["began_row"], (int)incident["opened_row"]));

@@ -34,7 +34,8 @@ public class FaultTests
     public async Task A_fault_of_three_hours_is_one_page_that_keeps_its_sentence_when_it_recovers(string sentence)
     {
         MonitorRun run = await RunAsync(72, (hour, random) =>
-            new { x = Faults[sentence](hour is >= 60 and < 63, random), y = random.NextDouble() });
+            new { x = Faults[sentence](hour is >= 60 and < 63, random), y = random.NextDouble() }
+        );
 
         Incident last = run.AlertChanges.Last(alert => alert.Incident.Id == Assert.Single(run.Pages).Id).Incident;
         Assert.All([run.Pages[0].Summary, last.Summary], summary => Assert.Contains(sentence, summary));
@@ -48,7 +49,10 @@ public class FaultTests
     public async Task A_fault_of_one_window_pages_in_that_window(string sentence, int events)
     {
         MonitorRun run = await Hourly.RunAsync(
-            66, (hour, random) => new { x = Faults[sentence]((int)hour == 60, random), y = random.NextDouble() }, _ => events);
+            66,
+            (hour, random) => new { x = Faults[sentence]((int)hour == 60, random), y = random.NextDouble() },
+            _ => events
+        );
 
         Assert.Equal(60, Assert.Single(run.Pages).Hour());
     }
@@ -56,10 +60,9 @@ public class FaultTests
     [Fact]
     public async Task A_fault_that_comes_every_third_hour_is_one_incident()
     {
-        MonitorRun run = await RunAsync(82, (hour, random) => new
-        {
-            x = hour >= 60 && (int)hour % 3 == 0 && random.NextDouble() < 0.4 ? (double?)null : random.Money(),
-        });
+        MonitorRun run = await RunAsync(82, (hour, random) =>
+            new { x = hour >= 60 && (int)hour % 3 == 0 && random.NextDouble() < 0.4 ? (double?)null : random.Money() }
+        );
 
         Assert.Single(run.Pages);
         Assert.All(run.AlertChanges.Where(alert => alert.Paged), alert => Assert.True(alert.Firing));
@@ -70,7 +73,9 @@ public class FaultTests
     {
         MonitorRun run = await RunAsync(84, (hour, random) => new
         {
-            type = random.NextDouble() < 0.007 && hour < 60 ? "refund" : random.Next(3) == 0 ? "order" : "view",
+            type = random.NextDouble() < 0.007 && hour < 60 ? "refund"
+                : random.Next(3) == 0 ? "order"
+                : "view",
             y = random.NextDouble(),
         });
 
@@ -80,11 +85,22 @@ public class FaultTests
     [Fact]
     public async Task Dates_that_are_written_another_way_for_one_day_page_with_daily_windows()
     {
-        MonitorRun run = await MonitorRun.OfAsync(Hourly.Settings("1d"), Hourly.Events(9 * 24, (hour, random) => new
-        {
-            due = Hourly.Start.AddHours(hour).AddDays(random.Next(9)).ToString((int)hour / 24 == 5 ? "dd/MM/yyyy" : "yyyy-MM-dd"),
-            y = random.NextDouble(),
-        }, _ => 300));
+        MonitorRun run = await MonitorRun.OfAsync(
+            Hourly.Settings("1d"),
+            Hourly.Events(
+                9 * 24,
+                (hour, random) =>
+                    new
+                    {
+                        due = Hourly
+                            .Start.AddHours(hour)
+                            .AddDays(random.Next(9))
+                            .ToString((int)hour / 24 == 5 ? "dd/MM/yyyy" : "yyyy-MM-dd"),
+                        y = random.NextDouble(),
+                    },
+                _ => 300
+            )
+        );
 
         Assert.Equal((120, "due"), (Assert.Single(run.Pages).Hour(), run.Pages[0].Fields.Single()));
     }
@@ -117,10 +133,17 @@ public class FaultTests
         MonitorSettings settings = Hourly.Settings();
         settings = settings with { Schema = settings.Schema with { By = ["model_version"] } };
 
-        MonitorRun run = await MonitorRun.OfAsync(settings, Hourly.Events(68, (hour, random) =>
-            hour >= 60 && random.Next(10) == 0
-                ? new { model_version = "v8", score = 0.9 + (0.1 * random.NextDouble()) }
-                : new { model_version = "v7", score = random.NextDouble() }, _ => 300));
+        MonitorRun run = await MonitorRun.OfAsync(
+            settings,
+            Hourly.Events(
+                68,
+                (hour, random) =>
+                    hour >= 60 && random.Next(10) == 0
+                        ? new { model_version = "v8", score = 0.9 + (0.1 * random.NextDouble()) }
+                        : new { model_version = "v7", score = random.NextDouble() },
+                _ => 300
+            )
+        );
 
         Assert.Equal("v8", Assert.Single(run.Pages).Segment["model_version"]);
     }
@@ -130,7 +153,9 @@ public class FaultTests
     {
         MonitorRun run = await RunAsync(6 * 24, (hour, random) => new
         {
-            x = (int)hour % 24 != 2 || hour < 72 ? random.Money() : hour < 120 ? 100 * random.Money() : -999,
+            x = (int)hour % 24 != 2 || hour < 72 ? random.Money()
+                : hour < 120 ? 100 * random.Money()
+                : -999,
             y = random.NextDouble(),
         });
 
@@ -153,7 +178,9 @@ public class FaultTests
         };
 
         MonitorRun run = await MonitorRun.OfAsync(
-            settings, new GeneratedStream(Enum.Parse<StreamKind>(kind), 1000, Seed: 7).Events(200_000));
+            settings,
+            new GeneratedStream(Enum.Parse<StreamKind>(kind), 1000, Seed: 7).Events(200_000)
+        );
 
         Assert.Empty(run.Pages.Select(page => page.Summary));
     }
@@ -162,8 +189,14 @@ public class FaultTests
     public async Task A_user_who_asks_to_wait_for_three_windows_gets_that_wait()
     {
         MonitorRun run = await MonitorRun.OfAsync(
-            Hourly.Settings() with { Alert = new AlertRules { For = 3, BreaksWait = true } },
-            Hourly.Events(70, (hour, random) => new { x = random.Money() * (hour is (>= 40 and < 41) or >= 60 ? 100 : 1) }));
+            Hourly.Settings() with
+            {
+                Alert = new AlertRules { For = 3, BreaksWait = true },
+            },
+            Hourly.Events(70, (hour, random) =>
+                new { x = random.Money() * (hour is (>= 40 and < 41) or >= 60 ? 100 : 1) }
+            )
+        );
 
         Assert.InRange(Assert.Single(run.Pages).OpenedAt(), 62.9, 63.5);
         Assert.Equal(Hourly.Start.AddHours(60), run.Pages[0].Began.Value, TimeSpan.FromMinutes(1));
@@ -172,8 +205,11 @@ public class FaultTests
     [Fact]
     public async Task Four_events_of_ninety_six_are_no_incident()
     {
-        MonitorRun run = await Hourly.RunAsync(66, (hour, random) =>
-            new { number = hour is >= 60 and < 60.042 ? 1 : 2 + random.Next(9000) }, _ => 96);
+        MonitorRun run = await Hourly.RunAsync(
+            66,
+            (hour, random) => new { number = hour is >= 60 and < 60.042 ? 1 : 2 + random.Next(9000) },
+            _ => 96
+        );
 
         Assert.DoesNotContain(run.AlertChanges, alert => alert.Incident.Kind != IncidentKind.Drift);
     }
@@ -182,17 +218,31 @@ public class FaultTests
     public async Task A_change_of_format_shows_a_value_from_before_and_one_from_after()
     {
         MonitorRun run = await RunAsync(62, (hour, random) =>
-            new { x = $"{(hour < 60 ? "ORD-" : "ORD/")}{random.Next(100_000, 999_999)}", y = random.NextDouble() });
+            new { x = $"{(hour < 60 ? "ORD-" : "ORD/")}{random.Next(100_000, 999_999)}", y = random.NextDouble() }
+        );
 
-        Assert.Matches("""\("ORD-\d{6}" -> "ORD/\d{6}"\) in \d+ of \d+ events since row 18,001""", Assert.Single(run.Pages).Summary);
+        Assert.Matches(
+            """\("ORD-\d{6}" -> "ORD/\d{6}"\) in \d+ of \d+ events since row 18,001""",
+            Assert.Single(run.Pages).Summary
+        );
     }
 
     [Fact]
     public async Task Two_fields_that_go_to_one_placeholder_are_not_called_swapped()
     {
         MonitorRun run = await RunAsync(63, (hour, random) => random.NextGaussian() is var level && hour < 60
-            ? new { a = 40 + level, b = 30 + level, y = random.NextDouble() }
-            : new { a = -200.0, b = -200.0, y = random.NextDouble() });
+                ? new
+                {
+                    a = 40 + level,
+                    b = 30 + level,
+                    y = random.NextDouble(),
+                }
+                : new
+                {
+                    a = -200.0,
+                    b = -200.0,
+                    y = random.NextDouble(),
+                });
 
         string summary = run.AlertChanges.Last(alert => alert.Paged).Incident.Summary;
         Assert.Single(run.Pages);
@@ -203,9 +253,14 @@ public class FaultTests
     [Fact]
     public async Task Fields_that_go_and_others_that_come_are_both_told()
     {
-        MonitorRun run = await RunAsync(62, (hour, random) => Enumerable.Range(0, hour < 60 ? 15 : 13).ToDictionary(
-            i => hour < 60 ? $"old{i}" : $"new{i}",
-            _ => hour < 60 ? random.Money() : (object)$"k{random.Next(5)}"));
+        MonitorRun run = await RunAsync(62, (hour, random) =>
+            Enumerable
+                .Range(0, hour < 60 ? 15 : 13)
+                .ToDictionary(
+                    i => hour < 60 ? $"old{i}" : $"new{i}",
+                    _ => hour < 60 ? random.Money() : (object)$"k{random.Next(5)}"
+                )
+        );
 
         string summary = run.AlertChanges.Last(alert => alert.Paged).Incident.Summary;
         Assert.Single(run.Pages);
@@ -216,8 +271,13 @@ public class FaultTests
     public async Task Categories_that_still_go_together_in_new_shares_are_not_said_to_have_parted()
     {
         MonitorRun run = await RunAsync(70, (hour, random) => random.Next(hour < 60 ? 4 : 2) is var shop
-            ? new { shop = "abcd"[shop], town = "wxyz"[shop], y = random.NextDouble() }
-            : null);
+                ? new
+                {
+                    shop = "abcd"[shop],
+                    town = "wxyz"[shop],
+                    y = random.NextDouble(),
+                }
+                : null);
 
         Assert.NotEmpty(run.Pages);
         Assert.DoesNotContain(run.AlertChanges, alert => alert.Incident.Summary.Contains("no longer m"));

@@ -1,7 +1,6 @@
 using Driftd.Core.Numerics;
 using Driftd.Streaming.Judging.Fields;
 
-
 namespace Driftd.Streaming.Tests.Breaks;
 
 public class FieldMemoryTests
@@ -61,13 +60,26 @@ public class FieldMemoryTests
     [InlineData(1, 0.65, 1)]
     public void The_witness_takes_sides_as_the_exact_kernel_means_do(double shift, double least, double most)
     {
-        (var witness, var random, float[] features) = (new KernelWitness(), new SeededRandom(1), new float[KernelWitness.Features]);
+        (var witness, var random, float[] features) = (
+            new KernelWitness(),
+            new SeededRandom(1),
+            new float[KernelWitness.Features]
+        );
         float[][] vectors =
         [
-            .. Enumerable.Range(0, 1300).Select(i => Enumerable.Range(0, 8)
-                .Select(_ => (float)(random.NextGaussian() + (i >= 1000 ? shift : 0))).ToArray()),
+            .. Enumerable
+                .Range(0, 1300)
+                .Select(i =>
+                    Enumerable
+                        .Range(0, 8)
+                        .Select(_ => (float)(random.NextGaussian() + (i >= 1000 ? shift : 0)))
+                        .ToArray()
+                ),
         ];
-        bool[] sides = [.. vectors.Select((one, i) => witness.TryEmbed(one, features) && witness.Observe(features, i < 1000))];
+        bool[] sides =
+        [
+            .. vectors.Select((one, i) => witness.TryEmbed(one, features) && witness.Observe(features, i < 1000)),
+        ];
 
         // The squared bandwidth is half the mean squared distance.
         static double Kernel(float[] a, float[] b) => Math.Exp(-a.Zip(b, (x, y) => (x - y) * (x - y)).Sum() / 16.0);
@@ -109,12 +121,21 @@ public class FieldMemoryTests
     public void Fields_that_go_together_are_tied_and_independent_ones_are_not()
     {
         JudgeRun run = new JudgeRun().Add(5000, (_, random) => (random.Next(20), random.Money()) is var (shop, net)
-            ? new { shop = $"s{shop}", town = $"t{shop / 2}", net, tax = net / 50, age = random.NextDouble() }
-            : null);
+                ? new
+                {
+                    shop = $"s{shop}",
+                    town = $"t{shop / 2}",
+                    net,
+                    tax = net / 50,
+                    age = random.NextDouble(),
+                }
+                : null);
 
         Assert.Equal(
             ["net tax", "shop town"],
-            run.Judge.History.Ties.Select(tie => string.Join(' ', new[] { tie.FirstPath, tie.SecondPath }.Order())).Distinct().Order());
-        
+            run.Judge.History.Ties.Select(tie => string.Join(' ', new[] { tie.FirstPath, tie.SecondPath }.Order()))
+                .Distinct()
+                .Order()
+        );
     }
 }

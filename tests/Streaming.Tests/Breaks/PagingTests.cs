@@ -101,8 +101,8 @@ public class PagingTests
                 .Select(line => "{" + line[(line.IndexOf(',') + 1)..])
         );
 
-        Assert.StartsWith("b is gone",  Assert.Single(run.Pages).Summary);
-        Assert.StartsWith("b is gone",  run.Verdicts[^1].Incidents[0].Summary);
+        Assert.StartsWith("b is gone", Assert.Single(run.Pages).Summary);
+        Assert.StartsWith("b is gone", run.Verdicts[^1].Incidents[0].Summary);
     }
 
     [Fact]

@@ -53,7 +53,7 @@ public class SentenceTests
         MonitorRun run = await RunAsync(Events(Onset + (3 * Window), Faults[sentence]));
 
         Assert.Matches($"^({sentence})", Assert.Single(run.Pages).Summary);
-        
+
         // A value that ends is missed from the last event that had it.
         Assert.InRange(run.Pages[0].BeganRow.Value, Onset - 20, Onset + Window + 1);
     }

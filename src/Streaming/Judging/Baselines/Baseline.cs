@@ -13,7 +13,6 @@ internal sealed class Baseline
 {
     // The variance of fewer spans than this is a guess.
     private const int SpansForVariance = 12;
-    
 
     private readonly double[] _spans = new double[Tuning.Scales], _values = new double[Tuning.Scales];
     private readonly double[] _hits = new double[Tuning.Scales], _squares = new double[Tuning.Scales];
@@ -58,7 +57,10 @@ internal sealed class Baseline
         double dispersion = Dispersion(scale);
         return hits > high * values
             ? new Excess(Rises: true, hits, values, Math.Min(Usual, high), high, dispersion, Past) { Scale = scale }
-            : new Excess(Rises: false, values - hits, values, 1 - Math.Max(Usual, low), 1 - low, dispersion, Past) { Scale = scale };
+            : new Excess(Rises: false, values - hits, values, 1 - Math.Max(Usual, low), 1 - low, dispersion, Past)
+            {
+                Scale = scale,
+            };
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -90,10 +92,16 @@ internal sealed class Baseline
     public double Dispersion(int scale)
     {
         double mean = _hits[scale] / _values[scale], variance = mean * (1 - mean);
-        double own = variance > 1e-12 ? (_squares[scale] - (mean * _hits[scale])) / Math.Max(1, _spans[scale] - 1) / variance : 1;
+        double own =
+            variance > 1e-12
+                ? (_squares[scale] - (mean * _hits[scale])) / Math.Max(1, _spans[scale] - 1) / variance
+                : 1;
 
         // Longer spans vary no less than shorter ones, of which there have been more.
-        return Math.Max(own, scale > 0 && mean is > 0 and < 1 && _spans[scale] < SpansForVariance ? Dispersion(scale - 1) : 1);
+        return Math.Max(
+            own,
+            scale > 0 && mean is > 0 and < 1 && _spans[scale] < SpansForVariance ? Dispersion(scale - 1) : 1
+        );
     }
 
     /// <summary>Lets the oldest records go when a generation is over.</summary>

@@ -24,7 +24,10 @@ internal sealed class ClockMemory
             // A day at a time, so that the arrays are seldom copied.
             long first = Math.Max(_first, slot - Capacity);
             double[] Moved(double[] old) =>
-                [.. old.Concat(Enumerable.Repeat(double.NaN, (int)(slot + 24 - _first) - old.Length)).Skip((int)(first - _first))];
+                [
+                    .. old.Concat(Enumerable.Repeat(double.NaN, (int)(slot + 24 - _first) - old.Length))
+                        .Skip((int)(first - _first)),
+                ];
             (_lows, _highs) = (Moved(_lows), Moved(_highs));
             _first = first;
         }
@@ -41,7 +44,11 @@ internal sealed class ClockMemory
     public (double Low, double High, int Cycles) Peers(long slot, long period, int cycles, int slack)
     {
         (double low, double high, int found) = (double.NaN, double.NaN, 0);
-        for (long peer = slot - period; period > 0 && peer >= _first && found < cycles && _lows.Length > 0; peer -= period)
+        for (
+            long peer = slot - period;
+            period > 0 && peer >= _first && found < cycles && _lows.Length > 0;
+            peer -= period
+        )
         {
             peer -= Math.Max(0, (peer - _first - _lows.Length) / period) * period;
             for (long at = Math.Max(0, peer - slack - _first); at <= peer + slack - _first && at < _lows.Length; at++)

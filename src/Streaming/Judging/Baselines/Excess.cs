@@ -30,12 +30,14 @@ internal readonly record struct Excess(
     /// The share that the span is tested against: the usual one where values are independent, and nearer to the record
     /// the more they come in bursts.
     /// </summary>
-    public double Normal => Math.Min(
-        Usual
-            + ((Record - Usual) * (1 - (1 / Math.Sqrt(Dispersion))))
-            + Math.Sqrt(Usual * (1 - Usual) / Past)
-            + (Tuning.Unseen / Values * (1 - Record)),
-        1);
+    public double Normal =>
+        Math.Min(
+            Usual
+                + ((Record - Usual) * (1 - (1 / Math.Sqrt(Dispersion))))
+                + Math.Sqrt(Usual * (1 - Usual) / Past)
+                + (Tuning.Unseen / Values * (1 - Record)),
+            1
+        );
 
     /// <summary>How many times the normal odds the span has.</summary>
     public double Odds => Share * (1 - Normal) / ((1 - Share) * Normal);
@@ -47,8 +49,11 @@ internal readonly record struct Excess(
     /// </summary>
     public double Surprise => Share > Normal && Share > Record ? Values * Divergence(Share, Normal) : 0;
 
-    /// <summary>Whether it is beyond chance, both value by value and with each burst counted as one observation.</summary>
-    public bool Passes(double threshold) => Surprise is var surprise && surprise >= threshold && surprise >= Tuning.BurstSurprise * Dispersion;
+    /// <summary>
+    /// Whether it is beyond chance, both value by value and with each burst counted as one observation.
+    /// </summary>
+    public bool Passes(double threshold) =>
+        Surprise is var surprise && surprise >= threshold && surprise >= Tuning.BurstSurprise * Dispersion;
 
     /// <summary>The Kullback-Leibler divergence of two shares.</summary>
     public static double Divergence(double share, double normal) =>

@@ -9,10 +9,14 @@ internal static class Tuning
     /// <summary>The values in the smallest span. Fewer are a handful, whatever they show.</summary>
     public const int Cell = 16;
 
-    /// <summary>Spans of 1, 2, 4 and so on cells. A cell is mostly a word of 32 values, so the longest has 8,192.</summary>
+    /// <summary>
+    /// Spans of 1, 2, 4 and so on cells. A cell is mostly a word of 32 values, so the longest has 8,192.
+    /// </summary>
     public const int Scales = 9;
 
-    /// <summary>A span is judged only against a past this many times as long, or its record would mean little.</summary>
+    /// <summary>
+    /// A span is judged only against a past this many times as long, or its record would mean little.
+    /// </summary>
     public const int PastPerSpan = 4;
 
     /// <summary>Nothing is judged on fewer values than this.</summary>
@@ -44,19 +48,25 @@ internal static class Tuning
     /// </summary>
     public const double LeastSurprise = 25;
 
-    /// <summary>The least surprise with each burst counted as one value. It is low, since the record is its base.</summary>
+    /// <summary>
+    /// The least surprise with each burst counted as one value. It is low, since the record is its base.
+    /// </summary>
     public const double BurstSurprise = 6;
 
     /// <summary>A mark that fewer values have is nobody's emergency.</summary>
     public const double LeastShare = 0.008;
 
-    /// <summary>A field wanders, as weather does, if it crosses its median under this share as often as chance.</summary>
+    /// <summary>
+    /// A field wanders, as weather does, if it crosses its median under this share as often as chance.
+    /// </summary>
     public const double Wandering = 0.45;
 
     /// <summary>What has never happened is taken to happen this often in a span.</summary>
     public const double Unseen = 0.25;
 
-    /// <summary>By how much the odds of a mark must pass what is normal. Less is within the reach of a busy day.</summary>
+    /// <summary>
+    /// By how much the odds of a mark must pass what is normal. Less is within the reach of a busy day.
+    /// </summary>
     public const double LeastOdds = 2.5;
 
     /// <summary>Spans that vary up to this many times as much as chance would make them are steady.</summary>
@@ -65,7 +75,9 @@ internal static class Tuning
     /// <summary>What the world could have done counts only once it has lasted for this many values.</summary>
     public const int Lasting = 700;
 
-    /// <summary>The evidence, in nats, that a mark is back at its usual rate. More would only keep pages open.</summary>
+    /// <summary>
+    /// The evidence, in nats, that a mark is back at its usual rate. More would only keep pages open.
+    /// </summary>
     public const double Recovery = 12;
 
     /// <summary>A fault that is back within this many events is the same one.</summary>
@@ -86,7 +98,9 @@ internal static class Tuning
     /// <summary>Fixtures, such as meters, are always there. One that is off for this many events is broken.</summary>
     public const int FixturePatience = 700;
 
-    /// <summary>Visitors, such as users, come and go. One that is off for this many events is no longer a burst.</summary>
+    /// <summary>
+    /// Visitors, such as users, come and go. One that is off for this many events is no longer a burst.
+    /// </summary>
     public const int VisitorPatience = 8000;
 
     /// <summary>Nor is what nearly all events show for this many hours, however few they are.</summary>

@@ -124,5 +124,10 @@ internal sealed class Watch(string sign, int part)
     }
 
     private void Expand(Baseline baseline) =>
-        (Baseline, _spans, _hits, _among) = (baseline, new Accumulator(), new uint[Stride.Words], new uint[Stride.Words]);
+        (Baseline, _spans, _hits, _among) = (
+            baseline,
+            new Accumulator(),
+            new uint[Stride.Words],
+            new uint[Stride.Words]
+        );
 }

@@ -1,11 +1,5 @@
-using System.Numerics;
 using System.Text.Json.Serialization;
-using Driftd.Streaming.Events;
-using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Explanations;
-using Driftd.Streaming.Judging.Fields;
-using Driftd.Streaming.Judging.Signs;
-using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Breaks;
 
@@ -29,7 +23,9 @@ internal sealed record Break(
     /// <summary>The segment that holds the offenders, and outside which there are few.</summary>
     public IReadOnlyDictionary<string, string>? Segment { get; init; }
 
-    /// <summary>A hash of each key and value that nearly all offenders share, whether or not that explains them.</summary>
+    /// <summary>
+    /// A hash of each key and value that nearly all offenders share, whether or not that explains them.
+    /// </summary>
     public IReadOnlyList<string> Shared { get; init; } = [];
 
     /// <summary>Those of <see cref="Segment"/>.</summary>

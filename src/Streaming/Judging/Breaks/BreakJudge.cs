@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Driftd.Streaming.Events;
@@ -38,9 +37,7 @@ internal sealed class BreakJudge
 
     public BreakJudge(BreakRules rules) => Link(rules);
 
-    private BreakJudge()
-    {
-    }
+    private BreakJudge() { }
 
     public History History { get; } = new();
 
@@ -88,13 +85,20 @@ internal sealed class BreakJudge
         bool Waits(Episode episode) => episode.Windows < _rules.Waits;
         List<Episode> told =
         [
-            .. _docket.Open.Where(episode => episode is { RoutineUntil: null, IsSettled: false } && !Waits(episode))
-                .OrderByDescending(episode => episode.Weight).ThenBy(episode => SignList.Named(episode.Sign).Rank),
+            .. _docket
+                .Open.Where(episode => episode is { RoutineUntil: null, IsSettled: false } && !Waits(episode))
+                .OrderByDescending(episode => episode.Weight)
+                .ThenBy(episode => SignList.Named(episode.Sign).Rank),
         ];
-        var report = new BreakReport([.. Volume.Open is { } low ? [low] : (Break[])[], .. new BreakWriter(History, _rules).Combine(told)])
+        var report = new BreakReport([
+            .. Volume.Open is { } low ? [low] : (Break[])[],
+            .. new BreakWriter(History, _rules).Combine(told),
+        ])
         {
             Now = Now,
-            Suspect = _docket.Open.Exists(episode => episode is { RoutineUntil: null, Weight: Weight.Fault } && Waits(episode)),
+            Suspect = _docket.Open.Exists(episode =>
+                episode is { RoutineUntil: null, Weight: Weight.Fault } && Waits(episode)
+            ),
             Returned = [.. _docket.Returned],
         };
         _docket.Returned.Clear();
@@ -170,7 +174,8 @@ internal sealed class BreakJudge
         return Report();
     }
 
-    private Onset Now => History.Events.Count > 0 ? History.Events.Where(History.Events.Count - 1) : new Onset(null, null);
+    private Onset Now =>
+        History.Events.Count > 0 ? History.Events.Where(History.Events.Count - 1) : new Onset(null, null);
 
     private BreakJudge Link(BreakRules rules)
     {

@@ -1,10 +1,6 @@
-using System.Numerics;
-using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
-using Driftd.Streaming.Judging.Explanations;
 using Driftd.Streaming.Judging.Fields;
 using Driftd.Streaming.Judging.Signs;
-using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Breaks;
 
@@ -48,23 +44,37 @@ internal sealed record BreakRules(Calendar Calendar)
     /// <summary>Whether events have a partition and an offset to fetch them by.</summary>
     public bool HasOffsets { get; init; }
 
-    /// <summary>What the least effect that matters is multiplied by. The evidence that it needs stays the same.</summary>
+    /// <summary>
+    /// What the least effect that matters is multiplied by. The evidence that it needs stays the same.
+    /// </summary>
     public double Strictness(string subject) =>
-        FieldRule.For(Fields, subject).Sensitivity switch { Sensitivity.Low => 2, Sensitivity.High => 0.5, _ => 1 };
+        FieldRule.For(Fields, subject).Sensitivity switch
+        {
+            Sensitivity.Low => 2,
+            Sensitivity.High => 0.5,
+            _ => 1,
+        };
 
     /// <summary>What a suspect amounts to, by its sign and by what the user said of its field.</summary>
     public Weight Weigh(Suspect suspect)
     {
         (Subject subject, Sign sign, Watch watch, Excess excess) = suspect;
         string name = subject is Tie tie ? tie.SecondPath : subject.Name;
-        int way = sign.Moves(watch.Part, excess.Rises) is not 0 and int moves ? moves
+        int way =
+            sign.Moves(watch.Part, excess.Rises) is not 0 and int moves ? moves
             : sign is ValueSign or ZeroSign or NegativeSign ? (excess.Rises ? 1 : -1)
             : 0;
         bool unwanted = FieldRule.For(Fields, name).Only is { } only && way == (only == Direction.Rises ? -1 : 1);
         bool isWhole = excess is { Rises: false, Share: 1, Past: >= Tuning.Grown };
-        bool known = Compares
+        bool known =
+            Compares
             || excess.Past >= Math.Max(Tuning.LeastHistory, Tuning.PastPerSpan * excess.Values / (isWhole ? 2 : 1));
-        return !known || unwanted || excess.Share < Tuning.LeastShare || excess.Odds < 1 + ((sign.LeastOdds - 1) * Strictness(name)) || !Counts(suspect)
+        return
+            !known
+            || unwanted
+            || excess.Share < Tuning.LeastShare
+            || excess.Odds < 1 + ((sign.LeastOdds - 1) * Strictness(name))
+            || !Counts(suspect)
             ? Weight.None
             : sign.Weigh(subject, watch.Part, excess);
     }

@@ -1,10 +1,6 @@
-using System.Numerics;
-using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
-using Driftd.Streaming.Judging.Explanations;
 using Driftd.Streaming.Judging.Fields;
 using Driftd.Streaming.Judging.Signs;
-using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Breaks;
 
@@ -24,19 +20,29 @@ internal sealed class BreakWriter(History history, BreakRules rules)
         (Segment? segment, long[] shared) =
             episode.Standout is { } standout && history[standout.Key] is { } key
                 ? (new Segment(key, [standout.Value]), [SegmentScan.IdOf(key.Path, standout.Value)])
-                : explains && sign is not (CopiesSign or StuckSign) && (episode.Excess.Rises || sign is not ValueSign)
-                    ? SegmentScan.Explain(history, subject, watch, episode)
-                    : (null, []);
+            : explains && sign is not (CopiesSign or StuckSign) && (episode.Excess.Rises || sign is not ValueSign)
+                ? SegmentScan.Explain(history, subject, watch, episode)
+            : (null, []);
         string[] values =
         [
-            .. (segment?.Values ?? []).Select(value => rules.Mask(CommonValues.Find(segment!.Key.Column, value, history.Events)?.Label ?? "?"))
+            .. (segment?.Values ?? [])
+                .Select(value =>
+                    rules.Mask(CommonValues.Find(segment!.Key.Column, value, history.Events)?.Label ?? "?")
+                )
                 .Order(StringComparer.Ordinal),
         ];
-        FieldModel[] fields = subject switch { FieldModel field => [field], Tie tie => Blamed(tie), _ => [] };
+        FieldModel[] fields = subject switch
+        {
+            FieldModel field => [field],
+            Tie tie => Blamed(tie),
+            _ => [],
+        };
         Offence offence = Gather(episode, watch, fields.FirstOrDefault(), segment) with
         {
             Tie = subject as Tie,
-            Segment = segment is null ? null : $"{segment.Key.Path} is {(rules.Hides(segment.Key.Path) ? Events.Privacy.Redaction.Placeholder : Listed(values))}",
+            Segment = segment is null
+                ? null
+                : $"{segment.Key.Path} is {(rules.Hides(segment.Key.Path) ? Events.Privacy.Redaction.Placeholder : Listed(values))}",
         };
         if (offence.Offenders.Length == 0 && episode.Told is not null)
         {
@@ -44,17 +50,30 @@ internal sealed class BreakWriter(History history, BreakRules rules)
         }
 
         (string name, Direction direction, double size) = Measure(sign, offence);
-        BreakKind kind = episode.Weight == Weight.Change ? BreakKind.Change
+        BreakKind kind =
+            episode.Weight == Weight.Change ? BreakKind.Change
             : sign.IsOfSchema || (sign is MissingSign && MissingSign.IsGone(offence)) ? BreakKind.Schema
             : BreakKind.Break;
         string sentence = $"{fields.FirstOrDefault()?.Path} {sign.Say(offence)}".TrimStart();
-        return new Break(kind, [.. fields.Select(field => field.Path)], name, direction, size, sentence + SchemaSince(episode))
+        return new Break(
+            kind,
+            [.. fields.Select(field => field.Path)],
+            name,
+            direction,
+            size,
+            sentence + SchemaSince(episode)
+        )
         {
-            Segment = segment is null ? null : new Dictionary<string, string> { [segment.Key.Path] = string.Join(", ", values) },
+            Segment = segment is null
+                ? null
+                : new Dictionary<string, string> { [segment.Key.Path] = string.Join(", ", values) },
             Shared = [.. shared.Select(id => $"{id:x}")],
             Confined = [.. (segment?.Values ?? []).Select(value => $"{SegmentScan.IdOf(segment!.Key.Path, value):x}")],
             Began = episode.Began,
-            Evidence = rules.GivesEvidence && explains ? new EvidenceMaker(history, rules).Of(sign, watch, episode, offence, fields) : null,
+            Evidence =
+                rules.GivesEvidence && explains
+                    ? new EvidenceMaker(history, rules).Of(sign, watch, episode, offence, fields)
+                    : null,
         };
     }
 
@@ -65,21 +84,38 @@ internal sealed class BreakWriter(History history, BreakRules rules)
         var taken = new HashSet<Episode>();
         foreach (Episode one in episodes.Where(one => !taken.Contains(one)))
         {
-            (Episode? other, string? what) = episodes.Count > 4 * MostExplained ? default : episodes
-                .Where(other => other != one && !taken.Contains(other) && Math.Abs(one.From - other.From) <= Tuning.Together)
-                .Select(other => (other, What: Pair(one, other) ?? Pair(other, one)))
-                .FirstOrDefault(pair => pair.What is not null);
+            (Episode? other, string? what) =
+                episodes.Count > 4 * MostExplained
+                    ? default
+                    : episodes
+                        .Where(other =>
+                            other != one && !taken.Contains(other) && Math.Abs(one.From - other.From) <= Tuning.Together
+                        )
+                        .Select(other => (other, What: Pair(one, other) ?? Pair(other, one)))
+                        .FirstOrDefault(pair => pair.What is not null);
             taken.UnionWith([one, other ?? one]);
-            Episode first = other is not null && what!.StartsWith($"{other.Subject} ", StringComparison.Ordinal) ? other : one;
-            breaks.Add(other is null ? one.Told : first.Told with
-            {
-                Fields = [first.Subject, (first == one ? other : one).Subject],
-                Summary = $"{what}: {first.Told.Summary}",
-            });
+            Episode first =
+                other is not null && what!.StartsWith($"{other.Subject} ", StringComparison.Ordinal) ? other : one;
+            breaks.Add(
+                other is null
+                    ? one.Told
+                    : first.Told with
+                    {
+                        Fields = [first.Subject, (first == one ? other : one).Subject],
+                        Summary = $"{what}: {first.Told.Summary}",
+                    }
+            );
         }
 
         // One of each sign comes before the second of any, so that a short summary tells of all.
-        return [.. breaks.GroupBy(one => one.Sign).SelectMany(like => like.Index()).OrderBy(one => one.Index).Select(one => one.Item)];
+        return
+        [
+            .. breaks
+                .GroupBy(one => one.Sign)
+                .SelectMany(like => like.Index())
+                .OrderBy(one => one.Index)
+                .Select(one => one.Item),
+        ];
     }
 
     private static string Listed(string[] values) =>
@@ -89,9 +125,15 @@ internal sealed class BreakWriter(History history, BreakRules rules)
     private static (string Name, Direction Direction, double Size) Measure(Sign sign, Offence offence)
     {
         int moves = sign.Moves(offence.Part, offence.Rises);
-        if (offence.Field is { Numbers.Typical: > 0 } field && offence.Tie is null && (moves != 0 || sign is PlaceholderSign or NewcomerSign or RoundingSign or ValueSign))
+        if (
+            offence.Field is { Numbers.Typical: > 0 } field
+            && offence.Tie is null
+            && (moves != 0 || sign is PlaceholderSign or NewcomerSign or RoundingSign or ValueSign)
+        )
         {
-            double ratio = offence.Median(offence.Share >= 0.4 ? offence.Among : offence.Offenders, sizes: true) / field.Numbers.Typical;
+            double ratio =
+                offence.Median(offence.Share >= 0.4 ? offence.Among : offence.Offenders, sizes: true)
+                / field.Numbers.Typical;
             double factor = ratio > 0 ? Math.Max(ratio, 1 / ratio) : 1;
             if (moves != 0 || (factor >= AnotherUnit && offence.OneValue() is null))
             {
@@ -99,15 +141,23 @@ internal sealed class BreakWriter(History history, BreakRules rules)
             }
         }
 
-        string name = sign is SegmentSign ? SignList.Missing.Name : sign is PlaceholderSign ? "newcomer" : sign.Name;
+        string name =
+            sign is SegmentSign ? SignList.Missing.Name
+            : sign is PlaceholderSign ? "newcomer"
+            : sign.Name;
         return (name, offence.Rises ? Direction.Rises : Direction.Falls, Math.Abs(offence.Share - offence.Usual));
     }
 
     /// <summary>Of two fields, the one that is in more ties that are off is at fault.</summary>
     private FieldModel[] Blamed(Tie tie)
     {
-        int Loose(FieldModel field) => history.Ties.Count(other => (other.First == field || other.Second == field) && other.IsLoose(history.Events));
-        return tie.Kind == TieKind.Order || (tie.Kind is not (TieKind.Near or TieKind.Counts) && Loose(tie.First) > Loose(tie.Second))
+        int Loose(FieldModel field) =>
+            history.Ties.Count(other =>
+                (other.First == field || other.Second == field) && other.IsLoose(history.Events)
+            );
+        return
+            tie.Kind == TieKind.Order
+            || (tie.Kind is not (TieKind.Near or TieKind.Counts) && Loose(tie.First) > Loose(tie.Second))
             ? [tie.First, tie.Second]
             : [tie.Second, tie.First];
     }
@@ -119,8 +169,13 @@ internal sealed class BreakWriter(History history, BreakRules rules)
         for (long index = first; index < events.Count; index++)
         {
             (uint offending, uint asked) = watch.In(index >> 5, episode.Excess.Rises);
-            if ((asked >> (int)index & 1) != 0
-                && (segment is null || (segment.Key.Column.Has(index) && segment.Values.Contains(segment.Key.Column.Key(index)))))
+            if (
+                (asked >> (int)index & 1) != 0
+                && (
+                    segment is null
+                    || (segment.Key.Column.Has(index) && segment.Values.Contains(segment.Key.Column.Key(index)))
+                )
+            )
             {
                 among.Add(index);
                 offenders.AddRange((offending >> (int)index & 1) != 0 ? [index] : []);
@@ -132,7 +187,10 @@ internal sealed class BreakWriter(History history, BreakRules rules)
         {
             Hits = segment is null ? episode.Hits : offenders.Count,
             Count = segment is null ? episode.Count : among.Count,
-            SinceRow = rules.Compares || (segment is null && !episode.IsExact) ? null : events.Where(segment is null ? episode.From : first).Row,
+            SinceRow =
+                rules.Compares || (segment is null && !episode.IsExact)
+                    ? null
+                    : events.Where(segment is null ? episode.From : first).Row,
             Usual = segment is null || episode.Standout is not null ? episode.Excess.Usual : 0,
             Mask = rules.Mask,
             IsHidden = field is not null && rules.Hides(field.Path),
@@ -143,12 +201,13 @@ internal sealed class BreakWriter(History history, BreakRules rules)
     private string SchemaSince(Episode episode)
     {
         long index = Math.Max(episode.From, history.Events.First);
-        return history["@schema"] is { Values.Past: > 0 } schema && schema.Column.Label(index) is { } name
+        return history["@schema"] is { Values.Past: > 0 } schema
+            && schema.Column.Label(index) is { } name
             && schema.Values.ShareOf(schema.Column.Key(index)) == 0
                 ? $", since the schema became {name}"
-                : episode.Told?.Summary.IndexOf(", since the schema became ", StringComparison.Ordinal) is >= 0 and int told
-                    ? episode.Told.Summary[told..]
-                    : "";
+            : episode.Told?.Summary.IndexOf(", since the schema became ", StringComparison.Ordinal) is >= 0 and int told
+                ? episode.Told.Summary[told..]
+            : "";
     }
 
     private string? Pair(Episode one, Episode other)
@@ -161,7 +220,8 @@ internal sealed class BreakWriter(History history, BreakRules rules)
         if (one.Sign == SignList.Missing.Name && one.Hits == one.Count && other.Sign == SignList.Appears.Name)
         {
             double had = 1 - (a.Find(one.Sign)?.Usual ?? 0), has = (double)other.Hits / other.Count;
-            return Math.Abs(has - had) <= 0.25 * had && b.Column.Kind(b.Column.Born) == a.Habits.MainKind && IsHeir(a, b)
+            return
+                Math.Abs(has - had) <= 0.25 * had && b.Column.Kind(b.Column.Born) == a.Habits.MainKind && IsHeir(a, b)
                 ? $"{a.Path} looks renamed to {b.Path}"
                 : null;
         }
@@ -170,20 +230,32 @@ internal sealed class BreakWriter(History history, BreakRules rules)
     }
 
     private bool IsHeir(FieldModel gone, FieldModel heir) =>
-        history.Fields.Where(field => field.IsHeld && Math.Abs(field.Column.Born - heir.Column.Born) <= Tuning.Together && field.Column.Born > gone.Column.Born)
+        history
+            .Fields.Where(field =>
+                field.IsHeld
+                && Math.Abs(field.Column.Born - heir.Column.Born) <= Tuning.Together
+                && field.Column.Born > gone.Column.Born
+            )
             .MaxBy(field =>
-                (gone.Path.ToUpperInvariant().Intersect(field.Path.ToUpperInvariant()).Count()
-                    / (double)gone.Path.ToUpperInvariant().Union(field.Path.ToUpperInvariant()).Count())
-                + (Took(field, gone) ? 1 : 0)) == heir;
+                (
+                    gone.Path.ToUpperInvariant().Intersect(field.Path.ToUpperInvariant()).Count()
+                    / (double)gone.Path.ToUpperInvariant().Union(field.Path.ToUpperInvariant()).Count()
+                ) + (Took(field, gone) ? 1 : 0)
+            ) == heir;
 
     /// <summary>Whether most of a field's latest values would be usual in another, and are not in itself.</summary>
     private bool Took(FieldModel taker, FieldModel giver)
     {
-        static bool Fits(FieldModel field, Column column, long index) => column.Number(index) is var number && !double.IsNaN(number)
-            ? field.Numbers.IsKnown && number >= field.Numbers.Bottom && number <= field.Numbers.Top
-            : field.Values.ShareOf(column.Key(index)) > 0;
-        long[] latest = [.. Enumerable.Range(1, Tuning.Cell).Select(ago => history.Events.Count - ago).Where(taker.Column.Has)];
+        static bool Fits(FieldModel field, Column column, long index) =>
+            column.Number(index) is var number && !double.IsNaN(number)
+                ? field.Numbers.IsKnown && number >= field.Numbers.Bottom && number <= field.Numbers.Top
+                : field.Values.ShareOf(column.Key(index)) > 0;
+        long[] latest =
+        [
+            .. Enumerable.Range(1, Tuning.Cell).Select(ago => history.Events.Count - ago).Where(taker.Column.Has),
+        ];
         return latest.Select(taker.Column.Key).Distinct().Count() > 1
-            && latest.Count(index => Fits(giver, taker.Column, index) && !Fits(taker, taker.Column, index)) > latest.Length / 2;
+            && latest.Count(index => Fits(giver, taker.Column, index) && !Fits(taker, taker.Column, index))
+                > latest.Length / 2;
     }
 }

@@ -1,10 +1,6 @@
-using System.Numerics;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
-using Driftd.Streaming.Judging.Explanations;
-using Driftd.Streaming.Judging.Fields;
 using Driftd.Streaming.Judging.Signs;
-using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Breaks;
 
@@ -14,7 +10,8 @@ internal sealed partial class Docket
     private bool IsExcused(Suspect suspect, Marks marks)
     {
         (long now, string name) = (marks.Stride.End, suspect.Subject.Name);
-        Excuse? last = _excuses.GetValueOrDefault(name) is { } known && now - known.Last <= 2 * Stride.Kept ? known : null;
+        Excuse? last =
+            _excuses.GetValueOrDefault(name) is { } known && now - known.Last <= 2 * Stride.Kept ? known : null;
         long onset = Episode.Onset(suspect, _history.Events), shown = Math.Max(onset, _history.Events.First);
         if (shown == onset && (suspect.Watch.In(shown >> 5, suspect.Excess.Rises).Offenders >> (int)shown & 1) == 0)
         {
@@ -22,13 +19,23 @@ internal sealed partial class Docket
             return true;
         }
 
-        var facts = new Exemption.Case(_history, _rules, Open, marks.Threshold, last is null || onset > last.Last ? 0 : Math.Max(0, onset - last.First));
-        if (Exemption.All.FirstOrDefault(one => !_rules.Without.Contains(one.Name) && one.Applies(suspect, facts)) is not { } exemption)
+        var facts = new Exemption.Case(
+            _history,
+            _rules,
+            Open,
+            marks.Threshold,
+            last is null || onset > last.Last ? 0 : Math.Max(0, onset - last.First)
+        );
+        if (
+            Exemption.All.FirstOrDefault(one => !_rules.Without.Contains(one.Name) && one.Applies(suspect, facts))
+            is not { } exemption
+        )
         {
             return false;
         }
 
-        // One actor's new value says nothing of how often everyone has one, and as a record it would hide a placeholder.
+        // One actor's new value says nothing of how often everyone has one, and as a record it would hide a
+        // placeholder.
         if (exemption.Name == Exemption.Actor && suspect.Sign is PlaceholderSign)
         {
             suspect.Watch.Taint();

@@ -1,10 +1,6 @@
-using System.Numerics;
-using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
-using Driftd.Streaming.Judging.Explanations;
 using Driftd.Streaming.Judging.Fields;
 using Driftd.Streaming.Judging.Signs;
-using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Breaks;
 
@@ -14,7 +10,11 @@ internal sealed partial class Docket
     /// <summary>Takes the present level of a subject as normal. The old one is kept, to tell a repair by.</summary>
     public void Settle(string name, in Stride stride)
     {
-        foreach (Episode episode in Open.FindAll(episode => episode.Subject == name || (episode.Told.Fields is [string blamed, _] && blamed == name)))
+        foreach (
+            Episode episode in Open.FindAll(episode =>
+                episode.Subject == name || (episode.Told.Fields is [string blamed, _] && blamed == name)
+            )
+        )
         {
             (episode.IsSettled, HasNews) = (true, true);
             if (episode.Weight != Weight.Fault)
@@ -26,8 +26,13 @@ internal sealed partial class Docket
                 Open.Remove(episode);
                 _formers.RemoveAll(former => former.Episode.Subject == name);
                 _formers.Add(new Former(field, episode));
-                _history.Replace(field, field.Successor(
-                    watch => episode.Off.Contains(Episode.NameOf(watch)) || watch.Sign == SignList.Appears.Name, stride));
+                _history.Replace(
+                    field,
+                    field.Successor(
+                        watch => episode.Off.Contains(Episode.NameOf(watch)) || watch.Sign == SignList.Appears.Name,
+                        stride
+                    )
+                );
                 _history.Ties.RemoveAll(tie => tie.FirstPath == name || tie.SecondPath == name);
                 if (episode.Standout is { } standout)
                 {

@@ -1,10 +1,7 @@
-using System.Numerics;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
-using Driftd.Streaming.Judging.Explanations;
 using Driftd.Streaming.Judging.Fields;
 using Driftd.Streaming.Judging.Signs;
-using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Breaks;
 
@@ -32,7 +29,9 @@ internal sealed partial class Docket
 
     public SegmentScan Segments { get; } = new();
 
-    /// <summary>The subjects that are back at the level from before they settled, until that has been reported.</summary>
+    /// <summary>
+    /// The subjects that are back at the level from before they settled, until that has been reported.
+    /// </summary>
     public List<string> Returned { get; } = [];
 
     /// <summary>Whether a report would differ from the last.</summary>
@@ -53,15 +52,16 @@ internal sealed partial class Docket
         _panes.Clear();
     }
 
-    public void RetellAll() => Open.FindAll(episode => !episode.IsMending).ForEach(episode => Retell(episode, SubjectOf(episode)!));
+    public void RetellAll() =>
+        Open.FindAll(episode => !episode.IsMending).ForEach(episode => Retell(episode, SubjectOf(episode)!));
 
     /// <summary>Why a field has lately not been paged for.</summary>
     public string? ExcuseOf(string path) =>
         _excuses.GetValueOrDefault(path) is { } excuse && _history.Events.Count - excuse.Last < Tuning.Grown
             ? $"lately not paged for: {Exemption.All.First(one => one.Name == excuse.Name).Note}"
-            : Open.Exists(episode => episode.Subject == path && episode.RoutineUntil is not null)
-                ? "not paged for now: it does this by the calendar"
-                : null;
+        : Open.Exists(episode => episode.Subject == path && episode.RoutineUntil is not null)
+            ? "not paged for now: it does this by the calendar"
+        : null;
 
     /// <param name="tiles">Whether a window ends with the pane.</param>
     public void EndPane(long index, bool tiles, in Stride latest)
@@ -75,7 +75,10 @@ internal sealed partial class Docket
 
         foreach (Episode episode in tiles ? Open.ToArray() : [])
         {
-            (episode.Windows, episode.CalmWindows) = (episode.Windows + 1, episode.IsCalm ? episode.CalmWindows + 1 : 0);
+            (episode.Windows, episode.CalmWindows) = (
+                episode.Windows + 1,
+                episode.IsCalm ? episode.CalmWindows + 1 : 0
+            );
             if (episode.Windows == _rules.Waits)
             {
                 episode.Told = episode.Told with { Opened = _history.Events.Where(_history.Events.Count - 1) };
@@ -88,7 +91,9 @@ internal sealed partial class Docket
         }
     }
 
-    /// <summary>Reads what only open episodes ask for: their segments, and the models of fields that have settled.</summary>
+    /// <summary>
+    /// Reads what only open episodes ask for: their segments, and the models of fields that have settled.
+    /// </summary>
     public void Read(Marks marks)
     {
         ref readonly Stride stride = ref marks.Stride;
@@ -99,7 +104,12 @@ internal sealed partial class Docket
                 var field = _formers.Find(former => former.Episode == episode)?.Model ?? _history[episode.Subject]!;
                 (uint hits, uint among) = SegmentSign.In(field, standout.Way, stride.Word);
                 marks.Subject = field;
-                marks.Add(SignList.Segment, hits, among & key.Present & Bits.Equal(key.Column.Keys(stride.Word), standout.Value), standout.Way);
+                marks.Add(
+                    SignList.Segment,
+                    hits,
+                    among & key.Present & Bits.Equal(key.Column.Keys(stride.Word), standout.Value),
+                    standout.Way
+                );
             }
         }
 
@@ -111,7 +121,9 @@ internal sealed partial class Docket
             model.Learn(stride, _history.Events);
         }
 
-        marks.Suspects.RemoveAll(suspect => suspect.Sign is SegmentSign || _formers.Exists(former => former.Model == suspect.Subject));
+        marks.Suspects.RemoveAll(suspect =>
+            suspect.Sign is SegmentSign || _formers.Exists(former => former.Model == suspect.Subject)
+        );
     }
 
     public bool IsIdle => Open.Count + _formers.Count == 0;
@@ -126,7 +138,10 @@ internal sealed partial class Docket
             episode.Follow(former.Model.Find(episode.Sign, episode.Part), stride);
 
             // To the model of the new level a repair is a break.
-            if (episode.IsOver(stride, _rules) || (episode.IsMending && marks.Suspects.Exists(suspect => suspect.Subject.Name == episode.Subject)))
+            if (
+                episode.IsOver(stride, _rules)
+                || (episode.IsMending && marks.Suspects.Exists(suspect => suspect.Subject.Name == episode.Subject))
+            )
             {
                 marks.Suspects.RemoveAll(suspect => suspect.Subject.Name == episode.Subject);
                 Revert(episode.Subject, stride);
@@ -139,7 +154,11 @@ internal sealed partial class Docket
             Follow(episode, marks);
         }
 
-        foreach (IGrouping<Subject, Suspect> suspects in marks.Suspects.GroupBy(suspect => suspect.Subject).OrderBy(like => like.Key is not FieldModel))
+        foreach (
+            IGrouping<Subject, Suspect> suspects in marks
+                .Suspects.GroupBy(suspect => suspect.Subject)
+                .OrderBy(like => like.Key is not FieldModel)
+        )
         {
             Consider(suspects, marks);
         }
@@ -149,7 +168,9 @@ internal sealed partial class Docket
     public void Scan(Marks marks)
     {
         RecentEvents events = _history.Events;
-        foreach ((FieldModel field, Standout standout, Excess excess) in Segments.Scan(_history, _rules, marks.Threshold))
+        foreach (
+            (FieldModel field, Standout standout, Excess excess) in Segments.Scan(_history, _rules, marks.Threshold)
+        )
         {
             if (field.IsHeld)
             {
@@ -176,7 +197,12 @@ internal sealed partial class Docket
     }
 
     private Subject? SubjectOf(Episode episode) =>
-        _history[episode.Subject] ?? (episode.Subject == _history.Stream.Name ? _history.Stream : (Subject?)_history.Ties.Find(tie => tie.Name == episode.Subject));
+        _history[episode.Subject]
+        ?? (
+            episode.Subject == _history.Stream.Name
+                ? _history.Stream
+                : (Subject?)_history.Ties.Find(tie => tie.Name == episode.Subject)
+        );
 
     private void Follow(Episode episode, Marks marks)
     {
@@ -191,7 +217,11 @@ internal sealed partial class Docket
         }
 
         // A change is learnt while it goes on, so it ends at the latest when the longest span has passed.
-        if (watch is null || episode.IsOver(stride, _rules) || (episode.Weight == Weight.Change && stride.End - episode.OpenedAt > Tuning.Grown))
+        if (
+            watch is null
+            || episode.IsOver(stride, _rules)
+            || (episode.Weight == Weight.Change && stride.End - episode.OpenedAt > Tuning.Grown)
+        )
         {
             End(episode, subject, stride);
             marks.Suspects.RemoveAll(suspect => suspect.Subject == subject && episode.Weight == Weight.Fault);
@@ -211,7 +241,11 @@ internal sealed partial class Docket
             (episode.RoutineUntil, HasNews) = (null, true);
             episode.Told = episode.Told with { Opened = _history.Events.Where(stride.End - 1) };
         }
-        else if (stride.End >= episode.RetoldAt && episode.Latest.Offended == stride.End && episode.Weight == Weight.Fault)
+        else if (
+            stride.End >= episode.RetoldAt
+            && episode.Latest.Offended == stride.End
+            && episode.Weight == Weight.Fault
+        )
         {
             Retell(episode, subject);
         }
@@ -220,9 +254,18 @@ internal sealed partial class Docket
     private void Consider(IGrouping<Subject, Suspect> suspects, Marks marks)
     {
         foreach (
-            (Suspect suspect, Weight weight) in suspects.Select(suspect => (suspect, Weight: _rules.Weigh(suspect)))
-                .Where(one => one.Weight == Weight.Fault || (one.Weight == Weight.Change && one.suspect.Excess is { Values: >= Tuning.Lasting, Past: >= Tuning.Grown }))
-                .OrderByDescending(one => one.Weight).ThenBy(one => one.suspect.Sign.Rank).ThenByDescending(one => one.suspect.Excess.Surprise)
+            (Suspect suspect, Weight weight) in suspects
+                .Select(suspect => (suspect, Weight: _rules.Weigh(suspect)))
+                .Where(one =>
+                    one.Weight == Weight.Fault
+                    || (
+                        one.Weight == Weight.Change
+                        && one.suspect.Excess is { Values: >= Tuning.Lasting, Past: >= Tuning.Grown }
+                    )
+                )
+                .OrderByDescending(one => one.Weight)
+                .ThenBy(one => one.suspect.Sign.Rank)
+                .ThenByDescending(one => one.suspect.Excess.Surprise)
         )
         {
             Subject subject = suspect.Subject;
@@ -248,9 +291,13 @@ internal sealed partial class Docket
     private void Grow(Episode episode, Suspect suspect, Weight weight, Marks marks)
     {
         string name = Episode.NameOf(suspect.Watch);
-        bool isNew = !episode.Off.Contains(name), quiet = episode.IsCalm || marks.Stride.End - episode.Latest.Read > Stride.Kept / 4;
+        bool isNew = !episode.Off.Contains(name),
+            quiet = episode.IsCalm || marks.Stride.End - episode.Latest.Read > Stride.Kept / 4;
         episode.Off.AddRange(isNew ? [name] : []);
-        bool plainer = isNew && suspect.Sign.Rank < SignList.Named(episode.Sign).Rank && suspect.Excess.Share >= 0.5 * Math.Min(0.5, episode.Excess.Share);
+        bool plainer =
+            isNew
+            && suspect.Sign.Rank < SignList.Named(episode.Sign).Rank
+            && suspect.Excess.Share >= 0.5 * Math.Min(0.5, episode.Excess.Share);
         // For a new field to go again is its repair.
         bool mends = episode.Sign == SignList.Appears.Name && suspect.Sign is MissingSign;
         if (weight == Weight.Fault && (quiet || plainer) && !mends && !IsExcused(suspect, marks))
@@ -263,10 +310,18 @@ internal sealed partial class Docket
 
     private void Begin(Suspect suspect, Weight weight, in Stride stride, Standout? standout = null)
     {
-        var episode = new Episode { Subject = suspect.Subject.Name, Weight = weight, OpenedAt = stride.End, Standout = standout };
+        var episode = new Episode
+        {
+            Subject = suspect.Subject.Name,
+            Weight = weight,
+            OpenedAt = stride.End,
+            Standout = standout,
+        };
         episode.Take(suspect, _history.Events);
         episode.Off.Add(Episode.NameOf(suspect.Watch));
-        episode.RoutineUntil = _rules.Without.Contains(Exemption.Routine) ? null : _log.RoutineUntil(episode, _rules.Calendar);
+        episode.RoutineUntil = _rules.Without.Contains(Exemption.Routine)
+            ? null
+            : _log.RoutineUntil(episode, _rules.Calendar);
         Open.Add(episode);
         Retell(episode, suspect.Subject);
         if (weight == Weight.Fault)
@@ -279,12 +334,21 @@ internal sealed partial class Docket
     private void Retell(Episode episode, Subject subject)
     {
         long now = _history.Events.Count, from = episode.From;
-        episode.Told = new BreakWriter(_history, _rules).Tell(episode, subject, Open.IndexOf(episode) < BreakWriter.MostExplained) with
+        episode.Told = new BreakWriter(_history, _rules).Tell(
+            episode,
+            subject,
+            Open.IndexOf(episode) < BreakWriter.MostExplained
+        ) with
         {
             Opened = episode.Told?.Opened ?? _history.Events.Where(now - 1),
-            Since = episode.Told?.Since ?? _panes.FindLast(pane => pane.Events <= from)?.Index ?? (_panes.Count > 0 ? _panes[0].Index - 1 : 0),
+            Since = episode.Told?.Since
+                ?? _panes.FindLast(pane => pane.Events <= from)?.Index
+                ?? (_panes.Count > 0 ? _panes[0].Index - 1 : 0),
         };
-        (episode.RetoldAt, HasNews) = (now + Math.Clamp(3 * (now - episode.OpenedAt), FirstRetelling, LongestRetelling), true);
+        (episode.RetoldAt, HasNews) = (
+            now + Math.Clamp(3 * (now - episode.OpenedAt), FirstRetelling, LongestRetelling),
+            true
+        );
     }
 
     private void End(Episode episode, Subject subject, in Stride stride)
@@ -302,10 +366,15 @@ internal sealed partial class Docket
         }
         else if (!_rules.Without.Contains(Exemption.Habit) && _log.IsHabit(episode))
         {
-            episode.Lessons.ForEach(lesson => subject.Find(lesson.Sign, lesson.Part)?.Baseline?.Learn(lesson.Scale, lesson.Hits, lesson.Values));
+            episode.Lessons.ForEach(lesson =>
+                subject.Find(lesson.Sign, lesson.Part)?.Baseline?.Learn(lesson.Scale, lesson.Hits, lesson.Values)
+            );
         }
 
-        _log.Remember(episode, _history.Events.Where(episode.Latest.Offended - 1).Time?.ToUnixTimeMilliseconds() ?? TimeText.None);
+        _log.Remember(
+            episode,
+            _history.Events.Where(episode.Latest.Offended - 1).Time?.ToUnixTimeMilliseconds() ?? TimeText.None
+        );
         subject.Forget(watch => watch.Sign == SignList.Segment.Name || watch.Sign == SignList.Appears.Name);
         subject.Release(stride);
         HoldTies(stride);
@@ -317,11 +386,18 @@ internal sealed partial class Docket
         }
     }
 
-    /// <summary>A tie ends when either field breaks, or another tie of theirs does, and that is no second fault.</summary>
+    /// <summary>
+    /// A tie ends when either field breaks, or another tie of theirs does, and that is no second fault.
+    /// </summary>
     private void HoldTies(in Stride stride)
     {
-        Open.RemoveAll(episode => SubjectOf(episode) is Tie tie && (tie.First.IsHeld || tie.Second.IsHeld) && tie.Kind != TieKind.Order);
-        HashSet<string> broken = [.. Open.Where(episode => episode.Weight == Weight.Fault).SelectMany(episode => episode.Told.Fields)];
+        Open.RemoveAll(episode =>
+            SubjectOf(episode) is Tie tie && (tie.First.IsHeld || tie.Second.IsHeld) && tie.Kind != TieKind.Order
+        );
+        HashSet<string> broken =
+        [
+            .. Open.Where(episode => episode.Weight == Weight.Fault).SelectMany(episode => episode.Told.Fields),
+        ];
         foreach (Tie tie in _history.Ties)
         {
             if (broken.Contains(tie.FirstPath) || broken.Contains(tie.SecondPath))

@@ -4,7 +4,6 @@ using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Explanations;
 using Driftd.Streaming.Judging.Fields;
 using Driftd.Streaming.Judging.Signs;
-using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Breaks;
 
@@ -57,11 +56,14 @@ internal sealed class Episode
 
     public int CalmWindows { get; set; }
 
-    /// <summary>If it is one that comes back by the calendar: the time until which it is as long as the others.</summary>
+    /// <summary>
+    /// If it is one that comes back by the calendar: the time until which it is as long as the others.
+    /// </summary>
     public long? RoutineUntil { get; set; }
 
     /// <summary>
-    /// Whether it has been taken as the new normal. A tie or the stream has no level to learn, so it waits for a repair.
+    /// Whether it has been taken as the new normal. A tie or the stream has no level to learn, so it waits for a
+    /// repair.
     /// </summary>
     public bool IsSettled { get; set; }
 
@@ -86,7 +88,8 @@ internal sealed class Episode
             if ((among >> (int)index & 1) != 0)
             {
                 (sum, values) = (sum + ((offenders >> (int)index & 1) != 0 ? hit : miss), values + 1);
-                (best, onset, before) = sum > best && (offenders >> (int)index & 1) != 0 ? (sum, index, values) : (best, onset, before);
+                (best, onset, before) =
+                    sum > best && (offenders >> (int)index & 1) != 0 ? (sum, index, values) : (best, onset, before);
             }
         }
 
@@ -94,7 +97,7 @@ internal sealed class Episode
         return !excess.Rises && excess.Share == 1 && watch.LastHit > 0 && watch.LastHit < events.First ? watch.LastHit
             : values < excess.Values && before > 0.9 * values && !excess.Rises
                 ? Math.Max(0, events.Count - (long)(excess.Values * (events.Count - events.First) / values))
-                : onset;
+            : onset;
     }
 
     public void Note(Suspect suspect)
@@ -114,8 +117,12 @@ internal sealed class Episode
         (Sign, Part, Excess, _rate) = (suspect.Sign.Name, suspect.Watch.Part, suspect.Excess, suspect.Excess.Share);
         (From, Hits, Count, _recovery, CalmWindows) = (Onset(suspect, events), 0, 0, 0, 0);
         long began = From;
-        while (suspect is { Sign: StuckSign, Subject: FieldModel { Column: var column } } && began > events.First
-            && column.Has(began - 1) && column.Key(began - 1) == column.Key(began))
+        while (
+            suspect is { Sign: StuckSign, Subject: FieldModel { Column: var column } }
+            && began > events.First
+            && column.Has(began - 1)
+            && column.Key(began - 1) == column.Key(began)
+        )
         {
             began--;
         }
@@ -125,7 +132,10 @@ internal sealed class Episode
         {
             (uint offenders, uint among) = suspect.Watch.In(word, Excess.Rises);
             uint since = word == From >> 5 ? uint.MaxValue << (int)From : uint.MaxValue;
-            (Hits, Count) = (Hits + BitOperations.PopCount(offenders & since), Count + BitOperations.PopCount(among & since));
+            (Hits, Count) = (
+                Hits + BitOperations.PopCount(offenders & since),
+                Count + BitOperations.PopCount(among & since)
+            );
         }
 
         // Of older events only the span's own counts are known, and they are of no exact row.
@@ -141,7 +151,10 @@ internal sealed class Episode
     public void Follow(Watch? watch, in Stride stride)
     {
         (uint offenders, uint among) = watch?.In(stride.Word, Excess.Rises) ?? default;
-        (int hits, int values) = (BitOperations.PopCount(offenders & stride.Events), BitOperations.PopCount(among & stride.Events));
+        (int hits, int values) = (
+            BitOperations.PopCount(offenders & stride.Events),
+            BitOperations.PopCount(among & stride.Events)
+        );
         (double hit, double miss) = Odds(_rate, Excess.Normal);
         bool relapsed = false;
         foreach (int at in Bits.In(among & stride.Events))
@@ -161,7 +174,8 @@ internal sealed class Episode
     public bool IsOver(in Stride stride, BreakRules rules)
     {
         long time = stride.Time == TimeText.None || _calmTime == TimeText.None ? -1 : Math.Abs(stride.Time - _calmTime);
-        bool isLong = time >= Tuning.LongestHold
+        bool isLong =
+            time >= Tuning.LongestHold
             || (stride.End - _calmSince >= Tuning.HoldEvents && time is < 0 or >= Tuning.ShortestHold);
         bool held = CalmWindows >= rules.EndsAfter || (isLong && !rules.Lingers);
 
@@ -169,7 +183,9 @@ internal sealed class Episode
         return (IsCalm && (held || Windows < rules.Waits)) || stride.End - Latest.Read > Tuning.VisitorPatience;
     }
 
-    /// <summary>The log-likelihood ratio of an offender, and of any other value, for the broken rate against the normal.</summary>
+    /// <summary>
+    /// The log-likelihood ratio of an offender, and of any other value, for the broken rate against the normal.
+    /// </summary>
     private static (double Hit, double Miss) Odds(double broken, double normal)
     {
         normal = Math.Clamp(normal, 1e-4, 1 - 1e-6);

@@ -1,10 +1,5 @@
-using System.Numerics;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
-using Driftd.Streaming.Judging.Explanations;
-using Driftd.Streaming.Judging.Fields;
-using Driftd.Streaming.Judging.Signs;
-using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Breaks;
 
@@ -24,21 +19,47 @@ internal sealed class EpisodeLog
     {
         int before = _past.Count(old => old.Subject == episode.Subject && episode.Off.Contains(old.Watch));
         double lasted = (double)(episode.Latest.Offended - episode.From) / Math.Max(1, episode.OpenedAt - episode.From);
-        return (lasted <= 2 && (episode.Excess.Record > 0 || episode.Excess.Share < 0.1)) || (!episode.Excess.IsSteady && before > 0 && lasted <= 8 * before);
+        return (lasted <= 2 && (episode.Excess.Record > 0 || episode.Excess.Share < 0.1))
+            || (!episode.Excess.IsSteady && before > 0 && lasted <= 8 * before);
     }
 
     public void Remember(Episode episode, long end)
     {
         _past.RemoveRange(0, Math.Max(0, _past.Count + 1 - MostPast));
-        _past.Add(new PastEpisode(episode.Subject, $"{episode.Sign} {episode.Part}", episode.Began.Time?.ToUnixTimeMilliseconds() ?? TimeText.None, end));
+        _past.Add(
+            new PastEpisode(
+                episode.Subject,
+                $"{episode.Sign} {episode.Part}",
+                episode.Began.Time?.ToUnixTimeMilliseconds() ?? TimeText.None,
+                end
+            )
+        );
     }
 
     public long? RoutineUntil(Episode episode, Calendar calendar)
     {
-        PastEpisode[] like = [.. _past.Where(old => old.Subject == episode.Subject && episode.Off.Contains(old.Watch) && old.Start != TimeText.None).TakeLast(8)];
+        PastEpisode[] like =
+        [
+            .. _past
+                .Where(old =>
+                    old.Subject == episode.Subject && episode.Off.Contains(old.Watch) && old.Start != TimeText.None
+                )
+                .TakeLast(8),
+        ];
         return episode.Began.Time?.ToUnixTimeMilliseconds() is { } start
-            ? like.SelectMany((second, i) => like.Take(i).Where(first => calendar.Recurs(first.Start, second.Start, start))
-                .Select(first => (long?)(start + Calendar.Hour + (long)(1.5 * Math.Max(first.End - first.Start, second.End - second.Start))))).FirstOrDefault()
+            ? like.SelectMany(
+                    (second, i) =>
+                        like.Take(i)
+                            .Where(first => calendar.Recurs(first.Start, second.Start, start))
+                            .Select(first =>
+                                (long?)(
+                                    start
+                                    + Calendar.Hour
+                                    + (long)(1.5 * Math.Max(first.End - first.Start, second.End - second.Start))
+                                )
+                            )
+                )
+                .FirstOrDefault()
             : null;
     }
 

@@ -1,10 +1,7 @@
 using System.Numerics;
-using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
-using Driftd.Streaming.Judging.Explanations;
 using Driftd.Streaming.Judging.Fields;
 using Driftd.Streaming.Judging.Signs;
-using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Breaks;
 
@@ -34,17 +31,24 @@ internal sealed record Exemption(string Name, string Note, Func<Suspect, Exempti
         Excess excess = suspect.Excess;
 
         // Until a day has passed, a spell of large numbers may be the night's batch.
-        bool isFirstDay = suspect.Sign is LineSign && excess.Past < Tuning.Grown && facts.History.Events.Hours is > 0 and <= 25;
+        bool isFirstDay =
+            suspect.Sign is LineSign && excess.Past < Tuning.Grown && facts.History.Events.Hours is > 0 and <= 25;
         return !facts.Rules.Compares
             && (excess.Past < Tuning.Young || isFirstDay)
             && (excess.Share < (isFirstDay ? 0.97 : Tuning.Blatant) || (excess.Usual > 0.05 && !excess.IsSteady));
     }
 
-    /// <summary>A long span may pass its record by a burst that has left the latest events, and cannot be examined.</summary>
+    /// <summary>
+    /// A long span may pass its record by a burst that has left the latest events, and cannot be examined.
+    /// </summary>
     private static bool IsOver(Suspect suspect, Case facts)
     {
         (double hits, double values, RecentEvents events) = (0, 0, facts.History.Events);
-        for (long word = (events.Count - 1) >> 5; word >= events.First >> 5 && values < suspect.Excess.Values / 4; word--)
+        for (
+            long word = (events.Count - 1) >> 5;
+            word >= events.First >> 5 && values < suspect.Excess.Values / 4;
+            word--
+        )
         {
             (uint offenders, uint among) = suspect.Watch.In(word, suspect.Excess.Rises);
             (hits, values) = (hits + BitOperations.PopCount(offenders), values + BitOperations.PopCount(among));
@@ -75,10 +79,15 @@ internal sealed record Exemption(string Name, string Note, Func<Suspect, Exempti
 
         // The commonest of its new values tells, since the one that is ending says nothing of what follows it.
         RecentEvents events = facts.History.Events;
-        CommonValue? newest = Enumerable.Range(1, (int)Math.Min(Tuning.Together, events.Count))
-            .Select(ago => events.Count - ago).Where(field.Column.Has).CountBy(field.Column.Key)
-            .Where(value => field.Values.ShareOf(value.Key) < 0.25 * value.Value / Tuning.Together).OrderByDescending(value => value.Value)
-            .Select(value => CommonValues.Find(field.Column, value.Key, events)).FirstOrDefault();
+        CommonValue? newest = Enumerable
+            .Range(1, (int)Math.Min(Tuning.Together, events.Count))
+            .Select(ago => events.Count - ago)
+            .Where(field.Column.Has)
+            .CountBy(field.Column.Key)
+            .Where(value => field.Values.ShareOf(value.Key) < 0.25 * value.Value / Tuning.Together)
+            .OrderByDescending(value => value.Value)
+            .Select(value => CommonValues.Find(field.Column, value.Key, events))
+            .FirstOrDefault();
         bool succeeds = newest is not null && field.Common.Succeeds(newest);
         field.Common.TurnOver |= succeeds && field.Values.Distinct <= CommonValues.Most;
         return suspect.Sign is ValueSign or StuckSign or NewcomerSign ? succeeds || field.Common.TurnOver : succeeds;
@@ -99,23 +108,37 @@ internal sealed record Exemption(string Name, string Note, Func<Suspect, Exempti
             turn--;
         }
 
-        bool isLike = column.Has(turn) && column.Kind(turn) == field.Habits.MainKind
-            && (column.Number(turn) is >= 0 and var number
-                ? double.IsInteger(number) && number <= field.Numbers.Top + Math.Max(31, field.Numbers.Top / 1000)
-                : field.Forms?.Has(column.Shapes[(events.Count - 1) % Stride.Width]) == true);
-        field.Common.TurnOver |= isLike && turn > events.First && facts.Rules.Calendar.TurnsDay(events.Time(turn - 1), events.Time(turn));
+        bool isLike =
+            column.Has(turn)
+            && column.Kind(turn) == field.Habits.MainKind
+            && (
+                column.Number(turn) is >= 0 and var number
+                    ? double.IsInteger(number) && number <= field.Numbers.Top + Math.Max(31, field.Numbers.Top / 1000)
+                    : field.Forms?.Has(column.Shapes[(events.Count - 1) % Stride.Width]) == true
+            );
+        field.Common.TurnOver |=
+            isLike && turn > events.First && facts.Rules.Calendar.TurnsDay(events.Time(turn - 1), events.Time(turn));
         return isLike && field.Common.TurnOver;
     }
 
     private static bool IsBlurred(Suspect suspect, Case facts) =>
-        suspect.Sign is CopiesSign && facts.Open.Any(episode => episode.Weight == Weight.Fault && SignList.Named(episode.Sign).Blurs);
+        suspect.Sign is CopiesSign
+        && facts.Open.Any(episode => episode.Weight == Weight.Fault && SignList.Named(episode.Sign).Blurs);
 
-    /// <summary>Evidence counts actors, not events: it must stand without the few behind most of it, unless it lasts.</summary>
+    /// <summary>
+    /// Evidence counts actors, not events: it must stand without the few behind most of it, unless it lasts.
+    /// </summary>
     private static bool IsFewActors(Suspect suspect, Case facts)
     {
         (History history, Excess excess) = (facts.History, suspect.Excess);
-        (long onset, long last) = (Math.Max(Episode.Onset(suspect, history.Events), history.Events.First), history.Events.Count - 1);
-        if (excess.Share >= Tuning.Blatant && HoursWithOffenders(suspect, history.Events, onset) >= Tuning.PatienceHours)
+        (long onset, long last) = (
+            Math.Max(Episode.Onset(suspect, history.Events), history.Events.First),
+            history.Events.Count - 1
+        );
+        if (
+            excess.Share >= Tuning.Blatant
+            && HoursWithOffenders(suspect, history.Events, onset) >= Tuning.PatienceHours
+        )
         {
             return false;
         }
@@ -132,9 +155,13 @@ internal sealed record Exemption(string Name, string Note, Func<Suspect, Exempti
             (int[] hits, int[] sizes) = SegmentScan.Tally(groups, suspect.Watch, excess.Rises, onset, last);
             int[] few =
             [
-                .. Enumerable.Range(1, groups.Count - 1)
-                    .Where(group => hits[group] > 1 && hits[group] > 3 * hits.Sum() * actor.Values.ShareOf(groups.Keys[group]))
-                    .OrderByDescending(group => hits[group]).Take(Tuning.Actors),
+                .. Enumerable
+                    .Range(1, groups.Count - 1)
+                    .Where(group =>
+                        hits[group] > 1 && hits[group] > 3 * hits.Sum() * actor.Values.ShareOf(groups.Keys[group])
+                    )
+                    .OrderByDescending(group => hits[group])
+                    .Take(Tuning.Actors),
             ];
             double theirs = few.Sum(group => hits[group]) / (double)hits.Sum();
             Excess rest = excess with
@@ -171,5 +198,11 @@ internal sealed record Exemption(string Name, string Note, Func<Suspect, Exempti
 
     /// <summary>What an exemption may look at besides the suspect.</summary>
     /// <param name="Lasted">For how many events the suspect's subject has been excused without a pause.</param>
-    internal sealed record Case(History History, BreakRules Rules, IReadOnlyList<Episode> Open, double Threshold, long Lasted);
+    internal sealed record Case(
+        History History,
+        BreakRules Rules,
+        IReadOnlyList<Episode> Open,
+        double Threshold,
+        long Lasted
+    );
 }

@@ -1,9 +1,6 @@
-using System.Numerics;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
-using Driftd.Streaming.Judging.Explanations;
 using Driftd.Streaming.Judging.Fields;
-using Driftd.Streaming.Judging.Signs;
 using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Breaks;
@@ -21,29 +18,44 @@ internal sealed class FieldList
     public void EndWindow(History history)
     {
         long end = history.Events.Count, first = Math.Max(_listedAt, history.Events.First);
-        long[] sample = [.. Enumerable.Range(0, (int)Math.Min(Sampled, end - first)).Select(i => first + (i * Math.Max(1, (end - first) / Sampled)))];
-        _figures = history.Fields.ToDictionary(field => field.Path, field =>
-            Figure(field, sample) is var figure && _figures.GetValueOrDefault(field.Path, []) is var old && double.IsFinite(figure)
-                ? [.. old.TakeLast(Windows - 1), figure]
-                : _figures.GetValueOrDefault(field.Path, []));
+        long[] sample =
+        [
+            .. Enumerable
+                .Range(0, (int)Math.Min(Sampled, end - first))
+                .Select(i => first + (i * Math.Max(1, (end - first) / Sampled))),
+        ];
+        _figures = history.Fields.ToDictionary(
+            field => field.Path,
+            field =>
+                Figure(field, sample) is var figure
+                && _figures.GetValueOrDefault(field.Path, []) is var old
+                && double.IsFinite(figure)
+                    ? [.. old.TakeLast(Windows - 1), figure]
+                    : _figures.GetValueOrDefault(field.Path, [])
+        );
         _listedAt = end;
     }
 
     /// <param name="excuse">Why a field was last not paged for, if it lately was not.</param>
     public WatchedField[] Of(History history, Func<string, string?> excuse) =>
-    [
-        .. history.Fields.Where(field => field.Count >= 3).Select(field => new WatchedField(
-            field.Path,
-            field.Role switch
-            {
-                Role.Code => "category",
-                Role.Unknown => field.Habits.MainKind == ValueKind.Number ? "number" : "text",
-                _ => field.Role.ToString().ToLowerInvariant(),
-            },
-            Note(field) ?? excuse(field.Path),
-            field.IsQuantity ? "median" : field.Role is Role.Category or Role.Code ? "share of the commonest value" : "share missing",
-            _figures.GetValueOrDefault(field.Path, []))),
-    ];
+        [
+            .. history
+                .Fields.Where(field => field.Count >= 3)
+                .Select(field => new WatchedField(
+                    field.Path,
+                    field.Role switch
+                    {
+                        Role.Code => "category",
+                        Role.Unknown => field.Habits.MainKind == ValueKind.Number ? "number" : "text",
+                        _ => field.Role.ToString().ToLowerInvariant(),
+                    },
+                    Note(field) ?? excuse(field.Path),
+                    field.IsQuantity ? "median"
+                        : field.Role is Role.Category or Role.Code ? "share of the commonest value"
+                        : "share missing",
+                    _figures.GetValueOrDefault(field.Path, [])
+                )),
+        ];
 
     private static string? Note(FieldModel field) =>
         field.IsKeyOnly ? "only used to say where and since when something broke"
@@ -57,9 +69,11 @@ internal sealed class FieldList
     {
         long[] present = [.. sample.Where(field.Column.Has)];
         return field.Role == Role.Unknown || sample.Length == 0 ? double.NaN
-            : !field.IsQuantity && field.Role is not (Role.Category or Role.Code) ? 1 - ((double)present.Length / sample.Length)
+            : !field.IsQuantity && field.Role is not (Role.Category or Role.Code)
+                ? 1 - ((double)present.Length / sample.Length)
             : present.Length == 0 ? double.NaN
-            : field.IsQuantity ? NumberSample.Quantile([.. present.Select(field.Column.Number).Where(double.IsFinite).Order()], 0.5)
+            : field.IsQuantity
+                ? NumberSample.Quantile([.. present.Select(field.Column.Number).Where(double.IsFinite).Order()], 0.5)
             : present.CountBy(field.Column.Key).Max(value => value.Value) / (double)present.Length;
     }
 }

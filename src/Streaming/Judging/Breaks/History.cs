@@ -1,11 +1,8 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
-using Driftd.Streaming.Judging.Explanations;
 using Driftd.Streaming.Judging.Fields;
 using Driftd.Streaming.Judging.Signs;
-using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Breaks;
 
@@ -49,15 +46,24 @@ internal sealed class History
             _groupedAt = Events.Count;
         }
 
-        return _groups.TryGetValue(key.Column, out Groups? known) ? known : _groups[key.Column] = new(key.Column, Events);
+        return _groups.TryGetValue(key.Column, out Groups? known)
+            ? known
+            : _groups[key.Column] = new(key.Column, Events);
     }
 
     /// <summary>Starts the model of a path whose first value is in the event of this index.</summary>
     public FieldModel Add(string path, long born)
     {
-        var field = new FieldModel { Column = new Column { Path = path, Born = born }, LastSeen = born };
-        int place = 1 + Columns.FindLastIndex(old =>
-            old.Born < born || (old.Born == born && string.CompareOrdinal(old.Path, path) < 0));
+        var field = new FieldModel
+        {
+            Column = new Column { Path = path, Born = born },
+            LastSeen = born,
+        };
+        int place =
+            1
+            + Columns.FindLastIndex(old =>
+                old.Born < born || (old.Born == born && string.CompareOrdinal(old.Path, path) < 0)
+            );
         Columns.Insert(place, field.Column);
         Fields.Insert(place, _byPath[path] = field);
         if (born + Events.Inherited >= Tuning.LeastHistory)
@@ -106,9 +112,11 @@ internal sealed class History
     }
 
     public void LinkParent(FieldModel field) =>
-        field.Parent = field.Owner is { } owner ? this[owner.Path]
+        field.Parent =
+            field.Owner is { } owner ? this[owner.Path]
             : field.Path.LastIndexOf(EventLayout.Element, StringComparison.Ordinal) is > 0 and int bracket
-                && this[field.Path[..bracket]] is { Role: Role.List or Role.Vector } list ? list
+            && this[field.Path[..bracket]] is { Role: Role.List or Role.Vector } list
+                ? list
             : null;
 
     /// <summary>Now and again: lets the old go, and looks for what is worth following.</summary>
@@ -119,7 +127,9 @@ internal sealed class History
         if (now % Stride.Kept == 0)
         {
             int patience = Fields.Count >= Limits.Paths ? 16 * Stride.Kept : Forgotten;
-            Forget(field => !field.IsHeld && now - field.LastSeen > (field.Count < LeastValues ? Stride.Kept : patience));
+            Forget(field =>
+                !field.IsHeld && now - field.LastSeen > (field.Count < LeastValues ? Stride.Kept : patience)
+            );
             foreach (Watch watch in Subjects.SelectMany(subject => subject.Watches))
             {
                 watch.Baseline?.Age(time, SignList.Named(watch.Sign).Learns);

@@ -1,10 +1,7 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
-using Driftd.Streaming.Judging.Explanations;
 using Driftd.Streaming.Judging.Fields;
-using Driftd.Streaming.Judging.Signs;
 using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Breaks;
@@ -53,8 +50,12 @@ internal sealed class Intake
             {
                 long time = OwnTime(tape, row, run.Times[row]);
                 events.Add(run.Rows[row], time, tape[row].Partition, tape[row].Offset, tape[row].Hash);
-                due = events.Count % ShortStride == 0
-                    && (events.Count % Stride.Width == 0 || (_judgedTime != TimeText.None && time - _judgedTime >= SlowMilliseconds));
+                due =
+                    events.Count % ShortStride == 0
+                    && (
+                        events.Count % Stride.Width == 0
+                        || (_judgedTime != TimeText.None && time - _judgedTime >= SlowMilliseconds)
+                    );
             }
 
             Deal(tape, first, row, shift, history);
@@ -87,7 +88,9 @@ internal sealed class Intake
     /// <summary>An event that was given no time has the first that is in it.</summary>
     private static long OwnTime(ValueTape tape, int row, long given)
     {
-        foreach (ref readonly ValueTape.Moment moment in given == TimeText.None && tape.HasMoments ? tape.MomentsOf(row) : [])
+        foreach (
+            ref readonly ValueTape.Moment moment in given == TimeText.None && tape.HasMoments ? tape.MomentsOf(row) : []
+        )
         {
             if (moment.HasClock)
             {
@@ -117,7 +120,9 @@ internal sealed class Intake
             }
 
             LeftOut += feed.Column is null ? 1 : 0;
-            feed.Next = feed.Column is null ? feed.Source.FirstOf(end) : feed.Next + feed.Column.Take(values, end, shift, tape);
+            feed.Next = feed.Column is null
+                ? feed.Source.FirstOf(end)
+                : feed.Next + feed.Column.Take(values, end, shift, tape);
             feed.Source.Reader = feed.Column;
         }
 

@@ -5,10 +5,8 @@ using System.Text;
 using Driftd.Core.Numerics;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
-using Driftd.Streaming.Judging.Explanations;
 using Driftd.Streaming.Judging.Fields;
 using Driftd.Streaming.Judging.Signs;
-using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Breaks;
 
@@ -19,7 +17,12 @@ namespace Driftd.Streaming.Judging.Breaks;
 [Stored]
 internal sealed class SegmentScan
 {
-    private const int MostValues = 8, MostKeys = 64, MostFields = 64, LeastEvents = 6, LeastScans = 8, MostRemembered = 4096;
+    private const int MostValues = 8,
+        MostKeys = 64,
+        MostFields = 64,
+        LeastEvents = 6,
+        LeastScans = 8,
+        MostRemembered = 4096;
 
     // A segment stands out where this share of its events do. Where fewer do, or as many come near, that is its habit.
     private const double StandsOut = 0.8, Leans = 0.45, Near = 0.75, Seldom = 0.12;
@@ -47,13 +50,23 @@ internal sealed class SegmentScan
 
     /// <summary>A few values of one field, in which most events offend and outside which few do.</summary>
     /// <returns>Also each value that nearly all offenders share.</returns>
-    public static (Segment? Segment, long[] Shared) Explain(History history, Subject broken, Watch watch, Episode episode)
+    public static (Segment? Segment, long[] Shared) Explain(
+        History history,
+        Subject broken,
+        Watch watch,
+        Episode episode
+    )
     {
         (Segment? best, double most, List<long> shared) = (null, Tuning.Recovery, []);
         long first = Math.Max(episode.From, history.Events.First);
         foreach (
-            FieldModel key in history.Fields
-                .Where(key => key != broken && !key.IsHeld && (key.IsKey || key.TellsActors) && !(broken is Tie tie && (tie.First == key || tie.Second == key)))
+            FieldModel key in history
+                .Fields.Where(key =>
+                    key != broken
+                    && !key.IsHeld
+                    && (key.IsKey || key.TellsActors)
+                    && !(broken is Tie tie && (tie.First == key || tie.Second == key))
+                )
                 .Take(MostKeys)
         )
         {
@@ -62,15 +75,29 @@ internal sealed class SegmentScan
             (double all, double offending) = (sizes.Sum(), hits.Sum());
             (double rate, double cost) = (offending / all, Math.Log(groups.Count));
             double Evidence(int group) => -hits[group] * Math.Log(rate);
-            int[] chosen = [.. Enumerable.Range(1, groups.Count - 1).Where(group => hits[group] >= 0.7 * sizes[group] && Evidence(group) > cost)];
+            int[] chosen =
+            [
+                .. Enumerable
+                    .Range(1, groups.Count - 1)
+                    .Where(group => hits[group] >= 0.7 * sizes[group] && Evidence(group) > cost),
+            ];
             (double inside, double explained) = (chosen.Sum(group => sizes[group]), chosen.Sum(group => hits[group]));
-            (double rest, double usual) = ((offending - explained) / (all - inside), Math.Min(episode.Excess.Usual, rate));
+            (double rest, double usual) = (
+                (offending - explained) / (all - inside),
+                Math.Min(episode.Excess.Usual, rate)
+            );
             double surprise = chosen.Sum(group => Evidence(group) - cost) - (inside - explained);
             shared.AddRange(
-                Enumerable.Range(1, groups.Count - 1).Where(group => hits[group] >= 0.75 * (offending - (usual * all)))
-                    .Select(group => IdOf(key.Path, groups.Keys[group])));
+                Enumerable
+                    .Range(1, groups.Count - 1)
+                    .Where(group => hits[group] >= 0.75 * (offending - (usual * all)))
+                    .Select(group => IdOf(key.Path, groups.Keys[group]))
+            );
             if (
-                chosen.Length is > 0 and <= MostValues && inside >= LeastEvents && inside <= 0.75 * all && surprise > most
+                chosen.Length is > 0 and <= MostValues
+                && inside >= LeastEvents
+                && inside <= 0.75 * all
+                && surprise > most
                 && rest - usual <= (0.2 * (rate - usual)) + (3 * Math.Sqrt(usual / all))
             )
             {
@@ -82,12 +109,22 @@ internal sealed class SegmentScan
     }
 
     /// <summary>The segments in which a field stands out in the events that are kept, and has not before.</summary>
-    public List<(FieldModel Field, Standout Standout, Excess Excess)> Scan(History history, BreakRules rules, double threshold)
+    public List<(FieldModel Field, Standout Standout, Excess Excess)> Scan(
+        History history,
+        BreakRules rules,
+        double threshold
+    )
     {
         var found = new List<(FieldModel, Standout, Excess)>();
-        FieldModel[] keys = [.. history.Fields.Where(key => rules.By.Contains(key.Path)).Union(Survey.Keys(history.Fields))];
+        FieldModel[] keys =
+        [
+            .. history.Fields.Where(key => rules.By.Contains(key.Path)).Union(Survey.Keys(history.Fields)),
+        ];
         Key[] segments = [.. keys.Select(key => new Key(key, history.GroupsBy(key), history.Events))];
-        FieldModel[] fields = keys.Length == 0 ? [] : [.. history.Fields.Where(field => field is { IsKeyOnly: false, IsHeld: false }).Take(MostFields)];
+        FieldModel[] fields =
+            keys.Length == 0
+                ? []
+                : [.. history.Fields.Where(field => field is { IsKeyOnly: false, IsHeld: false }).Take(MostFields)];
 
         // Every cell is one more chance to be wrong.
         threshold += Math.Log(1 + segments.Sum(key => key.Groups.Count));
@@ -138,17 +175,26 @@ internal sealed class SegmentScan
         RecentEvents events,
         BreakRules rules,
         double threshold,
-        List<(FieldModel, Standout, Excess)> found)
+        List<(FieldModel, Standout, Excess)> found
+    )
     {
         Span<uint> beyond = stackalloc uint[Stride.Words], near = stackalloc uint[Stride.Words];
         (long first, int words, int all) = (events.First >> 5, (int)((events.Count - events.First) >> 5), 0);
         for (int i = 0; i < words; i++)
         {
-            (beyond[i], near[i]) = (SegmentSign.In(field, way, first + i).Hits, SegmentSign.In(field, way, first + i, Near).Hits);
+            (beyond[i], near[i]) = (
+                SegmentSign.In(field, way, first + i).Hits,
+                SegmentSign.In(field, way, first + i, Near).Hits
+            );
             all += BitOperations.PopCount(beyond[i]);
         }
 
-        foreach (Key key in all < LeastEvents / 2 || (way == SegmentSign.Missing && field.Find(SignList.Missing.Name)?.Usual > 0.6) ? [] : keys)
+        foreach (
+            Key key in all < LeastEvents / 2
+            || (way == SegmentSign.Missing && field.Find(SignList.Missing.Name)?.Usual > 0.6)
+                ? []
+                : keys
+        )
         {
             Span<int> hits = key.Hits, nears = key.Nears;
             hits.Clear();
@@ -173,14 +219,18 @@ internal sealed class SegmentScan
                 var excess = new Excess(Rises: true, hit, size, rest, rest, Dispersion: 1, Past: field.Count);
 
                 // A segment that the user named is judged against the others from its start, if they were there first.
-                bool isNew = scans <= 1 && rules.By.Contains(key.Field.Path) && key.Field.Values.Past >= Tuning.Young
+                bool isNew =
+                    scans <= 1
+                    && rules.By.Contains(key.Field.Path)
+                    && key.Field.Values.Past >= Tuning.Young
                     && key.Field.Values.ShareOf(key.Groups.Keys[group]) == 0;
-                
+
                 // The scan before may have held the start of it.
                 bool hasNotLeant = rules.Compares
                     ? scans > 0 && leant == 0
                     : scans >= LeastScans && leant - 1 <= Seldom * scans && (leant <= 1 || scans > LeastScans);
-                bool standsOut = hit >= StandsOut * size && rest < 0.3 && !field.Wanders && excess.Surprise >= threshold;
+                bool standsOut =
+                    hit >= StandsOut * size && rest < 0.3 && !field.Wanders && excess.Surprise >= threshold;
                 if (standsOut && leant < int.MaxValue / 4 && (isNew || hasNotLeant))
                 {
                     found.Add((field, new Standout(key.Field.Path, key.Groups.Keys[group], way), excess));
@@ -199,7 +249,13 @@ internal sealed class SegmentScan
 
         public Key(FieldModel field, Groups groups, RecentEvents events)
         {
-            (Field, Groups, Sizes, Hits, Nears) = (field, groups, new int[groups.Count], new int[groups.Count], new int[groups.Count]);
+            (Field, Groups, Sizes, Hits, Nears) = (
+                field,
+                groups,
+                new int[groups.Count],
+                new int[groups.Count],
+                new int[groups.Count]
+            );
             _salt = (long)XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(field.Path));
             for (long word = events.First >> 5; word < events.Count >> 5; word++)
             {

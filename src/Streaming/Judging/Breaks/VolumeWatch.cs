@@ -1,11 +1,7 @@
-using System.Numerics;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Explanations;
-using Driftd.Streaming.Judging.Fields;
-using Driftd.Streaming.Judging.Signs;
 using Driftd.Streaming.Summaries.Panes;
-using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Breaks;
 
@@ -58,7 +54,11 @@ internal sealed class VolumeWatch
     public void Judge(PaneSpan window, long events, long? rows, BreakRules rules, double threshold)
     {
         (double usual, double limit, int days) = _windows >= LeastWindows ? Lowest(window, rules) : (0, -1, 0);
-        _points = [.. _points.TakeLast(Shown - 1), new SignPoint(0, TimeText.ToInstant(window.Start), events, limit < 0 ? null : limit, null)];
+        _points =
+        [
+            .. _points.TakeLast(Shown - 1),
+            new SignPoint(0, TimeText.ToInstant(window.Start), events, limit < 0 ? null : limit, null),
+        ];
         bool low = events <= limit && usual > 0;
 
         // An hour that is always empty neither starts nor ends an outage.
@@ -78,7 +78,11 @@ internal sealed class VolumeWatch
 
         if (_low == 0 && Open is null)
         {
-            (_began, _since, _usual) = (new Onset(window.HasRows ? window.FirstRow : null, TimeText.ToInstant(window.Start)), window.Index - 1, _recent.Order().ElementAt(_recent.Length / 2));
+            (_began, _since, _usual) = (
+                new Onset(window.HasRows ? window.FirstRow : null, TimeText.ToInstant(window.Start)),
+                window.Index - 1,
+                _recent.Order().ElementAt(_recent.Length / 2)
+            );
         }
 
         (_low, _calm, _missed) = (_low + (low ? 1 : 0), 0, _missed + usual - events);
@@ -87,16 +91,21 @@ internal sealed class VolumeWatch
         if (Open is not null || (_low >= (rules.Waits > 0 ? rules.Waits : LeastLowWindows) && _missed >= bar))
         {
             double expected = Math.Max(usual, _usual);
-            string sentence = events == 0
-                ? $"no events came (usually about {Figures.Number(expected, 2)} in a window)"
-                : $"the events have nearly stopped ({Figures.Number(expected, 2)} -> {events} in a window)";
+            string sentence =
+                events == 0
+                    ? $"no events came (usually about {Figures.Number(expected, 2)} in a window)"
+                    : $"the events have nearly stopped ({Figures.Number(expected, 2)} -> {events} in a window)";
             Open = new Break(BreakKind.Volume, [], Sign, Direction.Falls, expected - events, sentence)
             {
                 Since = _since,
                 Began = _began,
                 Opened = Open?.Opened ?? new Onset(rows, TimeText.ToInstant(window.End)),
                 Evidence = rules.GivesEvidence
-                    ? new Evidence("events in the window", "value", [.. _points.Select((point, i) => point with { Ago = _points.Count - 1 - i })])
+                    ? new Evidence(
+                        "events in the window",
+                        "value",
+                        [.. _points.Select((point, i) => point with { Ago = _points.Count - 1 - i })]
+                    )
                     : null,
             };
         }
@@ -106,11 +115,19 @@ internal sealed class VolumeWatch
     private (double Usual, double Limit, int Days) Lowest(PaneSpan window, BreakRules rules)
     {
         long length = Math.Max(window.Milliseconds, Calendar.Hour), slot = SlotOf(window.Start, length, rules.Calendar);
-        (long day, int slack) = (Calendar.Day % length == 0 ? Calendar.Day / length : 0, length == Calendar.Hour ? 1 : 0);
+        (long day, int slack) = (
+            Calendar.Day % length == 0 ? Calendar.Day / length : 0,
+            length == Calendar.Hour ? 1 : 0
+        );
         (double daily, _, int days) = _slots.Peers(slot, day, 8, slack);
         double weekly = _weeks.Peers(slot, 7 * day, 3, slack).Low;
         double strictness = rules.Strictness(Break.SubjectOf(Sign));
-        return !double.IsNaN(weekly) ? (weekly, Math.Max(OfAnyDay * double.MinNumber(daily, weekly), OfTheSameDay * weekly) / strictness, days)
+        return !double.IsNaN(weekly)
+                ? (
+                    weekly,
+                    Math.Max(OfAnyDay * double.MinNumber(daily, weekly), OfTheSameDay * weekly) / strictness,
+                    days
+                )
             : !double.IsNaN(daily) ? (daily, OfTheSameDay * daily / strictness, days)
             : (_recent.Min(), OfTheSameDay * _recent.Min() / strictness, days);
     }

@@ -33,7 +33,9 @@ internal sealed class Column
     /// <summary>The number of events before its first value.</summary>
     public long Born { get; init; }
 
-    /// <summary>For each kind of value, the events of the present word that have it. The rest is of that word too.</summary>
+    /// <summary>
+    /// For each kind of value, the events of the present word that have it. The rest is of that word too.
+    /// </summary>
     public uint[] Kinds { get; } = new uint[KindCount];
 
     public ushort[] Traits { get; } = new ushort[Stride.Width];
@@ -60,18 +62,21 @@ internal sealed class Column
 
     public static int Place(long index) => (int)index & (Stride.Kept - 1);
 
-    public static string Label(ValueKind kind, double number) => kind switch
-    {
-        ValueKind.Boolean => number == 0 ? "false" : "true",
-        ValueKind.List => $"({number} items)",
-        ValueKind.Vector => $"(a vector of length {Figures.Number(number)})",
-        ValueKind.Json => "(JSON in a string)",
-        _ => number.ToString("G15", CultureInfo.InvariantCulture),
-    };
+    public static string Label(ValueKind kind, double number) =>
+        kind switch
+        {
+            ValueKind.Boolean => number == 0 ? "false" : "true",
+            ValueKind.List => $"({number} items)",
+            ValueKind.Vector => $"(a vector of length {Figures.Number(number)})",
+            ValueKind.Json => "(JSON in a string)",
+            _ => number.ToString("G15", CultureInfo.InvariantCulture),
+        };
 
     public uint Present(long word) => _present[word & (Stride.Words - 1)];
 
-    /// <summary>The events of a word whose value is a number, or is measured by one, as a list is by its length.</summary>
+    /// <summary>
+    /// The events of a word whose value is a number, or is measured by one, as a list is by its length.
+    /// </summary>
     public uint Numeric(long word) => _numeric[word & (Stride.Words - 1)];
 
     public ReadOnlySpan<long> Keys(long word) => _keys.AsSpan(Place(word * Stride.Width), Stride.Width);
@@ -91,7 +96,8 @@ internal sealed class Column
     /// <summary>The start of an event's text; empty if it has none, or that is no longer kept.</summary>
     public ReadOnlySpan<byte> Bytes(long index) =>
         Kind(index) is >= ValueKind.Quoted and <= ValueKind.Time
-        && _textStarts[Place(index)] is var start && _textEnd - start <= TextBytes
+        && _textStarts[Place(index)] is var start
+        && _textEnd - start <= TextBytes
             ? _text.AsSpan((int)(start % TextBytes), _textLengths[Place(index)])
             : [];
 
@@ -120,12 +126,11 @@ internal sealed class Column
         while (at < values.Length && values[at].Row < end)
         {
             (int first, long index) = (at, values[at].Row + shift);
-            while (++at < values.Length && values[at].Row == values[first].Row)
-            {
-            }
+            while (++at < values.Length && values[at].Row == values[first].Row) { }
 
-            ref readonly Value value =
-                ref values[at == first + 1 ? first : first + (int)(SeededRandom.Mix((ulong)index) % (ulong)(at - first))];
+            ref readonly Value value = ref values[
+                at == first + 1 ? first : first + (int)(SeededRandom.Mix((ulong)index) % (ulong)(at - first))
+            ];
             (keys[Place(index)], kinds[Place(index)]) = (value.Key, (byte)value.Kind);
             present |= 1u << (int)index;
             if (value.IsPlainNumber)
@@ -141,8 +146,11 @@ internal sealed class Column
         long word = (end - 1 + shift) >> 5;
         Kinds[(int)ValueKind.Number] |= numbers;
         _present[word & (Stride.Words - 1)] |= present;
-        _numeric[word & (Stride.Words - 1)] = Kinds[(int)ValueKind.Number] | Kinds[(int)ValueKind.Quoted]
-            | Kinds[(int)ValueKind.List] | Kinds[(int)ValueKind.Vector];
+        _numeric[word & (Stride.Words - 1)] =
+            Kinds[(int)ValueKind.Number]
+            | Kinds[(int)ValueKind.Quoted]
+            | Kinds[(int)ValueKind.List]
+            | Kinds[(int)ValueKind.Vector];
         return at;
     }
 

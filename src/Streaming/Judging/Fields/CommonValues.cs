@@ -6,7 +6,9 @@ using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Fields;
 
-/// <summary>The values of a field whose shares are followed one by one. Each keeps its place while it is common.</summary>
+/// <summary>
+/// The values of a field whose shares are followed one by one. Each keeps its place while it is common.
+/// </summary>
 [Stored]
 internal sealed class CommonValues
 {
@@ -23,7 +25,9 @@ internal sealed class CommonValues
     /// <summary>The commonest value, if it is more than half of all.</summary>
     public long? Dominant { get; private set; }
 
-    /// <summary>Whether values succeed each other, as versions and months do, so that their shares mean nothing.</summary>
+    /// <summary>
+    /// Whether values succeed each other, as versions and months do, so that their shares mean nothing.
+    /// </summary>
     public bool TurnOver { get; set; }
 
     public IEnumerable<CommonValue> All => Places.OfType<CommonValue>();
@@ -48,7 +52,8 @@ internal sealed class CommonValues
             if (Array.IndexOf(Places, null) is >= 0 and int free && !Array.Exists(Places, one => one?.Key == key))
             {
                 Places[free] = Find(field.Column, key, events);
-                TurnOver |= Places[free] is { } newest && values.Past >= Baselines.Tuning.LeastHistory && Succeeds(newest);
+                TurnOver |=
+                    Places[free] is { } newest && values.Past >= Baselines.Tuning.LeastHistory && Succeeds(newest);
             }
         }
     }
@@ -66,11 +71,14 @@ internal sealed class CommonValues
 
         static string Outline(string text) => string.Concat(text.Where(letter => !char.IsLetterOrDigit(letter)));
         static bool Numbered(string text) => text.Any(char.IsAsciiDigit);
-        return value.Kind == ValueKind.Text && Numbered(value.Label) && Array.Exists(others, other =>
-            Numbered(other.Label)
-            && Outline(other.Label) == Outline(value.Label)
-            && other.Label.Any(char.IsUpper) == value.Label.Any(char.IsUpper)
-            && Math.Abs(other.Label.Length - value.Label.Length) <= Math.Max(3, other.Label.Length / 3));
+        return value.Kind == ValueKind.Text
+            && Numbered(value.Label)
+            && Array.Exists(others, other =>
+                Numbered(other.Label)
+                && Outline(other.Label) == Outline(value.Label)
+                && other.Label.Any(char.IsUpper) == value.Label.Any(char.IsUpper)
+                && Math.Abs(other.Label.Length - value.Label.Length) <= Math.Max(3, other.Label.Length / 3)
+            );
     }
 
     /// <summary>The common value that differs from this one only in case, spaces and punctuation.</summary>
@@ -116,7 +124,10 @@ internal sealed record CommonValue(long Key, string Label, ValueKind Kind)
         foreach (byte next in text)
         {
             lettered |= next > 127 || char.IsAsciiLetter((char)next);
-            hash = next > 127 || char.IsAsciiLetterOrDigit((char)next) ? (hash * 1_099_511_628_211) + (ulong)(next > 127 ? next : next | 32) : hash;
+            hash =
+                next > 127 || char.IsAsciiLetterOrDigit((char)next)
+                    ? (hash * 1_099_511_628_211) + (ulong)(next > 127 ? next : next | 32)
+                    : hash;
         }
 
         return lettered ? hash : 0;

@@ -32,7 +32,8 @@ internal sealed class DailyRange
 
         if (_count >= LeastValues)
         {
-            double mean = _sum / _count, reach = Deviations * Math.Sqrt(Math.Max(0, (_squares / _count) - (mean * mean)));
+            double mean = _sum / _count,
+                reach = Deviations * Math.Sqrt(Math.Max(0, (_squares / _count) - (mean * mean)));
             _hours.Learn(_hour, mean - reach, mean + reach);
         }
 
@@ -40,7 +41,11 @@ internal sealed class DailyRange
         (_count, _sum, _squares) = (0, 0, 0);
         (double low, double high, int days) = _hours.Peers(_hour, 24, Days, slack: 1);
         (double weeklyLow, double weeklyHigh, _) = _hours.Peers(_hour, 7 * 24, Days, slack: 1);
-        (Low, High, IsKnown) = (double.MinNumber(low, weeklyLow), double.MaxNumber(high, weeklyHigh), days >= LeastDays);
+        (Low, High, IsKnown) = (
+            double.MinNumber(low, weeklyLow),
+            double.MaxNumber(high, weeklyHigh),
+            days >= LeastDays
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -67,7 +67,9 @@ internal sealed class FieldModel : Subject
     /// <summary>A value from a normal time, as people are shown it.</summary>
     public string? Example { get; private set; }
 
-    /// <summary>The field whose values say which events should have it: its owner, or the array that it is in.</summary>
+    /// <summary>
+    /// The field whose values say which events should have it: its owner, or the array that it is in.
+    /// </summary>
     [field: NonSerialized]
     public FieldModel? Parent { get; set; }
 
@@ -98,13 +100,18 @@ internal sealed class FieldModel : Subject
     /// <summary>Whether its values sort events into a few groups.</summary>
     public bool IsKey => Role is Role.Category or Role.Code && Values.Distinct >= 2 && !EventLayout.Repeats(Path);
 
-    /// <summary>Whether it has had the same values for long, as a fleet of meters has and a shop's visitors have not.</summary>
+    /// <summary>
+    /// Whether it has had the same values for long, as a fleet of meters has and a shop's visitors have not.
+    /// </summary>
     public bool IsClosed => Values.Novelty < 0.001;
 
     /// <summary>Whether its values tell users, devices or orders apart: there are many, and they come again.</summary>
     public bool TellsActors =>
-        Role is not (Role.Unknown or Role.Time or Role.List or Role.Vector) && !IsHeld && !IsKeyOnly
-        && Values.Variety >= Math.Clamp(Values.Past / 200, 3, Tuning.LeastActors) && !Habits.FollowsTheClock
+        Role is not (Role.Unknown or Role.Time or Role.List or Role.Vector)
+        && !IsHeld
+        && !IsKeyOnly
+        && Values.Variety >= Math.Clamp(Values.Past / 200, 3, Tuning.LeastActors)
+        && !Habits.FollowsTheClock
         && (Role != Role.Number || Habits.IsWhole);
 
     /// <summary>Whether its values come in spells, so that an unusual stretch of them may be the weather.</summary>
@@ -124,8 +131,12 @@ internal sealed class FieldModel : Subject
             (int above, int below, long last) = (0, 0, (LastSeen - 1) >> 5);
             for (long word = Math.Max(0, last - Lag); word <= last; word++)
             {
-                above += BitOperations.PopCount(Bits.Above(Column.Numbers(word), Numbers.Median) & Column.Numeric(word));
-                below += BitOperations.PopCount(Bits.Below(Column.Numbers(word), Numbers.Median) & Column.Numeric(word));
+                above += BitOperations.PopCount(
+                    Bits.Above(Column.Numbers(word), Numbers.Median) & Column.Numeric(word)
+                );
+                below += BitOperations.PopCount(
+                    Bits.Below(Column.Numbers(word), Numbers.Median) & Column.Numeric(word)
+                );
             }
 
             return Math.Max(above, below) > 0.75 * (above + below);
@@ -211,7 +222,9 @@ internal sealed class FieldModel : Subject
         (_learnsFrom, Recent, Lags) = (stride.Word + 1, new RecentRange(), null);
     }
 
-    /// <summary>A model that keeps the baselines of this one, but for some, and learns the field's values anew.</summary>
+    /// <summary>
+    /// A model that keeps the baselines of this one, but for some, and learns the field's values anew.
+    /// </summary>
     public FieldModel Successor(Predicate<Watch> outdated, in Stride stride)
     {
         FieldModel next = NamedState.Copy(this);
@@ -279,7 +292,11 @@ internal sealed class FieldModel : Subject
     /// <summary>The oldest value that is still kept, since the latest may be the start of a fault.</summary>
     private string? OldLabel(RecentEvents events)
     {
-        for (long index = Math.Max(events.First, _learnsFrom * Stride.Width); index < events.Count - Stride.Width; index++)
+        for (
+            long index = Math.Max(events.First, _learnsFrom * Stride.Width);
+            index < events.Count - Stride.Width;
+            index++
+        )
         {
             if (Column.Label(index) is { } label)
             {

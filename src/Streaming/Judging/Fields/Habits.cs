@@ -73,7 +73,7 @@ internal sealed class Habits
     public Role Conclude(string path, KnownValues values, NumberSample numbers)
     {
         double Share(ValueKind kind) => _kinds[(int)kind] / _values;
-        bool few = values.Variety <= MostCodes && values.Uniqueness <= 0.15 ;
+        bool few = values.Variety <= MostCodes && values.Uniqueness <= 0.15;
         Role role =
             Share(ValueKind.Vector) > 0.5 ? Role.Vector
             : Share(ValueKind.List) > 0.5 ? Role.List

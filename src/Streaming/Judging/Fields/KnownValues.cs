@@ -43,7 +43,9 @@ internal sealed class KnownValues
     /// <summary>The share of values that have lately been unfamiliar.</summary>
     public double Novelty { get; private set; } = 1;
 
-    /// <summary>The events of the present stride whose value is that of the one before. So are the other marks.</summary>
+    /// <summary>
+    /// The events of the present stride whose value is that of the one before. So are the other marks.
+    /// </summary>
     [field: NonSerialized]
     public uint Same { get; private set; }
 
@@ -169,9 +171,8 @@ internal sealed class KnownValues
     {
         int first = Bucket(key);
         uint found = Vector256.ExtractMostSignificantBits(
-            Vector256.Equals(
-                Vector256.Create<long>(_keys.AsSpan(first, Ways)),
-                Vector256.Create(key)));
+            Vector256.Equals(Vector256.Create<long>(_keys.AsSpan(first, Ways)), Vector256.Create(key))
+        );
         return found == 0 ? -1 : first + BitOperations.TrailingZeroCount(found);
     }
 
@@ -183,7 +184,8 @@ internal sealed class KnownValues
         for (int way = 0; way < Ways; way++)
         {
             int at = first + way;
-            long worth = ((long)(_counts[at] + _before[at] + _now[at]) << 34) | ((long)~(uint)(_clock - _lastAt[at]) << 2);
+            long worth =
+                ((long)(_counts[at] + _before[at] + _now[at]) << 34) | ((long)~(uint)(_clock - _lastAt[at]) << 2);
             least = Math.Min(least, worth + way);
         }
 

@@ -31,7 +31,9 @@ internal sealed class NumberSample
 
     public double Top { get; private set; }
 
-    /// <summary>Of the sizes of the numbers other than 0, the quantile at 10%. The next two are at 50% and 90%.</summary>
+    /// <summary>
+    /// Of the sizes of the numbers other than 0, the quantile at 10%. The next two are at 50% and 90%.
+    /// </summary>
     public double Small { get; private set; }
 
     public double Typical { get; private set; }
@@ -82,7 +84,8 @@ internal sealed class NumberSample
             {
                 ulong random = SeededRandom.Mix((ulong)_seen);
                 _sample[_seen <= Capacity ? _seen - 1 : (long)(random % Capacity)] = word[at];
-                _next = _seen + (long)((random >> 32) % (ulong)Math.Max(1, (2 * Math.Min(_seen, Memory) / Capacity) - 1));
+                _next =
+                    _seen + (long)((random >> 32) % (ulong)Math.Max(1, (2 * Math.Min(_seen, Memory) / Capacity) - 1));
             }
         }
 
@@ -103,7 +106,11 @@ internal sealed class NumberSample
         for (int post = 0; post < Posts.Length; post++)
         {
             double level = 0.1 + (0.4 * post), slack = 4 * Math.Sqrt(level * (1 - level) / Capacity);
-            if (_seen < 4 * Capacity || Posts[post] < Quantile(sorted, level - slack) || Posts[post] > Quantile(sorted, level + slack))
+            if (
+                _seen < 4 * Capacity
+                || Posts[post] < Quantile(sorted, level - slack)
+                || Posts[post] > Quantile(sorted, level + slack)
+            )
             {
                 Posts[post] = Quantile(sorted, level);
             }

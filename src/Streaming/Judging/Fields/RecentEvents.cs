@@ -54,7 +54,8 @@ internal sealed class RecentEvents
         long milestone = Math.Max(Math.Max(0, index) / MilestoneEvents, (Count / MilestoneEvents) - Milestones + 1);
         return new Onset(
             _milestoneRows[milestone % Milestones] + Math.Max(0, index - (milestone * MilestoneEvents)),
-            TimeText.ToInstant(_milestoneTimes[milestone % Milestones]));
+            TimeText.ToInstant(_milestoneTimes[milestone % Milestones])
+        );
     }
 
     /// <summary>No event to come is a copy of one so far.</summary>
@@ -80,7 +81,11 @@ internal sealed class RecentEvents
         if (time / Calendar.Hour is var hour && hour != Time(Count - 1) / Calendar.Hour)
         {
             // Events that are out of order cross the same hour many times, and a wild time counts for one hour.
-            (OnTheHour, Hours, _hour) = (OnTheHour | bit, Hours + (hour > _hour ? 1 : 0), hour > _hour || hour < _hour - 24 ? hour : _hour);
+            (OnTheHour, Hours, _hour) = (
+                OnTheHour | bit,
+                Hours + (hour > _hour ? 1 : 0),
+                hour > _hour || hour < _hour - 24 ? hour : _hour
+            );
         }
 
         known = (uint)(hash >> 32);

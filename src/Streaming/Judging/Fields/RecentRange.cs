@@ -5,7 +5,9 @@ using Driftd.Streaming.Events;
 
 namespace Driftd.Streaming.Judging.Fields;
 
-/// <summary>The range of a field's last few hundred numbers. It follows a level that wanders, as weather does.</summary>
+/// <summary>
+/// The range of a field's last few hundred numbers. It follows a level that wanders, as weather does.
+/// </summary>
 [Stored]
 internal sealed class RecentRange
 {

@@ -16,27 +16,36 @@ internal static class Survey
     private const double Tightness = 0.4;
 
     /// <summary>Often at first, and then now and again for the fields that come later.</summary>
-    public static bool IsDue(long events) => events >= Tuning.LeastHistory && (BitOperations.IsPow2(events) || events % 32_768 == 0);
+    public static bool IsDue(long events) =>
+        events >= Tuning.LeastHistory && (BitOperations.IsPow2(events) || events % 32_768 == 0);
 
     /// <summary>The fields that sort events into groups; those with the fewest come first.</summary>
     public static FieldModel[] Keys(IEnumerable<FieldModel> fields) =>
-    [
-        .. fields.Where(field => field.IsKey && !field.IsHeld)
-            .OrderBy(field => field.Find("missing")?.Usual > 0.5 || field.Owner is not null)
-            .ThenBy(field => field.Role != Role.Category)
-            .ThenBy(field => field.Values.Distinct)
-            .Take(MostKeys),
-    ];
+        [
+            .. fields
+                .Where(field => field.IsKey && !field.IsHeld)
+                .OrderBy(field => field.Find("missing")?.Usual > 0.5 || field.Owner is not null)
+                .ThenBy(field => field.Role != Role.Category)
+                .ThenBy(field => field.Values.Distinct)
+                .Take(MostKeys),
+        ];
 
     public static bool MayHaveOwner(FieldModel field) =>
         !field.IsHeld && field.Find("missing")?.Usual > 0.02 && !EventLayout.Repeats(field.Path);
 
-    /// <summary>The key in some of whose groups nearly all events have the field, while in the others none has.</summary>
+    /// <summary>
+    /// The key in some of whose groups nearly all events have the field, while in the others none has.
+    /// </summary>
     public static Owner? OwnerOf(FieldModel field, (FieldModel Key, Groups Groups)[] keys, RecentEvents events)
     {
         foreach ((FieldModel key, Groups groups) in keys)
         {
-            if (key == field || key.Common.TurnOver || groups.Count > CommonValues.Most || (field.Owner?.Path ?? key.Path) != key.Path)
+            if (
+                key == field
+                || key.Common.TurnOver
+                || groups.Count > CommonValues.Most
+                || (field.Owner?.Path ?? key.Path) != key.Path
+            )
             {
                 continue;
             }
@@ -53,7 +62,9 @@ internal static class Survey
             if (having[0] == 0 && had >= Math.Max(6, 0.7 * size) && had * (all - size) / all >= 6)
             {
                 return new Owner(
-                    key.Path, [.. owners.Select(group => groups.Keys[group]).Union(field.Owner?.Keys ?? []).Order()]);
+                    key.Path,
+                    [.. owners.Select(group => groups.Keys[group]).Union(field.Owner?.Keys ?? []).Order()]
+                );
             }
         }
 
@@ -63,33 +74,62 @@ internal static class Survey
     /// <summary>Adds the tightest new ties, while there is room.</summary>
     public static void FindTies(IReadOnlyList<FieldModel> fields, List<Tie> ties, RecentEvents events)
     {
-        ties.RemoveAll(tie => !tie.IsHeld && (tie.IsWorn || tie.Watches.Exists(watch => watch.Past > Tuning.Grown && watch.Usual > 1.5 * Tightness * tie.Chance)));
+        ties.RemoveAll(tie =>
+            !tie.IsHeld
+            && (
+                tie.IsWorn
+                || tie.Watches.Exists(watch => watch.Past > Tuning.Grown && watch.Usual > 1.5 * Tightness * tie.Chance)
+            )
+        );
         FieldModel[] calm =
         [
-            .. fields.Where(field => field is { IsHeld: false, IsKeyOnly: false, Habits.ChangeRate: > 0.1, Common.TurnOver: false }
-                && !EventLayout.Repeats(field.Path) && Count(field.Column, events) >= LeastEvents),
+            .. fields.Where(field =>
+                field is { IsHeld: false, IsKeyOnly: false, Habits.ChangeRate: > 0.1, Common.TurnOver: false }
+                && !EventLayout.Repeats(field.Path)
+                && Count(field.Column, events) >= LeastEvents
+            ),
         ];
         FieldModel[] measures = [.. calm.Where(field => field.Role == Role.Number).Take(MostMeasures)];
         FieldModel[] labels =
         [
-            .. calm.Where(field => field.Role is not (Role.Time or Role.Counter or Role.Vector) && field.Values.Uniqueness < 0.8)
+            .. calm.Where(field =>
+                    field.Role is not (Role.Time or Role.Counter or Role.Vector) && field.Values.Uniqueness < 0.8
+                )
                 .Take(MostLabels),
         ];
         IEnumerable<Tie> candidates =
         [
             .. Pairings(labels),
             .. measures.SelectMany(a => measures.Where(b => b != a).SelectMany(b => OfNumbers(a, b))),
-            .. labels.Where(key => !key.IsQuantity).Take(MostKeys).SelectMany(key => measures.SelectMany(measure =>
-                (Tie[])[Of(TieKind.Counts, key, measure, 0.5), Of(TieKind.Near, key, measure, 0.5)])),
+            .. labels
+                .Where(key => !key.IsQuantity)
+                .Take(MostKeys)
+                .SelectMany(key =>
+                    measures.SelectMany(measure =>
+                        (Tie[])[Of(TieKind.Counts, key, measure, 0.5), Of(TieKind.Near, key, measure, 0.5)]
+                    )
+                ),
         ];
         bool HasRoom(Tie tie) =>
             ties.Count < MostTies
-            && !ties.Exists(old => (old.Kind == TieKind.Order) == (tie.Kind == TieKind.Order) && Joins(old, tie.First) && Joins(old, tie.Second))
-            && (tie.Kind == TieKind.Order || Math.Min(ties.Count(old => Joins(old, tie.First)), ties.Count(old => Joins(old, tie.Second))) < MostTiesOfField - 1);
+            && !ties.Exists(old =>
+                (old.Kind == TieKind.Order) == (tie.Kind == TieKind.Order)
+                && Joins(old, tie.First)
+                && Joins(old, tie.Second)
+            )
+            && (
+                tie.Kind == TieKind.Order
+                || Math.Min(ties.Count(old => Joins(old, tie.First)), ties.Count(old => Joins(old, tie.Second)))
+                    < MostTiesOfField - 1
+            );
 
         foreach (
-            (Tie tie, _) in candidates.Where(HasRoom).Select(tie => (tie, Looseness: Try(tie, events)))
-                .Where(found => found.Looseness <= 1).OrderBy(found => found.Looseness).ToArray()
+            (Tie tie, _) in candidates
+                .Where(HasRoom)
+                .Select(tie => (tie, Looseness: Try(tie, events)))
+                .Where(found => found.Looseness <= 1)
+                .OrderBy(found => found.Looseness)
+                .ToArray()
         )
         {
             if (HasRoom(tie))
@@ -102,10 +142,20 @@ internal static class Survey
     private static bool Joins(Tie tie, FieldModel field) => tie.First == field || tie.Second == field;
 
     private static int Count(Column column, RecentEvents events) =>
-        Enumerable.Range(0, (int)((events.Count - events.First) >> 5)).Sum(word => BitOperations.PopCount(column.Present(word)));
+        Enumerable
+            .Range(0, (int)((events.Count - events.First) >> 5))
+            .Sum(word => BitOperations.PopCount(column.Present(word)));
 
     private static Tie Of(TieKind kind, FieldModel first, FieldModel second, double chance) =>
-        new() { Kind = kind, First = first, Second = second, FirstPath = first.Path, SecondPath = second.Path, Chance = chance };
+        new()
+        {
+            Kind = kind,
+            First = first,
+            Second = second,
+            FirstPath = first.Path,
+            SecondPath = second.Path,
+            Chance = chance,
+        };
 
     private static IEnumerable<Tie> Pairings(FieldModel[] labels) =>
         labels.SelectMany((a, i) => labels.Take(i).Select(b => Of(TieKind.Pairs, b, a, 1)));
@@ -119,7 +169,10 @@ internal static class Survey
         }
 
         // Fields whose ranges are far apart give a swap away by their levels.
-        if (a.Numbers.Median > b.Numbers.Median && a.Numbers.Bottom < b.Numbers.Top + (b.Numbers.Top - b.Numbers.Bottom))
+        if (
+            a.Numbers.Median > b.Numbers.Median
+            && a.Numbers.Bottom < b.Numbers.Top + (b.Numbers.Top - b.Numbers.Bottom)
+        )
         {
             yield return Of(TieKind.Order, a, b, 1);
         }
@@ -154,19 +207,33 @@ internal static class Survey
     private static bool AreAlike(FieldModel first, FieldModel second, RecentEvents events)
     {
         static long Above(FieldModel field, long word, double line) => Bits.Above(field.Column.Numbers(word), line);
-        double Median(Column column) => NumberSample.Quantile(
-            [.. Enumerable.Range(0, 64).Select(i => column.Number(events.First + (i * (events.Count - events.First) / 64))).Where(double.IsFinite).Order()], 0.5);
+        double Median(Column column) =>
+            NumberSample.Quantile(
+                [
+                    .. Enumerable
+                        .Range(0, 64)
+                        .Select(i => column.Number(events.First + (i * (events.Count - events.First) / 64)))
+                        .Where(double.IsFinite)
+                        .Order(),
+                ],
+                0.5
+            );
         (double a, double b, int apart, int all) = (Median(first.Column), Median(second.Column), 0, 0);
         for (long word = events.First >> 5; word < events.Count >> 5; word++)
         {
             uint both = first.Column.Numeric(word) & second.Column.Numeric(word);
-            (apart, all) = (apart + BitOperations.PopCount((uint)(Above(first, word, a) ^ Above(second, word, b)) & both), all + BitOperations.PopCount(both));
+            (apart, all) = (
+                apart + BitOperations.PopCount((uint)(Above(first, word, a) ^ Above(second, word, b)) & both),
+                all + BitOperations.PopCount(both)
+            );
         }
 
         return apart < 0.35 * all;
     }
 
-    /// <summary>Counts the different pairs, and those that there would be if the second came from another event.</summary>
+    /// <summary>
+    /// Counts the different pairs, and those that there would be if the second came from another event.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double TryPairs(Tie tie, RecentEvents events)
     {
@@ -197,7 +264,10 @@ internal static class Survey
 
         for (int i = 0; i < asked; i++)
         {
-            (int own, int dealt) = (Bit(a[half + i], b[half + i]), Bit(a[half + i], b[half + ((i + (asked / 2)) % asked)]));
+            (int own, int dealt) = (
+                Bit(a[half + i], b[half + i]),
+                Bit(a[half + i], b[half + ((i + (asked / 2)) % asked)])
+            );
             known += (int)(seen[own >> 5] >> own & 1);
             knownByChance += (int)(seen[dealt >> 5] >> dealt & 1);
         }

@@ -42,7 +42,8 @@ internal sealed class Tie : Subject
 
     /// <summary>Whether the latest events go against it about as often as chance would.</summary>
     public bool IsLoose(RecentEvents events) =>
-        Watches is [Watch watch] && watch.In((events.Count - 1) >> 5, rises: true) is (uint hits, not 0 and uint among)
+        Watches is [Watch watch]
+        && watch.In((events.Count - 1) >> 5, rises: true) is (uint hits, not 0 and uint among)
         && BitOperations.PopCount(hits) > (watch.Usual + Chance) / 2 * BitOperations.PopCount(among);
 
     public override void Release(in Stride stride)
@@ -57,10 +58,21 @@ internal sealed class Tie : Subject
         (Column first, Column second) = (First.Column, Second.Column);
         return Kind switch
         {
-            TieKind.Pairs => OfPairs(first.Keys(word), second.Keys(word), events & first.Present(word) & second.Present(word)),
-            TieKind.Near or TieKind.Counts =>
-                OfKey(first.Keys(word), second.Numbers(word), events & first.Present(word) & second.Numeric(word)),
-            _ => OfNumbers(first.Numbers(word), second.Numbers(word), events & first.Numeric(word) & second.Numeric(word)),
+            TieKind.Pairs => OfPairs(
+                first.Keys(word),
+                second.Keys(word),
+                events & first.Present(word) & second.Present(word)
+            ),
+            TieKind.Near or TieKind.Counts => OfKey(
+                first.Keys(word),
+                second.Numbers(word),
+                events & first.Present(word) & second.Numeric(word)
+            ),
+            _ => OfNumbers(
+                first.Numbers(word),
+                second.Numbers(word),
+                events & first.Numeric(word) & second.Numeric(word)
+            ),
         };
     }
 
@@ -138,7 +150,9 @@ internal enum TieKind
     /// <summary>The first of two like numbers is the larger.</summary>
     Order,
 
-    /// <summary>The second is nearer to its last number for the same value of the first than to that of another.</summary>
+    /// <summary>
+    /// The second is nearer to its last number for the same value of the first than to that of another.
+    /// </summary>
     Near,
 
     /// <summary>The second counts up for each value of the first.</summary>

@@ -3,7 +3,6 @@ using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Fields;
-using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Signs;
 
@@ -35,7 +34,8 @@ internal abstract class LineSign(string name, string meaning) : Sign(name, meani
         }
 
         (double low, double high) = Lines(offence.Field!) ?? default;
-        string line = offence.IsHidden ? "it is beyond its usual range"
+        string line =
+            offence.IsHidden ? "it is beyond its usual range"
             : offence.Part == Under ? $"it is {(offence.Rises ? "under" : "at least")} {Figures.Number(low, 4)}"
             : $"it is {(offence.Rises ? "over" : "at most")} {Figures.Number(high, 4)}";
         return $"{Headline(offence)}: {line}{offence.Counted()}";
@@ -45,16 +45,19 @@ internal abstract class LineSign(string name, string meaning) : Sign(name, meani
     protected static string Times(double ratio)
     {
         double size = Math.Max(ratio, 1 / ratio), power = Math.Pow(10, Math.Round(Math.Log10(size)));
-        string factor = power > 1 && Math.Abs(Math.Log(size / power)) < (power > 10 ? 0.7 : 0.25)
-            ? power.ToString("#,0", CultureInfo.InvariantCulture)
-            : Figures.Number(size, 2);
+        string factor =
+            power > 1 && Math.Abs(Math.Log(size / power)) < (power > 10 ? 0.7 : 0.25)
+                ? power.ToString("#,0", CultureInfo.InvariantCulture)
+                : Figures.Number(size, 2);
         return $"{factor} times as {(ratio > 1 ? "large" : "small")}";
     }
 
     protected static string Change(Offence offence, string what, double from, double to) =>
         offence.Figure($" ({what} {Figures.Number(from)} -> {Figures.Number(to)})");
 
-    /// <summary>For what is far out: in a field with bursts, a minority of such numbers may be the next burst.</summary>
+    /// <summary>
+    /// For what is far out: in a field with bursts, a minority of such numbers may be the next burst.
+    /// </summary>
     protected static Weight OfOutliers(in Excess excess) =>
         (excess.IsSteady && excess.Odds >= 20) || excess.Share >= 0.4 ? Weight.Fault : IfSteady(excess);
 
@@ -101,7 +104,9 @@ internal sealed class MagnitudeSign() : LineSign("magnitude", "share of numbers 
     public override Weight Weigh(Subject subject, int part, in Excess excess) => OfOutliers(excess);
 
     protected override (double Low, double High)? Lines(FieldModel field) =>
-        field.Numbers is { IsKnown: true, Typical: > 0 } sizes ? (sizes.Small / Factor, sizes.Large * (field.Wanders ? WanderingFactor : Factor)) : null;
+        field.Numbers is { IsKnown: true, Typical: > 0 } sizes
+            ? (sizes.Small / Factor, sizes.Large * (field.Wanders ? WanderingFactor : Factor))
+            : null;
 
     protected override string Headline(Offence offence)
     {
@@ -109,7 +114,7 @@ internal sealed class MagnitudeSign() : LineSign("magnitude", "share of numbers 
         long[] moved = offence.Share >= 0.4 ? offence.Among : offence.Offenders;
         double ratio = offence.Median(moved, sizes: true) / usual.Typical;
         return offence.Share < 0.4 || ratio is > 0.5 and < 2
-            ? $"has far {(offence.Part == Over ? "larger" : "smaller")} numbers{offence.Where}{offence.SuchAs}"
+                ? $"has far {(offence.Part == Over ? "larger" : "smaller")} numbers{offence.Where}{offence.SuchAs}"
             : offence.Field.Role == Role.Time ? $"is in another unit, {Times(ratio)}{offence.Where}"
             : $"is {Times(ratio)}{offence.Where}{Change(offence, "median", usual.Median, offence.Median(moved))}";
     }
@@ -159,22 +164,28 @@ internal sealed class LevelSign() : LineSign("median", "share beyond the usual l
         if (Lines(field) is (double low, double high) && low < high)
         {
             base.Read(field, marks);
-            marks.Add(this, Bits.Above(field.Column.Numbers(marks.Stride.Word), field.Numbers.Posts[1]), field.Numeric, Half);
+            marks.Add(
+                this,
+                Bits.Above(field.Column.Numbers(marks.Stride.Word), field.Numbers.Posts[1]),
+                field.Numeric,
+                Half
+            );
         }
     }
 
     // A tail that thins out says little unless it is gone, and a level must move by a good part of its spread.
     public override Weight Weigh(Subject subject, int part, in Excess excess) =>
-        excess.Share - excess.Usual < (part == Half || excess.Rises ? 0.12 : 0.95 * (1 - excess.Usual))
-            ? Weight.None
-            : Wanders(subject) ? Weight.Change : IfSteady(excess);
+        excess.Share - excess.Usual < (part == Half || excess.Rises ? 0.12 : 0.95 * (1 - excess.Usual)) ? Weight.None
+        : Wanders(subject) ? Weight.Change
+        : IfSteady(excess);
 
     protected override uint Among(FieldModel field) => field.Numeric;
 
-    public override string Say(Offence offence) => offence.Part != Half
-        ? base.Say(offence)
-        : $"{Headline(offence)}: it is {(offence.Rises ? "over" : "at most")} "
-            + $"{(offence.IsHidden ? "its usual middle" : Figures.Number(offence.Field!.Numbers.Posts[1], 4))}{offence.Counted()}";
+    public override string Say(Offence offence) =>
+        offence.Part != Half
+            ? base.Say(offence)
+            : $"{Headline(offence)}: it is {(offence.Rises ? "over" : "at most")} "
+                + $"{(offence.IsHidden ? "its usual middle" : Figures.Number(offence.Field!.Numbers.Posts[1], 4))}{offence.Counted()}";
 
     protected override (double Low, double High)? Lines(FieldModel field) =>
         field.Numbers.IsKnown ? (field.Numbers.Posts[0], field.Numbers.Posts[2]) : null;
@@ -186,10 +197,10 @@ internal sealed class SeasonSign() : LineSign("season", "share outside the range
     public override bool AppliesTo(Role role) => role == Role.Number;
 
     public override Weight Weigh(Subject subject, int part, in Excess excess) =>
-        excess.Share < 0.5 ? Weight.None
-
-        // Its ranges fit some hours better than others, so the record tells whether it is steady.
-        : IfSteady(excess.Record <= 0.1 ? excess with { Dispersion = 1 } : excess);
+        excess.Share < 0.5
+            ? Weight.None
+            // Its ranges fit some hours better than others, so the record tells whether it is steady.
+            : IfSteady(excess.Record <= 0.1 ? excess with { Dispersion = 1 } : excess);
 
     protected override (double Low, double High)? Lines(FieldModel field) =>
         field.Daily is { IsKnown: true } hour ? (hour.Low, hour.High) : null;
@@ -213,7 +224,11 @@ internal sealed class LagSign() : Sign("lag", "share of times at an unusual dist
         {
             double reach = Math.Max(LeastSeconds, Math.Max(high - low, Math.Min(Math.Abs(low), Math.Abs(high))));
             Column column = field.Column;
-            marks.Add(this, Bits.Above(column.Lags, high + reach) | Bits.Below(column.Lags, low - reach), column.Timed & field.Present);
+            marks.Add(
+                this,
+                Bits.Above(column.Lags, high + reach) | Bits.Below(column.Lags, low - reach),
+                column.Timed & field.Present
+            );
         }
     }
 

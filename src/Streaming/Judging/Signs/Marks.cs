@@ -1,9 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Fields;
-using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Signs;
 
@@ -17,7 +15,9 @@ internal sealed class Marks
 
     public RecentEvents Events { get; private set; } = null!;
 
-    /// <summary>The events of the stride that are no copies, which would make values repeat by no fault of theirs.</summary>
+    /// <summary>
+    /// The events of the stride that are no copies, which would make values repeat by no fault of theirs.
+    /// </summary>
     public uint Originals { get; private set; }
 
     /// <summary>Whose marks come next.</summary>
@@ -38,9 +38,7 @@ internal sealed class Marks
         (_stride, Events, uint others) = (stride, events, stride.Events & ~events.Copies);
 
         // Where nearly all events are alike, it is their fields that have stopped varying.
-        Originals = 5 * BitOperations.PopCount(others) > BitOperations.PopCount(stride.Events)
-            ? others
-            : stride.Events;
+        Originals = 5 * BitOperations.PopCount(others) > BitOperations.PopCount(stride.Events) ? others : stride.Events;
         Suspects.Clear();
     }
 
@@ -67,7 +65,9 @@ internal sealed class Marks
         {
             if ((excess.Rises || sign.Falls) && excess.Passes(Threshold))
             {
-                Suspects.Add(new Suspect(Subject, sign, watch, excess with { IsSeasoned = OnlyTests || Events.IsSeasoned }));
+                Suspects.Add(
+                    new Suspect(Subject, sign, watch, excess with { IsSeasoned = OnlyTests || Events.IsSeasoned })
+                );
             }
         }
 

@@ -1,8 +1,6 @@
 using System.Runtime.CompilerServices;
-using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Fields;
-using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Signs;
 
@@ -19,7 +17,8 @@ internal sealed class NegativeSign() : Sign("negative", "share below zero")
     // Where both signs are common their shares follow the level, and only the end of one is a fault.
     public override Weight Weigh(Subject subject, int part, in Excess excess) =>
         Wanders(subject) && !((FieldModel)subject).Numbers.HasGapAtZero ? Weight.Change
-        : excess.Usual < 0.01 || excess.Share == 1 || (excess.Usual < 0.1 && excess.IsSteady) ? Weight.Fault : IfSteady(excess);
+        : excess.Usual < 0.01 || excess.Share == 1 || (excess.Usual < 0.1 && excess.IsSteady) ? Weight.Fault
+        : IfSteady(excess);
 
     public override string Say(Offence offence) =>
         offence.Rises ? $"{offence.OneValue() ?? "is negative"}{offence.Where}{offence.Counted()}"
@@ -39,7 +38,8 @@ internal sealed class ZeroSign() : Sign("zero", "share of zeros")
 
     public override Weight Weigh(Subject subject, int part, in Excess excess) =>
         Wanders(subject) && !((FieldModel)subject).Numbers.HasGapAtZero ? Weight.Change
-        : excess.Record < 0.02 || excess.Share == 1 ? Weight.Fault : IfSteady(excess);
+        : excess.Record < 0.02 || excess.Share == 1 ? Weight.Fault
+        : IfSteady(excess);
 
     public override string Say(Offence offence) => $"{offence.OneValue()}{offence.Where}{offence.Counted()}";
 }
@@ -72,9 +72,10 @@ internal sealed class RoundingSign() : Sign("whole", "share of round numbers")
     public override Weight Weigh(Subject subject, int part, in Excess excess) =>
         (excess.Rises ? excess.Share >= 0.97 : excess.Record < 0.01) ? Weight.Fault : IfSteady(excess);
 
-    public override string Say(Offence offence) => offence.Rises
-        ? $"looks rounded{offence.Where}: it has {(offence.Part == Tenths ? "one decimal at most" : "no decimals")}{offence.Counted()}"
-        : $"has more decimals than it had{offence.Where}{offence.BeforeAndAfter}{offence.Counted()}";
+    public override string Say(Offence offence) =>
+        offence.Rises
+            ? $"looks rounded{offence.Where}: it has {(offence.Part == Tenths ? "one decimal at most" : "no decimals")}{offence.Counted()}"
+            : $"has more decimals than it had{offence.Where}{offence.BeforeAndAfter}{offence.Counted()}";
 }
 
 /// <summary>A long id that has been through a double is printed with zeros for the digits that were lost.</summary>

@@ -1,5 +1,4 @@
 using Driftd.Streaming.Events;
-using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Fields;
 using Driftd.Streaming.Summaries.Profiles;
 
@@ -22,10 +21,14 @@ internal sealed record Offence(FieldModel? Field, int Part, bool Rises, long[] O
 
     public long? SinceRow { get; init; }
 
-    /// <summary>The share of offenders in normal times, or outside the segment if it stands out from the rest.</summary>
+    /// <summary>
+    /// The share of offenders in normal times, or outside the segment if it stands out from the rest.
+    /// </summary>
     public double Usual { get; init; }
 
-    /// <summary>The segment that holds the offenders, such as "country is PT". The counts are then of its events.</summary>
+    /// <summary>
+    /// The segment that holds the offenders, such as "country is PT". The counts are then of its events.
+    /// </summary>
     public string? Segment { get; init; }
 
     /// <summary>Hides what is personal in a value. It comes before a long one is cut.</summary>
@@ -41,14 +44,16 @@ internal sealed record Offence(FieldModel? Field, int Part, bool Rises, long[] O
     public string Where => Segment is null ? "" : $" where {Segment}";
 
     /// <summary>The latest offender whose value is still kept.</summary>
-    public long? Latest => Offenders.Reverse().Where(index => Column.Label(index) is not null).Cast<long?>().FirstOrDefault();
+    public long? Latest =>
+        Offenders.Reverse().Where(index => Column.Label(index) is not null).Cast<long?>().FirstOrDefault();
 
     public string SuchAs => Latest is { } index ? $", such as {Shown(index)}" : "";
 
     /// <summary>A value from before and one from now.</summary>
-    public string BeforeAndAfter => Latest is { } index && Field!.Example is { } before
-        ? $" ({Shown(Respelt(index) ?? before, Field.Habits.MainKind)} -> {Shown(index)})"
-        : SuchAs;
+    public string BeforeAndAfter =>
+        Latest is { } index && Field!.Example is { } before
+            ? $" ({Shown(Respelt(index) ?? before, Field.Habits.MainKind)} -> {Shown(index)})"
+            : SuchAs;
 
     /// <summary>Such as " in 31 of 32 events since row 20,001 (usually 0.4%)".</summary>
     /// <param name="which">What the events are, if they are not simply those that have the field.</param>
@@ -86,24 +91,35 @@ internal sealed record Offence(FieldModel? Field, int Part, bool Rises, long[] O
     /// <summary>An offender with the value that most of them have.</summary>
     public long Commonest() => Offenders.GroupBy(Column.Key).MaxBy(alike => alike.Count())!.Last();
 
-    public string Is(long index) => (Column.Kind(index), Column.Number(index)) switch
-    {
-        (ValueKind.List, 0) => "is empty",
-        (ValueKind.List, var length) => $"has {length} items",
-        (ValueKind.Vector, 0) => "is all zeros",
-        (ValueKind.Vector, _) => "is one and the same vector",
-        _ => $"is {Shown(index)}",
-    };
+    public string Is(long index) =>
+        (Column.Kind(index), Column.Number(index)) switch
+        {
+            (ValueKind.List, 0) => "is empty",
+            (ValueKind.List, var length) => $"has {length} items",
+            (ValueKind.Vector, 0) => "is all zeros",
+            (ValueKind.Vector, _) => "is one and the same vector",
+            _ => $"is {Shown(index)}",
+        };
 
     /// <summary>The median of some events' numbers, or of their sizes.</summary>
-    public double Median(long[] events, bool sizes = false) => NumberSample.Quantile(
-        [.. events.Select(Column.Number).Where(number => sizes ? Math.Abs(number) > 0 : !double.IsNaN(number))
-            .Select(number => sizes ? Math.Abs(number) : number).Order()],
-        0.5);
+    public double Median(long[] events, bool sizes = false) =>
+        NumberSample.Quantile(
+            [
+                .. events
+                    .Select(Column.Number)
+                    .Where(number => sizes ? Math.Abs(number) > 0 : !double.IsNaN(number))
+                    .Select(number => sizes ? Math.Abs(number) : number)
+                    .Order(),
+            ],
+            0.5
+        );
 
     private string Tally(long hits, double usual, string? which)
     {
-        which ??= Segment is not null ? "such events" : Field?.Find("missing")?.Usual > 0.005 ? "events with it" : "events";
+        which ??=
+            Segment is not null ? "such events"
+            : Field?.Find("missing")?.Usual > 0.005 ? "events with it"
+            : "events";
         string since = SinceRow is { } row ? FormattableString.Invariant($" since row {row:N0}") : "";
         string usually = usual is > 0.0005 and < 0.9995 ? $" (usually {Figures.Percent(usual)})" : "";
         return FormattableString.Invariant($" in {hits:N0} of {Count:N0} {which}{since}{usually}");

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Fields;
 using Driftd.Streaming.Summaries.Profiles;
@@ -74,14 +73,16 @@ internal sealed class MissingSign() : Sign("missing", "share missing")
 
     public override Weight Weigh(Subject subject, int part, in Excess excess) =>
         part != AmongOwners && subject.Find(Name, AmongOwners)?.Past >= Tuning.LeastHistory ? Weight.None
-
         // What most events lack belongs to some kind of them, and only its end is more than a change in their mix.
         : excess.Usual > 0.5 && excess.Share < 1 ? Weight.Change
         : Weight.Fault;
 
     public override string Say(Offence offence)
     {
-        string? which = offence.Segment is not null ? null : offence.Part == AmongOwners ? "events where it belongs" : "events";
+        string? which =
+            offence.Segment is not null ? null
+            : offence.Part == AmongOwners ? "events where it belongs"
+            : "events";
         return $"{(IsGone(offence) ? "is gone: it is missing" : "is missing")}{offence.Where}{offence.Counted(which)}";
     }
 }
@@ -89,7 +90,16 @@ internal sealed class MissingSign() : Sign("missing", "share missing")
 internal sealed class TypeSign() : Sign("type", "share of values of that type")
 {
     private static readonly string[] Kinds =
-        ["a number", "true or false", "a list", "a list", "a number in quotes", "text", "a date", "JSON in a string"];
+    [
+        "a number",
+        "true or false",
+        "a list",
+        "a list",
+        "a number in quotes",
+        "text",
+        "a date",
+        "JSON in a string",
+    ];
 
     public override bool IsOfSchema => true;
 
@@ -108,7 +118,9 @@ internal sealed class TypeSign() : Sign("type", "share of values of that type")
     }
 
     public override Weight Weigh(Subject subject, int part, in Excess excess) =>
-        excess.Usual >= 0.5 ? Weight.None : excess.Usual < 0.01 || excess.Share >= Tuning.Blatant ? Weight.Fault : IfSteady(excess);
+        excess.Usual >= 0.5 ? Weight.None
+        : excess.Usual < 0.01 || excess.Share >= Tuning.Blatant ? Weight.Fault
+        : IfSteady(excess);
 
     public override string Say(Offence offence) =>
         $"is {Kinds[offence.Part]}{offence.Where}{offence.BeforeAndAfter}{offence.Counted()}";

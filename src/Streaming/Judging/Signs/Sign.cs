@@ -1,7 +1,5 @@
-using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Fields;
-using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Signs;
 
@@ -17,7 +15,9 @@ internal abstract class Sign(string name, string meaning)
     /// <summary>What its share is a share of, in plain words.</summary>
     public string Meaning => meaning;
 
-    /// <summary>Its place in <see cref="SignList"/>. Of two that are off together, the earlier tells the story.</summary>
+    /// <summary>
+    /// Its place in <see cref="SignList"/>. Of two that are off together, the earlier tells the story.
+    /// </summary>
     public int Rank { get; set; }
 
     /// <summary>Whether its mark growing rarer counts too.</summary>
@@ -26,7 +26,9 @@ internal abstract class Sign(string name, string meaning)
     /// <summary>Whether its mark grows rarer as more of the field is known.</summary>
     public virtual bool Learns => false;
 
-    /// <summary>Whether it is about which values a field has, and so is set off by a new version or month too.</summary>
+    /// <summary>
+    /// Whether it is about which values a field has, and so is set off by a new version or month too.
+    /// </summary>
     public virtual bool IsOfValues => false;
 
     /// <summary>Whether it makes different events alike.</summary>
@@ -44,9 +46,7 @@ internal abstract class Sign(string name, string meaning)
     public virtual bool AppliesTo(Role role) => true;
 
     /// <summary>Marks the field's values in a stride. It is called only if there are some.</summary>
-    public virtual void Read(FieldModel field, Marks marks)
-    {
-    }
+    public virtual void Read(FieldModel field, Marks marks) { }
 
     /// <summary>What an excess that is beyond chance and large enough amounts to.</summary>
     public virtual Weight Weigh(Subject subject, int part, in Excess excess) => Weight.Fault;
@@ -54,9 +54,13 @@ internal abstract class Sign(string name, string meaning)
     /// <summary>What follows the field's name in a sentence.</summary>
     public abstract string Say(Offence offence);
 
-    /// <summary>For what the world can do too: a fault only if it lasts, in a field that has long been steady.</summary>
+    /// <summary>
+    /// For what the world can do too: a fault only if it lasts, in a field that has long been steady.
+    /// </summary>
     protected static Weight IfSteady(in Excess excess) =>
-        excess is { IsSteady: true, IsSeasoned: true, Past: >= Tuning.Grown, Values: >= Tuning.Lasting } ? Weight.Fault : Weight.Change;
+        excess is { IsSteady: true, IsSeasoned: true, Past: >= Tuning.Grown, Values: >= Tuning.Lasting }
+            ? Weight.Fault
+            : Weight.Change;
 
     protected static bool Wanders(Subject subject) => subject is FieldModel { Wanders: true };
 

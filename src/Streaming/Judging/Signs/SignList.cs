@@ -1,8 +1,5 @@
 using System.Runtime.CompilerServices;
-using Driftd.Streaming.Events;
-using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Fields;
-using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Signs;
 

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Fields;
 using Driftd.Streaming.Summaries.Profiles;
@@ -25,20 +24,37 @@ internal abstract class TextSign(string name, string meaning) : Sign(name, meani
     protected abstract void Read(FieldModel field, Marks marks, uint texts);
 }
 
-/// <summary>Which kinds of character a text holds. Unlike shapes, these stay few in free text and in random ids.</summary>
+/// <summary>
+/// Which kinds of character a text holds. Unlike shapes, these stay few in free text and in random ids.
+/// </summary>
 internal sealed class SpellingSign() : TextSign("spelling", "share of values that are spelt that way")
 {
     private static readonly string[] Traits =
     [
-        "capitals", "small letters", "digits", "letters outside ASCII", "spaces", "dashes", "underscores", "dots",
-        "slashes", "colons", "commas", "signs", "a capital first", "spaces at its ends", "the year first",
+        "capitals",
+        "small letters",
+        "digits",
+        "letters outside ASCII",
+        "spaces",
+        "dashes",
+        "underscores",
+        "dots",
+        "slashes",
+        "colons",
+        "commas",
+        "signs",
+        "a capital first",
+        "spaces at its ends",
+        "the year first",
     ];
 
     public override bool Falls => true;
 
     // What many texts have and many lack follows what people write about.
     public override Weight Weigh(Subject subject, int part, in Excess excess) =>
-        excess.Share >= 0.97 || (excess.IsSteady && excess.Past >= Tuning.Grown && excess.Odds >= 10) || excess.Record == 0
+        excess.Share >= 0.97
+        || (excess.IsSteady && excess.Past >= Tuning.Grown && excess.Odds >= 10)
+        || excess.Record == 0
             ? Weight.Fault
             : Weight.Change;
 
@@ -47,8 +63,11 @@ internal sealed class SpellingSign() : TextSign("spelling", "share of values tha
         var trait = (TextTraits)(1 << offence.Part);
         string? label = offence.Latest is { } latest ? offence.Column.Label(latest) : null;
         string? before = label is null ? null : offence.Respelt(offence.Latest!.Value);
-        string what = before is not null && !before.Equals(label, StringComparison.OrdinalIgnoreCase) ? "is spelt another way"
-            : before is not null || (trait is TextTraits.Upper or TextTraits.Lower or TextTraits.StartsUpper && IsRecased(offence, label)) ? "changed case"
+        string what =
+            before is not null && !before.Equals(label, StringComparison.OrdinalIgnoreCase) ? "is spelt another way"
+            : before is not null
+            || (trait is TextTraits.Upper or TextTraits.Lower or TextTraits.StartsUpper && IsRecased(offence, label))
+                ? "changed case"
             : $"{(offence.Rises ? "has" : "lacks")} {Traits[offence.Part]}";
         return before is null && offence.OneValue() is { } one
             ? $"{one}{offence.Where}{offence.Counted()}"
@@ -65,7 +84,10 @@ internal sealed class SpellingSign() : TextSign("spelling", "share of values tha
     }
 
     private static bool IsRecased(Offence offence, string? label) =>
-        label is not null && offence.Field!.Example is { } before && before.Any(char.IsLetter) && label.Any(char.IsLetter)
+        label is not null
+        && offence.Field!.Example is { } before
+        && before.Any(char.IsLetter)
+        && label.Any(char.IsLetter)
         && before.Any(char.IsDigit) == label.Any(char.IsDigit)
         && (before.Any(char.IsUpper) != label.Any(char.IsUpper) || before.Any(char.IsLower) != label.Any(char.IsLower));
 }
@@ -101,14 +123,20 @@ internal sealed class LengthSign() : Sign("length", "share of values of an unusu
         uint sized = (column.Kinds[(int)ValueKind.Text] | column.Kinds[(int)ValueKind.Vector]) & field.Present;
         if (sized != 0 && field.Lengths is { IsKnown: true } usual)
         {
-            marks.Add(this, Bits.Below(column.Lengths, usual.Low - 1) , sized, Shorter);
-            marks.Add(this, Bits.Above(column.Lengths, usual.High + 1) , sized, Longer);
-            marks.Add(this, ~Bits.Above(column.Lengths, usual.Median - 1), field.Values.Distinct > CommonValues.Most ? sized : 0, NoneLong);
+            marks.Add(this, Bits.Below(column.Lengths, usual.Low - 1), sized, Shorter);
+            marks.Add(this, Bits.Above(column.Lengths, usual.High + 1), sized, Longer);
+            marks.Add(
+                this,
+                ~Bits.Above(column.Lengths, usual.Median - 1),
+                field.Values.Distinct > CommonValues.Most ? sized : 0,
+                NoneLong
+            );
         }
     }
 
     public override Weight Weigh(Subject subject, int part, in Excess excess) =>
-        excess.Share >= 0.98 || (subject is FieldModel { Lengths: var usual } && usual.Bottom == usual.Top) ? Weight.Fault
+        excess.Share >= 0.98 || (subject is FieldModel { Lengths: var usual } && usual.Bottom == usual.Top)
+            ? Weight.Fault
         : excess.Share < 0.1 ? Weight.Change
         : IfSteady(excess);
 
@@ -182,9 +210,13 @@ internal sealed class AddressSign() : TextSign("address", "share of texts with a
         {
             ReadOnlySpan<byte> text = field.Column.Bytes((marks.Stride.Word * Stride.Width) + at);
             int sign = text.IndexOf((byte)'@') is >= 0 and int plain ? plain : text.IndexOf("%40"u8);
-            bool isAddress = sign > 0 && char.IsAsciiLetterOrDigit((char)text[sign - 1])
-                && text[sign..].IndexOfAny(". /"u8) is > 1 and int dot && text[sign + dot] == '.'
-                && sign + dot + 1 < text.Length && char.IsAsciiLetter((char)text[sign + dot + 1]);
+            bool isAddress =
+                sign > 0
+                && char.IsAsciiLetterOrDigit((char)text[sign - 1])
+                && text[sign..].IndexOfAny(". /"u8) is > 1 and int dot
+                && text[sign + dot] == '.'
+                && sign + dot + 1 < text.Length
+                && char.IsAsciiLetter((char)text[sign + dot + 1]);
             addresses |= isAddress ? 1u << at : 0;
         }
 

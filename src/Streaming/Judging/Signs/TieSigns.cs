@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Fields;
-using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Judging.Signs;
 
@@ -13,14 +12,16 @@ internal sealed class OrderSign() : Sign("order", "share of events in which the 
     // Two numbers that wander may cross. After a swap each is where the other was, and a total is never under its part.
     public override Weight Weigh(Subject subject, int part, in Excess excess) =>
         excess is { Usual: < 0.0005, Past: >= Tuning.Young } ? From(0.3, excess)
-        : subject is Tie tie && tie.First.IsNearerTo(tie.Second) && tie.Second.IsNearerTo(tie.First) ? From(0.85, excess)
+        : subject is Tie tie && tie.First.IsNearerTo(tie.Second) && tie.Second.IsNearerTo(tie.First)
+            ? From(0.85, excess)
         : Weight.None;
 
     public override string Say(Offence offence) =>
-        (offence.Share >= 0.85
-            ? $"and {offence.Tie!.SecondPath} look swapped: {offence.Tie.SecondPath} is the larger"
-            : $"is under {offence.Tie!.SecondPath}")
-        + offence.Counted("events where they differ");
+        (
+            offence.Share >= 0.85
+                ? $"and {offence.Tie!.SecondPath} look swapped: {offence.Tie.SecondPath} is the larger"
+                : $"is under {offence.Tie!.SecondPath}"
+        ) + offence.Counted("events where they differ");
 }
 
 internal sealed class RelationSign() : Sign("relation", "share of events that go against the tie")
@@ -40,20 +41,31 @@ internal sealed class RelationSign() : Sign("relation", "share of events that go
         return tie.Kind switch
         {
             TieKind.Pairs => $"no longer matches {other}{offence.Where}: the two make a new pair{offence.Counted()}",
-            TieKind.Along => $"no longer rises and falls with {other}{offence.Where}: they move apart{offence.Counted()}",
+            TieKind.Along =>
+                $"no longer rises and falls with {other}{offence.Where}: they move apart{offence.Counted()}",
             TieKind.Against => $"no longer moves against {other}{offence.Where}: they move together{offence.Counted()}",
-            TieKind.Counts => $"has stopped counting up for each {other}{offence.Where}: it stands or falls{offence.Counted()}",
-            _ => $"no longer depends on {other}{offence.Where}: it is nearer to that of another {other}{offence.Counted()}",
+            TieKind.Counts =>
+                $"has stopped counting up for each {other}{offence.Where}: it stands or falls{offence.Counted()}",
+            _ =>
+                $"no longer depends on {other}{offence.Where}: it is nearer to that of another {other}{offence.Counted()}",
         };
     }
 }
 
-/// <summary>A segment in which a field is missing, high or low in nearly all events, which are too few to move the rest.</summary>
+/// <summary>
+/// A segment in which a field is missing, high or low in nearly all events, which are too few to move the rest.
+/// </summary>
 internal sealed class SegmentSign() : Sign("segment", "share of the segment's events that stand out")
 {
     public const int Missing = 0, High = 1, Low = 2;
 
-    public override int Moves(int part, bool rises) => part switch { High => 1, Low => -1, _ => 0 };
+    public override int Moves(int part, bool rises) =>
+        part switch
+        {
+            High => 1,
+            Low => -1,
+            _ => 0,
+        };
 
     public override bool AppliesTo(Role role) => false;
 
@@ -66,7 +78,8 @@ internal sealed class SegmentSign() : Sign("segment", "share of the segment's ev
         uint numbers = field.Role == Role.Number && usual.Low < usual.High ? column.Numeric(word) : 0;
         return way == Missing ? (~column.Present(word), uint.MaxValue)
             : numbers == 0 ? (0, 0)
-            : way == High ? (Bits.Above(column.Numbers(word), double.Lerp(usual.Median, usual.High, reach)) & numbers, numbers)
+            : way == High
+                ? (Bits.Above(column.Numbers(word), double.Lerp(usual.Median, usual.High, reach)) & numbers, numbers)
             : (Bits.Below(column.Numbers(word), double.Lerp(usual.Median, usual.Low, reach)) & numbers, numbers);
     }
 

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Fields;
 using Driftd.Streaming.Summaries.Profiles;
@@ -14,17 +13,20 @@ internal sealed class StuckSign() : Sign("stuck", "share of values that repeat t
 
     // A dry spell is no fault of the rain gauge. Where the commonest value takes over, the others are missed.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Read(FieldModel field, Marks marks) => marks.Add(
-        this,
-        field.Values.Still & ~(field.Common.Dominant is { } key ? Bits.Equal(field.Column.Keys(marks.Stride.Word), key) : 0),
-        field.Present & marks.Originals);
+    public override void Read(FieldModel field, Marks marks) =>
+        marks.Add(
+            this,
+            field.Values.Still
+                & ~(field.Common.Dominant is { } key ? Bits.Equal(field.Column.Keys(marks.Stride.Word), key) : 0),
+            field.Present & marks.Originals
+        );
 
     public override Weight Weigh(Subject subject, int part, in Excess excess) =>
         excess.Share < 0.97 ? Weight.None
-
         // One of a few values may well have a run, as one region has when its earth shakes.
-        : subject is FieldModel { Role: Role.Category or Role.Code, Values.Variety: <= CommonValues.Most } && excess is { Usual: > 0, Values: < 200 } ? Weight.Change
-
+        : subject is FieldModel { Role: Role.Category or Role.Code, Values.Variety: <= CommonValues.Most }
+        && excess is { Usual: > 0, Values: < 200 }
+            ? Weight.Change
         // What comes in runs by nature has yet to show its longest.
         : subject is FieldModel { Habits.ChangeRate: < 0.2 } && excess.Past < Tuning.Grown ? Weight.Change
         : Weight.Fault;
@@ -47,7 +49,12 @@ internal sealed class PlaceholderSign() : Sign("placeholder", "share of an unfam
     public static uint Misfits(FieldModel field, long word)
     {
         (uint strangers, NumberSample numbers) = (field.Values.Strangers, field.Numbers);
-        if (strangers == 0 || (strangers & field.Numeric) == 0 || !numbers.IsKnown || field.Role is Role.Counter or Role.Time)
+        if (
+            strangers == 0
+            || (strangers & field.Numeric) == 0
+            || !numbers.IsKnown
+            || field.Role is Role.Counter or Role.Time
+        )
         {
             return strangers & (field.NewForm | Respelt(field, word, strangers & ~field.NewForm));
         }
@@ -66,7 +73,10 @@ internal sealed class PlaceholderSign() : Sign("placeholder", "share of an unfam
         uint found = 0;
         foreach (int at in Bits.In(field.Role == Role.Category ? strangers : 0))
         {
-            found |= field.Common.Respelt(field.Column.Bytes((word * Stride.Width) + at), field.Column.Keys(word)[at]) is null ? 0 : 1u << at;
+            found |= field.Common.Respelt(field.Column.Bytes((word * Stride.Width) + at), field.Column.Keys(word)[at])
+                is null
+                ? 0
+                : 1u << at;
         }
 
         return found;
@@ -77,11 +87,11 @@ internal sealed class PlaceholderSign() : Sign("placeholder", "share of an unfam
         long index = offence.Commonest();
         int count = offence.Among.Count(other => offence.Column.Key(other) == offence.Column.Key(index));
         return offence.Column.Label(index) is { } label && offence.Respelt(index) is { } before
-            ? $"{(label.Equals(before, StringComparison.OrdinalIgnoreCase) ? "changed case" : "is spelt another way")}"
-                + $"{offence.Where} ({offence.Shown(before, ValueKind.Text)} -> {offence.Shown(index)}){offence.Counted()}"
+                ? $"{(label.Equals(before, StringComparison.OrdinalIgnoreCase) ? "changed case" : "is spelt another way")}"
+                    + $"{offence.Where} ({offence.Shown(before, ValueKind.Text)} -> {offence.Shown(index)}){offence.Counted()}"
             : count >= 0.8 * offence.Offenders.Length
                 ? $"{offence.Is(index)}{offence.Where}{(offence with { Hits = offence.Among.Length == offence.Count ? count : offence.Hits, Usual = 0 }).Counted()}"
-                : $"has unfamiliar values{offence.Where}{offence.BeforeAndAfter}{offence.Counted()}";
+            : $"has unfamiliar values{offence.Where}{offence.BeforeAndAfter}{offence.Counted()}";
     }
 
     public override bool AppliesTo(Role role) => role != Role.Unknown;
@@ -103,10 +113,12 @@ internal sealed class NewcomerSign() : Sign("newcomer", "share of an unfamiliar 
     public override bool AppliesTo(Role role) => role is not (Role.Unknown or Role.Time or Role.Counter);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Read(FieldModel field, Marks marks) => marks.Add(
-        this,
-        field.Values.Strangers & ~field.Values.Same & ~PlaceholderSign.Misfits(field, marks.Stride.Word),
-        field.Values.Past > 0 ? field.Present & marks.Originals : 0);
+    public override void Read(FieldModel field, Marks marks) =>
+        marks.Add(
+            this,
+            field.Values.Strangers & ~field.Values.Same & ~PlaceholderSign.Misfits(field, marks.Stride.Word),
+            field.Values.Past > 0 ? field.Present & marks.Originals : 0
+        );
 
     // Where new values are common, one of them may well be popular.
     public override Weight Weigh(Subject subject, int part, in Excess excess) =>
@@ -145,13 +157,14 @@ internal sealed class ValueSign() : Sign(CommonValues.Sign, "share of that value
         // A value that has always been there does not end by itself.
         bool ended = !excess.Rises && 1 - excess.Share <= (1 - excess.Usual) / 20;
         var field = (FieldModel)subject;
-        
+
         // Teams, customers and kinds of weather take turns, and that is no news.
         bool takesTurns = field.Wanders || (field.IsLabel && !field.IsClosed);
         return takesTurns && !(ended && excess.Usual < 0.7 && !field.IsLabel) ? Weight.None
             : excess.Rises && excess.Usual < 0.001 ? Weight.Change
             : field.IsLabel ? IfSteady(excess)
-            : ended && (excess.IsSteady || (excess.Share == 1 && 1 - excess.Record >= (1 - excess.Usual) / 3)) ? Weight.Fault
+            : ended && (excess.IsSteady || (excess.Share == 1 && 1 - excess.Record >= (1 - excess.Usual) / 3))
+                ? Weight.Fault
             : field.Values.Variety > CommonValues.Most || (!excess.Rises && excess.Odds < 5) ? Weight.Change
             : IfSteady(excess);
     }
@@ -162,12 +175,15 @@ internal sealed class ValueSign() : Sign(CommonValues.Sign, "share of that value
         string shown = offence.Shown(value.Label, value.Kind);
         return offence.Rises ? $"is {shown}{offence.Where}{offence.Counted()}"
             : offence.Hits < offence.Count ? $"is {shown} less often:{offence.CountedOthers()}"
-            : offence.OneValue() is not null ? $"says {offence.Shown(offence.Latest!.Value)} in place of {shown}{offence.Counted()}"
+            : offence.OneValue() is not null
+                ? $"says {offence.Shown(offence.Latest!.Value)} in place of {shown}{offence.Counted()}"
             : $"is never {shown} any more:{offence.CountedOthers()}";
     }
 }
 
-/// <summary>Values come back sooner when there are fewer of them, as when ids repeat or half the devices fall silent.</summary>
+/// <summary>
+/// Values come back sooner when there are fewer of them, as when ids repeat or half the devices fall silent.
+/// </summary>
 internal sealed class RecurrenceSign() : Sign("unique", "share of values that were seen a moment ago")
 {
     // Half as many values come back twice as often.
@@ -177,7 +193,11 @@ internal sealed class RecurrenceSign() : Sign("unique", "share of values that we
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Read(FieldModel field, Marks marks) =>
-        marks.Add(this, field.Values.BackSoon, field.Values.Distinct > CommonValues.Most ? field.Present & marks.Originals : 0);
+        marks.Add(
+            this,
+            field.Values.BackSoon,
+            field.Values.Distinct > CommonValues.Most ? field.Present & marks.Originals : 0
+        );
 
     public override Weight Weigh(Subject subject, int part, in Excess excess) =>
         excess.Share - excess.Usual < 0.1 ? Weight.None

@@ -58,7 +58,9 @@ internal sealed class Format2Book
 }
 
 /// <summary>One field as format 2 saved it.</summary>
-/// <param name="Behaviour">Its place in the order number, code, calendar, counter, time, category, id, text, list, vector.</param>
+/// <param name="Behaviour">
+/// Its place in the order number, code, calendar, counter, time, category, id, text, list, vector.
+/// </param>
 internal sealed record Format2Field(string Path, int Behaviour)
 {
     public Format2Book Book { get; } = new();

@@ -20,17 +20,35 @@ internal static class Format2History
 
     private static readonly Role[] Roles =
     [
-        Role.Number, Role.Code, Role.Code, Role.Counter, Role.Time, Role.Category, Role.Id, Role.Text, Role.List, Role.Vector,
+        Role.Number,
+        Role.Code,
+        Role.Code,
+        Role.Counter,
+        Role.Time,
+        Role.Category,
+        Role.Id,
+        Role.Text,
+        Role.List,
+        Role.Vector,
     ];
 
     /// <summary>Reads what follows the origin; also gives the fields that were redacted.</summary>
     public static (List<string> Hidden, BreakJudge Judge) Read(BinaryReader reader, BreakRules rules, WindowSpec window)
     {
-        (long shift, _, List<string> hidden) = (reader.ReadInt64(), reader.ReadInt64(), reader.ReadList(reader.ReadString));
+        (long shift, _, List<string> hidden) = (
+            reader.ReadInt64(),
+            reader.ReadInt64(),
+            reader.ReadList(reader.ReadString)
+        );
         (var fields, var volume, var repeats) = (new List<Format2Field>(), new Format2Book(), new Format2Book());
-        reader.ReadSections(("history", history => history.ReadSections(
-            ("Fields", section => fields.AddRange(section.ReadList(() => Format2Field.Read(section)))),
-            ("Stream", section => Array.ForEach([volume, repeats], book => book.Read(section))))));
+        reader.ReadSections(
+            ("history", history =>
+                history.ReadSections(
+                    ("Fields", section => fields.AddRange(section.ReadList(() => Format2Field.Read(section)))),
+                    ("Stream", section => Array.ForEach([volume, repeats], book => book.Read(section)))
+                )
+            )
+        );
 
         var judge = new BreakJudge(rules);
         double events = volume["volume"].Sum(point => point.Value);
@@ -38,7 +56,12 @@ internal static class Format2History
         Seed(judge.History.Stream, "repeats", 0, repeats["repeats"], events);
         foreach ((long index, double count) in window.ByTime ? volume["volume"] : [])
         {
-            judge.Volume.Learn(Origin + ((index - shift) * window.Size.Amount), window.Size.Amount, count, rules.Calendar);
+            judge.Volume.Learn(
+                Origin + ((index - shift) * window.Size.Amount),
+                window.Size.Amount,
+                count,
+                rules.Calendar
+            );
         }
 
         judge.History.Events.Inherited = (long)events;
@@ -55,8 +78,14 @@ internal static class Format2History
             return;
         }
 
-        (field.Role, field.Count, field.Owner, field.Common.TurnOver) = (Roles[old.Behaviour], (long)values, old.Owner, old.TurnsOver);
-        ValueKind main = Enum.GetValues<ValueKind>().MaxBy(kind => book.Usual("type", (long)kind) is var share and > 0 ? share : 0);
+        (field.Role, field.Count, field.Owner, field.Common.TurnOver) = (
+            Roles[old.Behaviour],
+            (long)values,
+            old.Owner,
+            old.TurnsOver
+        );
+        ValueKind main = Enum.GetValues<ValueKind>()
+            .MaxBy(kind => book.Usual("type", (long)kind) is var share and > 0 ? share : 0);
         Seed(field, "missing", 0, book["missing"], events);
         Seed(field, "missing", MissingSign.AmongOwners, book["missing", 1], values);
         foreach (ValueKind kind in Enum.GetValues<ValueKind>())
@@ -64,12 +93,29 @@ internal static class Format2History
             Seed(field, "type", (int)kind, book["type", (long)kind], values, otherwiseNever: kind != ValueKind.List);
         }
 
-        Seed(field, "stuck", 0, [.. book["stuck"].Select(point => (point.Index, 1 - point.Value))], values, widens: book.Usual("stuck") < 0.5);
+        Seed(
+            field,
+            "stuck",
+            0,
+            [.. book["stuck"].Select(point => (point.Index, 1 - point.Value))],
+            values,
+            widens: book.Usual("stuck") < 0.5
+        );
         Seed(field, "negative", 0, book["negative"], values);
         Seed(field, "zero", 0, book["zero"], values);
         Seed(field, "whole", 0, book["whole"], values);
         Seed(field, "whole", 1, book["tenths"], values);
-        SeedValues(field, old, main, values, (int)Math.Min(Stride.Kept, Math.Pow(10, book.Usual("distinct")) * (book.Usual("unique") > 0.5 ? Stride.Kept / usual : 1)));
+        SeedValues(
+            field,
+            old,
+            main,
+            values,
+            (int)
+                Math.Min(
+                    Stride.Kept,
+                    Math.Pow(10, book.Usual("distinct")) * (book.Usual("unique") > 0.5 ? Stride.Kept / usual : 1)
+                )
+        );
         SeedNumbers(field, book, values);
         for (int trait = 0; main >= ValueKind.Quoted && trait < 15; trait++)
         {
@@ -81,7 +127,9 @@ internal static class Format2History
     {
         (long Key, double Share)[] shares =
         [
-            .. old.Peaks.Select(peak => (peak.Key, old.Book.Usual("value", peak.Key) is var usual and > 0 ? usual : peak.Value)),
+            .. old.Peaks.Select(peak =>
+                (peak.Key, old.Book.Usual("value", peak.Key) is var usual and > 0 ? usual : peak.Value)
+            ),
         ];
         field.Values.Seed(shares, (int)Math.Min(values, Tuning.GenerationValues), distinct);
         foreach ((int place, (long key, string label)) in old.Tracked.Take(CommonValues.Most).Index())
@@ -100,17 +148,26 @@ internal static class Format2History
     private static void SeedNumbers(FieldModel field, Format2Book book, double values)
     {
         double[] levels = [0, 0.01, 0.1, 0.5, 0.9, 0.99, 1];
-        double[] known = [.. "bottom bottom low median high ceiling ceiling".Split(' ').Select(sign => book.Usual(sign))];
+        double[] known =
+        [
+            .. "bottom bottom low median high ceiling ceiling".Split(' ').Select(sign => book.Usual(sign)),
+        ];
         if (!known.All(double.IsFinite))
         {
             return;
         }
 
         field.Numbers.Seed(
-            level => Array.FindLastIndex(levels, at => at <= level) is var below
-                ? double.Lerp(known[below], known[below + 1], (level - levels[below]) / (levels[below + 1] - levels[below]))
-                : 0,
-            (long)values);
+            level =>
+                Array.FindLastIndex(levels, at => at <= level) is var below
+                    ? double.Lerp(
+                        known[below],
+                        known[below + 1],
+                        (level - levels[below]) / (levels[below + 1] - levels[below])
+                    )
+                    : 0,
+            (long)values
+        );
 
         // The lines lie elsewhere now, so a few of the usual numbers may be beyond them.
         Watch Magnitude(int part) => field.WatchOf(SignList.Named("magnitude").Rank, "magnitude", part);
@@ -126,7 +183,8 @@ internal static class Format2History
         (long Index, double Value)[] shares,
         double values,
         bool otherwiseNever = false,
-        bool widens = true)
+        bool widens = true
+    )
     {
         double[] all = [.. shares.Select(point => Math.Clamp(point.Value, 0, 1))];
         if (all.Length == 0 && !otherwiseNever)
@@ -135,7 +193,8 @@ internal static class Format2History
         }
 
         (double mean, double low, double high) = all.Length == 0 ? default : (all.Average(), all.Min(), all.Max());
-        double Wider(double share) => share == 0 ? 0 : Math.Min(1, (Burst * share / (1 + ((Burst - 1) * share))) + (widens ? 0.1 : 0));
+        double Wider(double share) =>
+            share == 0 ? 0 : Math.Min(1, (Burst * share / (1 + ((Burst - 1) * share))) + (widens ? 0.1 : 0));
         subject.WatchOf(SignList.Named(sign).Rank, sign, part).Seed(values, mean, 1 - Wider(1 - low), Wider(high));
     }
 }

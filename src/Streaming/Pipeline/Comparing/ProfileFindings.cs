@@ -14,7 +14,9 @@ namespace Driftd.Streaming.Pipeline.Comparing;
 /// </summary>
 internal static class ProfileFindings
 {
-    /// <summary>The reference is taught as the whole past of a stream, and the other file judged as what follows.</summary>
+    /// <summary>
+    /// The reference is taught as the whole past of a stream, and the other file judged as what follows.
+    /// </summary>
     public static IEnumerable<Finding> Of(FilePair files)
     {
         if (files is not { Reference.Events: { } before, Current.Events: { } after })
@@ -27,7 +29,7 @@ internal static class ProfileFindings
         var judge = new BreakJudge(new BreakRules(new Calendar(TimeZoneInfo.Utc))
         {
             Compares = true,
-            
+
             Lingers = true,
             Hides = schema.Redaction.Hides,
             Counts = suspect => suspect.Subject is WholeStream

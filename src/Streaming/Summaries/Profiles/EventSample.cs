@@ -27,8 +27,18 @@ internal sealed class EventSample(int capacity, long seed = 0)
     {
         var sample = new EventSample(int.MaxValue);
         reader.ReadList(reader.ReadString).ForEach(path => sample.SlotOf(path));
-        sample._entries.AddRange(reader.ReadList(() => new Entry(
-            0, reader.ReadInt64(), reader.ReadInt64(), reader.ReadInt32(), reader.ReadInt64(), reader.ReadArray<byte>())));
+        sample._entries.AddRange(
+            reader.ReadList(() =>
+                new Entry(
+                    0,
+                    reader.ReadInt64(),
+                    reader.ReadInt64(),
+                    reader.ReadInt32(),
+                    reader.ReadInt64(),
+                    reader.ReadArray<byte>()
+                )
+            )
+        );
         sample._entries.ForEach(entry => sample.Walk(entry.Values.Span, (_, _, _, _, _) => { }));
         return sample;
     }
@@ -53,7 +63,9 @@ internal sealed class EventSample(int capacity, long seed = 0)
         foreach (Entry entry in other._entries)
         {
             var values = new ArrayBufferWriter<byte>(same ? 1 : entry.Values.Length + 1);
-            other.Walk(same ? [] : entry.Values.Span, (slot, kind, key, length, bytes) => Pack(values, slots[slot], kind, key, length, bytes));
+            other.Walk(same ? [] : entry.Values.Span, (slot, kind, key, length, bytes) =>
+                Pack(values, slots[slot], kind, key, length, bytes)
+            );
             _entries.Add(same ? entry : entry with { Values = values.WrittenMemory });
         }
     }
@@ -90,7 +102,13 @@ internal sealed class EventSample(int capacity, long seed = 0)
             tape.Commit(entry.Partition, entry.Offset);
         }
 
-        return new EventRun(tape, 0, taken.Length, [.. taken.Select(one => one.Row)], [.. taken.Select(one => one.Time)]);
+        return new EventRun(
+            tape,
+            0,
+            taken.Length,
+            [.. taken.Select(one => one.Row)],
+            [.. taken.Select(one => one.Time)]
+        );
     }
 
     public void Write(BinaryWriter writer)
@@ -106,7 +124,14 @@ internal sealed class EventSample(int capacity, long seed = 0)
         });
     }
 
-    private static void Pack(ArrayBufferWriter<byte> values, int slot, ValueKind kind, long key, int length, ReadOnlySpan<byte> bytes)
+    private static void Pack(
+        ArrayBufferWriter<byte> values,
+        int slot,
+        ValueKind kind,
+        long key,
+        int length,
+        ReadOnlySpan<byte> bytes
+    )
     {
         Span<byte> room = values.GetSpan(ValueBytes + FormBytes + bytes.Length);
         BinaryPrimitives.WriteInt32LittleEndian(room, slot);
@@ -123,17 +148,27 @@ internal sealed class EventSample(int capacity, long seed = 0)
         while (!values.IsEmpty)
         {
             BinaryArrays.Require(values.Length >= ValueBytes);
-            (int slot, var kind, bool sized) = (BinaryPrimitives.ReadInt32LittleEndian(values), (ValueKind)(values[12] & 7), values[12] >= 0x80);
+            (int slot, var kind, bool sized) = (
+                BinaryPrimitives.ReadInt32LittleEndian(values),
+                (ValueKind)(values[12] & 7),
+                values[12] >= 0x80
+            );
             int length = sized ? BinaryPrimitives.ReadInt32LittleEndian(values[ValueBytes..]) : 0;
             ReadOnlySpan<byte> bytes = sized
-                ? values.Slice(ValueBytes + FormBytes, BinaryPrimitives.ReadInt32LittleEndian(values[(ValueBytes + 4)..]))
+                ? values.Slice(
+                    ValueBytes + FormBytes,
+                    BinaryPrimitives.ReadInt32LittleEndian(values[(ValueBytes + 4)..])
+                )
                 : [];
-            BinaryArrays.Require((uint)slot < _paths.Count && kind switch
-            {
-                ValueKind.Vector => length > 0 && bytes.Length == (long)sizeof(float) * length,
-                >= ValueKind.Quoted and <= ValueKind.Time => bytes.Length is > 0 and <= ValueTape.TextBytes,
-                _ => bytes.IsEmpty,
-            });
+            BinaryArrays.Require(
+                (uint)slot < _paths.Count
+                    && kind switch
+                    {
+                        ValueKind.Vector => length > 0 && bytes.Length == (long)sizeof(float) * length,
+                        >= ValueKind.Quoted and <= ValueKind.Time => bytes.Length is > 0 and <= ValueTape.TextBytes,
+                        _ => bytes.IsEmpty,
+                    }
+            );
             visit(slot, kind, BinaryPrimitives.ReadInt64LittleEndian(values[4..]), length, bytes);
             values = values[(ValueBytes + (sized ? FormBytes + bytes.Length : 0))..];
         }
@@ -160,7 +195,9 @@ internal sealed class EventSample(int capacity, long seed = 0)
             {
                 ref int slot = ref slots[place.Column];
                 slot = slot > 0 || _paths.Count > 8 * Limits.Paths ? slot : 1 + SlotOf(tape.Columns[place.Column].Path);
-                ValueForm form = place.Value.HasForm ? tape.Forms[place.Value.Form] : new ValueForm(0, place.Value.Form, 0);
+                ValueForm form = place.Value.HasForm
+                    ? tape.Forms[place.Value.Form]
+                    : new ValueForm(0, place.Value.Form, 0);
                 if (slot > 0 || (_slots.TryGetValue(tape.Columns[place.Column].Path, out slot) && ++slot > 0))
                 {
                     Pack(values, slot - 1, place.Value.Kind, place.Value.Key, form.Length, tape.BytesOf(form));
@@ -173,11 +210,23 @@ internal sealed class EventSample(int capacity, long seed = 0)
         byte[] packed = values.WrittenSpan.ToArray();
         for (int row = run.Start; row < run.End; row++)
         {
-            _entries.Add(new Entry(
-                key, run.Rows[row], run.Times[row], tape[row].Partition, tape[row].Offset, packed.AsMemory(ends[row - run.Start]..ends[row - run.Start + 1])));
+            _entries.Add(
+                new Entry(
+                    key,
+                    run.Rows[row],
+                    run.Times[row],
+                    tape[row].Partition,
+                    tape[row].Offset,
+                    packed.AsMemory(ends[row - run.Start]..ends[row - run.Start + 1])
+                )
+            );
         }
 
-        for (_bytes += packed.Length; _entries.Count > RunEvents && (_entries.Count > capacity || _bytes > (long)capacity * BytesPerEvent);)
+        for (
+            _bytes += packed.Length;
+            _entries.Count > RunEvents && (_entries.Count > capacity || _bytes > (long)capacity * BytesPerEvent);
+
+        )
         {
             _threshold = _entries.Max(entry => entry.Key);
             _bytes -= _entries.Sum(entry => entry.Key == _threshold ? entry.Values.Length : 0);
@@ -188,7 +237,14 @@ internal sealed class EventSample(int capacity, long seed = 0)
     /// <param name="length">Of a text or a vector; for a number, 1 if it is blunt.</param>
     private delegate void Visit(int slot, ValueKind kind, long key, int length, ReadOnlySpan<byte> bytes);
 
-    private readonly record struct Entry(ulong Key, long Row, long Time, int Partition, long Offset, ReadOnlyMemory<byte> Values);
+    private readonly record struct Entry(
+        ulong Key,
+        long Row,
+        long Time,
+        int Partition,
+        long Offset,
+        ReadOnlyMemory<byte> Values
+    );
 
     private sealed class Discard : FieldSink
     {

@@ -36,7 +36,6 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
     private int[] _nextFields = [];
     private int _placeCount, _formCount, _byteCount;
     private ulong _hash;
-    
 
     public int Count { get; private set; }
 
@@ -241,7 +240,12 @@ internal sealed class ValueTape(FieldSink next, IReadOnlyList<string> ignore, Da
             return;
         }
 
-        KeepNumber(column, kind, BitConverter.Int64BitsToDouble(key), kind == ValueKind.Vector ? _formCount : Math.Sign(length) & 1);
+        KeepNumber(
+            column,
+            kind,
+            BitConverter.Int64BitsToDouble(key),
+            kind == ValueKind.Vector ? _formCount : Math.Sign(length) & 1
+        );
         if (kind == ValueKind.Vector)
         {
             bytes.CopyTo(KeepForm(new ValueForm(0, length, 0), bytes.Length));
