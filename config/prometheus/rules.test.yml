@@ -82,3 +82,31 @@ tests:
           - exp_labels: { sink: slack, severity: warning }
             exp_annotations: { summary: "slack refused a message, which is not sent again." }
       - { eval_time: 80m, alertname: DriftdSinkRefusing, exp_alerts: [] }
+  - interval: 1m
+    input_series:
+      - { series: 'up{job="drift",instance="a"}', values: 1x9 0x29 1x20 }
+      - { series: 'up{job="other",instance="b"}', values: 0x60 }
+      - { series: 'driftd_build_info{job="drift",instance="a"}', values: 1x9 stale _x29 1x20 }
+      - { series: 'driftd_field_incidents_open{job="drift",instance="a",monitor="orders",severity="page"}', values: 1x9 stale }
+    alert_rule_test:
+      - { eval_time: 9m, alertname: DriftdDown, exp_alerts: [] }
+      - eval_time: 30m
+        alertname: DriftdDown
+        exp_alerts:
+          - exp_labels: { job: drift, instance: a, severity: critical }
+            exp_annotations: { summary: "driftd does not answer, so no data is watched." }
+      - eval_time: 30m
+        alertname: DataDrift
+        exp_alerts:
+          - exp_labels: { job: drift, instance: a, monitor: orders, severity: warning }
+            exp_annotations: { summary: "The data of orders has changed." }
+      - { eval_time: 45m, alertname: DriftdDown, exp_alerts: [] }
+      - { eval_time: 45m, alertname: DataDrift, exp_alerts: [] }
+  - interval: 1m
+    input_series: []
+    alert_rule_test:
+      - eval_time: 5m
+        alertname: DriftdDown
+        exp_alerts:
+          - exp_labels: { severity: critical }
+            exp_annotations: { summary: "driftd does not answer, so no data is watched." }

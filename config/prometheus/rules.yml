@@ -5,10 +5,20 @@ groups:
       # One alert for each field that pages, and one with no field for the stream as a whole.
       # Drop this rule if driftd posts to Alertmanager itself, whose alert also says what changed.
       - alert: DataDrift
-        expr: driftd_field_incidents_open{severity="page"} > 0
+        # A daemon that dies has not mended anything, so its alerts stand until it is back.
+        expr: >-
+          driftd_field_incidents_open{severity="page"} > 0
+          or ignoring (severity) max without (alertname, alertstate) (
+            ALERTS{alertname="DataDrift", alertstate="firing"} and on (job, instance) up == 0)
         labels: { severity: warning }
         annotations:
           summary: "{{ or $labels.field \"The data\" }} of {{ $labels.monitor }} has changed."
+      # A target that was driftd within a day and does not answer; or no driftd at all.
+      - alert: DriftdDown
+        expr: (up == 0 and on (job, instance) max_over_time(driftd_build_info[1d])) or (absent(driftd_build_info) unless on () (up == 0 and on (job, instance) max_over_time(driftd_build_info[1d])))
+        for: 2m
+        labels: { severity: critical }
+        annotations: { summary: "driftd does not answer, so no data is watched." }
       - alert: DriftdLagging
         expr: driftd_consumer_lag > 10000 and deriv(driftd_consumer_lag[15m]) >= 0
         for: 15m

@@ -1,3 +1,4 @@
+using System.Reflection;
 using Driftd.Streaming.Events;
 
 namespace Driftd.Daemon;
@@ -9,6 +10,10 @@ internal static class Failures
         error switch
         {
             AggregateException { InnerException: { } inner } => Describe(inner),
+            TypeInitializationException or TargetInvocationException when error.InnerException is { } inner => Describe(inner),
+            DllNotFoundException =>
+                $"a native library will not load: {SafeText.OneLine(error.Message.Split('\n')[0].Split(". In order")[0])}; the single file "
+                    + "unpacks its own under DOTNET_BUNDLE_EXTRACT_BASE_DIR, which must not be mounted noexec",
             DriftdException or IOException or UnauthorizedAccessException or Confluent.Kafka.KafkaException =>
                 error.Message,
             OutOfMemoryException => "out of memory",

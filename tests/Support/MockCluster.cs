@@ -75,7 +75,11 @@ internal sealed class MockCluster
     public void CreateTopic(string topic, int partitions) =>
         Check(Export<TopicCall>("rd_kafka_mock_topic_create")(_cluster, topic, partitions, 1));
 
-    public void Stop() => Check(Export<BrokerCall>("rd_kafka_mock_broker_set_down")(_cluster, BrokerId));
+    public void Lead(string topic, int partition, int broker) =>
+        Check(Export<TopicCall>("rd_kafka_mock_partition_set_leader")(_cluster, topic, partition, broker));
+
+    public void Stop(int broker = BrokerId) =>
+        Check(Export<BrokerCall>("rd_kafka_mock_broker_set_down")(_cluster, broker));
 
     public void Start() => Check(Export<BrokerCall>("rd_kafka_mock_broker_set_up")(_cluster, BrokerId));
 

@@ -10,13 +10,13 @@ internal sealed class TestBroker : IDisposable
     private readonly bool _isMock;
 
     /// <param name="mock">Whether the test needs the mock cluster's controls, or a cluster to itself.</param>
-    public TestBroker(bool mock = false)
+    public TestBroker(bool mock = false, int brokers = 1)
     {
         string real = mock ? null : Environment.GetEnvironmentVariable("DRIFTD_TEST_KAFKA");
         var config = new ProducerConfig { BootstrapServers = real, LingerMs = 5 };
         if (real is null)
         {
-            config.Set("test.mock.num.brokers", "1");
+            config.Set("test.mock.num.brokers", $"{brokers}");
         }
 
         Producer = new ProducerBuilder<Null, byte[]>(config).SetLogHandler((_, _) => { }).Build();
@@ -53,7 +53,9 @@ internal sealed class TestBroker : IDisposable
     }
 
     /// <summary>Sends messages in batches of up to 1 MB, as a busy producer does.</summary>
-    public void Send(IEnumerable<(string Topic, int Partition, Message<byte[], byte[]> Message)> messages)
+    public void Send(
+        IEnumerable<(string Topic, int Partition, Message<byte[], byte[]> Message)> messages,
+        CompressionType compression = CompressionType.Lz4)
     {
         var config = new ProducerConfig
         {
@@ -61,7 +63,7 @@ internal sealed class TestBroker : IDisposable
             LingerMs = 5000,
             BatchNumMessages = 1_000_000,
             QueueBufferingMaxMessages = 0,
-            CompressionType = CompressionType.Lz4,
+            CompressionType = compression,
             MaxInFlight = 1,
             EnableDeliveryReports = false,
         };

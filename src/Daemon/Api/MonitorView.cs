@@ -69,7 +69,7 @@ internal sealed record MonitorView(
             Lag: null,
             last?.Score,
             summary,
-            status.Problem,
+            status.WhyDown,
             source,
             settings.Window.Size.ToString()
         )

@@ -24,6 +24,9 @@ internal sealed record Operation(
     public Type? Body { get; init; }
 
     public bool TakesEvents { get; init; }
+
+    /// <summary>That of an answer which is neither JSON nor text.</summary>
+    public string? MediaType { get; init; }
 }
 
 /// <summary>Every route. A test holds this list against those that are mapped.</summary>
@@ -140,6 +143,18 @@ internal static class Operations
             typeof(MonitorView),
             (409, "There is nothing to accept.")
         ),
+        new(
+            "backup",
+            "post",
+            "/api/v1/backup",
+            "A copy of the state, as an SQLite file.",
+            null,
+            (403, "The daemon listens beyond loopback with no token."),
+            (409, "The daemon has no state directory.")
+        )
+        {
+            MediaType = Backup.MediaType,
+        },
         new(
             "reload",
             "post",

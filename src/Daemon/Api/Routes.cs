@@ -18,6 +18,8 @@ internal static class Routes
                     : next(context)
         );
 
+        web.Use((context, next) => Starting.GuardAsync(context, next, fleet));
+
         web.MapMetrics("/metrics", metrics.Registry);
         web.MapGet("/healthz", () => Results.Text("ok\n"));
         web.MapGet("/readyz", () => Readiness(fleet));
@@ -40,6 +42,7 @@ internal static class Routes
         var incidents = new IncidentRoutes(fleet, services);
         incidents.Map(web);
         new AnswerRoutes(fleet, incidents, services).Map(web);
+        web.MapPost("/api/v1/backup", (CancellationToken cancel) => Backup.TakeAsync(fleet, services, cancel));
         web.MapPost("/-/reload", async () =>
             await fleet.ReloadAsync() is { } problem
                 ? Replies.Error(StatusCodes.Status400BadRequest, problem)
@@ -49,7 +52,7 @@ internal static class Routes
 
     /// <summary>A monitor that has failed does not make the daemon unready while another works.</summary>
     private static IResult Readiness(MonitorFleet fleet) =>
-        !fleet.IsServing ? Results.Text("starting or stopping\n", statusCode: StatusCodes.Status503ServiceUnavailable)
+        fleet.IsRestoring() ? Results.Text("starting or stopping\n", statusCode: StatusCodes.Status503ServiceUnavailable)
         : fleet.Monitors.All(monitor => monitor.Source is null && monitor.Status.Problem is not null)
             ? Results.Text(
                 "every monitor has failed; see /api/v1/monitors\n",

@@ -27,6 +27,7 @@ internal static class Cli
                 DetectorsCommand.Create(terminal),
                 ReferenceCommands.Create(terminal),
                 HealthCommand.Create(terminal),
+                BackupCommand.Create(terminal),
             }
         );
 

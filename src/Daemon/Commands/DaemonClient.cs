@@ -26,9 +26,22 @@ internal sealed class DaemonClient(string url, Terminal terminal, CancellationTo
 
     public Task<T> PostAsync<T>(string path, AnswerBody? body = null) => CallAsync<T>(HttpMethod.Post, path, body);
 
-    private async Task<T> CallAsync<T>(HttpMethod method, string path, AnswerBody? body)
+    /// <summary>Posts, and copies the answer as it comes.</summary>
+    public Task DownloadAsync(string path, Stream target) => CallAsync(HttpMethod.Post, path, null, async content =>
     {
-        using var http = new HttpClient();
+        await content.CopyToAsync(target, stop);
+        return content.Headers.ContentType?.MediaType == Backup.MediaType
+            ? true
+            : throw new FormatException("its answer is no backup");
+    });
+
+    private Task<T> CallAsync<T>(HttpMethod method, string path, AnswerBody? body) =>
+        CallAsync(method, path, body, async content => (await content.ReadFromJsonAsync<T>(Verdict.Json, stop))!);
+
+    private async Task<T> CallAsync<T>(HttpMethod method, string path, AnswerBody? body, Func<HttpContent, Task<T>> read)
+    {
+        // A large state takes a while to copy before its first byte is sent.
+        using var http = new HttpClient { Timeout = TimeSpan.FromMinutes(path == "backup" ? 30 : 2) };
         try
         {
             using var request = new HttpRequestMessage(method, Address(url, $"/api/v1/{path}"));
@@ -36,10 +49,10 @@ internal sealed class DaemonClient(string url, Terminal terminal, CancellationTo
             request.Headers.Authorization = terminal.Secrets.Variable(ConfigReader.TokenVariable) is { } token
                 ? new AuthenticationHeaderValue("Bearer", terminal.Secrets.Hide(token))
                 : null;
-            using HttpResponseMessage response = await http.SendAsync(request, stop);
+            using HttpResponseMessage response = await http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, stop);
             if (response.IsSuccessStatusCode)
             {
-                return (await response.Content.ReadFromJsonAsync<T>(Verdict.Json, stop))!;
+                return await read(response.Content);
             }
 
             string problem = response.StatusCode == System.Net.HttpStatusCode.Unauthorized

@@ -38,6 +38,7 @@ internal sealed class HelpExamples(HelpAction help) : SynchronousCommandLineActi
         "check-config driftd.yaml",
         "schema > driftd.schema.json",
         "detectors",
+        "backup driftd-backup.db",
         "detectors mmd-agg",
         "reference list",
         "reference show orders",

@@ -21,7 +21,7 @@ namespace Driftd.Daemon.Hosting;
 internal sealed class DaemonHost : IAsyncDisposable
 {
     private readonly WebApplication _web;
-    private readonly DaemonServices _services;
+    
 
     private DaemonHost(
         DaemonConfig config,
@@ -47,7 +47,7 @@ internal sealed class DaemonHost : IAsyncDisposable
         );
         StateDatabase? database = config.StateDirectory is null ? null : StateDatabase.Open(config.StateDirectory);
         var metrics = new DaemonMetrics();
-        _services = new DaemonServices(
+        Services = new DaemonServices(
             log,
             secrets,
             new AlertRouter(database is null ? null : new DeliveryLog(database), log, clock),
@@ -55,13 +55,15 @@ internal sealed class DaemonHost : IAsyncDisposable
             database,
             clock
         );
-        Fleet = new MonitorFleet(config, reread, _services);
-        metrics.Watch(Fleet, _services.Alerts);
-        Routes.Map(_web, Fleet, metrics, _services);
+        Fleet = new MonitorFleet(config, reread, Services);
+        metrics.Watch(Fleet, Services.Alerts);
+        Routes.Map(_web, Fleet, metrics, Services);
         _web.MapGet("/", Page.Serve);
     }
 
     public MonitorFleet Fleet { get; }
+
+    public DaemonServices Services { get; }
 
     public IEnumerable<Endpoint> Endpoints =>
         ((IEndpointRouteBuilder)_web).DataSources.SelectMany(source => source.Endpoints);
@@ -86,8 +88,8 @@ internal sealed class DaemonHost : IAsyncDisposable
             string own = host
                 .Url.Replace("0.0.0.0", Environment.MachineName, StringComparison.Ordinal)
                 .Replace("[::]", Environment.MachineName, StringComparison.Ordinal);
-            host._services.PublicUrl = (config.Server.ExternalUrl?.ToString() ?? own).TrimEnd('/');
-            host._services.Log.Info(
+            host.Services.PublicUrl = (config.Server.ExternalUrl?.ToString() ?? own).TrimEnd('/');
+            host.Services.Log.Info(
                 null,
                 $"listening on {host.Url}{(reread is not null && config is { StateDirectory: null, Role: not Role.Worker } ? "; with no state directory, a restart learns anew" : "")}"
             );
@@ -114,12 +116,12 @@ internal sealed class DaemonHost : IAsyncDisposable
             signal.Cancel = true;
             _ = Fleet.ReloadAsync();
         });
-        using var systemd = new SystemdReporter(_services);
-        using ITimer? trimming = NativeHeap.KeepTrimmed(_services.Clock);
-        using ITimer compacting = ManagedHeap.KeepCompact(_services.Clock);
+        using var systemd = new SystemdReporter(Services);
+        using ITimer? trimming = NativeHeap.KeepTrimmed(Services.Clock);
+        using ITimer compacting = ManagedHeap.KeepCompact(Services.Clock);
         using var either = CancellationTokenSource.CreateLinkedTokenSource(stop, _web.Lifetime.ApplicationStopping);
         await Task.Delay(Timeout.Infinite, either.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        _services.Log.Info(null, "stopping");
+        Services.Log.Info(null, "stopping");
     }
 
     public async ValueTask DisposeAsync()
@@ -127,8 +129,8 @@ internal sealed class DaemonHost : IAsyncDisposable
         using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(5));
         await _web.StopAsync(patience.Token);
         await Fleet.DisposeAsync();
-        await _services.Alerts.DisposeAsync();
-        _services.Database?.Dispose();
+        await Services.Alerts.DisposeAsync();
+        Services.Database?.Dispose();
         await _web.DisposeAsync();
     }
 

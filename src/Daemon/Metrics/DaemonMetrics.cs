@@ -243,7 +243,7 @@ internal sealed class DaemonMetrics
         Set(_lag, Each(monitor => monitor.Source?.Lag));
         Set(_evaluated, Each(monitor => monitor.Status.LastEvaluation?.ToUnixTimeMilliseconds() / 1000.0));
         Set(_learnt, Each(monitor => Math.Min(1, monitor.Status.Learnt)));
-        Set(_up, Each(monitor => monitor.Status.Problem is null ? 1 : 0));
+        Set(_up, Each(monitor => monitor.Status.WhyDown is null ? 1 : 0));
         Show(_duration, Each(_ => 0), (_, _) => { });
     }
 }

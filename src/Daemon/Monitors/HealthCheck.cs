@@ -12,14 +12,14 @@ internal sealed class HealthCheck : IAsyncDisposable
     private readonly MonitorContext _context;
     private readonly IPipeline _pipeline;
     private readonly DaemonServices _services;
-    private readonly SkippedShare _skipped;
+    private readonly Health _health;
     private readonly ITimer _timer;
     private long _secondsBehind;
 
     public HealthCheck(MonitorContext context, IPipeline pipeline, DaemonServices services)
     {
         (_context, _pipeline, _services) = (context, pipeline, services);
-        _skipped = new SkippedShare(context.Status);
+        _health = new Health(context.Status, context.Source, context.Clock, judges: pipeline is MonitorPipeline);
         _timer = services.Clock.EverySecond(Look);
     }
 
@@ -31,10 +31,10 @@ internal sealed class HealthCheck : IAsyncDisposable
 
     private void Look()
     {
-        lock (_skipped)
+        lock (_health)
         {
             (MonitorStatus status, string name) = (_context.Status, _context.Settings.Name);
-            string? skipping = _skipped.Check(), problem = _context.Source.Problem ?? _pipeline.Problem ?? skipping;
+            string? problem = _health.Check(_pipeline.Problem);
             if (problem is not null && status.Blindness is null)
             {
                 _services.Log.Error(name, $"down: {problem}");

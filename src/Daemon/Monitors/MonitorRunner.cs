@@ -36,7 +36,11 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
             {
                 Rules = config.Settings.Schema,
             };
-        Status = new MonitorStatus { Answers = Store?.LoadAnswers() ?? new() };
+        Status = new MonitorStatus
+        {
+            Answers = Store?.LoadAnswers() ?? new(),
+            Phase = Store is null || config.Role == Role.Worker ? Phase.Running : Phase.Restoring,
+        };
     }
 
     public MonitorConfig Config { get; }
@@ -171,7 +175,7 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
         }
         finally
         {
-            (Source, _pipeline) = (null, null);
+            (Source, _pipeline, Status.Phase) = (null, null, Phase.Running);
             await Task.Run(() => (source as IDisposable)?.Dispose(), CancellationToken.None);
         }
     }

@@ -12,7 +12,15 @@ internal sealed record AlertMessage(Alert Alert, IReadOnlyDictionary<string, str
     public const string Notice = "notice";
     public const string Cleared = "cleared";
 
+    private const int MostQuoted = 10;
+
     public Incident Incident => Alert.Incident;
+
+    /// <summary>The pages that opened and closed before the sink could hear of them, if it tells of such.</summary>
+    public IReadOnlyList<AlertMessage> Missed { get; init; } = [];
+
+    /// <summary>How many more of those there were than are listed.</summary>
+    public int Unlisted { get; init; }
 
     /// <summary>Names one spell of paging or of notice. An incident that is muted and pages again has two.</summary>
     public string Episode =>
@@ -35,7 +43,14 @@ internal sealed record AlertMessage(Alert Alert, IReadOnlyDictionary<string, str
     public DateTimeOffset? EndsAt => IsActive ? null : (IsPage ? Alert.LoweredAt : null) ?? Alert.EndsAt;
 
     /// <summary>An end that is no recovery says so.</summary>
-    public string Summary => Incident switch
+    public string Summary =>
+        Missed.Count + Unlisted > 1
+            ? $"{Missed.Count + Unlisted} pages came and went unheard: "
+                + string.Join("; ", Missed.TakeLast(MostQuoted).Select(one => $"{one.Incident.Id}: {one.Summary}"))
+        : Missed.Count == 1 ? $"came and went unheard: {Ending}"
+        : Ending;
+
+    private string Ending => Incident switch
     {
         _ when Alert.WasWithdrawn => $"not recovered, but its monitor was removed or learns anew: {Incident.Summary}",
         { Outcome: Outcome.Recovered } when Alert.Returned => $"back at its old level: {Incident.Summary}",
@@ -47,7 +62,10 @@ internal sealed record AlertMessage(Alert Alert, IReadOnlyDictionary<string, str
 
     /// <summary>The JSON that webhooks, Kafka and the API get.</summary>
     public AlertBody Body() =>
-        new(Key, Status, Alert.Monitor, Summary, Alert.StartsAt, EndsAt, Labels, Link, Alert.Verdict, Incident);
+        new(Key, Status, Alert.Monitor, Summary, Alert.StartsAt, EndsAt, Labels, Link, Alert.Verdict, Incident)
+        {
+            Missed = [.. Missed.Select(message => message.Incident)],
+        };
 }
 
 internal sealed record AlertBody(
@@ -60,4 +78,8 @@ internal sealed record AlertBody(
     IReadOnlyDictionary<string, string> Labels,
     string Link,
     Verdict Verdict,
-    Incident Incident);
+    Incident Incident)
+{
+    /// <summary>The pages that opened and closed before this receiver could hear of them.</summary>
+    public IReadOnlyList<Incident> Missed { get; init; } = [];
+}

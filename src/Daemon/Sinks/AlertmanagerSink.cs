@@ -37,6 +37,12 @@ internal sealed class AlertmanagerSink(JsonEndpoint endpoint, TimeSpan resend, T
             (labels["alertname"], labels["severity"]) = ("DataDriftNotice", "info");
         }
 
+        // Alertmanager tells nobody of an alert that is over when it comes, so this is one that fires for a while.
+        if (message.Missed.Count > 0)
+        {
+            labels["alertname"] = "DataDriftMissed";
+        }
+
         if (message.Alert.Field is { Length: > 0 } field)
         {
             labels.TryAdd("field", SafeText.OneLine(field));
@@ -68,8 +74,9 @@ internal sealed class AlertmanagerSink(JsonEndpoint endpoint, TimeSpan resend, T
             ["annotations"] = annotations.Where(one => one.Value is { Length: > 0 })
                 .ToDictionary(one => one.Key, one => SafeText.OneLine(one.Value!)),
             ["startsAt"] = message.Alert.StartsAt,
-            ["endsAt"] = message.EndsAt
-                ?? clock.GetUtcNow() + (message.IsActive ? PeriodsValid * resend : TimeSpan.Zero),
+            ["endsAt"] = message.IsActive || message.Missed.Count > 0
+                ? clock.GetUtcNow() + (PeriodsValid * resend)
+                : message.EndsAt ?? clock.GetUtcNow(),
             ["generatorURL"] = message.Link,
         };
     }

@@ -3,8 +3,12 @@ using Driftd.Streaming.Incidents;
 namespace Driftd.Daemon.Sinks;
 
 /// <summary>The latest state of every open incident, and of each monitor's last few closed ones.</summary>
-internal sealed class LatestMessages
+/// <param name="dropped">Receives each closed one that makes room for another.</param>
+internal sealed class LatestMessages(Action<AlertMessage>? dropped = null)
 {
+    // Fewer than a sink remembers, or it would be told of some again.
+    private const int MostClosed = 2 * IncidentLedger.MostClosed;
+
     private readonly Dictionary<string, List<AlertMessage>> _monitors = [];
 
     public IEnumerable<AlertMessage> All => _monitors.Values.SelectMany(messages => messages);
@@ -21,9 +25,12 @@ internal sealed class LatestMessages
             ) ?? [];
             kept.RemoveAll(old => old.Incident.Id == message.Incident.Id);
             kept.Add(message);
-            if (kept.Count(old => !old.Alert.IsOpen) > IncidentLedger.MostClosed)
+            if (kept.Count(old => !old.Alert.IsOpen) > MostClosed)
             {
-                kept.RemoveAt(kept.FindIndex(old => !old.Alert.IsOpen));
+                // Notices make room before pages do.
+                AlertMessage oldest = kept.Where(old => !old.Alert.IsOpen).SkipLast(1).MinBy(old => old.IsPage)!;
+                kept.Remove(oldest);
+                dropped?.Invoke(oldest);
             }
         }
     }

@@ -7,11 +7,14 @@ using Polly.Timeout;
 namespace Driftd.Daemon.Sinks;
 
 /// <summary>
-/// Brings one sink up to date, on a task of its own. While the sink is down, only each incident's latest state is kept,
-/// so it gets the present rather than a backlog when it returns.
+/// Brings one sink up to date, on a task of its own. While the sink is down, only each incident's latest state is kept.
+/// When it returns it gets the present, and hears of the pages that came and went meanwhile.
 /// </summary>
 internal sealed class SinkWorker : IAsyncDisposable
 {
+    // More missed pages than this are told in one message.
+    private const int MostOneByOne = 3;
+
     private static readonly TimeSpan ResolvedRepeatFor = TimeSpan.FromMinutes(5);
     private static readonly TimeSpan DrainLimit = TimeSpan.FromSeconds(3);
 
@@ -20,7 +23,8 @@ internal sealed class SinkWorker : IAsyncDisposable
     private readonly Action<string> _warn;
     private readonly SinkMemory _told;
     private readonly ResiliencePipeline _attempt;
-    private readonly LatestMessages _latest = new();
+    private readonly LatestMessages _latest;
+    private readonly Dictionary<string, int> _unlisted = [];
     private readonly HashSet<string> _refused = [];
     private readonly Channel<IReadOnlyList<AlertMessage>> _inbox = Channel.CreateUnbounded<
         IReadOnlyList<AlertMessage>
@@ -37,6 +41,8 @@ internal sealed class SinkWorker : IAsyncDisposable
 
         // A sink that is told again and again needs no memory, and must hear at once after a restart.
         _told = new SinkMemory(id, sink.Resend is null ? log : null, clock.GetUtcNow());
+        _latest = new LatestMessages(old =>
+            _unlisted[old.Alert.Monitor] = _unlisted.GetValueOrDefault(old.Alert.Monitor) + (WasMissed(old) ? 1 : 0));
         _nextResend = clock.GetUtcNow() + sink.Resend;
         _running = Task.Run(RunAsync);
     }
@@ -101,9 +107,9 @@ internal sealed class SinkWorker : IAsyncDisposable
             _nextResend = _clock.GetUtcNow() + _sink.Resend;
             foreach (IGrouping<string, AlertMessage> monitor in _latest.All.GroupBy(message => message.Alert.Monitor))
             {
-                // Of those that came and went unheard, only a monitor's last is still worth telling.
+                // Of the notices that came and went unheard, only a monitor's last is still worth telling.
                 bool Matters(AlertMessage message) =>
-                    message.IsActive || _told.Knows(message) || message == monitor.Last();
+                    message.IsActive || message.IsPage || _told.Knows(message) || message == monitor.Last();
                 await SendAsync([
                     .. monitor.Where(message => Matters(message) && (IsNews(message) || NeedsRepeating(message))),
                 ]);
@@ -120,8 +126,24 @@ internal sealed class SinkWorker : IAsyncDisposable
     private bool NeedsRepeating(AlertMessage message) =>
         _sink.Resend is not null && (message.IsActive || _clock.GetUtcNow() - message.EndsAt < ResolvedRepeatFor);
 
+    private bool WasMissed(AlertMessage message) =>
+        message is { IsPage: true, IsActive: false } && !_told.Knows(message) && IsNews(message);
+
+    /// <summary>Marks the missed pages as such, and puts them first, in one message if they are many.</summary>
+    private AlertMessage[] WithMissedTold(AlertMessage[] messages)
+    {
+        AlertMessage[] missed = Array.FindAll(messages, WasMissed);
+        int unlisted = missed is [AlertMessage any, ..] ? _unlisted.GetValueOrDefault(any.Alert.Monitor) : 0;
+        IEnumerable<AlertMessage> told = missed.Length + unlisted > MostOneByOne
+            ? [missed[^1] with { Missed = missed, Unlisted = unlisted }]
+            : missed.Select(message => message with { Missed = [message] });
+        return [.. told, .. messages.Where(message => !WasMissed(message))];
+    }
+
     private async Task SendAsync(AlertMessage[] messages)
     {
+        messages = WithMissedTold(messages);
+
         // A monitor's last word must not be "resolved" while another of its pages is open.
         if (_sink.KeepsLastOnly && messages.LastOrDefault(message => message.IsPage) is { IsActive: false } resolved)
         {
@@ -136,11 +158,16 @@ internal sealed class SinkWorker : IAsyncDisposable
         {
             if (await TryDeliverAsync(delivery))
             {
-                Array.ForEach(delivery, Remember);
+                delivery.SelectMany(message => message.Missed).Concat(delivery).ToList().ForEach(Remember);
             }
             else
             {
-                _refused.UnionWith(delivery.Select(message => message.Key));
+                _refused.UnionWith(delivery.SelectMany(one => one.Missed).Concat(delivery).Select(one => one.Key));
+            }
+
+            if (Array.Exists(delivery, message => message.Unlisted > 0))
+            {
+                _unlisted.Remove(delivery[0].Alert.Monitor);
             }
         }
     }

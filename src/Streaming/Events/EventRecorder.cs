@@ -57,6 +57,12 @@ internal sealed class EventRecorder(EventLayout? layout = null) : FieldSink
 
     public override void List(int field, int length) => Keep(field, Shape.List, length, default);
 
+    /// <summary>Every path that has been met.</summary>
+    public IReadOnlyList<string> Names => _names;
+
+    /// <summary>Whether the event has a value at a path that is wanted.</summary>
+    public bool Has(Predicate<string> path) => _values.Exists(value => value.Shape != Shape.Null && path(_names[value.Field]));
+
     /// <summary>The event's time by the named field, or by its first field that is a date.</summary>
     public long Time(string? name, DateOrder order)
     {

@@ -12,6 +12,8 @@ namespace Driftd.Streaming.Incidents;
 /// <param name="masks">Whether values that look personal or secret are masked.</param>
 internal sealed partial class Disclosure(Redaction redaction, bool masks)
 {
+    private const int LongestLabel = 32;
+
     public static Disclosure Usual { get; } = new(Redaction.None, masks: true);
 
     public string Of(string text)
@@ -46,26 +48,34 @@ internal sealed partial class Disclosure(Redaction redaction, bool masks)
 
     public BreakReport Of(BreakReport report) => report with { Breaks = [.. report.Breaks.Select(Of)] };
 
+    public WatchedField Of(WatchedField field) => field with { History = [.. field.History.Select(Of)] };
+
     public FieldVerdict Of(FieldVerdict field) => field with { Summary = Of(field.Summary) };
 
     public Finding Of(Finding finding) => finding with { Summary = Of(finding.Summary) };
 
     public Example Of(Example example) => example with { Caption = Of(example.Caption), Values = Of(example.Values) };
 
-    public byte[]? OfCharts(byte[]? packed) =>
-        masks
-        && WindowCharts.Unpack(packed) is { } charts
-        && charts.Fields.SelectMany(chart => chart.Labels ?? []).Any(label => Of(label) != label)
-            ? (
-                charts with
-                {
-                    Fields =
-                    [
-                        .. charts.Fields.Select(chart => chart with { Labels = chart.Labels?.Select(Of).ToArray() }),
-                    ],
-                }
-            ).Pack()
-            : packed;
+    /// <summary>Labels are cut to fit only here, once they have been masked.</summary>
+    public byte[]? OfCharts(byte[]? packed)
+    {
+        static string Short(string label) =>
+            label.Length <= LongestLabel ? label : string.Concat(label.EnumerateRunes().Take(LongestLabel - 1)) + "…";
+        FieldChart Shown(FieldChart chart) => chart with
+        {
+            Labels = chart.Labels?.Select(Of).Select(Short).ToArray(),
+            Axis = chart.Axis is { } axis && Of(axis.Centre) != axis.Centre
+                ? axis with { Centre = Of(axis.Centre), Scale = Masking.Coarse(axis.Scale) }
+                : chart.Axis,
+        };
+        return WindowCharts.Unpack(packed) is { } charts
+            && charts.Fields.Any(chart => Shown(chart) is var shown
+                && (shown.Axis != chart.Axis || !(shown.Labels ?? []).SequenceEqual(chart.Labels ?? [])))
+                ? (charts with { Fields = [.. charts.Fields.Select(Shown)] }).Pack()
+                : packed;
+    }
+
+    private double Of(double number) => masks ? Masking.Apply(number) : number;
 
     private Break Of(Break broken)
     {
@@ -104,6 +114,7 @@ internal sealed partial class Disclosure(Redaction redaction, bool masks)
         : hidden ? field with { Quantiles = [], Values = [], Shapes = [] }
         : field with
         {
+            Quantiles = [.. field.Quantiles.Select(Of)],
             Values =
             [
                 .. field

@@ -70,7 +70,8 @@ internal sealed partial class IncidentLedger
             if (found.Contains(entry.Incident.Id))
             {
                 LedgerEntry grown = Grow(entry, [.. found[entry.Incident.Id]], verdict, endsWindow);
-                if (endsWindow && !grown.IsChange)
+                // To judge nothing is never the new normal.
+                if (endsWindow && !grown.IsChange && grown.Parts is not [{ Sign: SkipWatch.Sign }])
                 {
                     SettleBreakIfDue(grown, verdict);
                 }

@@ -1,11 +1,12 @@
 using Driftd.Core.Sketches;
+using Driftd.Streaming.Events;
 using Driftd.Streaming.Incidents;
 
 namespace Driftd.Streaming.Pipeline;
 
 /// <summary>
 /// Keeps the incidents of a backlog from the sinks until it has been read, so that only those which are still open
-/// then page anyone. What the sinks knew of before is followed to its end.
+/// then page anyone. What the sinks knew of before is followed to its end, and they hear of the pages that an outage hid.
 /// </summary>
 /// <param name="Known">
 /// While a backlog is read, the incidents that sinks know of, and whether as pages; else null.
@@ -17,11 +18,17 @@ internal sealed record BacklogAlerts(IReadOnlyDictionary<long, bool>? Known, IRe
 
     public bool IsOn => Known is not null;
 
+    /// <summary>Whether the monitor has ever been up to date, so that a backlog is an outage and no history.</summary>
+    public bool WasLive { get; init; }
+
     public static BacklogAlerts Read(BinaryReader reader)
     {
         bool on = reader.ReadBoolean();
         Dictionary<long, bool> known = reader.ReadList(() => (reader.ReadInt64(), reader.ReadBoolean())).ToDictionary();
-        return new BacklogAlerts(on ? known : null, reader.ReadArray<long>());
+        return new BacklogAlerts(on ? known : null, reader.ReadArray<long>())
+        {
+            WasLive = reader.Format > 2 ? reader.ReadBoolean() : !on,
+        };
     }
 
     public bool Withholds(Alert alert) => Known is null ? Bygone.Contains(alert.Number)
@@ -36,9 +43,18 @@ internal sealed record BacklogAlerts(IReadOnlyDictionary<long, bool>? Known, IRe
             .GroupBy(known => known.Key).ToDictionary(known => known.Key, known => known.Any(one => one.Value)),
     };
 
+    /// <summary>The pages that opened and closed while the monitor was away.</summary>
+    public Alert[] Missed(IEnumerable<Alert> closed) =>
+        WasLive && Known is not null && Known.Keys.Concat(Bygone).DefaultIfEmpty().Max() is var before
+            ? [.. closed.Where(alert => alert.Paged && alert.Number > before)]
+            : [];
+
     /// <param name="latest">All that a restart would tell the sinks of.</param>
-    public BacklogAlerts Ended(IEnumerable<Alert> latest) =>
-        new(null, [.. latest.Where(alert => !alert.IsOpen && Withholds(alert)).Select(alert => alert.Number)]);
+    public BacklogAlerts Ended(IReadOnlyList<Alert> latest)
+    {
+        IEnumerable<Alert> untold = latest.Where(alert => !alert.IsOpen && Withholds(alert)).Except(Missed(latest));
+        return new(null, [.. untold.Select(alert => alert.Number)]) { WasLive = true };
+    }
 
     public void Write(BinaryWriter writer)
     {
@@ -49,5 +65,6 @@ internal sealed record BacklogAlerts(IReadOnlyDictionary<long, bool>? Known, IRe
             writer.Write(known.Value);
         });
         writer.WriteArray<long>([.. Bygone]);
+        writer.Write(WasLive);
     }
 }

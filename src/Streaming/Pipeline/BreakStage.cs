@@ -1,6 +1,7 @@
 using Driftd.Core.Sketches;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Events.Privacy;
+using Driftd.Streaming.Incidents;
 using Driftd.Streaming.Ingest.Sources.Kafka;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Breaks;
@@ -76,6 +77,12 @@ internal sealed class BreakStage
                 $"the events have more than {Limits.Paths} different paths; those that keep coming are watched, and rarer ones were left out"
             );
         }
+    }
+
+    public void Skip(Step.Skipped skipped)
+    {
+        Listening().Skip(skipped.Row, skipped.Events, skipped.Why, _schema.Clock?.Name);
+        Revision++;
     }
 
     public void Flush() => Listening().Flush();
@@ -200,7 +207,7 @@ internal sealed class BreakStage
                 Note = "redacted: watched through hashes and coarse buckets",
                 History = [],
             }
-            : field;
+            : new Disclosure(_schema.Redaction, _context.Settings.Schema.Mask).Of(field);
 
     private sealed record Saved(string Origin, List<string> Hidden, BreakJudge Judge);
 }

@@ -92,12 +92,13 @@ internal sealed class DecodeStage(
         {
             if (!enough && !(HasEnded && warmup.HasEvents))
             {
-                return (null, rows);
+                return HasEnded && context.Status.Unusable is { } why ? throw new InputException(why) : (null, rows);
             }
 
             plan = await propose(warmup.MakePlan(), stop);
         }
 
+        context.Status.Unusable = null;
         foreach (EventBatch held in warmup.Held)
         {
             await DecodeAsync(held, plan);

@@ -41,11 +41,14 @@ internal sealed class EvaluationStage(MonitorContext context)
 
         if (saved is not null)
         {
+            context.Status.Phase = Phase.Calibrating;
+
             // Calibrating takes a while, and a firing alert must not look resolved meanwhile: so it comes second.
             await SlowStart.RunAsync(Resume, stop);
         }
 
         WithdrawOrphans();
+        context.Status.Phase = Phase.Running;
         if (saved is null && context.Settings.Reference.File is { } file)
         {
             Reference reference = await ReferenceBuilder.LoadAsync(
@@ -73,6 +76,11 @@ internal sealed class EvaluationStage(MonitorContext context)
             case Step.Arrived arrived:
                 _upstreamIsCurrent = false;
                 Evaluator!.Add(arrived.Events);
+                context.Status.Progress++;
+                break;
+            case Step.Skipped skipped when context.Settings.FindsBreaks:
+                _upstreamIsCurrent = false;
+                Evaluator!.Breaks.Skip(skipped);
                 break;
             case Step.Spent spent:
                 spent.Release();
@@ -84,6 +92,7 @@ internal sealed class EvaluationStage(MonitorContext context)
                 (_evaluatorChanged, _upstreamIsCurrent) = (true, false);
                 (_windowBeforeAt, _windowAt) = (_windowAt, context.Now);
                 Evaluator!.Add(closed.Pane);
+                context.Status.Progress += closed.Pane.Count > 0 ? 1 : 0;
                 break;
             case Step.Quiet quiet:
                 Quiet(quiet);
@@ -146,10 +155,9 @@ internal sealed class EvaluationStage(MonitorContext context)
             return null;
         }
 
-        if (saved.Parts.ContainsKey(StateParts.Backlog))
-        {
-            context.Status.Backlog = saved.Read(StateParts.Backlog, BacklogAlerts.Read);
-        }
+        context.Status.Backlog = saved.Parts.ContainsKey(StateParts.Backlog)
+            ? saved.Read(StateParts.Backlog, BacklogAlerts.Read)
+            : BacklogAlerts.None with { WasLive = true };
 
         Restore(saved);
         ShelveIfSlow();
@@ -359,7 +367,11 @@ internal sealed class EvaluationStage(MonitorContext context)
         {
             Keep(backlog.Ended(Evaluator!.Ledger.Latest));
             Save();
-            Tell([.. context.Status.Open.Where(backlog.Withholds)]);
+            Tell([.. backlog.Missed(context.Status.Closed), .. context.Status.Open.Where(backlog.Withholds)]);
+        }
+        else if (step.Over)
+        {
+            context.Status.Backlog = backlog with { WasLive = true };
         }
     }
 

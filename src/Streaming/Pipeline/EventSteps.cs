@@ -38,6 +38,19 @@ internal sealed class EventSteps(WindowSpec window)
                     steps.Add(new Step.Arrived(new EventRun(rows.Tape!, row, stop, rows.Positions, rows.Times)));
                 }
 
+                if (skipped < end)
+                {
+                    (long at, Rejection why) = (rows.Positions[skipped], batch.Rejections[rejection].Why);
+                    if (steps is [.., Step.Skipped last] && last.Why == why && last.Row + last.Events == at)
+                    {
+                        steps[^1] = last with { Events = last.Events + 1 };
+                    }
+                    else
+                    {
+                        steps.Add(new Step.Skipped(at, 1, why));
+                    }
+                }
+
                 (row, rejection) = skipped < end ? (skipped + 1, rejection + 1) : (end, rejection);
             }
         }

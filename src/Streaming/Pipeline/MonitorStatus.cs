@@ -53,6 +53,17 @@ internal sealed class MonitorStatus
     /// <summary>Why the monitor has stopped, cannot save its state, or is blind.</summary>
     public string? Problem { get => field ?? Blindness; set; }
 
+    /// <summary>Why it does not judge what it is given; null if it is up.</summary>
+    public string? WhyDown => Problem ?? (Phase == Phase.Running ? null : "starting: its saved state is being restored");
+
+    public Phase Phase { get; set; } = Phase.Running;
+
+    /// <summary>Goes up whenever events reach the judge.</summary>
+    public long Progress { get; set; }
+
+    /// <summary>Why the events so far were of no use for making a plan.</summary>
+    public string? Unusable { get; set; }
+
     /// <summary>Why a monitor that runs does not see its events.</summary>
     public string? Blindness { get; set; }
 
@@ -98,6 +109,16 @@ internal sealed class MonitorStatus
         Open = [.. all.Where(alert => alert.IsOpen)];
         LastIncident = Math.Max(LastIncident, all.LastOrDefault()?.Number ?? 0);
     }
+}
+
+internal enum Phase
+{
+    /// <summary>Its incidents and verdicts are yet to be read.</summary>
+    Restoring,
+
+    /// <summary>They can be shown, but it judges nothing yet.</summary>
+    Calibrating,
+    Running,
 }
 
 /// <summary>A reference as users see it.</summary>

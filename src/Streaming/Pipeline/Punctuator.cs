@@ -11,7 +11,8 @@ internal sealed class Punctuator(MonitorContext context, Action<BinaryWriter> wr
     private const long PromptMilliseconds = 200;
     private const long RoutineMilliseconds = 10_000;
 
-    private long _lastCheckpoint, _lastEvents = context.Now;
+    // A silence is measured by the clock that cannot be set.
+    private long _lastCheckpoint, _lastEvents = context.Clock.GetTimestamp();
     private bool _unsavedProgress, _unsavedPanes, _wasQuiet, _caughtUp;
     private bool? _behind;
 
@@ -31,16 +32,14 @@ internal sealed class Punctuator(MonitorContext context, Action<BinaryWriter> wr
         (_caughtUp, _behind) = (behind == false && (_behind != false || _caughtUp), behind);
         _unsavedProgress |= progressed;
         _unsavedPanes |= context.Status.AwaitsCheckpoint || steps.Exists(step => step is Step.Closed);
-        if (context.Source.IsLive && (hasEvents ? _wasQuiet : now - _lastEvents >= 1000))
+        TimeSpan quiet = context.Clock.GetElapsedTime(_lastEvents);
+        if (context.Source.IsLive && (hasEvents ? _wasQuiet : quiet.TotalSeconds >= 1))
         {
-            steps.Insert(
-                hasEvents ? 0 : steps.Count,
-                new Step.Quiet(TimeSpan.FromMilliseconds(now - _lastEvents), Over: hasEvents)
-            );
+            steps.Insert(hasEvents ? 0 : steps.Count, new Step.Quiet(quiet, Over: hasEvents));
             _wasQuiet = !hasEvents;
         }
 
-        _lastEvents = hasEvents ? now : _lastEvents;
+        _lastEvents = hasEvents ? context.Clock.GetTimestamp() : _lastEvents;
 
         // The clock may have been set back.
         return _caughtUp

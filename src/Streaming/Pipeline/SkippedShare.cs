@@ -16,7 +16,7 @@ internal sealed class SkippedShare(MonitorStatus status)
 
     private readonly long[] _counted = new long[Reasons.Length];
     private readonly double[] _skipped = new double[Reasons.Length];
-    private long _seen;
+    private long _seen, _taken, _inARow;
     private double _all;
     private bool _tooMuch;
 
@@ -27,6 +27,9 @@ internal sealed class SkippedShare(MonitorStatus status)
 
         // An event that was refused for its time had been decoded, and so is counted as an event too.
         long seen = status.Events + Reasons.Where(reason => !IsOfTime(reason)).Sum(reason => counted[(int)reason]);
+        long ofTime = Reasons.Where(IsOfTime).Sum(reason => counted[(int)reason]), taken = status.Events - ofTime;
+        _inARow = taken > _taken ? 0 : _inARow + ofTime - Reasons.Where(IsOfTime).Sum(reason => _counted[(int)reason]);
+        _taken = taken;
         double kept = Math.Exp((_seen - seen) / Memory);
         (_all, _seen) = ((_all * kept) + seen - _seen, seen);
         for (int i = 0; i < counted.Length; i++)
@@ -36,9 +39,10 @@ internal sealed class SkippedShare(MonitorStatus status)
 
         double skipped = _skipped.Sum(), share = Math.Min(1, skipped / Math.Max(1, _all));
         _tooMuch = share > (_tooMuch ? Acceptable : TooMuch) && (skipped >= LeastSkipped || status.Events == 0);
-        return !_tooMuch
-            ? null
-            : $"{Math.Round(100 * share)}% of the latest events were skipped: {status.LastRejection(Reasons.MaxBy(reason => _skipped[(int)reason]))?.Detail}";
+        string? cause = status.LastRejection(Reasons.MaxBy(reason => _skipped[(int)reason]))?.Detail;
+        return _tooMuch ? $"{Math.Round(100 * share)}% of the latest events were skipped: {cause}"
+            : _inARow >= LeastSkipped ? $"the last {_inARow} events were skipped: {cause}"
+            : null;
     }
 
     private static bool IsOfTime(RejectionReason reason) =>

@@ -57,6 +57,12 @@ internal sealed class Warmup
     {
         _decoding =
             _decoding?.Format == batch.Format ? _decoding : (batch.Format, batch.Format.CreateDecoder(_recorder));
+        if (!HasEvents && batch.Starts.Count == 0 && IsOfNoUse(batch))
+        {
+            pool.Return(batch);
+            return false;
+        }
+
         var rejections = new List<(int Event, Rejection Why)>();
         for (int i = 0; i < batch.Count; i++)
         {
@@ -103,7 +109,7 @@ internal sealed class Warmup
     {
         Redaction redaction = _inference.PlanRedaction();
         EventLayout layout = LayoutSurvey.Learn(_rules.StartingLayout(), survey => DecodeHeld(survey, () => { }));
-        Schema schema = InferUnder(redaction.Scrub(layout)).Build(_context.Observer.OnWarning, redaction);
+        Schema schema = InferUnder(redaction.Scrub(layout)).Build(_context.Observer.OnWarning, redaction, mayBeIdle: _context.Settings.FindsBreaks);
         if (_rules.FindTime && schema.Clock is null)
         {
             throw new InputException(
@@ -148,6 +154,48 @@ internal sealed class Warmup
             ),
             _context.Settings.Panes
         );
+    }
+
+    /// <summary>
+    /// Skips and counts a batch in which no event has a value, or none has the time field. A plan that was made from
+    /// such events would stay useless when better ones come.
+    /// </summary>
+    private bool IsOfNoUse(EventBatch batch)
+    {
+        bool IsTime(string path) => path.Equals(_rules.Time, StringComparison.OrdinalIgnoreCase);
+        (int read, bool timed, bool filled) = (0, _rules.Time is null || !_context.Source.IsLive, !_context.Settings.FindsBreaks);
+        for (int i = 0; i < batch.Count && !(timed && filled); i++)
+        {
+            _recorder.Restart();
+            if (batch.Read(i, _decoding!.Value.Decoder) is null)
+            {
+                read++;
+                timed |= _recorder.Has(IsTime);
+                filled |= _recorder.Has(path => !IsTime(path) && path is not ['@', ..]);
+            }
+        }
+
+        if (read == 0 || (timed && filled))
+        {
+            _context.Status.Unusable = batch.Count > 0 && timed && filled ? null : _context.Status.Unusable;
+            return false;
+        }
+
+        var noTime = new Rejection(
+            RejectionReason.NoTime,
+            $"time: there is no field '{_rules.Time}'{Spelling.Hint(_rules.Time ?? "", _rules.Redact.Count > 0 ? [] : _recorder.Names)}");
+        for (int i = 0; i < batch.Count; i++)
+        {
+            _recorder.Restart();
+            if ((batch.Read(i, _decoding!.Value.Decoder) ?? (timed ? null : noTime)) is { } rejection)
+            {
+                _context.Reject(batch, i, rejection);
+            }
+        }
+
+        _context.Status.CountEvents(read, batch.Tombstones);
+        _context.Status.Unusable = timed ? "no field is left to watch: every value so far is null" : noTime.Detail;
+        return true;
     }
 
     private SchemaInference InferUnder(EventLayout layout)

@@ -102,6 +102,34 @@ internal sealed class StateDatabase : IDisposable
         return true;
     });
 
+    /// <summary>
+    /// A copy as of one transaction, in a file that goes when it is closed. It is read over a connection of its own, so
+    /// that no writer waits.
+    /// </summary>
+    public FileStream Snapshot()
+    {
+        string copy = $"{Path}.{Guid.NewGuid():N}.backup";
+        var options = new SqliteConnectionStringBuilder { DataSource = Path, Pooling = false, Mode = SqliteOpenMode.ReadOnly };
+        try
+        {
+            using var connection = new SqliteConnection(options.ToString());
+            connection.Open();
+            using SqliteCommand command = connection.CreateCommand();
+            command.CommandText = "VACUUM INTO $1";
+            command.Parameters.AddWithValue("$1", copy);
+            command.ExecuteNonQuery();
+            return new FileStream(copy, FileMode.Open, FileAccess.Read, FileShare.Delete);
+        }
+        catch (SqliteException error)
+        {
+            throw new OperationalException($"cannot copy {Path} within its directory: {error.Message}", error);
+        }
+        finally
+        {
+            File.Delete(copy);
+        }
+    }
+
     public void Dispose()
     {
         lock (_gate)

@@ -64,6 +64,17 @@ public sealed class CompareTests : IDisposable
             )
         );
 
+    [Fact]
+    public async Task A_column_of_times_is_the_same_in_any_case()
+    {
+        string Write(string header) => _scratch.Csv($"{(int)header[0]}.csv", $"{header},x", 300, 1, (random, i) =>
+            $"{DateTime.UnixEpoch.AddYears(55).AddMinutes(i):s},{random.NextGaussian()}");
+
+        Command result = await Command.RunAsync("compare", Write("created_at"), Write("CREATED_AT"), "--json");
+
+        Assert.Equal("no drift", (string)result.Json["summary"]);
+    }
+
     [Theory]
     [InlineData("none", "no drift")]
     [InlineData("id", "id: lacks dashes (\"ORD-")]

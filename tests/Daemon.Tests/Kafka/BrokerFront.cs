@@ -22,6 +22,7 @@ internal sealed class BrokerFront : IDisposable
     private readonly TcpListener _listener = new(IPAddress.Loopback, 0);
     private readonly CancellationTokenSource _stop = new();
     private readonly IPEndPoint _broker;
+    private long _sent;
 
     public BrokerFront(TestBroker broker)
     {
@@ -37,6 +38,9 @@ internal sealed class BrokerFront : IDisposable
     public SslServerAuthenticationOptions Tls { get; set; }
 
     public SaslServer Sasl { get; set; }
+
+    /// <summary>The bytes of all answers.</summary>
+    public long Sent => Interlocked.Read(ref _sent);
 
     /// <summary>Gives a partition's first offset at or after a time, or -1.</summary>
     public Func<int, long, long> OffsetAt { get; set; } = (_, _) => -1;
@@ -106,6 +110,7 @@ internal sealed class BrokerFront : IDisposable
         Stream stream = client.GetStream();
         async Task ReplyAsync(byte[] frame)
         {
+            Interlocked.Add(ref _sent, frame.Length);
             await writing.WaitAsync(_stop.Token);
             await stream.WriteAsync(Wire.Of([frame]), _stop.Token);
             writing.Release();

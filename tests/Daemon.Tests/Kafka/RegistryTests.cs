@@ -186,6 +186,39 @@ public sealed class RegistryTests : TopicTests
     }
 
     /// <summary>The fields of a topic of which every message could be read.</summary>
+    [Fact]
+    public async Task A_schema_in_a_context_is_found_by_the_topic_s_subject()
+    {
+        await using TestRegistry registry = await TestRegistry.StartAsync();
+        (string topic, int id) = (await Broker.CreateAsync(1), registry.Register(":.eu:sales", Sale.AvroSchema));
+        registry.OnlyWithSubject = $"{topic}-value";
+        Broker.Send(Sales.Select(sale => sale.To(topic, 1, [.. TestRegistry.Tag(id), .. sale.Avro])));
+
+        await using TestDaemon daemon = await StartAsync(Monitor(topic, kafka: $"schema_registry: '{registry.Url}'"));
+
+        await ReadsAsync(daemon, Sales.Length);
+    }
+
+    [Fact]
+    public async Task A_guid_with_no_route_and_a_reference_that_is_gone_cost_only_their_messages()
+    {
+        await using TestRegistry registry = await TestRegistry.StartAsync();
+        registry.Refusal = request => request.Path.StartsWithSegments("/schemas/guids") ? 404 : null;
+        (string topic, int id) = (await Broker.CreateAsync(1), registry.Register("sales", Sale.AvroSchema));
+        int orphan = registry.Register("refunds", "[\"Gone\"]", "AVRO", "Gone");
+        Broker.Send([
+            Sales[0].To(topic, 1, [1, .. Enumerable.Repeat((byte)7, 20)]),
+            Sales[0].To(topic, 1, [.. TestRegistry.Tag(orphan), 0]),
+            .. Sales.Select(sale => sale.To(topic, 1, [.. TestRegistry.Tag(id), .. sale.Avro])),
+        ]);
+
+        await using TestDaemon daemon = await StartAsync(Monitor(topic, kafka: $"schema_registry: '{registry.Url}'"));
+
+        await ReadsAsync(daemon, Sales.Length);
+        Assert.Equal(2, (int)(await ViewAsync(daemon))["rejected"]);
+        Assert.Contains("refers to version 1 of Gone, which is gone", daemon.Log);
+    }
+
     private async Task<string[]> FieldsAsync(string registry, Func<Sale, int, (byte[] Value, Headers Headers)> write)
     {
         string topic = await Broker.CreateAsync(1);

@@ -24,6 +24,9 @@ internal sealed class TestRegistry(WebApplication web) : IAsyncDisposable
     /// <summary>Gives the status with which a proxy or the registry turns a request away, or null.</summary>
     public Func<HttpRequest, int?> Refusal { get; set; } = _ => null;
 
+    /// <summary>If set, ids are found only with this subject, as they are in a context other than the default.</summary>
+    public string OnlyWithSubject { get; set; }
+
     public static string Jwt(long expiry) =>
         $"e30.{Base64Url.EncodeToString(Encoding.UTF8.GetBytes($$"""{"sub":"{{Client}}","exp":{{expiry}}}"""))}.c2ln";
 
@@ -107,7 +110,9 @@ internal sealed class TestRegistry(WebApplication web) : IAsyncDisposable
         }
         else
         {
-            context.Response.StatusCode = _answers.TryGetValue(request.Path, out object answer) ? 200 : 404;
+            object answer = null;
+            bool isHidden = OnlyWithSubject is not null && request.Query["subject"] != OnlyWithSubject;
+            context.Response.StatusCode = !isHidden && _answers.TryGetValue(request.Path, out answer) ? 200 : 404;
             await context.Response.WriteAsJsonAsync(answer ?? new { error_code = 40403, message = "Schema not found" });
         }
     }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
 
 namespace Driftd.Streaming.Events.Privacy;
@@ -17,6 +18,15 @@ internal static partial class Masking
         return Phone()
             .Replace(text, phone => phone.Value.Count(char.IsAsciiDigit) is >= 9 and <= 15 ? "(phone)" : phone.Value);
     }
+
+    /// <summary>A number as long as a card's keeps only its first digits. Times in milliseconds start with 1.</summary>
+    public static double Apply(double number) =>
+        number is >= 2e12 and < 7e18 && number / Math.Pow(10, Math.Floor(Math.Log10(number))) is >= 2 and < 7
+            ? Coarse(number)
+            : number;
+
+    public static double Coarse(double number) =>
+        double.Parse(number.ToString("G4", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 
     /// <summary>
     /// Tells a token from a long name by how often it changes between capitals, small letters and digits.

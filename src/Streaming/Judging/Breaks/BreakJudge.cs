@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Driftd.Streaming.Events;
@@ -23,6 +24,7 @@ internal sealed class BreakJudge
     private readonly Intake _intake = new();
     private readonly Docket _docket = new();
     private readonly FieldList _list = new();
+    private readonly SkipWatch _skips = new();
     private Stride _latest = new(0, 0, TimeText.None);
     private double _threshold = Tuning.LeastSurprise;
 
@@ -60,7 +62,20 @@ internal sealed class BreakJudge
 
     public void Write(BinaryWriter writer) => writer.WriteNamed(this);
 
-    public void Add(in EventRun run) => _intake.Add(run, History, Judge);
+    public void Add(in EventRun run)
+    {
+        _skips.Interrupt();
+        _intake.Add(run, History, Judge);
+    }
+
+    /// <summary>Hears of events in a row that were refused for their time.</summary>
+    public void Skip(long row, int events, Rejection why, string? clock)
+    {
+        if (_skips.Skip(row, events, why, clock))
+        {
+            Changed?.Invoke();
+        }
+    }
 
     /// <summary>Judges the events that wait for their stride to fill, since no more will come.</summary>
     public void Flush() => _intake.Flush(History, Judge);
@@ -91,7 +106,7 @@ internal sealed class BreakJudge
                 .ThenBy(episode => SignList.Named(episode.Sign).Rank),
         ];
         var report = new BreakReport([
-            .. Volume.Open is { } low ? [low] : (Break[])[],
+            .. ((Break?[])[_skips.Open, Volume.Open]).OfType<Break>(),
             .. new BreakWriter(History, _rules).Combine(told),
         ])
         {
@@ -226,7 +241,7 @@ internal sealed class BreakJudge
             Tend(stride);
         }
 
-        if (_docket.HasNews)
+        if (_skips.Take(BitOperations.PopCount(stride.Events)) || _docket.HasNews)
         {
             Changed?.Invoke();
         }

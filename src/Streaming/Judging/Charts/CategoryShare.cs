@@ -7,7 +7,7 @@ namespace Driftd.Streaming.Judging.Charts;
 internal readonly record struct CategoryShare(string Label, double Before, double After)
 {
     private const int Most = 7;
-    private const int LongestLabel = 32;
+    
 
     // A rarer value could be a single event's.
     private const int LeastCount = 3;
@@ -27,7 +27,7 @@ internal readonly record struct CategoryShare(string Label, double Before, doubl
             .. counts
                 .Where(value => value.Before + value.After >= LeastCount)
                 .Select(value => new CategoryShare(
-                    Shorten(value.Label),
+                    value.Label,
                     value.Before / beforeTotal,
                     value.After / afterTotal
                 ))
@@ -43,6 +43,4 @@ internal readonly record struct CategoryShare(string Label, double Before, doubl
         return rest.Before + rest.After > 0.001 ? [.. leading, rest] : leading;
     }
 
-    private static string Shorten(string label) =>
-        label.Length <= LongestLabel ? label : string.Concat(label.EnumerateRunes().Take(LongestLabel - 1)) + "…";
-}
+    }

@@ -5,6 +5,7 @@ using System.Text;
 using Driftd.Core.Numerics;
 using Driftd.Core.Sketches;
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Events.Privacy;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Summaries.Profiles;
 
@@ -105,6 +106,7 @@ internal sealed class Column
     public string? Label(long index) =>
         !Has(index) ? null
         : Kind(index) is < ValueKind.Quoted or ValueKind.Json ? Label(Kind(index), Number(index))
+        : Bytes(index) is { Length: ValueTape.TextBytes } start ? Excerpt.Of(start)
         : Bytes(index) is { IsEmpty: false } bytes ? Encoding.UTF8.GetString(bytes)
         : null;
 

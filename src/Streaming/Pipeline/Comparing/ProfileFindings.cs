@@ -35,6 +35,7 @@ internal static class ProfileFindings
             Counts = suspect => suspect.Subject is WholeStream
                 || (suspect.Subject is FieldModel field && IsNews(schema.Named(field.Path), field, suspect)),
         });
+        after.SpellLike(before);
         judge.Teach(before.Shuffled().Take(order));
         return judge.Test(after.Shuffled().Take(order)).Breaks
             .Where(broken => broken.Kind != BreakKind.Change && broken.Fields.Count < 2).Select(AsFinding);

@@ -28,6 +28,9 @@ internal sealed class Merger
     private readonly Dictionary<int, (long Run, long When)> _asked = [];
     private Dictionary<int, long> _expected = [];
     private readonly Dictionary<int, long> _behindAt = [];
+    
+    // Within one run, a worker's clock goes back only when it has found itself wrong.
+    private readonly Dictionary<int, long> _runs = [];
     private long _rows;
     private int _partitions;
 
@@ -171,16 +174,26 @@ internal sealed class Merger
     private void Merge(PartialAggregate aggregate, long now)
     {
         PartitionClock clock = _timeline.Watermark[aggregate.Partition];
-        clock.Time = Math.Max(clock.Time, aggregate.Time);
+        long step = _timeline.Rules.LongestStep;
+        if (aggregate.Time != TimeText.None && clock.Time != TimeText.None && aggregate.Time < clock.Time - (2 * step)
+            && aggregate.Panes.Count > 0 && ((_runs.GetValueOrDefault(aggregate.Partition, -1) == aggregate.Run) || _timeline.Rules.Disproves(clock, aggregate.Time, now)))
+        {
+            long first = Math.Min(aggregate.Time, aggregate.Panes.Min(pane => pane.Span.Start));
+            _timeline.Open.TurnBack(clock, _timeline.Watermark, new Arrival(first, _timeline.Open.IndexOf(first), 0));
+        }
+
+        (clock.Time, _runs[aggregate.Partition]) = (Math.Max(clock.Time, aggregate.Time), aggregate.Run);
         foreach (Pane pane in aggregate.Panes)
         {
             long index = _timeline.Open.IndexOf(pane.Span.Start);
-            if (_timeline.Rules.Objection(_timeline.Open, clock, pane.Span.Start, index, now) is { } rejection)
+            var arrival = new Arrival(pane.Span.Start, index, pane.Count);
+            if (_timeline.Open.Admit(_timeline.Rules, clock, _timeline.Watermark, arrival, now) is { } rejection)
             {
                 _context.Reject(rejection, pane.Count);
                 continue;
             }
 
+            clock.Refused = 0;
             Pane open = _timeline.Open.At(index);
             PaneSpan span = open.Span;
             pane.ShiftRows(_rows);

@@ -1,4 +1,5 @@
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Events.Privacy;
 
 namespace Driftd.Streaming.Summaries.Plans;
 
@@ -116,8 +117,10 @@ internal sealed class FieldEvidence(string name)
     {
         text = text.Trim((byte)' ');
         TextBytes += text.Length;
-        Span<char> chars = stackalloc char[LongestKept];
-        chars = chars[..System.Text.Encoding.UTF8.GetChars(text[..Math.Min(text.Length, LongestKept)], chars)];
+        Span<char> room = stackalloc char[LongestKept];
+        scoped ReadOnlySpan<char> chars = text.Length <= LongestKept
+            ? room[..System.Text.Encoding.UTF8.GetChars(text, room)]
+            : Excerpt.Of(text[..LongestKept]);
         Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> lookup = Texts.GetAlternateLookup<
             ReadOnlySpan<char>
         >();

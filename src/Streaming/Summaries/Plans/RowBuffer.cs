@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Driftd.Core.Sketches;
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Events.Privacy;
 using Driftd.Streaming.Summaries.Profiles;
 
 namespace Driftd.Streaming.Summaries.Plans;
@@ -68,9 +69,11 @@ internal sealed class RowBuffer(Encoder encoder)
     /// <summary>Notes something about the open row.</summary>
     public void Note(MismatchKind kind, int field, long key = 0, ReadOnlySpan<byte> label = default)
     {
-        label = label[..Math.Min(label.Length, FrequentItems.LabelBytes)];
-        _mismatches.Add(new Mismatch(Count, kind, field, key, _labels.Count, label.Length));
-        _labels.AddRange(label);
+        int start = _labels.Count;
+        bool fits = label.Length <= FrequentItems.LabelBytes;
+        _labels.AddRange(fits ? label : Excerpt.Safe(label[..(FrequentItems.LabelBytes - Excerpt.Ellipsis.Length)]));
+        _labels.AddRange(fits ? [] : Excerpt.Ellipsis);
+        _mismatches.Add(new Mismatch(Count, kind, field, key, start, _labels.Count - start));
     }
 
     public void Encode() => encoder.Encode(Rows.AsSpan(0, Count * _width), Points);

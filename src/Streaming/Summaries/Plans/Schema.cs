@@ -10,6 +10,9 @@ namespace Driftd.Streaming.Summaries.Plans;
 /// </summary>
 internal sealed class Schema
 {
+    /// <summary>The only watched field where the events have none that can be.</summary>
+    public const string StandIn = "@none";
+
     private readonly int[] _slots;
     private readonly Dictionary<ulong, int>?[] _codes;
 

@@ -81,7 +81,8 @@ internal sealed class SchemaInference(SchemaRules rules, EventLayout? layout = n
 
     /// <param name="tell">Receives warnings for the user.</param>
     /// <param name="redaction">Null to plan it from this evidence.</param>
-    public Schema Build(Action<string> tell, Redaction? redaction = null)
+    /// <param name="mayBeIdle">Whether it is enough that the search for breaks has something to watch.</param>
+    public Schema Build(Action<string> tell, Redaction? redaction = null, bool mayBeIdle = false)
     {
         redaction ??= PlanRedaction();
         string Hint(string name) => Spelling.Hint(name, _fields.Select(field => redaction.NameOf(field.Name)));
@@ -132,6 +133,14 @@ internal sealed class SchemaInference(SchemaRules rules, EventLayout? layout = n
                 .Where(field => field is { Redacted: true, IsEmpty: false, Kind: not FieldKind.Number })
                 .Select(field => field.Name),
         ];
+        if (mayBeIdle && !fields.Any(field => field.IsWatched)
+            && fields.Any(field => !field.IsClock && !rules.Ignore.Any(pattern => SchemaRules.Covers(pattern, field.Name))))
+        {
+            // The tests for drift need one field, so they get one that no event has.
+            fields = [.. fields, new Field(Schema.StandIn, FieldKind.Number)];
+            tell("no field can be tested for drift; breaks still page");
+        }
+
         var schema = new Schema(fields)
         {
             Ignore = rules.Ignore,

@@ -78,6 +78,17 @@ internal sealed class EventSample(int capacity, long seed = 0)
         }
     }
 
+    /// <summary>Takes another's spelling of each path that the two have only in different cases.</summary>
+    public void SpellLike(EventSample other)
+    {
+        for (int slot = 0; slot < _paths.Count; slot++)
+        {
+            string own = _paths[slot];
+            _paths[slot] = other._slots.ContainsKey(own) ? own
+                : other._paths.Find(path => path.Equals(own, StringComparison.OrdinalIgnoreCase) && !_slots.ContainsKey(path)) ?? own;
+        }
+    }
+
     /// <summary>Puts its runs in a random order, so that where in a file something lies makes no difference.</summary>
     public EventSample Shuffled()
     {

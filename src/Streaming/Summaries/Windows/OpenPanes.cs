@@ -18,11 +18,16 @@ internal sealed class OpenPanes(PanePlan plan, long step, long salt = 0)
 
     private SortedDictionary<long, Pane> _panes = [];
 
+    // Where the panes had been closed up to, when they were last reopened.
+    private long _closedOnce = long.MinValue;
+
     /// <summary>The first pane that has not been closed; null before any has.</summary>
     public long? Next { get; private set; }
 
     /// <summary>How many of its events each pane keeps, if any.</summary>
     public int KeptEvents { get; init; }
+
+    public int Reopenings { get; private set; }
 
     public int Count => _panes.Count;
 
@@ -40,12 +45,29 @@ internal sealed class OpenPanes(PanePlan plan, long step, long salt = 0)
 
     public Pane At(long index) => _panes.TryGetValue(index, out Pane? pane) ? pane : _panes[index] = Empty(index);
 
+    /// <summary>Takes events again from this pane on, since the clock that closed it was wrong.</summary>
+    public void Reopen(long index)
+    {
+        if (index < Next)
+        {
+            (_closedOnce, Next) = (Next.Value, index);
+            Reopenings++;
+        }
+    }
+
     /// <summary>Closes every pane before <paramref name="end"/>.</summary>
     /// <param name="isBehind">Says whether events from before a time may be missing.</param>
     public void CloseBefore(long end, Func<long, bool> isBehind, List<Pane> closed)
     {
         for (int empty = 0; (Next ?? (Count > 0 ? Oldest : end)) is var index && index < end;)
         {
+            // A stream that returns to where it had been has no gap, only panes that have been judged.
+            if (index < _closedOnce && end >= _closedOnce - 1 && !Has(index))
+            {
+                Next = Math.Min(Math.Min(end, _closedOnce), Count > 0 ? Oldest : end);
+                continue;
+            }
+
             empty = _panes.Remove(index, out Pane? pane) ? 0 : empty + 1;
             pane ??= Empty(index);
             pane.Span = pane.Span with
@@ -67,12 +89,14 @@ internal sealed class OpenPanes(PanePlan plan, long step, long salt = 0)
     public void Write(BinaryWriter writer)
     {
         writer.Write(Next ?? TimeText.None);
+        writer.Write(_closedOnce);
         writer.WriteList(_panes.Values, pane => pane.Write(writer));
     }
 
     public void Read(BinaryReader reader)
     {
         Next = reader.ReadInt64() is not TimeText.None and long next ? next : null;
+        _closedOnce = reader.Format > 2 ? reader.ReadInt64() : long.MinValue;
         _panes = new(reader.ReadList(() => Pane.Read(plan, reader)).ToDictionary(pane => pane.Span.Index));
     }
 

@@ -13,6 +13,7 @@ internal static class PaneRuns
     /// <param name="clockOf">Gives the clock of a row's partition, or null if the run must end before that row.</param>
     /// <param name="earliest">A row of an earlier pane goes into this one.</param>
     /// <param name="firstRow">Numbers the rows anew from here.</param>
+    /// <param name="others">The clocks of all partitions that fill these panes, if that is more than one.</param>
     public static int AddRun(
         this OpenPanes open,
         EventBatch batch,
@@ -21,13 +22,14 @@ internal static class PaneRuns
         long now,
         Func<EventPlace, PartitionClock?> clockOf,
         long? earliest = null,
-        long? firstRow = null)
+        long? firstRow = null,
+        Watermark? others = null)
     {
         RowBuffer rows = batch.Rows;
         PartitionClock? clock = clockOf(batch.Place(batch.EventOf(first)))!;
         long time = rows.Times[first];
         long index = time == TimeText.None ? 0 : Math.Max(open.IndexOf(time), earliest ?? long.MinValue);
-        if (rules.Objection(open, clock, time, index, now) is { } rejection)
+        if (open.Admit(rules, clock, others, new Arrival(time, index, 1), now) is { } rejection)
         {
             batch.Rejections.Add((batch.EventOf(first), rejection));
             return 1;
@@ -36,7 +38,7 @@ internal static class PaneRuns
         (long start, long end, int next) = (open.StartOf(index), open.StartOf(index + 1), first);
         do
         {
-            clock.Observe(rows.Times[next], rules.LongestStep);
+            rules.Observe(clock, rows.Times[next], now);
         }
         while (++next < rows.Count && rows.Times[next] >= start && rows.Times[next] < end
             && (clock = clockOf(batch.Place(batch.EventOf(next)))) is not null);

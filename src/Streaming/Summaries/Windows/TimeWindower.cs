@@ -46,11 +46,18 @@ internal sealed class TimeWindower(
         Func<EventPlace, PartitionClock> clockOf = place => Watermark[place.Partition];
         for (int row = 0; row < batch.Rows.Count;)
         {
-            int end =
-                row + Open.AddRun(batch, row, _timeline.Rules, now, clockOf, earliest: ByOwnClock ? Open.Next : null);
-            for (; inStep && row < end; row++)
+            FollowOwnClock(batch.Rows.Times[row], closed);
+            (int reopenings, int rejections) = (Open.Reopenings, batch.Rejections.Count);
+            long? earliest = ByOwnClock ? Open.Next : null;
+            int end = row + Open.AddRun(batch, row, _timeline.Rules, now, clockOf, earliest, others: Watermark);
+            if (Open.Reopenings != reopenings)
             {
-                _stream.Observe(batch.Turn(batch.EventOf(row)), _timeline.Rules.LongestStep);
+                _stream.TurnBack(batch.Rows.Times[row]);
+            }
+
+            for (; inStep && row < end && batch.Rejections.Count == rejections; row++)
+            {
+                _timeline.Rules.Observe(_stream, batch.Turn(batch.EventOf(row)), now);
             }
 
             row = end;
@@ -84,6 +91,17 @@ internal sealed class TimeWindower(
     public void Write(BinaryWriter writer) => _timeline.Write(writer);
 
     public void Read(BinaryReader reader) => _timeline.Read(reader);
+
+    /// <summary>When the machine's clock is set back, the open panes end and the windows go on from the new time.</summary>
+    private void FollowOwnClock(long stamp, List<Pane> closed)
+    {
+        if (ByOwnClock && source.IsLive && Open.Next is { } next && stamp != TimeText.None
+            && stamp < Open.StartOf(next) - _timeline.Rules.LongestStep)
+        {
+            _timeline.Finish(closed);
+            Open.TurnBack(Watermark[0], Watermark, new Arrival(stamp, Open.IndexOf(stamp), 0));
+        }
+    }
 
     /// <summary>
     /// A partition whose next event waits its turn has come as far as the others, however long it has been silent.

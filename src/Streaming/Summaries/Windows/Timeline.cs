@@ -39,13 +39,23 @@ internal sealed class Timeline(PanePlan plan, WindowSpec window, bool live, Acti
         if (watermark != TimeText.None)
         {
             long end = Open.IndexOf(watermark - Rules.Lateness);
-            if (Open.Next is null && Open.Count > 0 && Open.Oldest < end - (4 * Limits.OpenPanes))
+            if (Open.Next is null && Open.Count > 0)
             {
-                // A first stamp from 1970 must not become the start of the stream.
-                Report(TimeRules.Late, Open.DropOutside(end - (4 * Limits.OpenPanes), long.MaxValue));
+                // A first stamp from 1970 must not become the start of the stream, but a slow stream's first ones do.
+                long pace = Open.Panes.Zip(Open.Panes.Skip(1), (one, next) => next.Span.Index - one.Span.Index)
+                    .Order().ElementAtOrDefault(Open.Count < 4 ? -1 : (Open.Count - 2) / 2);
+                long first = end - Math.Max(4 * Limits.OpenPanes, 100 * pace);
+                Report(TimeRules.Late, Open.Oldest < first ? Open.DropOutside(first, long.MaxValue) : 0);
             }
 
             Open.CloseBefore(end, Watermark.IsBehind, closed);
+        }
+
+        // Strays from the future make room first, or they would close the present's panes before their time.
+        if (Open.Count > Limits.OpenPanes && Watermark.Latest != TimeText.None)
+        {
+            long last = Open.IndexOf(Watermark.Latest) + Limits.OpenPanes;
+            Report(TimeRules.Future, Open.DropOutside(long.MinValue, last));
         }
 
         while (Open.Count > Limits.OpenPanes)
@@ -98,6 +108,7 @@ internal sealed class Timeline(PanePlan plan, WindowSpec window, bool live, Acti
             return;
         }
 
+        Watermark.Partitions.ToList().ForEach(partition => Watermark[partition].End(Rules.LongestStep));
         long last = Watermark.Latest == TimeText.None ? Open.Oldest : Open.IndexOf(Watermark.Latest);
         Report(TimeRules.Future, Open.DropOutside(long.MinValue, last));
         Open.CloseBefore(last + 1, _ => false, closed);

@@ -30,6 +30,14 @@ internal sealed class Watermark(TimeSpan idle)
             ? clock
             : _partitions[partition] = new PartitionClock();
 
+    /// <summary>The events in a row that were refused for their time; 0 while any partition's are taken.</summary>
+    public long Refused =>
+        _partitions.Values.Any(clock => clock.Refused == 0 && clock.Time != TimeText.None && !IsLeftOut(clock))
+            ? 0
+            : _partitions.Values.Sum(clock => clock.Refused);
+
+    public void TurnBack(long time) => _partitions.Values.ToList().ForEach(clock => clock.TurnBack(time));
+
     /// <summary>Whether a partition may still hold events from before <paramref name="time"/>.</summary>
     public bool IsBehind(long time) => _partitions.Values.Any(clock => clock.HasBacklog && clock.Time < time);
 

@@ -65,6 +65,10 @@ internal sealed class AvroRecordReader(Schema schema, FieldSink sink)
 
         switch (type.Tag)
         {
+            case Schema.Type.Record when type.Meaning == AvroMeaning.VariableDecimal && depth > 0:
+                int scale = (int)wire.Zigzag();
+                Tree.Number(ConnectDecimal.ValueOf(wire.Take(wire.Zigzag()), scale));
+                break;
             case Schema.Type.Record or Schema.Type.Error:
                 int record = Tree.Open(ValueKind.Object);
                 for (int i = 0; i < type.Parts.Length; i++)

@@ -12,6 +12,9 @@ internal enum AvroMeaning
     Microseconds,
     Nanoseconds,
     Decimal,
+
+    /// <summary>Debezium's record of a scale and an unscaled value.</summary>
+    VariableDecimal,
     Uuid,
 }
 
@@ -53,6 +56,9 @@ internal sealed class AvroType
             ("decimal", Schema.Type.Bytes or Schema.Type.Fixed)
                 when Scale >= 0 && Whole("precision") >= Math.Max(1, Scale) => AvroMeaning.Decimal,
             ("uuid", Schema.Type.Fixed) when Size == 16 => AvroMeaning.Uuid,
+            (_, Schema.Type.Record) when schema.Name == "VariableScaleDecimal"
+                && names.SequenceEqual(["scale", "value"])
+                && Parts is [{ Tag: Schema.Type.Int }, { Tag: Schema.Type.Bytes }] => AvroMeaning.VariableDecimal,
             _ => AvroMeaning.Plain,
         };
     }

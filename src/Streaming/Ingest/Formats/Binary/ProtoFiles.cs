@@ -49,10 +49,19 @@ internal static class ProtoFiles
             Dictionary<string, FileDescriptorProto> files = FileDescriptorSet.Parser.ParseFrom(bytes.ToArray()).File
                 .DistinctBy(file => file.Name).ToDictionary(file => file.Name);
             var ordered = new List<ByteString>();
-            Order(Root, files, [], ordered);
+            
+            // A schema that only passes another on stands for that one.
+            string name = Root;
+            for (int hops = 0; hops < files.Count && files[name] is { MessageType.Count: 0, PublicDependency: [int passed, ..] } file
+                && files.ContainsKey(file.Dependency[passed]); hops++)
+            {
+                name = file.Dependency[passed];
+            }
+
+            Order(name, files, [], ordered);
             if (FileDescriptor.BuildFromByteStrings(ordered)[^1].MessageTypes is [var first, ..])
             {
-                return new ProtobufFormat(first);
+                return new ProtobufFormat(first, texts.GetValueOrDefault(name, "").Contains("map_entry"));
             }
         }
         catch (Exception error)

@@ -260,6 +260,12 @@ internal sealed class ProtobufDecoder(MessageDescriptor type, FieldSink sink) : 
 
     private void AddMeaning(ReadOnlySpan<byte> message, ProtobufType declared, int slots, int depth)
     {
+        if (declared.Meaning == ProtobufMeaning.Decimal)
+        {
+            Tree.Number(ConnectDecimal.ValueOf(Last(slots).In(message), (int)Last(slots + 2).Bits));
+            return;
+        }
+
         if (declared.Meaning == ProtobufMeaning.Duration)
         {
             Tree.Number((((long)Last(slots).Bits * 1e9) + (int)Last(slots + 1).Bits) / 1e9);

@@ -5,11 +5,19 @@ using Google.Protobuf.Reflection;
 namespace Driftd.Streaming.Ingest.Formats.Binary;
 
 /// <summary>An event is a Protobuf message of one type.</summary>
-internal sealed class ProtobufFormat(MessageDescriptor message) : IEventFormat
+/// <param name="countsEntries">
+/// Whether the types behind maps have a place among the nested ones. Confluent's readers count the types that the
+/// schema's text declares, and its Java writer spells those out unless the schema is normalised.
+/// </param>
+internal sealed class ProtobufFormat(MessageDescriptor message, bool countsEntries = true) : IEventFormat
 {
     private ProtobufFormat[] Siblings => field ??= Formats(message.File.MessageTypes);
 
-    private ProtobufFormat[] Children => field ??= Formats(message.NestedTypes.Where(type => !type.IsMapEntry));
+    private ProtobufFormat[] Children => field ??= Formats(message.NestedTypes);
+
+    private ProtobufFormat[] Declared => field ??= Array.FindAll(Children, child => !child.IsMapEntry);
+
+    private bool IsMapEntry => message.IsMapEntry;
 
     /// <param name="path">A file from <c>protoc --descriptor_set_out --include_imports</c>.</param>
     public static ProtobufFormat Load(string path, string name)
@@ -57,8 +65,14 @@ internal sealed class ProtobufFormat(MessageDescriptor message) : IEventFormat
     public ProtobufFormat? InFile(long index) => index >= 0 && index < Siblings.Length ? Siblings[index] : null;
 
     /// <summary>A type that is declared within this one, by its place.</summary>
-    public ProtobufFormat? Nested(long index) => index >= 0 && index < Children.Length ? Children[index] : null;
+    public ProtobufFormat? Nested(long index)
+    {
+        // A place that holds no type in one way of counting can only be meant in the other.
+        ProtobufFormat? At(ProtobufFormat[] types) =>
+            index >= 0 && index < types.Length && !types[index].IsMapEntry ? types[index] : null;
+        return countsEntries ? At(Children) ?? At(Declared) : At(Declared) ?? At(Children);
+    }
 
-    private static ProtobufFormat[] Formats(IEnumerable<MessageDescriptor> types) =>
-        [.. types.Select(type => new ProtobufFormat(type))];
+    private ProtobufFormat[] Formats(IEnumerable<MessageDescriptor> types) =>
+        [.. types.Select(type => new ProtobufFormat(type, countsEntries))];
 }

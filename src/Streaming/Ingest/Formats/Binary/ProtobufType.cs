@@ -11,6 +11,9 @@ internal enum ProtobufMeaning
     Timestamp,
     Duration,
 
+    /// <summary>Confluent's: an unscaled value, a precision and a scale.</summary>
+    Decimal,
+
     /// <summary>Its one field that is set: a wrapper, a Struct, a Value or a ListValue.</summary>
     Wrapper,
 }
@@ -30,6 +33,7 @@ internal sealed class ProtobufType(MessageDescriptor descriptor)
         {
             ("google.protobuf", "Timestamp", 2) => ProtobufMeaning.Timestamp,
             ("google.protobuf", "Duration", 2) => ProtobufMeaning.Duration,
+            ("confluent.type", "Decimal", 3) => ProtobufMeaning.Decimal,
             ("google.protobuf", "Struct" or "Value", _) => ProtobufMeaning.Wrapper,
             ("google.protobuf", var name, 1) when name.EndsWith("Value", StringComparison.Ordinal) =>
                 ProtobufMeaning.Wrapper,

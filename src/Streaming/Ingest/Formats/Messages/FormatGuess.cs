@@ -22,6 +22,12 @@ internal static class FormatGuess
     private static readonly Rejection Untagged =
         LooksLike("Protobuf with no Schema Registry id; set format to protobuf, with descriptor_set and message");
 
+    private static readonly Rejection Glue = LooksLike("AWS Glue Schema Registry's framing, which is not read");
+
+    /// <summary>Confluent's ids start at 1, and the first half of an id of eight bytes is 0.</summary>
+    public static Rejection Apicurio { get; } =
+        LooksLike("Apicurio's id of 8 bytes, which is not read; have its producers write 4, with Legacy4ByteIdHandler");
+
     /// <param name="tried">The format that failed, if there was one to try.</param>
     /// <returns>Null if it looks like what was tried, or like nothing.</returns>
     public static Rejection? Of(ReadOnlySpan<byte> body, bool tagged, IEventFormat? tried)
@@ -30,6 +36,7 @@ internal static class FormatGuess
         ReadOnlySpan<byte> text = body.TrimStart(" \t\r\n"u8);
         return isText && text is [(byte)'{' or (byte)'[', ..] ? (tried is JsonFormat ? null : Json)
             : tagged ? (tried is ProtobufFormat ? null : Tagged)
+            : body is [3, 0 or 5, ..] && body.Length >= 18 ? Glue
             : body is [0x1F, 0x8B, ..] ? Gzip
             : body.StartsWith("Obj\u0001"u8) ? AvroFile
             : !isText || body is [(byte)'\n', < 0x20, ..]

@@ -38,6 +38,11 @@ internal sealed class MessageFormat(string topic, IEventFormat? plain, SchemaReg
         public Rejection? Decode(ReadOnlySpan<byte> bytes, Envelope envelope)
         {
             bool tagged = SchemaTag.TryRead(bytes, envelope, out SchemaTag tag);
+            if (tagged && tag.Id == default && tag.Body is [0, _, _, _, _, ..])
+            {
+                return FormatGuess.Apicurio;
+            }
+
             WriterSchema? schema = tagged ? registry?.Known(tag.Id) : null;
             if (schema?.Problem is { } unknown)
             {

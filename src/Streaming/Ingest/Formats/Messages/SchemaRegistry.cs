@@ -8,12 +8,13 @@ using Driftd.Streaming.Ingest.Formats.Json;
 namespace Driftd.Streaming.Ingest.Formats.Messages;
 
 /// <summary>The schemas of a Confluent Schema Registry, each fetched once with all that it refers to.</summary>
-internal sealed class SchemaRegistry(RegistryClient client, TimeProvider clock)
+/// <param name="subject">The one that is likely to hold them. It tells the registry which context to look in.</param>
+internal sealed class SchemaRegistry(RegistryClient client, TimeProvider clock, string? subject = null)
 {
     // Garbage with random ids must not fill memory, or cost a request for each message.
     private const int MostUnusable = 1000;
     private const int MostReferences = 500;
-    private const int SchemaNotFound = 40403;
+    private const int SubjectNotFound = 40401, SchemaNotFound = 40403;
 
     // A replica may trail the one that registered a schema, so the first few misses are asked for twice.
     private const int MostDoubted = 10;
@@ -33,6 +34,9 @@ internal sealed class SchemaRegistry(RegistryClient client, TimeProvider clock)
         properties.ContainsKey(RegistryClient.Url)
             ? new SchemaRegistry(RegistryClient.Create(properties), clock)
             : null;
+
+    /// <summary>Topics in different contexts may use one id for different schemas, so each has its own.</summary>
+    public SchemaRegistry For(string topic) => new(client, clock, $"{topic}-value");
 
     /// <summary>What <see cref="FetchAsync"/> found.</summary>
     public WriterSchema Known(SchemaId id) =>
@@ -158,10 +162,8 @@ internal sealed class SchemaRegistry(RegistryClient client, TimeProvider clock)
             {
                 if (last)
                 {
-                    // A 404 without the registry's own code may be a proxy's, unless a schema that we know is still
-                    // there.
-                    if (miss.ErrorCode == SchemaNotFound
-                        || (!_usable.IsEmpty && await OrNullAsync(AskAsync(_usable.First().Key)) is not null))
+                    // A 404 without the registry's own code may be a proxy's, unless the registry answers something else.
+                    if (miss.ErrorCode == SchemaNotFound || await AnswersAsync())
                     {
                         return miss.ErrorCode == SchemaNotFound ? null : await OrNullAsync(AskAsync(id));
                     }
@@ -174,15 +176,50 @@ internal sealed class SchemaRegistry(RegistryClient client, TimeProvider clock)
         }
     }
 
+    private async Task<bool> AnswersAsync()
+    {
+        try
+        {
+            await AskAsync(_usable.IsEmpty ? new SchemaId(int.MaxValue, Guid.Empty) : _usable.First().Key);
+            return true;
+        }
+        catch (Exception error) when (IsOutage(error))
+        {
+            return error is SchemaRegistryException { ErrorCode: SchemaNotFound };
+        }
+    }
+
     private async Task<Schema> AskAsync(SchemaId id) =>
-        await (
-            id.Guid == Guid.Empty
-                ? client.GetSchemaAsync(id.Number, format: null)
-                : client.GetSchemaByGuidAsync($"{id}", null)
-        )
+        await (id.Guid == Guid.Empty ? AskAsync(id.Number) : client.GetSchemaByGuidAsync($"{id}", null))
             is { SchemaString: not null } schema
             ? schema
             : throw new Newtonsoft.Json.JsonException();
+
+    private async Task<Schema> AskAsync(int id)
+    {
+        try
+        {
+            return await client.GetSchemaBySubjectAndIdAsync(subject, id, null);
+        }
+        catch (SchemaRegistryException miss)
+            when (subject is not null && miss.Status is HttpStatusCode.NotFound or HttpStatusCode.Forbidden)
+        {
+            // Subjects may be named for records instead of topics.
+            return await client.GetSchemaAsync(id, format: null);
+        }
+    }
+
+    private async Task<Schema> AskAsync(SchemaReference reference)
+    {
+        try
+        {
+            return await client.GetSchemaAsync(reference.Subject, reference.Version, ignoreDeletedSchemas: false);
+        }
+        catch (SchemaRegistryException miss) when (miss.ErrorCode is >= SubjectNotFound and <= SchemaNotFound)
+        {
+            throw new InputException($"refers to version {reference.Version} of {reference.Subject}, which is gone");
+        }
+    }
 
     /// <summary>Lists what a schema refers to, each after what it refers to itself.</summary>
     private async Task FollowAsync(Schema schema, List<(string Name, string Text)> found, HashSet<string> seen)
@@ -196,11 +233,7 @@ internal sealed class SchemaRegistry(RegistryClient client, TimeProvider clock)
 
             if (seen.Add(reference.Name))
             {
-                Schema other = await client.GetSchemaAsync(
-                    reference.Subject,
-                    reference.Version,
-                    ignoreDeletedSchemas: false
-                );
+                Schema other = await AskAsync(reference);
                 await FollowAsync(other, found, seen);
                 found.Add((reference.Name, other.SchemaString));
             }

@@ -1,5 +1,7 @@
 using System.Buffers;
+using System.Buffers.Binary;
 using System.Globalization;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Text;
 using Driftd.Streaming.Ingest.Formats.Binary;
@@ -29,7 +31,8 @@ internal sealed class ParquetColumn
     public bool HasTexts => _texts.WrittenCount > 0;
 
     /// <summary>Null for a list, a map, a record, or a type that is left to the library's own rows.</summary>
-    public static ParquetColumn? For(Field field)
+    /// <param name="isHalf">Whether its bytes are numbers of 16 bits.</param>
+    public static ParquetColumn? For(Field field, bool isHalf)
     {
         if (field is not DataField { MaxRepetitionLevel: 0 } data)
         {
@@ -47,10 +50,26 @@ internal sealed class ParquetColumn
         column.Offer<bool>(value => PackedCell.Of(PackedCell.Box.Boolean, value ? 1 : 0));
         column.Offer<ReadOnlyMemory<char>>(column.Text);
         column.Offer<DateTime>(time => column.Spell(PackedCell.Box.Text, time, "yyyy-MM-ddTHH:mm:ss.FFFFFFFK"));
+        if (isHalf)
+        {
+            column.Offer<ReadOnlyMemory<byte>>(bytes =>
+                PackedCell.Of(AsWritten(BinaryPrimitives.ReadHalfLittleEndian(bytes.Span))));
+        }
+
         return column._read is null ? null : column;
     }
 
-    public Task ReadAsync(ParquetRowGroupReader group) => _read!(group);
+    public Task ReadAsync(ParquetRowGroupReader group, Stream file)
+    {
+        if (ParquetBooleans.Read(file, _field, group.GetMetadata(_field)?.MetaData) is not { } booleans)
+        {
+            return _read!(group);
+        }
+
+        Cells = Array.ConvertAll(booleans, value =>
+            value is null ? PackedCell.Null : PackedCell.Of(PackedCell.Box.Boolean, value.Value ? 1 : 0));
+        return Task.CompletedTask;
+    }
 
     /// <summary>The bytes of a row's cell. Rows must be asked for in order.</summary>
     public ReadOnlySpan<byte> NextText(int row)
@@ -60,14 +79,15 @@ internal sealed class ParquetColumn
     }
 
     /// <summary>0.1 rather than 0.10000000149, so that its decimals are those that were meant.</summary>
-    private static double AsWritten(float value)
+    private static double AsWritten<T>(T value)
+        where T : IFloatingPoint<T>
     {
         Span<byte> text = stackalloc byte[LongestSpelling];
         return
             value.TryFormat(text, out int length, default, CultureInfo.InvariantCulture)
             && Events.NumberText.TryParse(text[..length], out double number)
             ? number
-            : value;
+            : double.CreateTruncating(value);
     }
 
     private void Offer<T>(Func<T, PackedCell> pack)

@@ -39,8 +39,15 @@ internal sealed class ParquetEventReader : IEventReader
     {
         (_stream, _name, _writer) = (stream, name, new Utf8JsonWriter(_bytes));
         _reader = Wait(() => ParquetReader.CreateAsync(stream, leaveStreamOpen: true));
+        
+        // The library cannot decode numbers of 16 bits, but gives their bytes if it is not told what they are.
+        List<Parquet.Meta.SchemaElement> halves = _reader.Metadata!.Schema.FindAll(one => one.LogicalType?.FLOAT16 is not null);
+        halves.ForEach(half => half.LogicalType = null);
         IReadOnlyList<Parquet.Schema.Field> fields = Wait(() => Task.FromResult(_reader.Schema.Fields));
-        ParquetColumn[] columns = [.. fields.Select(ParquetColumn.For).OfType<ParquetColumn>()];
+        ParquetColumn[] columns =
+        [
+            .. fields.Select(field => ParquetColumn.For(field, halves.Exists(half => half.Name == field.Name))).OfType<ParquetColumn>(),
+        ];
         _columns = columns.Length == fields.Count && columns.Length > 0 ? columns : null;
         Format = _columns is null ? JsonFormat.Instance : new PackedRowFormat([.. fields.Select(field => field.Name)]);
     }
@@ -70,21 +77,35 @@ internal sealed class ParquetEventReader : IEventReader
 
     private async Task<int> ReadGroupAsync()
     {
+        using ParquetRowGroupReader group = _reader.OpenRowGroupReader(_nextGroup++);
         if (_columns is null)
         {
-            return (
-                _nested = (await ParquetSerializer.DeserializeUntypedAsync(_stream, rowGroupIndex: _nextGroup++)).Data
-            ).Count;
+            _nested = (await ParquetSerializer.DeserializeUntypedAsync(_stream, rowGroupIndex: _nextGroup - 1)).Data;
+            Array.ForEach(_nested.Count > 0 ? _reader.Schema.DataFields : [], field => MendBooleans(field, group));
+            return _nested.Count;
         }
 
-        using ParquetRowGroupReader group = _reader.OpenRowGroupReader(_nextGroup++);
         foreach (ParquetColumn column in group.RowCount > 0 ? _columns : [])
         {
-            await column.ReadAsync(group);
+            await column.ReadAsync(group, _stream);
         }
 
         _withTexts = Array.FindAll(_columns, column => column.HasTexts);
         return (int)group.RowCount;
+    }
+
+    private void MendBooleans(Parquet.Schema.DataField field, ParquetRowGroupReader group)
+    {
+        foreach ((int row, bool? value) in (ParquetBooleans.Read(_stream, field, group.GetMetadata(field)?.MetaData) ?? []).Index())
+        {
+            Dictionary<string, object>? holder = field.Path.ToList().SkipLast(1).Aggregate(
+                (Dictionary<string, object>?)_nested[row],
+                (outer, key) => outer?.GetValueOrDefault(key) as Dictionary<string, object>);
+            if (holder is not null && value is not null)
+            {
+                holder[field.Name] = value;
+            }
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -26,6 +26,9 @@ internal sealed class HttpSource(IRequestJournal? journal, TimeProvider clock) :
 
     public bool IsLive => true;
 
+    /// <summary>Why the last request could not be stored.</summary>
+    public string? Problem { get; private set; }
+
     public string Describe(EventPlace place) => $"event {place.Offset} of a request";
 
     /// <summary>
@@ -41,7 +44,17 @@ internal sealed class HttpSource(IRequestJournal? journal, TimeProvider clock) :
             }
 
             long arrival = clock.GetUtcNow().ToUnixTimeMilliseconds();
-            _requests.Writer.TryWrite((journal?.Append(body, arrival) ?? ++_lastNumber, body, arrival));
+            try
+            {
+                _requests.Writer.TryWrite((journal?.Append(body, arrival) ?? ++_lastNumber, body, arrival));
+                Problem = null;
+            }
+            catch (OperationalException failure)
+            {
+                Problem = $"{failure.Message}; posted events are refused";
+                throw;
+            }
+
             Interlocked.Add(ref _waitingBytes, body.Length);
         }
 

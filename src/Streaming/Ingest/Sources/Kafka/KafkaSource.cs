@@ -15,6 +15,9 @@ namespace Driftd.Streaming.Ingest.Sources.Kafka;
 /// </summary>
 internal sealed class KafkaSource : ISharedSource, IDisposable
 {
+    // A leader that has messages and gives none for this long may be failing to read them from tiered storage.
+    private const long RemoteReadMilliseconds = 45_000;
+
     private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(5);
 
     private readonly IEventFormat _format;
@@ -253,6 +256,11 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
         (List<PartitionCursor> giving, PartitionCursor? stalled) = (new(_merger!.Cursors.Count), null);
         foreach (PartitionCursor cursor in _merger.Cursors.Values)
         {
+            if (cursor is { Awaited: > RemoteReadMilliseconds, AwaitsTransaction: false, Buffer: { EndIsKnown: true, Problem: null } })
+            {
+                _fetcher?.AskForPatience(_topic.Topic, cursor.Partition);
+            }
+
             if (cursor.Awaited > 0 && _merger.IsStalled(cursor))
             {
                 stalled ??= cursor;

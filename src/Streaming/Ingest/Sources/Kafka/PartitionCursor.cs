@@ -11,19 +11,22 @@ internal sealed class PartitionCursor(PartitionBuffer buffer, EventTimes times, 
 {
     private const int Lookahead = 5;
 
+    // So many messages in a row past the end of a range are no strays.
+    private const int EnoughPast = 1000;
+
     private readonly Queue<Chunk> _chunks = new();
     private readonly (Message Message, long Time)[] _ahead = new (Message, long)[Lookahead];
-    private int _first, _count, _position;
-    private long _received = buffer.Start;
+    private int _first, _count, _position, _past;
+    private long _received = buffer.Start, _stop = stop;
 
     public PartitionBuffer Buffer => buffer;
 
     public int Partition => buffer.Partition;
 
     /// <summary>The offset of the next message to pass on.</summary>
-    public long Position => Math.Min(stop, _count > 0 ? Next.Head.Offset : _received);
+    public long Position => Math.Min(_stop, _count > 0 ? Next.Head.Offset : _received);
 
-    public long Lag => Math.Max(0, Math.Min(stop, buffer.End) - Position);
+    public long Lag => Math.Max(0, Math.Min(_stop, buffer.End) - Position);
 
     public bool HasNext => _count > 0;
 
@@ -32,9 +35,9 @@ internal sealed class PartitionCursor(PartitionBuffer buffer, EventTimes times, 
     public long NextTime => _ahead[_first].Time;
 
     /// <summary>Whether the broker has, or may have, messages that are yet to come.</summary>
-    public bool ExpectsMore => stop == long.MaxValue
+    public bool ExpectsMore => _stop == long.MaxValue
         ? !buffer.EndIsKnown || _received < buffer.End
-        : _received < stop && buffer.Exhausted != _received;
+        : _received < _stop && buffer.Exhausted != _received;
 
     public bool AwaitsTransaction => buffer.EndIsKnown && buffer.Exhausted == _received && _received < buffer.End;
 
@@ -79,6 +82,15 @@ internal sealed class PartitionCursor(PartitionBuffer buffer, EventTimes times, 
         LookAhead();
     }
 
+    /// <summary>Hears whether the last message lay past the end of a range, and stops once that is sure.</summary>
+    public void CountPast(bool isPast)
+    {
+        if ((_past = isPast ? _past + 1 : 0) == EnoughPast)
+        {
+            (_stop, _count) = (Position, 0);
+        }
+    }
+
     private void LookAhead()
     {
         while (_count < Lookahead && _chunks.TryPeek(out Chunk? chunk))
@@ -88,13 +100,13 @@ internal sealed class PartitionCursor(PartitionBuffer buffer, EventTimes times, 
             _ = _position == 0 && _chunks.TryDequeue(out _);
 
             // What lies past a range keeps its room in the buffer, so the partition is soon paused.
-            if (message.Head.Offset < stop)
+            if (message.Head.Offset < _stop)
             {
                 _ahead[(_first + _count++) % Lookahead] = (message, times.Of(message, Partition));
             }
         }
 
-        buffer.IsShort = _count < Lookahead && _received < stop;
+        buffer.IsShort = _count < Lookahead && _received < _stop;
     }
 
     private void Pass(in Message message)

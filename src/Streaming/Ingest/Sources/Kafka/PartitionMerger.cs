@@ -34,7 +34,8 @@ internal sealed class PartitionMerger(TopicReading reading)
     public long? LastTimestamp { get; private set; }
 
     public bool IsStalled(PartitionCursor cursor) =>
-        cursor.Awaited
+        cursor.Buffer.IsAway
+        || cursor.Awaited
         > (
             cursor.AwaitsTransaction
                 ? PatienceWithTransaction
@@ -132,6 +133,10 @@ internal sealed class PartitionMerger(TopicReading reading)
             }
         }
 
+        // A message is sent after its event, so only Kafka's own timestamps tell where a range ends.
+        bool isPast = reading is { TimeField: null, Range.To: { } end }
+            && cursor.NextTime >= end + reading.Window.Idle.TotalMilliseconds;
         cursor.Advance();
+        cursor.CountPast(isPast);
     }
 }

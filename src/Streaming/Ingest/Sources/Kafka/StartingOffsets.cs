@@ -15,7 +15,7 @@ internal sealed class StartingOffsets(TopicAdmin admin, Subscription topic, IRea
         Dictionary<int, long> committed = await CommittedAsync();
         if (committed.Count == 0)
         {
-            return topic.Settings.StartsAtEnd ? new(ends) : await OldestAsync();
+            return await (topic.Settings.StartsAtEnd ? StableAsync() : OldestAsync());
         }
 
         // The group has come this far, but what was learnt on the way is gone.
@@ -57,6 +57,10 @@ internal sealed class StartingOffsets(TopicAdmin admin, Subscription topic, IRea
             ? null
             : found.ToDictionary(one => one.Key, one => one.Value < 0 ? ends[one.Key] : one.Value);
     }
+
+    /// <summary>The ends, or the start of an open transaction: nothing past that is given to a reader yet.</summary>
+    private async Task<Dictionary<int, long>> StableAsync() =>
+        Whole(await admin.OffsetsAsync(topic.Topic, ends.Keys, OffsetSpec.Latest(), IsolationLevel.ReadCommitted));
 
     /// <summary>
     /// If the brokers find nothing that recent, all is read: the topic is old, or they cannot search by time.

@@ -19,7 +19,7 @@ internal sealed record TopicInput(KafkaSettings Settings)
 
     /// <param name="lost">Receives a number of offsets that were deleted before they were read.</param>
     public KafkaSource Open(TopicReading reading, Action<string> warn, Action<long>? lost = null) =>
-        new(Settings, new MessageFormat(Settings.Topic, Plain, Registry), warn)
+        new(Settings, new MessageFormat(Settings.Topic, Plain, Registry?.For(Settings.Topic)), warn)
         {
             Reading = reading,
             Lost = lost ?? (_ => { }),

@@ -78,8 +78,10 @@ internal sealed class TopicSupervisor(
         _identity ??= dealt || reading.Range is not null ? null : IdentifyAsync();
         if (!dealt && (Place is null || _replaced))
         {
-            // Where to start is one choice for the whole topic.
-            saved = state.Ends.Count == state.Partitions
+            // Where to start is one choice for the whole topic, unless saved offsets have made it.
+            bool goesOn = _failures > 0 && !_replaced && state.Ends.Count > 0
+                && Enumerable.Range(0, state.Partitions).All(saved.Offsets.ContainsKey);
+            saved = state.Ends.Count == state.Partitions || goesOn
                 ? await StartAsync(Place ?? saved, state)
                 : throw new KafkaException(ErrorCode.LeaderNotAvailable);
         }
@@ -95,6 +97,7 @@ internal sealed class TopicSupervisor(
 
         foreach (PartitionBuffer buffer in topic.Buffers.Values)
         {
+            buffer.Unanswered = state.Ends.ContainsKey(buffer.Partition) ? 0 : buffer.Unanswered + 1;
             if (state.Ends.TryGetValue(buffer.Partition, out long end))
             {
                 buffer.HearEnd(end);
@@ -141,11 +144,14 @@ internal sealed class TopicSupervisor(
             _ = WarnOfCompactionAsync();
         }
 
+        KeyValuePair<int, long>[] away =
+            [.. saved.Offsets.Where(one => one.Key < state.Partitions && !state.Ends.ContainsKey(one.Key))];
         Dictionary<int, long> starts =
             reading.Range is { } range ? await BoundAsync(range, offsets, state)
             : fresh && IsMissing ? await offsets.OldestAsync()
             : fresh ? await offsets.FirstAsync(reading, clock.GetUtcNow().ToUnixTimeMilliseconds())
-            : await ResumeAsync(saved, place, offsets, state);
+            : await ResumeAsync(saved with { Offsets = saved.Offsets.Except(away).ToDictionary() }, place, offsets, state);
+        Array.ForEach(away, one => starts.TryAdd(one.Key, one.Value));
         Place = null;
         await fetcher.AssignAsync(topic, starts);
         return _identity is { IsCompletedSuccessfully: true } ? await _identity : place;
@@ -164,10 +170,8 @@ internal sealed class TopicSupervisor(
 
     private async Task<Dictionary<int, long>> BoundAsync(TopicRange range, StartingOffsets offsets, TopicState state)
     {
-        // A message is sent after its event, so its timestamp tells where a range of event time starts, but not where
-        // it ends.
-        long? last = reading.TimeField is null ? range.To + (long)reading.Window.Idle.TotalMilliseconds : null;
-        Stops = (last is null ? null : await offsets.AtAsync(last.Value)) ?? state.Ends;
+        // One message that is stamped in the future would end a search by time early, so the merger finds the end.
+        Stops = state.Ends;
         return range.Last is { } count ? await offsets.LastAsync(count)
             : range.From is { } from ? await offsets.FromAsync(from)
             : await offsets.OldestAsync();

@@ -47,24 +47,39 @@ internal static class KafkaClients
     /// </summary>
     public static void Check(IReadOnlyDictionary<string, string> properties)
     {
+        IEnumerable<KeyValuePair<string, string>> config =
+            Native(properties).Where(one => !one.Key.StartsWith("dotnet.", StringComparison.Ordinal));
+        _ = OAuthTokens.From(properties);
+        if (RefusalOf(config) is { } refusal)
+        {
+            throw new InputException(refusal.Message, refusal);
+        }
+
+        // GSSAPI is also what the client takes when no mechanism is named.
+        string? mechanism = properties.GetValueOrDefault("sasl.mechanism") ?? properties.GetValueOrDefault("sasl.mechanisms");
+        if (properties.GetValueOrDefault("security.protocol", "").StartsWith("sasl", StringComparison.OrdinalIgnoreCase)
+            && mechanism is null or "GSSAPI"
+            && RefusalOf([new("builtin.features", "sasl_gssapi")]) is not null)
+        {
+            throw new InputException(
+                $"{(mechanism is null ? "with no sasl.mechanism, Kerberos is used. " : "")}Kerberos needs libsasl2.so.3, which "
+                    + "this system lacks. On Debian or Ubuntu, install libsasl2-modules-gssapi-mit and link that name to "
+                    + "libsasl2.so.2 in the same directory");
+        }
+    }
+
+    private static Exception? RefusalOf(IEnumerable<KeyValuePair<string, string>> properties)
+    {
         // Properties are set in order before a client is made, so one that fails at the end proves the others.
         const string Last = "driftd.end.of.properties";
-        KeyValuePair<string, string>[] config =
-        [
-            .. Native(properties).Where(one => !one.Key.StartsWith("dotnet.", StringComparison.Ordinal)),
-            new(Last, ""),
-        ];
-        _ = OAuthTokens.From(properties);
         try
         {
-            new ProducerBuilder<Null, Null>(config).Build().Dispose();
+            new ProducerBuilder<Null, Null>(properties.Append(new(Last, ""))).Build().Dispose();
+            return null;
         }
         catch (Exception error) when (IsRefusal(error))
         {
-            if (!error.Message.Contains(Last, StringComparison.Ordinal))
-            {
-                throw new InputException(error.Message, error);
-            }
+            return error.Message.Contains(Last, StringComparison.Ordinal) ? null : error;
         }
     }
 

@@ -15,6 +15,9 @@ internal sealed record KafkaSettings(string Brokers, string Topic)
     /// <summary>librdkafka properties, which override ours; also those of the registry and of tokens.</summary>
     public IReadOnlyDictionary<string, string> Properties { get; init; } = new Dictionary<string, string>();
 
+    /// <summary>How long a broker may take over a fetch. Copies of these settings share it.</summary>
+    public FetchWait Wait { get; } = new();
+
     public bool StartsAtEnd =>
         StartAtEnd || Properties.GetValueOrDefault("auto.offset.reset") is "latest" or "largest" or "end";
 }

@@ -64,7 +64,8 @@ internal sealed class TopicAdmin(Handle consumer, bool manyTopics) : IDisposable
     /// <summary>
     /// Leaves out the partitions that did not answer. For a time, -1 means that nothing came after it.
     /// </summary>
-    public async Task<Dictionary<int, long>> OffsetsAsync(string topic, IEnumerable<int> partitions, OffsetSpec which)
+    public async Task<Dictionary<int, long>> OffsetsAsync(
+        string topic, IEnumerable<int> partitions, OffsetSpec which, IsolationLevel level = IsolationLevel.ReadUncommitted)
     {
         TopicPartitionOffsetSpec[] asked =
         [
@@ -80,7 +81,7 @@ internal sealed class TopicAdmin(Handle consumer, bool manyTopics) : IDisposable
             var options = new ListOffsetsOptions
             {
                 RequestTimeout = Patience,
-                IsolationLevel = IsolationLevel.ReadUncommitted,
+                IsolationLevel = level,
             };
             answers = asked.Length == 0 ? [] : (await _admin.ListOffsetsAsync(asked, options)).ResultInfos;
         }

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Collections.Concurrent;
 using Confluent.Kafka;
+using Driftd.Streaming.Events;
 using Driftd.Streaming.Ingest.Sources.Kafka.Clients;
 
 namespace Driftd.Streaming.Ingest.Sources.Kafka.Fetching;
@@ -41,8 +42,7 @@ internal sealed class Fetcher : IDisposable
             QueuedMaxMessagesKbytes = 16 << 10,
             FetchQueueBackoffMs = 5,
 
-            // A partition that is resumed waits for the fetch of the idle ones to end.
-            FetchWaitMaxMs = 100,
+            FetchWaitMaxMs = settings.Wait.Milliseconds,
 
             // Under the newer protocol this is the broker's to set.
             SessionTimeoutMs =
@@ -69,6 +69,18 @@ internal sealed class Fetcher : IDisposable
     }
 
     public TopicAdmin Admin { get; }
+
+    /// <summary>Fails, so that it is replaced by one that waits longer; unless it does, or the user set the wait.</summary>
+    public void AskForPatience(string topic, int partition)
+    {
+        if (_settings.Wait.Milliseconds == FetchWait.Brief && !_settings.Properties.ContainsKey(FetchWait.Property))
+        {
+            _settings.Wait.Milliseconds = FetchWait.Patient;
+            Failure ??= new OperationalException(
+                $"the leader of {topic} partition {partition} answers but gives none of its messages, as tiered storage does "
+                    + $"when a fetch is too brief; it needs {FetchWait.Property}={FetchWait.Patient}, which a daemon now takes");
+        }
+    }
 
     public bool HasManyTopics { get; }
 

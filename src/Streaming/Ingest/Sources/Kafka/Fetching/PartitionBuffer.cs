@@ -44,6 +44,12 @@ internal sealed class PartitionBuffer(Subscription owner, int partition, long st
     /// </summary>
     public bool IsShort { get; set; }
 
+    /// <summary>How many times in a row the others' leaders have answered, and its own has not.</summary>
+    public int Unanswered { get; set; }
+
+    /// <summary>One such time may be an election.</summary>
+    public bool IsAway => Unanswered >= 2 && !EndIsKnown;
+
     /// <summary>Why the last fetch failed.</summary>
     public string? Problem { get; set; }
 

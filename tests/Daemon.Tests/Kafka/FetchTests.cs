@@ -1,0 +1,58 @@
+using System.Text;
+using Confluent.Kafka;
+using Driftd.Core.Numerics;
+using Driftd.Daemon.Tests.Harness;
+
+namespace Driftd.Daemon.Tests.Kafka;
+
+public sealed class FetchTests() : TopicTests(mock: true)
+{
+    [Fact]
+    public async Task Large_compressed_batches_in_many_partitions_are_fetched_once()
+    {
+        const int Partitions = 32, Each = 9000;
+        using var front = new BrokerFront(Broker);
+        string topic = await Broker.CreateAsync(Partitions);
+        var random = new SeededRandom(1);
+        string padding = new('x', 740);
+        Broker.Send(
+            Enumerable.Range(0, Partitions * Each).Select(i => (topic, i % Partitions, new Message<byte[], byte[]>
+            {
+                Value = Encoding.UTF8.GetBytes($"{{\"price\":{random.NextDouble()},\"note\":\"{padding}\"}}"),
+                Timestamp = new Timestamp(Sale.Start + i, TimestampType.CreateTime),
+            })),
+            CompressionType.Zstd);
+        async Task<long> BytesAsync(Func<Task> read)
+        {
+            long before = front.Sent;
+            await read();
+            return front.Sent - before;
+        }
+
+        long once = await BytesAsync(() => Task.Run(() =>
+        {
+            using IConsumer<Ignore, Ignore> plain =
+                new ConsumerBuilder<Ignore, Ignore>(new ConsumerConfig { BootstrapServers = front.Address, GroupId = "plain" }).Build();
+            plain.Assign(Enumerable.Range(0, Partitions).Select(partition => new TopicPartitionOffset(topic, partition, 0)));
+            Enumerable.Range(0, Partitions * Each).ToList().ForEach(_ => plain.Consume());
+        }));
+        long ours = await BytesAsync(async () =>
+        {
+            await using TestDaemon daemon = await StartAsync(Monitor(topic, "window: 10000, detectors: [fast-mmd]", brokers: front.Address));
+            await ReadsAsync(daemon, Partitions * Each);
+        });
+
+        Assert.InRange((double)ours / once, 0.9, 1.3);
+    }
+
+    [Fact]
+    public async Task Kerberos_works_or_is_refused_with_the_way_out()
+    {
+        string config = Folder.Write("driftd.yaml", $"monitors: [{Monitor("orders", kafka: "properties: { security.protocol: sasl_ssl, sasl.mechanism: GSSAPI }")}]");
+
+        Command check = await Command.RunAsync("check-config", config);
+
+        bool canLoad = System.Runtime.InteropServices.NativeLibrary.TryLoad("libsasl2.so.3", out _);
+        Assert.Equal((canLoad, !canLoad), (check.Code == 0, check.Error.Contains("link that name to libsasl2.so.2")));
+    }
+}
