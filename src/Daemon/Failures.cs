@@ -10,7 +10,9 @@ internal static class Failures
         error switch
         {
             AggregateException { InnerException: { } inner } => Describe(inner),
-            TypeInitializationException or TargetInvocationException when error.InnerException is { } inner => Describe(inner),
+            TypeInitializationException or TargetInvocationException when error.InnerException is { } inner => Describe(
+                inner
+            ),
             DllNotFoundException =>
                 $"a native library will not load: {SafeText.OneLine(error.Message.Split('\n')[0].Split(". In order")[0])}; the single file "
                     + "unpacks its own under DOTNET_BUNDLE_EXTRACT_BASE_DIR, which must not be mounted noexec",

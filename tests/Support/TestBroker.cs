@@ -55,7 +55,8 @@ internal sealed class TestBroker : IDisposable
     /// <summary>Sends messages in batches of up to 1 MB, as a busy producer does.</summary>
     public void Send(
         IEnumerable<(string Topic, int Partition, Message<byte[], byte[]> Message)> messages,
-        CompressionType compression = CompressionType.Lz4)
+        CompressionType compression = CompressionType.Lz4,
+        int batchBytes = 1_000_000)
     {
         var config = new ProducerConfig
         {
@@ -64,6 +65,8 @@ internal sealed class TestBroker : IDisposable
             BatchNumMessages = 1_000_000,
             QueueBufferingMaxMessages = 0,
             CompressionType = compression,
+            BatchSize = batchBytes,
+            MessageMaxBytes = batchBytes,
             MaxInFlight = 1,
             EnableDeliveryReports = false,
         };

@@ -75,7 +75,10 @@ internal sealed class OpenApiDocument
             {
                 description,
                 Content = operation.Reply is null
-                    ? Content(operation.MediaType ?? (operation.Path == "/" ? "text/html" : "text/plain"), new { Type = "string" })
+                    ? Content(
+                        operation.MediaType ?? (operation.Path == "/" ? "text/html" : "text/plain"),
+                        new { Type = "string" }
+                    )
                     : Content(JsonType, SchemaOf(body!)),
             };
 

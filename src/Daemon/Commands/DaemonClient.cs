@@ -11,12 +11,13 @@ namespace Driftd.Daemon.Commands;
 /// <summary>Calls the API of a running daemon, with the token from the environment.</summary>
 internal sealed class DaemonClient(string url, Terminal terminal, CancellationToken stop)
 {
-    public static Option<string> UrlOption() => new("--url")
-    {
-        Description = "The running daemon",
-        HelpName = "URL",
-        DefaultValueFactory = _ => $"http://127.0.0.1:{ServerConfig.DefaultPort}",
-    };
+    public static Option<string> UrlOption() =>
+        new("--url")
+        {
+            Description = "The running daemon",
+            HelpName = "URL",
+            DefaultValueFactory = _ => $"http://127.0.0.1:{ServerConfig.DefaultPort}",
+        };
 
     public static string Address(string url, string path) =>
         $"{(url.Contains("://", StringComparison.Ordinal) ? "" : "http://")}{url.TrimEnd('/')}{path}";
@@ -28,17 +29,22 @@ internal sealed class DaemonClient(string url, Terminal terminal, CancellationTo
 
     /// <summary>Posts, and copies the answer as it comes.</summary>
     public Task DownloadAsync(string path, Stream target) => CallAsync(HttpMethod.Post, path, null, async content =>
-    {
-        await content.CopyToAsync(target, stop);
-        return content.Headers.ContentType?.MediaType == Backup.MediaType
-            ? true
-            : throw new FormatException("its answer is no backup");
-    });
+        {
+            await content.CopyToAsync(target, stop);
+            return content.Headers.ContentType?.MediaType == Backup.MediaType
+                ? true
+                : throw new FormatException("its answer is no backup");
+        });
 
     private Task<T> CallAsync<T>(HttpMethod method, string path, AnswerBody? body) =>
         CallAsync(method, path, body, async content => (await content.ReadFromJsonAsync<T>(Verdict.Json, stop))!);
 
-    private async Task<T> CallAsync<T>(HttpMethod method, string path, AnswerBody? body, Func<HttpContent, Task<T>> read)
+    private async Task<T> CallAsync<T>(
+        HttpMethod method,
+        string path,
+        AnswerBody? body,
+        Func<HttpContent, Task<T>> read
+    )
     {
         // A large state takes a while to copy before its first byte is sent.
         using var http = new HttpClient { Timeout = TimeSpan.FromMinutes(path == "backup" ? 30 : 2) };
@@ -49,15 +55,20 @@ internal sealed class DaemonClient(string url, Terminal terminal, CancellationTo
             request.Headers.Authorization = terminal.Secrets.Variable(ConfigReader.TokenVariable) is { } token
                 ? new AuthenticationHeaderValue("Bearer", terminal.Secrets.Hide(token))
                 : null;
-            using HttpResponseMessage response = await http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, stop);
+            using HttpResponseMessage response = await http.SendAsync(
+                request,
+                HttpCompletionOption.ResponseHeadersRead,
+                stop
+            );
             if (response.IsSuccessStatusCode)
             {
                 return await read(response.Content);
             }
 
-            string problem = response.StatusCode == System.Net.HttpStatusCode.Unauthorized
-                ? $"the daemon needs its token; put it in {ConfigReader.TokenVariable}"
-                : $"{(await response.Content.ReadFromJsonAsync<ErrorBody>(Verdict.Json, stop))?.Error}";
+            string problem =
+                response.StatusCode == System.Net.HttpStatusCode.Unauthorized
+                    ? $"the daemon needs its token; put it in {ConfigReader.TokenVariable}"
+                    : $"{(await response.Content.ReadFromJsonAsync<ErrorBody>(Verdict.Json, stop))?.Error}";
             throw (int)response.StatusCode >= 500 ? new OperationalException(problem) : new InputException(problem);
         }
         catch (Exception error)

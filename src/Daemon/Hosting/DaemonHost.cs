@@ -21,7 +21,7 @@ namespace Driftd.Daemon.Hosting;
 internal sealed class DaemonHost : IAsyncDisposable
 {
     private readonly WebApplication _web;
-    
+
 
     private DaemonHost(
         DaemonConfig config,

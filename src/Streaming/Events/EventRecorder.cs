@@ -61,7 +61,8 @@ internal sealed class EventRecorder(EventLayout? layout = null) : FieldSink
     public IReadOnlyList<string> Names => _names;
 
     /// <summary>Whether the event has a value at a path that is wanted.</summary>
-    public bool Has(Predicate<string> path) => _values.Exists(value => value.Shape != Shape.Null && path(_names[value.Field]));
+    public bool Has(Predicate<string> path) =>
+        _values.Exists(value => value.Shape != Shape.Null && path(_names[value.Field]));
 
     /// <summary>The event's time by the named field, or by its first field that is a date.</summary>
     public long Time(string? name, DateOrder order)

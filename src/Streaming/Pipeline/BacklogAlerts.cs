@@ -6,7 +6,8 @@ namespace Driftd.Streaming.Pipeline;
 
 /// <summary>
 /// Keeps the incidents of a backlog from the sinks until it has been read, so that only those which are still open
-/// then page anyone. What the sinks knew of before is followed to its end, and they hear of the pages that an outage hid.
+/// then page anyone. What the sinks knew of before is followed to its end, and they hear of the pages that an outage
+/// hid.
 /// </summary>
 /// <param name="Known">
 /// While a backlog is read, the incidents that sinks know of, and whether as pages; else null.

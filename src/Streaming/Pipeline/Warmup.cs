@@ -35,10 +35,7 @@ internal sealed class Warmup
     {
         MonitorSettings settings = (_context = context).Settings;
         _length = settings.Reference.None ? settings.Window.Size : settings.Reference.Length(settings.Window);
-        _soon =
-            context.Source.IsLive && !settings.Reference.IsNamed
-                ? settings.Window.Size.Times(SoonWindows)
-                : null;
+        _soon = context.Source.IsLive && !settings.Reference.IsNamed ? settings.Window.Size.Times(SoonWindows) : null;
         _rules = settings.FieldRules with
         {
             FindTime = !context.Source.HasArrivalTimes && (settings.Window.ByTime || _length.IsTime),
@@ -100,8 +97,11 @@ internal sealed class Warmup
         }
 
         _firstAt = HasEvents ? Math.Min(_firstAt, _context.Now) : _firstAt;
-        bool waited = _soon is not null && _inference.Events >= Tuning.LeastHistory
-            && _context.Now - _firstAt >= SoonMilliseconds && !(_rules.Time is not null && _inference.ClockIsAmbiguous);
+        bool waited =
+            _soon is not null
+            && _inference.Events >= Tuning.LeastHistory
+            && _context.Now - _firstAt >= SoonMilliseconds
+            && !(_rules.Time is not null && _inference.ClockIsAmbiguous);
         return waited || (_bytes >= MostBytes && HasEvents);
     }
 
@@ -109,7 +109,8 @@ internal sealed class Warmup
     {
         Redaction redaction = _inference.PlanRedaction();
         EventLayout layout = LayoutSurvey.Learn(_rules.StartingLayout(), survey => DecodeHeld(survey, () => { }));
-        Schema schema = InferUnder(redaction.Scrub(layout)).Build(_context.Observer.OnWarning, redaction, mayBeIdle: _context.Settings.FindsBreaks);
+        Schema schema = InferUnder(redaction.Scrub(layout))
+            .Build(_context.Observer.OnWarning, redaction, mayBeIdle: _context.Settings.FindsBreaks);
         if (_rules.FindTime && schema.Clock is null)
         {
             throw new InputException(
@@ -163,7 +164,11 @@ internal sealed class Warmup
     private bool IsOfNoUse(EventBatch batch)
     {
         bool IsTime(string path) => path.Equals(_rules.Time, StringComparison.OrdinalIgnoreCase);
-        (int read, bool timed, bool filled) = (0, _rules.Time is null || !_context.Source.IsLive, !_context.Settings.FindsBreaks);
+        (int read, bool timed, bool filled) = (
+            0,
+            _rules.Time is null || !_context.Source.IsLive,
+            !_context.Settings.FindsBreaks
+        );
         for (int i = 0; i < batch.Count && !(timed && filled); i++)
         {
             _recorder.Restart();
@@ -183,7 +188,8 @@ internal sealed class Warmup
 
         var noTime = new Rejection(
             RejectionReason.NoTime,
-            $"time: there is no field '{_rules.Time}'{Spelling.Hint(_rules.Time ?? "", _rules.Redact.Count > 0 ? [] : _recorder.Names)}");
+            $"time: there is no field '{_rules.Time}'{Spelling.Hint(_rules.Time ?? "", _rules.Redact.Count > 0 ? [] : _recorder.Names)}"
+        );
         for (int i = 0; i < batch.Count; i++)
         {
             _recorder.Restart();
@@ -260,7 +266,9 @@ internal sealed class Warmup
             || _length.IsCoveredBy(_inference.Events, _firstTime == TimeText.None ? 0 : _clock.Time - _firstTime);
 
         // A live stream must not wait for its whole reference before anything can page.
-        enough |= _soon is { } soon && _inference.Events >= LeastEvents
+        enough |=
+            _soon is { } soon
+            && _inference.Events >= LeastEvents
             && soon.IsCoveredBy(_inference.Events, _firstTime == TimeText.None ? 0 : _clock.Time - _firstTime);
 
         // Dates that could be read two ways are worth reading on for, up to the limit on bytes.

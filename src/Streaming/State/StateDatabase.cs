@@ -74,33 +74,36 @@ internal sealed class StateDatabase : IDisposable
         return new StateDatabase(System.IO.Path.Combine(directory, "driftd.db"), exclusive).Checked();
     }
 
-    public List<T> Query<T>(string sql, Func<SqliteDataReader, T> read, params object[] values) => Guarded(() =>
-    {
-        using SqliteCommand command = Command(sql, values);
-        using SqliteDataReader reader = command.ExecuteReader();
-        var rows = new List<T>();
-        while (reader.Read())
+    public List<T> Query<T>(string sql, Func<SqliteDataReader, T> read, params object[] values) =>
+        Guarded(() =>
         {
-            rows.Add(read(reader));
-        }
+            using SqliteCommand command = Command(sql, values);
+            using SqliteDataReader reader = command.ExecuteReader();
+            var rows = new List<T>();
+            while (reader.Read())
+            {
+                rows.Add(read(reader));
+            }
 
-        return rows;
-    });
+            return rows;
+        });
 
     /// <summary>Runs statements, whose parameters are <c>$1</c>, <c>$2</c> and so on.</summary>
-    public void Execute(string sql, params object[] values) => Guarded(() =>
-    {
-        using SqliteCommand command = Command(sql, values);
-        return command.ExecuteNonQuery();
-    });
+    public void Execute(string sql, params object[] values) =>
+        Guarded(() =>
+        {
+            using SqliteCommand command = Command(sql, values);
+            return command.ExecuteNonQuery();
+        });
 
-    public void InTransaction(Action work) => Guarded(() =>
-    {
-        using SqliteTransaction transaction = _connection.BeginTransaction();
-        work();
-        transaction.Commit();
-        return true;
-    });
+    public void InTransaction(Action work) =>
+        Guarded(() =>
+        {
+            using SqliteTransaction transaction = _connection.BeginTransaction();
+            work();
+            transaction.Commit();
+            return true;
+        });
 
     /// <summary>
     /// A copy as of one transaction, in a file that goes when it is closed. It is read over a connection of its own, so
@@ -109,7 +112,12 @@ internal sealed class StateDatabase : IDisposable
     public FileStream Snapshot()
     {
         string copy = $"{Path}.{Guid.NewGuid():N}.backup";
-        var options = new SqliteConnectionStringBuilder { DataSource = Path, Pooling = false, Mode = SqliteOpenMode.ReadOnly };
+        var options = new SqliteConnectionStringBuilder
+        {
+            DataSource = Path,
+            Pooling = false,
+            Mode = SqliteOpenMode.ReadOnly,
+        };
         try
         {
             using var connection = new SqliteConnection(options.ToString());

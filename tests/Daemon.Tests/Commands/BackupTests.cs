@@ -10,11 +10,15 @@ public class BackupTests
     [Fact]
     public async Task A_backup_taken_under_load_restores_to_the_same_incidents_and_answers()
     {
-        using Scratch first = new(), second = new();
+        using Scratch first = new(),
+            second = new();
         await using TestDaemon daemon = await TestDaemon.StartAsync(first, Config);
         await Orders.FireAsync(daemon);
         (await daemon.PostAsync("/api/v1/incidents/orders-1/no-fault")).EnsureSuccessStatusCode();
-        await daemon.SendAsync("orders", [.. Orders.Windows(10, 3), .. Orders.Windows(5, 4).Select(Orders.InGrams), .. Orders.Windows(10, 5)]);
+        await daemon.SendAsync(
+            "orders",
+            [.. Orders.Windows(10, 3), .. Orders.Windows(5, 4).Select(Orders.InGrams), .. Orders.Windows(10, 5)]
+        );
         await Orders.JudgedAsync(daemon, windows: 45);
         using var done = new CancellationTokenSource();
         Task load = Task.Run(async () =>

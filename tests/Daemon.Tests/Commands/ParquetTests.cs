@@ -16,11 +16,14 @@ public class ParquetTests
     {
         using var scratch = new Scratch();
         string csv = scratch.Csv("same.csv", $"price,{paid}", 300, 1, (_, i) =>
-            $"{(i % 40 / 4.0) + 1},{(i % 11 == 0 ? "" : i % 3 == 0 || i is >= 100 and < 160 ? "true" : "false")}");
+            $"{(i % 40 / 4.0) + 1},{(i % 11 == 0 ? "" : i % 3 == 0 || i is >= 100 and < 160 ? "true" : "false")}"
+        );
         string parquet = Repository.PathOf($"tests/Daemon.Tests/Commands/Parquet/version-2-{kind}.parquet");
 
-        (Command same, Command read) =
-            (await Command.RunAsync("compare", csv, csv, "--json"), await Command.RunAsync("compare", csv, parquet, "--json"));
+        (Command same, Command read) = (
+            await Command.RunAsync("compare", csv, csv, "--json"),
+            await Command.RunAsync("compare", csv, parquet, "--json")
+        );
 
         Assert.Equal(same.Json["fields"].ToJsonString(), read.Json["fields"].ToJsonString());
         Assert.Equal((0, 0.0), (read.Code, (double)read.Json["distance"]));

@@ -17,7 +17,10 @@ public sealed class BlindSpotTests() : TopicTests(mock: true)
     {
         var clock = new SettableClock();
         await using TestDaemon daemon = await TestDaemon.StartAsync(
-            Folder, "monitors: [{ name: m, source: http, window: 1m, reference: { learn: 3m }, detectors: [fast-mmd] }]", clock: clock);
+            Folder,
+            "monitors: [{ name: m, source: http, window: 1m, reference: { learn: 3m }, detectors: [fast-mmd] }]",
+            clock: clock
+        );
         async Task MinutesAsync(int count, double factor = 1)
         {
             for (int minute = 0; minute < count; minute++)
@@ -35,7 +38,8 @@ public sealed class BlindSpotTests() : TopicTests(mock: true)
         await daemon.ReachesAsync("m", "firing");
         await Eventually.TrueAsync(
             async () => (DateTimeOffset?)(await ViewAsync(daemon))["verdict"]?["window_end"] < clock.GetUtcNow(),
-            "a window of the new time is judged");
+            "a window of the new time is judged"
+        );
     }
 
     [Fact]
@@ -65,17 +69,24 @@ public sealed class BlindSpotTests() : TopicTests(mock: true)
     [Fact]
     public async Task Events_of_only_ids_and_times_are_watched_for_breaks()
     {
-        static string Event(int i) => new JsonObject
-        {
-            ["id"] = i < 8000 ? $"{Core.Numerics.SeededRandom.Mix((ulong)i + 1):x16}" : null,
-            ["at"] = DateTimeOffset.UnixEpoch.AddYears(55).AddSeconds(i),
-        }.ToJsonString();
+        static string Event(int i) =>
+            new JsonObject
+            {
+                ["id"] = i < 8000 ? $"{Core.Numerics.SeededRandom.Mix((ulong)i + 1):x16}" : null,
+                ["at"] = DateTimeOffset.UnixEpoch.AddYears(55).AddSeconds(i),
+            }.ToJsonString();
         await using TestDaemon daemon = await StartAsync("{ name: m, source: http, window: 100 }");
 
         await daemon.SendAsync("m", Enumerable.Range(0, 8200).Select(Event));
 
-        await Eventually.TrueAsync(async () => (int?)(await ViewAsync(daemon))["verdict"]?["last_row"] == 8200, "all are judged");
-        Assert.StartsWith("id is gone", (string)Assert.Single((await daemon.GetAsync("/api/v1/incidents")).AsArray())["summary"]);
+        await Eventually.TrueAsync(
+            async () => (int?)(await ViewAsync(daemon))["verdict"]?["last_row"] == 8200,
+            "all are judged"
+        );
+        Assert.StartsWith(
+            "id is gone",
+            (string)Assert.Single((await daemon.GetAsync("/api/v1/incidents")).AsArray())["summary"]
+        );
         Assert.Null((await ViewAsync(daemon))["problem"]);
     }
 
@@ -86,7 +97,10 @@ public sealed class BlindSpotTests() : TopicTests(mock: true)
         await ViewAsync(daemon);
         daemon.Host.Services.Database.Execute("PRAGMA max_page_count = 1");
 
-        HttpResponseMessage refused = await daemon.PostAsync("/api/v1/monitors/m/events", string.Join('\n', Orders.Windows(50, 1)));
+        HttpResponseMessage refused = await daemon.PostAsync(
+            "/api/v1/monitors/m/events",
+            string.Join('\n', Orders.Windows(50, 1))
+        );
 
         Assert.Equal(HttpStatusCode.ServiceUnavailable, refused.StatusCode);
         Assert.Contains("the disk is full", await ProblemAsync(daemon));
@@ -100,12 +114,20 @@ public sealed class BlindSpotTests() : TopicTests(mock: true)
     {
         await using TestDaemon daemon = await StartAsync(Http);
         await ViewAsync(daemon);
-        Assert.Equal(Phase.Restoring, new Monitors.MonitorRunner(daemon.Host.Fleet.Config.Monitors[0], TimeSpan.Zero, daemon.Host.Services).Status.Phase);
+        Assert.Equal(
+            Phase.Restoring,
+            new Monitors.MonitorRunner(daemon.Host.Fleet.Config.Monitors[0], TimeSpan.Zero, daemon.Host.Services)
+                .Status
+                .Phase
+        );
 
         daemon.Host.Fleet.Find("m").Status.Phase = Phase.Restoring;
 
         HttpResponseMessage[] answers = await Task.WhenAll(
-            new[] { "/readyz", "/api/v1/incidents", "/api/v1/incidents/m-1", "/api/v1/monitors/m/verdicts" }.Select(daemon.Http.GetAsync));
+            new[] { "/readyz", "/api/v1/incidents", "/api/v1/incidents/m-1", "/api/v1/monitors/m/verdicts" }.Select(
+                daemon.Http.GetAsync
+            )
+        );
         Assert.All(answers, answer => Assert.Equal(HttpStatusCode.ServiceUnavailable, answer.StatusCode));
         Assert.StartsWith("starting", (string)(await daemon.GetAsync("/api/v1/monitors"))[0]["problem"]);
         Assert.Contains("driftd_monitor_up{monitor=\"m\"} 0\n", await daemon.Http.GetStringAsync("/metrics"));
@@ -123,9 +145,15 @@ public sealed class BlindSpotTests() : TopicTests(mock: true)
         {
             cluster.Produce("orders", events);
             await UntilAsync(
-                daemon, () => daemon.Host.Services.Alerts.Firing().Any(page => page.Alert.Field == field), "the sinks are paged");
+                daemon,
+                () => daemon.Host.Services.Alerts.Firing().Any(page => page.Alert.Field == field),
+                "the sinks are paged"
+            );
             await UntilAsync(
-                daemon, () => daemon.Host.Fleet.Find("m").Status.Problem?.Contains("partition 1") == true, "it is down");
+                daemon,
+                () => daemon.Host.Fleet.Find("m").Status.Problem?.Contains("partition 1") == true,
+                "it is down"
+            );
         }
 
         await using (TestDaemon daemon = await StartAsync(monitor))
@@ -146,14 +174,20 @@ public sealed class BlindSpotTests() : TopicTests(mock: true)
         string[] Fault(int seed) => [.. Orders.Windows(3, seed, factor: 100), .. Orders.Windows(20, seed + 1)];
         async Task RunAsync(int rows)
         {
-            await using TestDaemon daemon = await TestDaemon.StartAsync(Folder, $$"""
+            await using TestDaemon daemon = await TestDaemon.StartAsync(
+                Folder,
+                $$"""
                 state: state
                 monitors: [{{Monitor("orders", "window: 100, detectors: [fast-mmd]")}}]
                 sinks: [{ webhook: "{{webhook.Url}}", notices: false }]
-                """);
+                """
+            );
             await Eventually.TrueAsync(
-                async () => (int?)(await ViewAsync(daemon))["verdict"]?["last_row"] == rows && !daemon.Host.Fleet.Find("m").Status.Backlog.IsOn,
-                "it has caught up");
+                async () =>
+                    (int?)(await ViewAsync(daemon))["verdict"]?["last_row"] == rows
+                    && !daemon.Host.Fleet.Find("m").Status.Backlog.IsOn,
+                "it has caught up"
+            );
         }
 
         Broker.Produce("orders", [.. Orders.Windows(60, 1), .. Fault(2)]);
@@ -177,18 +211,34 @@ public sealed class BlindSpotTests() : TopicTests(mock: true)
         await using TestReceiver webhook = await TestReceiver.StartAsync();
         webhook.Down = true;
         await using TestDaemon daemon = await TestDaemon.StartAsync(
-            Folder, $"monitors: [{Http}]\nsinks: [{{ webhook: '{webhook.Url}', notices: false }}]");
-        await daemon.SendAsync("m", Orders.Windows(60, 1).Concat(Enumerable.Range(0, pages)
-            .SelectMany(page => Orders.Windows(2, page, factor: 100).Concat(Orders.Windows(6, 100 + page)))));
+            Folder,
+            $"monitors: [{Http}]\nsinks: [{{ webhook: '{webhook.Url}', notices: false }}]"
+        );
+        await daemon.SendAsync(
+            "m",
+            Orders
+                .Windows(60, 1)
+                .Concat(
+                    Enumerable
+                        .Range(0, pages)
+                        .SelectMany(page => Orders.Windows(2, page, factor: 100).Concat(Orders.Windows(6, 100 + page)))
+                )
+        );
         await Eventually.TrueAsync(
-            async () => (int?)(await ViewAsync(daemon))["verdict"]?["last_row"] == 6000 + (800 * pages), "all are judged");
+            async () => (int?)(await ViewAsync(daemon))["verdict"]?["last_row"] == 6000 + (800 * pages),
+            "all are judged"
+        );
 
         webhook.Down = false;
 
         await Eventually.TrueAsync(() => webhook.Bodies.Count >= messages, "the webhook has caught up");
         Assert.Equal(messages, webhook.Bodies.Count);
-        Assert.All(webhook.Bodies, body => Assert.StartsWith(
-            messages == 1 ? "40 pages came and went unheard" : "came and went unheard", (string)JsonNode.Parse(body)["summary"]));
+        Assert.All(webhook.Bodies, body =>
+            Assert.StartsWith(
+                messages == 1 ? "40 pages came and went unheard" : "came and went unheard",
+                (string)JsonNode.Parse(body)["summary"]
+            )
+        );
     }
 
     [Fact]
@@ -201,8 +251,19 @@ public sealed class BlindSpotTests() : TopicTests(mock: true)
         Broker.Send(sales.Select(sale => sale.To(topic)));
 
         Command built = await Command.RunAsync(
-            "reference", "build", $"kafka://{front.Address}/{topic}", "--to", "2026-03-02T01:00:00Z", "--window", "100",
-            "--detector", "fast-mmd", "-o", Folder.PathOf("built"), "--json");
+            "reference",
+            "build",
+            $"kafka://{front.Address}/{topic}",
+            "--to",
+            "2026-03-02T01:00:00Z",
+            "--window",
+            "100",
+            "--detector",
+            "fast-mmd",
+            "-o",
+            Folder.PathOf("built"),
+            "--json"
+        );
 
         Assert.Equal(3599, (int)built.Json["events"]);
     }

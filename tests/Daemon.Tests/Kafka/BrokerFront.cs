@@ -45,6 +45,9 @@ internal sealed class BrokerFront : IDisposable
     /// <summary>Gives a partition's first offset at or after a time, or -1.</summary>
     public Func<int, long, long> OffsetAt { get; set; } = (_, _) => -1;
 
+    /// <summary>Where a transaction is said to be open, in every partition.</summary>
+    public long? StableOffset { get; set; }
+
     public string CleanupPolicy { get; set; } = "delete";
 
     public void Dispose()
@@ -72,7 +75,9 @@ internal sealed class BrokerFront : IDisposable
         }
 
         List<(short Key, short Least, short Most)> versions =
-            [.. Enumerable.Range(0, offered.Int32()).Select(_ => (offered.Int16(), offered.Int16(), offered.Int16()))];
+        [
+            .. Enumerable.Range(0, offered.Int32()).Select(_ => (offered.Int16(), offered.Int16(), offered.Int16())),
+        ];
         versions =
         [
             .. versions.Where(one => one.Key != ListOffsets),
@@ -103,7 +108,8 @@ internal sealed class BrokerFront : IDisposable
 
     private async Task ServeAsync(TcpClient accepted)
     {
-        using TcpClient client = accepted, broker = new() { NoDelay = true };
+        using TcpClient client = accepted,
+            broker = new() { NoDelay = true };
         using var writing = new SemaphoreSlim(1);
         var versionRequests = new ConcurrentDictionary<int, bool>();
         client.NoDelay = true;
@@ -173,10 +179,18 @@ internal sealed class BrokerFront : IDisposable
     /// <summary>Null for a request of the oldest or the next offset, which the cluster answers.</summary>
     private object[] Search(Wire request)
     {
-        (_, _, _, string topic) = (request.Int32(), request.Take(1), request.Int32(), request.Text());
+        (_, bool committed, _, string topic) = (
+            request.Int32(),
+            request.Take(1)[0] == 1,
+            request.Int32(),
+            request.Text()
+        );
         (int Partition, long Time)[] asked =
-            [.. Enumerable.Range(0, request.Int32()).Select(_ => (request.Int32(), request.Int64()))];
-        return asked[0].Time < 0
+        [
+            .. Enumerable.Range(0, request.Int32()).Select(_ => (request.Int32(), request.Int64())),
+        ];
+        long? stable = committed && asked[0].Time == -1 ? StableOffset : null;
+        return asked[0].Time < 0 && stable is null
             ? null
             :
             [
@@ -184,7 +198,9 @@ internal sealed class BrokerFront : IDisposable
                 1,
                 topic,
                 asked.Length,
-                .. asked.SelectMany(one => (object[])[one.Partition, (short)0, -1L, OffsetAt(one.Partition, one.Time)]),
+                .. asked.SelectMany(one =>
+                    (object[])[one.Partition, (short)0, -1L, stable ?? OffsetAt(one.Partition, one.Time)]
+                ),
             ];
     }
 

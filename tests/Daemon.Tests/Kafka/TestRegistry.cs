@@ -24,7 +24,9 @@ internal sealed class TestRegistry(WebApplication web) : IAsyncDisposable
     /// <summary>Gives the status with which a proxy or the registry turns a request away, or null.</summary>
     public Func<HttpRequest, int?> Refusal { get; set; } = _ => null;
 
-    /// <summary>If set, ids are found only with this subject, as they are in a context other than the default.</summary>
+    /// <summary>
+    /// If set, ids are found only with this subject, as they are in a context other than the default.
+    /// </summary>
     public string OnlyWithSubject { get; set; }
 
     public static string Jwt(long expiry) =>

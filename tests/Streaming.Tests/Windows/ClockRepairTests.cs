@@ -54,7 +54,10 @@ public class ClockRepairTests
             stream.Good(200);
             for (int turn = 0; turn < 8; turn++)
             {
-                (long jump, int count) = (jumps[random.Next(jumps.Length)], 1 + random.Next(random.Next(2) == 0 ? 20 : 800));
+                (long jump, int count) = (
+                    jumps[random.Next(jumps.Length)],
+                    1 + random.Next(random.Next(2) == 0 ? 20 : 800)
+                );
                 long either = random.Next(2) == 0 ? jump : -jump;
                 switch (random.Next(5))
                 {
@@ -83,7 +86,10 @@ public class ClockRepairTests
 
                 int closed = stream.Closed.Count;
                 Assert.True(stream.Good(240) == 0, $"seed {seed}, turn {turn}: still skips");
-                Assert.True(stream.Closed.Skip(closed).Any(pane => pane.Count >= 60), $"seed {seed}, turn {turn}: no window");
+                Assert.True(
+                    stream.Closed.Skip(closed).Any(pane => pane.Count >= 60),
+                    $"seed {seed}, turn {turn}: no window"
+                );
             }
 
             stream.Good(3000);
@@ -94,7 +100,10 @@ public class ClockRepairTests
     [Fact]
     public async Task One_event_a_day_in_windows_of_a_minute_loses_none()
     {
-        MonitorRun run = await MonitorRun.OfAsync(Settings, Enumerable.Range(-400, 300).Select(day => Event(Start + (day * Day))));
+        MonitorRun run = await MonitorRun.OfAsync(
+            Settings,
+            Enumerable.Range(-400, 300).Select(day => Event(Start + (day * Day)))
+        );
 
         Assert.Equal((300, 0), (run.Status.Events, run.Status.RejectedInAll));
     }
@@ -104,7 +113,8 @@ public class ClockRepairTests
     {
         MonitorRun run = await MonitorRun.OfAsync(
             Settings,
-            Enumerable.Range(0, 12_000).Select(i => Event(Start + i).Replace("\"t\"", i < 6000 ? "\"t\"" : "\"time\"")));
+            Enumerable.Range(0, 12_000).Select(i => Event(Start + i).Replace("\"t\"", i < 6000 ? "\"t\"" : "\"time\""))
+        );
 
         Incident page = Assert.Single(run.Pages);
         Assert.Equal((6001, 6200, AlertState.Firing), (page.BeganRow, page.OpenedRow, run.Verdicts[^1].State));
@@ -124,12 +134,16 @@ public class ClockRepairTests
             return health.Check();
         }
 
-        Assert.All([After(5, 1), After(5, 0), After(0, 0), After(0, 0), After(5, 1), After(5, 0), After(5, 0)], Assert.Null);
+        Assert.All(
+            [After(5, 1), After(5, 0), After(0, 0), After(0, 0), After(5, 1), After(5, 0), After(5, 0)],
+            Assert.Null
+        );
         Assert.Contains("none has been judged", After(5, 0));
         Assert.Null(After(5, 1));
     }
 
-    private static string Event(long time) => $"{{\"t\":{time},\"x\":{SeededRandom.For(1, time).NextGaussian():0.000}}}";
+    private static string Event(long time) =>
+        $"{{\"t\":{time},\"x\":{SeededRandom.For(1, time).NextGaussian():0.000}}}";
 
     private static async Task<PanePlan> PlanAsync() =>
         (await MonitorRun.OfAsync(Settings, Enumerable.Range(0, 300).Select(i => Event(Start + i)))).Status.Plan;
@@ -164,16 +178,23 @@ public class ClockRepairTests
         public void SetMachineClock(long by) => (_now, Skew) = (_now + by, Skew - by);
 
         /// <summary>Returns how many of them were skipped.</summary>
-        public int Good(int count) => Enumerable.Range(0, count / 20).Sum(_ =>
-        {
-            Wait(20);
-            return Send(Enumerable.Range(-19, 20).Select(ago => Time + ago));
-        });
+        public int Good(int count) =>
+            Enumerable
+                .Range(0, count / 20)
+                .Sum(_ =>
+                {
+                    Wait(20);
+                    return Send(Enumerable.Range(-19, 20).Select(ago => Time + ago));
+                });
 
         public int Send(IEnumerable<long> times)
         {
             var batch = new EventBatch { FirstRow = _rows + 1 };
-            times.ToList().ForEach(time => batch.Add(Encoding.UTF8.GetBytes(Event(time)), new EventPlace(0, ++_rows), 1000 * _now));
+            times
+                .ToList()
+                .ForEach(time =>
+                    batch.Add(Encoding.UTF8.GetBytes(Event(time)), new EventPlace(0, ++_rows), 1000 * _now)
+                );
             batch.Decode(_plan.Encoder);
             _windower.Add(batch, 1000 * _now, Closed);
             _context.Count(batch, 0);

@@ -7,7 +7,7 @@ namespace Driftd.Streaming.Judging.Charts;
 internal readonly record struct CategoryShare(string Label, double Before, double After)
 {
     private const int Most = 7;
-    
+
 
     // A rarer value could be a single event's.
     private const int LeastCount = 3;
@@ -43,4 +43,4 @@ internal readonly record struct CategoryShare(string Label, double Before, doubl
         return rest.Before + rest.After > 0.001 ? [.. leading, rest] : leading;
     }
 
-    }
+}

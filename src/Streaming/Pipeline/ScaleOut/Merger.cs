@@ -28,7 +28,7 @@ internal sealed class Merger
     private readonly Dictionary<int, (long Run, long When)> _asked = [];
     private Dictionary<int, long> _expected = [];
     private readonly Dictionary<int, long> _behindAt = [];
-    
+
     // Within one run, a worker's clock goes back only when it has found itself wrong.
     private readonly Dictionary<int, long> _runs = [];
     private long _rows;
@@ -44,9 +44,10 @@ internal sealed class Merger
     /// <summary>
     /// The time that workers may read up to while they catch up, so that no aggregate is dropped for being ahead.
     /// </summary>
-    public long Horizon => _behindAt.Count > 0 && _timeline.Slowest is not TimeText.None and long slowest
-        ? _timeline.Open.StartOf(_timeline.Open.IndexOf(slowest) + PanesOfLead)
-        : long.MaxValue;
+    public long Horizon =>
+        _behindAt.Count > 0 && _timeline.Slowest is not TimeText.None and long slowest
+            ? _timeline.Open.StartOf(_timeline.Open.IndexOf(slowest) + PanesOfLead)
+            : long.MaxValue;
 
     /// <param name="aggregatesAre">Whether the aggregates that are being read are a backlog themselves.</param>
     public bool IsCatchingUp(bool aggregatesAre) => _timeline.IsCatchingUp(aggregatesAre || _behindAt.Count > 0);
@@ -175,8 +176,16 @@ internal sealed class Merger
     {
         PartitionClock clock = _timeline.Watermark[aggregate.Partition];
         long step = _timeline.Rules.LongestStep;
-        if (aggregate.Time != TimeText.None && clock.Time != TimeText.None && aggregate.Time < clock.Time - (2 * step)
-            && aggregate.Panes.Count > 0 && ((_runs.GetValueOrDefault(aggregate.Partition, -1) == aggregate.Run) || _timeline.Rules.Disproves(clock, aggregate.Time, now)))
+        if (
+            aggregate.Time != TimeText.None
+            && clock.Time != TimeText.None
+            && aggregate.Time < clock.Time - (2 * step)
+            && aggregate.Panes.Count > 0
+            && (
+                (_runs.GetValueOrDefault(aggregate.Partition, -1) == aggregate.Run)
+                || _timeline.Rules.Disproves(clock, aggregate.Time, now)
+            )
+        )
         {
             long first = Math.Min(aggregate.Time, aggregate.Panes.Min(pane => pane.Span.Start));
             _timeline.Open.TurnBack(clock, _timeline.Watermark, new Arrival(first, _timeline.Open.IndexOf(first), 0));

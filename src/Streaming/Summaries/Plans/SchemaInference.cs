@@ -25,8 +25,11 @@ internal sealed class SchemaInference(SchemaRules rules, EventLayout? layout = n
     public override int Resolve(string name)
     {
         // What surrounds a message joins the plan only where the user names it.
-        if (ReservedFields.Includes(name) && rules.KindOf(name) is null
-            && !name.Equals(rules.Time, StringComparison.OrdinalIgnoreCase))
+        if (
+            ReservedFields.Includes(name)
+            && rules.KindOf(name) is null
+            && !name.Equals(rules.Time, StringComparison.OrdinalIgnoreCase)
+        )
         {
             return Unwanted;
         }
@@ -47,13 +50,9 @@ internal sealed class SchemaInference(SchemaRules rules, EventLayout? layout = n
     }
 
     // Values come through an EventRecorder, which passes on whole events only.
-    public override void Restart()
-    {
-    }
+    public override void Restart() { }
 
-    public override void Null(int field)
-    {
-    }
+    public override void Null(int field) { }
 
     public override void Number(int field, double value, ReadOnlySpan<byte> text) =>
         Evidence(field)?.AddNumber(value, text);
@@ -133,8 +132,13 @@ internal sealed class SchemaInference(SchemaRules rules, EventLayout? layout = n
                 .Where(field => field is { Redacted: true, IsEmpty: false, Kind: not FieldKind.Number })
                 .Select(field => field.Name),
         ];
-        if (mayBeIdle && !fields.Any(field => field.IsWatched)
-            && fields.Any(field => !field.IsClock && !rules.Ignore.Any(pattern => SchemaRules.Covers(pattern, field.Name))))
+        if (
+            mayBeIdle
+            && !fields.Any(field => field.IsWatched)
+            && fields.Any(field =>
+                !field.IsClock && !rules.Ignore.Any(pattern => SchemaRules.Covers(pattern, field.Name))
+            )
+        )
         {
             // The tests for drift need one field, so they get one that no event has.
             fields = [.. fields, new Field(Schema.StandIn, FieldKind.Number)];

@@ -84,8 +84,11 @@ internal sealed class EventSample(int capacity, long seed = 0)
         for (int slot = 0; slot < _paths.Count; slot++)
         {
             string own = _paths[slot];
-            _paths[slot] = other._slots.ContainsKey(own) ? own
-                : other._paths.Find(path => path.Equals(own, StringComparison.OrdinalIgnoreCase) && !_slots.ContainsKey(path)) ?? own;
+            _paths[slot] = other._slots.ContainsKey(own)
+                ? own
+                : other._paths.Find(path =>
+                    path.Equals(own, StringComparison.OrdinalIgnoreCase) && !_slots.ContainsKey(path)
+                ) ?? own;
         }
     }
 

@@ -23,7 +23,7 @@ internal sealed class SlidingWindow(PanePlan plan, int panesPerWindow)
         }
 
         _panes.Add(pane);
-        _panes.RemoveAll(old => 
+        _panes.RemoveAll(old =>
             old.Span.Index <= pane.Span.Index - panesPerWindow || (old != pane && old.Span.Index >= pane.Span.Index));
         Pane window = Pane.Merged(plan, _panes);
         window.Span = IsFull ? window.Span : window.Span with { Gaps = window.Span.Gaps | PaneGaps.Partial };

@@ -31,7 +31,12 @@ internal sealed class TimeRules(WindowSpec window, bool live)
     /// <summary>Whether a time that is behind a clock shows, all by itself, that the clock has run ahead.</summary>
     public bool Disproves(PartitionClock clock, long time, long now) =>
         clock.IsInGap(time, LongestStep)
-        || (live && clock.Time > now + MostClockSkew && time <= now + MostClockSkew && clock.Time - time > 24 * MostClockSkew);
+        || (
+            live
+            && clock.Time > now + MostClockSkew
+            && time <= now + MostClockSkew
+            && clock.Time - time > 24 * MostClockSkew
+        );
 
     /// <summary>Why an event cannot go into the pane of this index, or null.</summary>
     public Rejection? Objection(OpenPanes open, PartitionClock clock, long time, long index, long now)
@@ -49,7 +54,10 @@ internal sealed class TimeRules(WindowSpec window, bool live)
         // A stream that is ahead of the machine as a whole shows that the machine's clock cannot tell.
         bool isKnown = clock.Time != TimeText.None;
         bool isAhead = time > now + MostClockSkew && (isKnown ? clock.Time <= now + MostClockSkew : live);
-        bool hasNoRoom = isKnown && open.Count >= Limits.OpenPanes / 2 && !open.Has(index)
+        bool hasNoRoom =
+            isKnown
+            && open.Count >= Limits.OpenPanes / 2
+            && !open.Has(index)
             && time - clock.Time > Limits.OpenPanes * LongestStep;
         return clock.IsLeap(time, LongestStep) && (isAhead || hasNoRoom) ? Future : null;
     }

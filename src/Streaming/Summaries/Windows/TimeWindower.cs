@@ -92,7 +92,9 @@ internal sealed class TimeWindower(
 
     public void Read(BinaryReader reader) => _timeline.Read(reader);
 
-    /// <summary>When the machine's clock is set back, the open panes end and the windows go on from the new time.</summary>
+    /// <summary>
+    /// When the machine's clock is set back, the open panes end and the windows go on from the new time.
+    /// </summary>
     private void FollowOwnClock(long stamp, List<Pane> closed)
     {
         if (ByOwnClock && source.IsLive && Open.Next is { } next && stamp != TimeText.None

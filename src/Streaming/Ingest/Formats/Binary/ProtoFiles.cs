@@ -46,14 +46,21 @@ internal static class ProtoFiles
             parsed.Files.ForEach(file => file.IncludeInOutput = true);
             using var bytes = new MemoryStream();
             ProtoBuf.Serializer.Serialize(bytes, parsed);
-            Dictionary<string, FileDescriptorProto> files = FileDescriptorSet.Parser.ParseFrom(bytes.ToArray()).File
-                .DistinctBy(file => file.Name).ToDictionary(file => file.Name);
+            Dictionary<string, FileDescriptorProto> files = FileDescriptorSet
+                .Parser.ParseFrom(bytes.ToArray())
+                .File.DistinctBy(file => file.Name)
+                .ToDictionary(file => file.Name);
             var ordered = new List<ByteString>();
-            
+
             // A schema that only passes another on stands for that one.
             string name = Root;
-            for (int hops = 0; hops < files.Count && files[name] is { MessageType.Count: 0, PublicDependency: [int passed, ..] } file
-                && files.ContainsKey(file.Dependency[passed]); hops++)
+            for (
+                int hops = 0;
+                hops < files.Count
+                    && files[name] is { MessageType.Count: 0, PublicDependency: [int passed, ..] } file
+                    && files.ContainsKey(file.Dependency[passed]);
+                hops++
+            )
             {
                 name = file.Dependency[passed];
             }
@@ -80,7 +87,11 @@ internal static class ProtoFiles
 
     /// <summary>Lists a file after those that it imports.</summary>
     private static void Order(
-        string name, Dictionary<string, FileDescriptorProto> files, HashSet<string> seen, List<ByteString> ordered)
+        string name,
+        Dictionary<string, FileDescriptorProto> files,
+        HashSet<string> seen,
+        List<ByteString> ordered
+    )
     {
         if (!seen.Add(name))
         {

@@ -162,7 +162,8 @@ internal sealed class SchemaRegistry(RegistryClient client, TimeProvider clock, 
             {
                 if (last)
                 {
-                    // A 404 without the registry's own code may be a proxy's, unless the registry answers something else.
+                    // A 404 without the registry's own code may be a proxy's, unless the registry answers something
+                    // else.
                     if (miss.ErrorCode == SchemaNotFound || await AnswersAsync())
                     {
                         return miss.ErrorCode == SchemaNotFound ? null : await OrNullAsync(AskAsync(id));

@@ -19,8 +19,11 @@ internal static class ParquetBooleans
     public static bool?[]? Read(Stream file, DataField field, ColumnMetaData? chunk)
     {
         // Writers name the encoding of the levels there too, so each page says how its values are encoded.
-        if (field is not { MaxRepetitionLevel: 0 } || field.ClrType != typeof(bool)
-            || chunk?.Encodings.Contains(Encoding.RLE) != true)
+        if (
+            field is not { MaxRepetitionLevel: 0 }
+            || field.ClrType != typeof(bool)
+            || chunk?.Encodings.Contains(Encoding.RLE) != true
+        )
         {
             return null;
         }
@@ -47,20 +50,32 @@ internal static class ParquetBooleans
     }
 
     private static void ReadPage(
-        ReadOnlySpan<byte> page, Dictionary<int, long> header, CompressionCodec codec, int defined, List<bool?> rows)
+        ReadOnlySpan<byte> page,
+        Dictionary<int, long> header,
+        CompressionCodec codec,
+        int defined,
+        List<bool?> rows
+    )
     {
         bool isFirstKind = header.ContainsKey(Values1);
-        (int count, int apart) = ((int)header[isFirstKind ? Values1 : Values2], (int)header.GetValueOrDefault(LevelBytes2));
-        var body = new WireReader(header.GetValueOrDefault(IsCompressed2, 1) == 0
-            ? page[apart..]
-            : Decompress(page[apart..], codec, (int)header[PlainSize] - apart));
-        int[] levels = defined == 0
-            ? new int[count]
-            : Runs(isFirstKind ? body.Take(body.Fixed32()) : page[..apart], int.Log2(defined) + 1, count);
+        (int count, int apart) = (
+            (int)header[isFirstKind ? Values1 : Values2],
+            (int)header.GetValueOrDefault(LevelBytes2)
+        );
+        var body = new WireReader(
+            header.GetValueOrDefault(IsCompressed2, 1) == 0
+                ? page[apart..]
+                : Decompress(page[apart..], codec, (int)header[PlainSize] - apart)
+        );
+        int[] levels =
+            defined == 0
+                ? new int[count]
+                : Runs(isFirstKind ? body.Take(body.Fixed32()) : page[..apart], int.Log2(defined) + 1, count);
         int present = levels.Count(level => level == defined), next = 0;
-        int[] values = (Encoding)header[isFirstKind ? Encoding1 : Encoding2] == Encoding.RLE
-            ? Runs(body.Take(body.Fixed32()), 1, present)
-            : Unpack(body.Take(body.Remaining), 1, present);
+        int[] values =
+            (Encoding)header[isFirstKind ? Encoding1 : Encoding2] == Encoding.RLE
+                ? Runs(body.Take(body.Fixed32()), 1, present)
+                : Unpack(body.Take(body.Remaining), 1, present);
         rows.AddRange(levels.Select(level => level == defined ? values[next++] != 0 : (bool?)null));
     }
 
@@ -73,9 +88,15 @@ internal static class ParquetBooleans
         {
             long head = wire.HasMore ? (long)wire.Varint() : throw new InvalidDataException("its booleans end early");
             int left = count - values.Count;
-            values.AddRange((head & 1) == 0
-                ? Enumerable.Repeat((int)wire.Take(1)[0], (int)Math.Min(head >> 1, left))
-                : Unpack(wire.Take(Math.Min((head >> 1) * width, wire.Remaining)), width, (int)Math.Min(8 * (head >> 1), left)));
+            values.AddRange(
+                (head & 1) == 0
+                    ? Enumerable.Repeat((int)wire.Take(1)[0], (int)Math.Min(head >> 1, left))
+                    : Unpack(
+                        wire.Take(Math.Min((head >> 1) * width, wire.Remaining)),
+                        width,
+                        (int)Math.Min(8 * (head >> 1), left)
+                    )
+            );
         }
 
         return [.. values];
@@ -120,7 +141,8 @@ internal static class ParquetBooleans
 
                 break;
             case CompressionCodec.BROTLI when BrotliDecoder.TryDecompress(bytes, plain, out _):
-            case CompressionCodec.LZ4_RAW or CompressionCodec.LZ4 when K4os.Compression.LZ4.LZ4Codec.Decode(bytes, plain) == size:
+            case CompressionCodec.LZ4_RAW
+            or CompressionCodec.LZ4 when K4os.Compression.LZ4.LZ4Codec.Decode(bytes, plain) == size:
                 break;
             default:
                 throw new InvalidDataException($"its booleans are not valid {codec}");

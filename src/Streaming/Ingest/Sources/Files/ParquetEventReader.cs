@@ -39,14 +39,18 @@ internal sealed class ParquetEventReader : IEventReader
     {
         (_stream, _name, _writer) = (stream, name, new Utf8JsonWriter(_bytes));
         _reader = Wait(() => ParquetReader.CreateAsync(stream, leaveStreamOpen: true));
-        
+
         // The library cannot decode numbers of 16 bits, but gives their bytes if it is not told what they are.
-        List<Parquet.Meta.SchemaElement> halves = _reader.Metadata!.Schema.FindAll(one => one.LogicalType?.FLOAT16 is not null);
+        List<Parquet.Meta.SchemaElement> halves = _reader.Metadata!.Schema.FindAll(one =>
+            one.LogicalType?.FLOAT16 is not null
+        );
         halves.ForEach(half => half.LogicalType = null);
         IReadOnlyList<Parquet.Schema.Field> fields = Wait(() => Task.FromResult(_reader.Schema.Fields));
         ParquetColumn[] columns =
         [
-            .. fields.Select(field => ParquetColumn.For(field, halves.Exists(half => half.Name == field.Name))).OfType<ParquetColumn>(),
+            .. fields
+                .Select(field => ParquetColumn.For(field, halves.Exists(half => half.Name == field.Name)))
+                .OfType<ParquetColumn>(),
         ];
         _columns = columns.Length == fields.Count && columns.Length > 0 ? columns : null;
         Format = _columns is null ? JsonFormat.Instance : new PackedRowFormat([.. fields.Select(field => field.Name)]);
@@ -63,7 +67,10 @@ internal sealed class ParquetEventReader : IEventReader
             _rowsLeft = _rows = Wait(ReadGroupAsync);
         }
 
-        bytes = _rowsLeft == 0 ? default : _columns is null ? NextNested() : NextFlat(_columns);
+        bytes =
+            _rowsLeft == 0 ? default
+            : _columns is null ? NextNested()
+            : NextFlat(_columns);
         line = ++_line;
         return !bytes.IsEmpty;
     }
@@ -96,11 +103,18 @@ internal sealed class ParquetEventReader : IEventReader
 
     private void MendBooleans(Parquet.Schema.DataField field, ParquetRowGroupReader group)
     {
-        foreach ((int row, bool? value) in (ParquetBooleans.Read(_stream, field, group.GetMetadata(field)?.MetaData) ?? []).Index())
+        foreach (
+            (int row, bool? value) in (
+                ParquetBooleans.Read(_stream, field, group.GetMetadata(field)?.MetaData) ?? []
+            ).Index()
+        )
         {
-            Dictionary<string, object>? holder = field.Path.ToList().SkipLast(1).Aggregate(
-                (Dictionary<string, object>?)_nested[row],
-                (outer, key) => outer?.GetValueOrDefault(key) as Dictionary<string, object>);
+            Dictionary<string, object>? holder = field
+                .Path.ToList()
+                .SkipLast(1)
+                .Aggregate((Dictionary<string, object>?)_nested[row], (outer, key) =>
+                    outer?.GetValueOrDefault(key) as Dictionary<string, object>
+                );
             if (holder is not null && value is not null)
             {
                 holder[field.Name] = value;

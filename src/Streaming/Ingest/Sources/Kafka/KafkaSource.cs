@@ -66,9 +66,14 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
 
     public double? Progress => _catchUp.Share;
 
-    public string? Problem => _supervisor?.Problem ?? _topic.GroupProblem ?? _schemas.Problem
-        ?? _topic.Buffers.Values.FirstOrDefault(
-            buffer => buffer.Problem is not null && buffer.Fetched < buffer.End)?.Problem ?? _stalled;
+    public string? Problem =>
+        _supervisor?.Problem
+        ?? _topic.GroupProblem
+        ?? _schemas.Problem
+        ?? _topic
+            .Buffers.Values.FirstOrDefault(buffer => buffer.Problem is not null && buffer.Fetched < buffer.End)
+            ?.Problem
+        ?? _stalled;
 
     /// <summary>Whether the problem is that the topic does not exist.</summary>
     public bool IsMissing => _supervisor?.IsMissing == true;
@@ -142,7 +147,12 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
         && other.All(entry => one.TryGetValue(entry.Key, out T? value) && value!.Equals(entry.Value));
 
     private async Task ReadAsync(
-        BatchQueue queue, PartitionMerger merger, TopicSupervisor supervisor, SavedPlace saved, CancellationToken stop)
+        BatchQueue queue,
+        PartitionMerger merger,
+        TopicSupervisor supervisor,
+        SavedPlace saved,
+        CancellationToken stop
+    )
     {
         var times = new EventTimes(_format, Reading);
         EventBatch batch = queue.Rent(_format);
@@ -211,7 +221,11 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
     /// Takes over what has been fetched; returns false while a partition has yet to say where it starts.
     /// </summary>
     private async Task<bool> ReceiveAsync(
-        ImmutableDictionary<int, PartitionBuffer> buffers, EventTimes times, EventBatch batch, CancellationToken stop)
+        ImmutableDictionary<int, PartitionBuffer> buffers,
+        EventTimes times,
+        EventBatch batch,
+        CancellationToken stop
+    )
     {
         Dictionary<int, PartitionCursor> cursors = _merger!.Cursors;
         if (!ReferenceEquals(buffers, _followed) || cursors.Count < buffers.Count)
@@ -237,7 +251,9 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
     private void Follow(ImmutableDictionary<int, PartitionBuffer> buffers, EventTimes times, EventBatch batch)
     {
         Dictionary<int, PartitionCursor> cursors = _merger!.Cursors;
-        cursors.Values.Where(cursor => buffers.GetValueOrDefault(cursor.Partition) != cursor.Buffer).ToList()
+        cursors
+            .Values.Where(cursor => buffers.GetValueOrDefault(cursor.Partition) != cursor.Buffer)
+            .ToList()
             .ForEach(gone => cursors.Remove(gone.Partition));
         foreach (PartitionBuffer buffer in buffers.Values.Where(buffer => buffer.Start >= 0))
         {
@@ -256,7 +272,14 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
         (List<PartitionCursor> giving, PartitionCursor? stalled) = (new(_merger!.Cursors.Count), null);
         foreach (PartitionCursor cursor in _merger.Cursors.Values)
         {
-            if (cursor is { Awaited: > RemoteReadMilliseconds, AwaitsTransaction: false, Buffer: { EndIsKnown: true, Problem: null } })
+            if (
+                cursor is
+                {
+                    Awaited: > RemoteReadMilliseconds,
+                    AwaitsTransaction: false,
+                    Buffer: { EndIsKnown: true, Problem: null }
+                }
+            )
             {
                 _fetcher?.AskForPatience(_topic.Topic, cursor.Partition);
             }
@@ -332,6 +355,9 @@ internal sealed class KafkaSource : ISharedSource, IDisposable
 
     /// <summary>What a batch says beside its events.</summary>
     private sealed record ReadStatus(
-        IReadOnlyDictionary<int, long> Resume, IReadOnlyDictionary<int, bool> Backlog, Dictionary<int, long> Heads,
-        bool? CatchingUp);
+        IReadOnlyDictionary<int, long> Resume,
+        IReadOnlyDictionary<int, bool> Backlog,
+        Dictionary<int, long> Heads,
+        bool? CatchingUp
+    );
 }

@@ -79,11 +79,15 @@ internal sealed class TopicSupervisor(
         if (!dealt && (Place is null || _replaced))
         {
             // Where to start is one choice for the whole topic, unless saved offsets have made it.
-            bool goesOn = _failures > 0 && !_replaced && state.Ends.Count > 0
+            bool goesOn =
+                _failures > 0
+                && !_replaced
+                && state.Ends.Count > 0
                 && Enumerable.Range(0, state.Partitions).All(saved.Offsets.ContainsKey);
-            saved = state.Ends.Count == state.Partitions || goesOn
-                ? await StartAsync(Place ?? saved, state)
-                : throw new KafkaException(ErrorCode.LeaderNotAvailable);
+            saved =
+                state.Ends.Count == state.Partitions || goesOn
+                    ? await StartAsync(Place ?? saved, state)
+                    : throw new KafkaException(ErrorCode.LeaderNotAvailable);
         }
         else if (
             !dealt
@@ -145,12 +149,22 @@ internal sealed class TopicSupervisor(
         }
 
         KeyValuePair<int, long>[] away =
-            [.. saved.Offsets.Where(one => one.Key < state.Partitions && !state.Ends.ContainsKey(one.Key))];
+        [
+            .. saved.Offsets.Where(one => one.Key < state.Partitions && !state.Ends.ContainsKey(one.Key)),
+        ];
         Dictionary<int, long> starts =
             reading.Range is { } range ? await BoundAsync(range, offsets, state)
             : fresh && IsMissing ? await offsets.OldestAsync()
             : fresh ? await offsets.FirstAsync(reading, clock.GetUtcNow().ToUnixTimeMilliseconds())
-            : await ResumeAsync(saved with { Offsets = saved.Offsets.Except(away).ToDictionary() }, place, offsets, state);
+            : await ResumeAsync(
+                saved with
+                {
+                    Offsets = saved.Offsets.Except(away).ToDictionary(),
+                },
+                place,
+                offsets,
+                state
+            );
         Array.ForEach(away, one => starts.TryAdd(one.Key, one.Value));
         Place = null;
         await fetcher.AssignAsync(topic, starts);
@@ -178,7 +192,11 @@ internal sealed class TopicSupervisor(
     }
 
     private async Task<Dictionary<int, long>> ResumeAsync(
-        SavedPlace saved, SavedPlace place, StartingOffsets offsets, TopicState state)
+        SavedPlace saved,
+        SavedPlace place,
+        StartingOffsets offsets,
+        TopicState state
+    )
     {
         if (Differ(saved.Cluster, place.Cluster))
         {

@@ -9,7 +9,10 @@ internal static class KafkaClients
 {
     /// <param name="log">Receives librdkafka's log and its errors.</param>
     public static IProducer<TKey, TValue> Producer<TKey, TValue>(
-        this KafkaSettings settings, ProducerConfig defaults, Action<string> log)
+        this KafkaSettings settings,
+        ProducerConfig defaults,
+        Action<string> log
+    )
     {
         var builder = new ProducerBuilder<TKey, TValue>(Configure(settings, defaults))
             .SetLogHandler((_, line) => Pass(line, log))
@@ -28,7 +31,8 @@ internal static class KafkaClients
         ConsumerConfig defaults,
         Action<ConsumerConfig> adjust,
         Action<ConsumerBuilder<TKey, TValue>> handlers,
-        Action<string> log)
+        Action<string> log
+    )
     {
         var config = new ConsumerConfig(Configure(settings, defaults));
         adjust(config);
@@ -47,8 +51,8 @@ internal static class KafkaClients
     /// </summary>
     public static void Check(IReadOnlyDictionary<string, string> properties)
     {
-        IEnumerable<KeyValuePair<string, string>> config =
-            Native(properties).Where(one => !one.Key.StartsWith("dotnet.", StringComparison.Ordinal));
+        IEnumerable<KeyValuePair<string, string>> config = Native(properties)
+            .Where(one => !one.Key.StartsWith("dotnet.", StringComparison.Ordinal));
         _ = OAuthTokens.From(properties);
         if (RefusalOf(config) is { } refusal)
         {
@@ -56,15 +60,19 @@ internal static class KafkaClients
         }
 
         // GSSAPI is also what the client takes when no mechanism is named.
-        string? mechanism = properties.GetValueOrDefault("sasl.mechanism") ?? properties.GetValueOrDefault("sasl.mechanisms");
-        if (properties.GetValueOrDefault("security.protocol", "").StartsWith("sasl", StringComparison.OrdinalIgnoreCase)
+        string? mechanism = properties.GetValueOrDefault("sasl.mechanism")
+            ?? properties.GetValueOrDefault("sasl.mechanisms");
+        if (
+            properties.GetValueOrDefault("security.protocol", "").StartsWith("sasl", StringComparison.OrdinalIgnoreCase)
             && mechanism is null or "GSSAPI"
-            && RefusalOf([new("builtin.features", "sasl_gssapi")]) is not null)
+            && RefusalOf([new("builtin.features", "sasl_gssapi")]) is not null
+        )
         {
             throw new InputException(
                 $"{(mechanism is null ? "with no sasl.mechanism, Kerberos is used. " : "")}Kerberos needs libsasl2.so.3, which "
                     + "this system lacks. On Debian or Ubuntu, install libsasl2-modules-gssapi-mit and link that name to "
-                    + "libsasl2.so.2 in the same directory");
+                    + "libsasl2.so.2 in the same directory"
+            );
         }
     }
 
@@ -87,8 +95,10 @@ internal static class KafkaClients
         error is ArgumentException or InvalidOperationException or KafkaException;
 
     private static IEnumerable<KeyValuePair<string, string>> Native(IReadOnlyDictionary<string, string> properties) =>
-        properties.Where(one => one.Key is not (OAuthTokens.Command or OAuthTokens.File)
-            && !one.Key.StartsWith(RegistryClient.Prefix, StringComparison.Ordinal));
+        properties.Where(one =>
+            one.Key is not (OAuthTokens.Command or OAuthTokens.File)
+            && !one.Key.StartsWith(RegistryClient.Prefix, StringComparison.Ordinal)
+        );
 
     private static Dictionary<string, string> Configure(KafkaSettings settings, ClientConfig defaults)
     {

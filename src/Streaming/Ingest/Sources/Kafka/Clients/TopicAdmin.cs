@@ -56,7 +56,8 @@ internal sealed class TopicAdmin(Handle consumer, bool manyTopics) : IDisposable
     {
         TopicMetadata described = (await MetadataAsync(manyTopics ? "" : topic)).Topics.Find(one => one.Topic == topic)
             ?? throw new KafkaException(ErrorCode.UnknownTopicOrPart);
-        IEnumerable<int> led = described.Error.IsError ? throw new KafkaException(described.Error)
+        IEnumerable<int> led = described.Error.IsError
+            ? throw new KafkaException(described.Error)
             : described.Partitions.Where(one => one.Leader >= 0).Select(one => one.PartitionId);
         return new TopicState(described.Partitions.Count, await OffsetsAsync(topic, led, OffsetSpec.Latest()));
     }
@@ -65,7 +66,11 @@ internal sealed class TopicAdmin(Handle consumer, bool manyTopics) : IDisposable
     /// Leaves out the partitions that did not answer. For a time, -1 means that nothing came after it.
     /// </summary>
     public async Task<Dictionary<int, long>> OffsetsAsync(
-        string topic, IEnumerable<int> partitions, OffsetSpec which, IsolationLevel level = IsolationLevel.ReadUncommitted)
+        string topic,
+        IEnumerable<int> partitions,
+        OffsetSpec which,
+        IsolationLevel level = IsolationLevel.ReadUncommitted
+    )
     {
         TopicPartitionOffsetSpec[] asked =
         [
@@ -78,11 +83,7 @@ internal sealed class TopicAdmin(Handle consumer, bool manyTopics) : IDisposable
         List<ListOffsetsResultInfo> answers;
         try
         {
-            var options = new ListOffsetsOptions
-            {
-                RequestTimeout = Patience,
-                IsolationLevel = level,
-            };
+            var options = new ListOffsetsOptions { RequestTimeout = Patience, IsolationLevel = level };
             answers = asked.Length == 0 ? [] : (await _admin.ListOffsetsAsync(asked, options)).ResultInfos;
         }
         catch (ListOffsetsException error)
@@ -94,14 +95,18 @@ internal sealed class TopicAdmin(Handle consumer, bool manyTopics) : IDisposable
             }
         }
 
-        return answers.Select(answer => answer.TopicPartitionOffsetError).Where(answer => !answer.Error.IsError)
+        return answers
+            .Select(answer => answer.TopicPartitionOffsetError)
+            .Where(answer => !answer.Error.IsError)
             .ToDictionary(answer => answer.Partition.Value, answer => answer.Offset.Value);
     }
 
     public async Task<Dictionary<int, long>> CommittedAsync(string group, string topic, IEnumerable<int> partitions)
     {
         var asked = new ConsumerGroupTopicPartitions(
-            group, [.. partitions.Select(partition => new TopicPartition(topic, partition))]);
+            group,
+            [.. partitions.Select(partition => new TopicPartition(topic, partition))]
+        );
         try
         {
             return (await _admin.ListConsumerGroupOffsetsAsync([asked], new() { RequestTimeout = Patience }))[0]
@@ -111,7 +116,8 @@ internal sealed class TopicAdmin(Handle consumer, bool manyTopics) : IDisposable
         catch (ListConsumerGroupOffsetsException error)
         {
             throw new KafkaException(
-                error.Results.Select(result => result.Error).FirstOrDefault(one => one.IsError) ?? error.Error);
+                error.Results.Select(result => result.Error).FirstOrDefault(one => one.IsError) ?? error.Error
+            );
         }
     }
 
@@ -140,7 +146,9 @@ internal sealed class TopicAdmin(Handle consumer, bool manyTopics) : IDisposable
         {
             _closing = true;
             Task.WhenAll(_metadata.Values.Select(one => (Task)one.Answer))
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing)
+                .GetAwaiter()
+                .GetResult();
         }
 
         _admin.Dispose();
@@ -159,7 +167,11 @@ internal sealed class TopicAdmin(Handle consumer, bool manyTopics) : IDisposable
             )
             {
                 answer = Task.Factory.StartNew(
-                    () => AskMetadata(topic), default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+                    () => AskMetadata(topic),
+                    default,
+                    TaskCreationOptions.LongRunning,
+                    TaskScheduler.Default
+                );
                 _metadata[topic] = (answer, Environment.TickCount64);
             }
 

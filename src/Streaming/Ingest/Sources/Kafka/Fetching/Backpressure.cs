@@ -12,6 +12,9 @@ internal sealed class Backpressure(IConsumer<bool, bool> consumer)
     // The client's default for what one fetch brings of a partition.
     private const long Fetch = 1 << 20;
 
+    // What such a fetch may come to once it is decompressed.
+    private const long Unpacked = 8 * Fetch;
+
     // One partition in this many is fetched ahead of its need, and they are chosen anew this often.
     private const int DueEvery = 8, ForecastMilliseconds = 4;
 
@@ -54,7 +57,8 @@ internal sealed class Backpressure(IConsumer<bool, bool> consumer)
         {
             if (buffer.Owner.IsStarved || Environment.TickCount64 > limit || !mayWait())
             {
-                if (_paused.Add(buffer))
+                // The rest of a batch is in memory already, and a pause would have it fetched again.
+                if (!(goesOn && buffer.Bytes <= ShareOf(buffer) + Unpacked) && _paused.Add(buffer))
                 {
                     consumer.Pause([Of(buffer)]);
                 }

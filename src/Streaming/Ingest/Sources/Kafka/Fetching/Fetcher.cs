@@ -70,7 +70,9 @@ internal sealed class Fetcher : IDisposable
 
     public TopicAdmin Admin { get; }
 
-    /// <summary>Fails, so that it is replaced by one that waits longer; unless it does, or the user set the wait.</summary>
+    /// <summary>
+    /// Fails, so that it is replaced by one that waits longer; unless it does, or the user set the wait.
+    /// </summary>
     public void AskForPatience(string topic, int partition)
     {
         if (_settings.Wait.Milliseconds == FetchWait.Brief && !_settings.Properties.ContainsKey(FetchWait.Property))
