@@ -52,7 +52,7 @@ internal static class Routes
 
     /// <summary>A monitor that has failed does not make the daemon unready while another works.</summary>
     private static IResult Readiness(MonitorFleet fleet) =>
-        fleet.IsRestoring() ? Results.Text("starting or stopping\n", statusCode: StatusCodes.Status503ServiceUnavailable)
+        !fleet.IsReady ? Results.Text("starting or stopping\n", statusCode: StatusCodes.Status503ServiceUnavailable)
         : fleet.Monitors.All(monitor => monitor.Source is null && monitor.Status.Problem is not null)
             ? Results.Text(
                 "every monitor has failed; see /api/v1/monitors\n",

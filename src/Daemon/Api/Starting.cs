@@ -9,9 +9,6 @@ internal static class Starting
     // Most starts are over by then, and a client that comes just too early need not ask again.
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(1), Pause = TimeSpan.FromMilliseconds(10);
 
-    public static bool IsRestoring(this MonitorFleet fleet) =>
-        !fleet.IsServing || fleet.Monitors.Any(monitor => monitor.Status.Phase == Phase.Restoring);
-
     public static async Task GuardAsync(HttpContext context, RequestDelegate next, MonitorFleet fleet)
     {
         string[] parts = (context.Request.Path.Value ?? "").Split('/');

@@ -16,7 +16,7 @@ internal static class BackupCommand
             string path = parsed.GetRequiredValue(file);
             var client = new DaemonClient(parsed.GetRequiredValue(url), terminal, stop);
             await SaveAsync(path, target => client.DownloadAsync("backup", target));
-            terminal.Tell($"saved {path}; to restore it, make it driftd.db in an empty state directory");
+            terminal.Print($"saved {path}; to restore it, make it driftd.db in an empty state directory");
         });
         return command;
     }

@@ -1,5 +1,6 @@
 using Driftd.Daemon.Configuration;
 using Driftd.Streaming.Events;
+using Driftd.Streaming.Pipeline;
 using Driftd.Streaming.State;
 
 namespace Driftd.Daemon.Monitors;
@@ -13,6 +14,7 @@ internal sealed class MonitorFleet(DaemonConfig config, Func<DaemonConfig>? rere
     private readonly Lock _listing = new();
     private MonitorRunner[] _named = [];
     private TopicDiscovery[] _sets = [];
+    private bool _wasRestored;
 
     public DaemonConfig Config { get; private set; } = config;
 
@@ -20,6 +22,10 @@ internal sealed class MonitorFleet(DaemonConfig config, Func<DaemonConfig>? rere
 
     /// <summary>False before the start and from the moment that the daemon begins to stop.</summary>
     public bool IsServing { get; private set; }
+
+    /// <summary>Whether it serves, and the state that it started with has been read. A later monitor changes nothing.</summary>
+    public bool IsReady =>
+        IsServing && (_wasRestored = _wasRestored || Monitors.All(monitor => monitor.Status.Phase != Phase.Restoring));
 
     public bool LastReloadSucceeded { get; private set; } = true;
 

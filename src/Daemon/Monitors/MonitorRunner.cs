@@ -36,11 +36,7 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
             {
                 Rules = config.Settings.Schema,
             };
-        Status = new MonitorStatus
-        {
-            Answers = Store?.LoadAnswers() ?? new(),
-            Phase = Store is null || config.Role == Role.Worker ? Phase.Running : Phase.Restoring,
-        };
+        Status = new MonitorStatus { Answers = Store?.LoadAnswers() ?? new() };
     }
 
     public MonitorConfig Config { get; }
@@ -60,7 +56,11 @@ internal sealed class MonitorRunner : IMonitorObserver, IAsyncDisposable
 
     private PaneTopics Topics => new(Config.Source.Topic!, Name, Config.Fingerprint);
 
-    public void Start() => _running = RunAsync(_stop.Token);
+    public void Start()
+    {
+        Status.Phase = Store is null || Config.Role == Role.Worker ? Phase.Running : Phase.Restoring;
+        _running = RunAsync(_stop.Token);
+    }
 
     public Task<string?> AskAsync(Request request, CancellationToken cancel) =>
         _pipeline?.AskAsync(request, cancel) ?? Task.FromResult<string?>("the monitor is not running");

@@ -154,7 +154,7 @@ public sealed class FileSpellingTests : IDisposable
             Command result = await Command.RunAsync("compare", file, file, "--json", "--option", "rows=100");
 
             int rows = file.EndsWith(".json", StringComparison.Ordinal) ? 1707
-                : file.EndsWith(".gz", StringComparison.Ordinal) ? Unzipped(file).Count() - 1
+                : file.EndsWith(".gz", StringComparison.Ordinal) ? Unzipped(file).Count() - (file.Contains(".ndjson") ? 0 : 1)
                 : File.ReadLines(file).Count(line => line is [>= '0' and <= '9', ..]);
             Assert.Equal(
                 (file, 0, rows, 0),

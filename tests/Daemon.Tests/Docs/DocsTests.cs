@@ -54,7 +54,7 @@ public class DocsTests
                 string.Join(',', random.Gaussians(1, 4).Values)
             )
         );
-        await using TestDaemon daemon = await TestDaemon.StartAsync(files, $"monitors: [{Orders.Monitor}]");
+        await using TestDaemon daemon = await TestDaemon.StartAsync(files, $"state: kept\nmonitors: [{Orders.Monitor}]");
         await Orders.FireAsync(daemon);
         files.Write(
             "driftd.yaml",
@@ -78,7 +78,7 @@ public class DocsTests
                     .Split(' ', StringSplitOptions.RemoveEmptyEntries)
                     .Skip(1)
                     .Select(word =>
-                        Regex.IsMatch(word, @"^\w+\.(csv|ndjson|yaml|ref|html)$") ? files.PathOf(word) : word
+                        Regex.IsMatch(word, @"^[\w-]+\.(csv|ndjson|yaml|ref|html|db)$") ? files.PathOf(word) : word
                     ),
             ];
             if (words[0] is "demo" or "watch" or "run")
@@ -101,7 +101,7 @@ public class DocsTests
 
             Command result = await Command.RunAsync([
                 .. words,
-                .. words is ["reference", not "build", ..] or ["incidents", ..]
+                .. words is ["reference", not "build", ..] or ["incidents" or "backup", ..]
                     ? (string[])["--url", daemon.Host.Url]
                     : [],
             ]);

@@ -114,12 +114,6 @@ public sealed class BlindSpotTests() : TopicTests(mock: true)
     {
         await using TestDaemon daemon = await StartAsync(Http);
         await ViewAsync(daemon);
-        Assert.Equal(
-            Phase.Restoring,
-            new Monitors.MonitorRunner(daemon.Host.Fleet.Config.Monitors[0], TimeSpan.Zero, daemon.Host.Services)
-                .Status
-                .Phase
-        );
 
         daemon.Host.Fleet.Find("m").Status.Phase = Phase.Restoring;
 

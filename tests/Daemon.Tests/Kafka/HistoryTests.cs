@@ -103,7 +103,7 @@ public sealed class HistoryTests : TopicTests
     }
 
     [Fact]
-    public async Task Of_the_incidents_in_a_backlog_only_the_one_that_is_still_open_pages()
+    public async Task Of_the_incidents_in_a_backlog_the_one_that_is_still_open_pages_and_one_in_an_outage_is_told()
     {
         string topic = await Broker.CreateAsync(3);
         Sale[] sales = Sale.Stream(9000, apart: 1000, broken: i =>
@@ -123,7 +123,7 @@ public sealed class HistoryTests : TopicTests
         Broker.Send(sales[5000..].Select(sale => sale.To(topic, 3)));
         await using TestDaemon daemon = await TestDaemon.StartAsync(Folder, config);
 
-        await UntilAsync(daemon, () => !receiver.Bodies.IsEmpty, "someone is paged");
+        await UntilAsync(daemon, () => receiver.Bodies.Count >= 2, "someone is paged");
         MonitorStatus status = daemon.Host.Fleet.Find("m").Status;
         Assert.Equal(
             [30, 60],
@@ -133,9 +133,9 @@ public sealed class HistoryTests : TopicTests
                 .Distinct()
         );
         Assert.Equal(
-            status.Open.Where(alert => alert.Firing).Select(alert => (alert.Incident.Id, "firing")).Take(1),
+            [("m-2", "resolved"), ("m-3", "firing")],
             receiver.Bodies.Select(body => JsonNode.Parse(body))
-                .Select(body => ((string)body["incident"]["id"], (string)body["status"])).Take(1));
+                .Select(body => ((string)body["incident"]["id"], (string)body["status"])).Take(2));
         Assert.Contains("driftd_alert_firing{monitor=\"m\"} 1\n", await daemon.Http.GetStringAsync("/metrics"));
     }
 

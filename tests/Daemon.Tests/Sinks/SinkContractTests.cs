@@ -37,7 +37,7 @@ public abstract class SinkContract : IAsyncLifetime
     }
 
     [Fact]
-    public async Task After_an_outage_it_gets_the_present_state_and_no_backlog()
+    public async Task After_an_outage_it_hears_of_the_page_that_it_missed_and_then_of_the_present()
     {
         var outage = new Outage(Create());
         await using var worker = new SinkWorker("sink", outage, null, Clock, _ => { });
@@ -51,11 +51,11 @@ public abstract class SinkContract : IAsyncLifetime
             () =>
             {
                 Clock.Advance(TimeSpan.FromMilliseconds(outage.Sending ? 0 : 200));
-                return Received().Count > 0;
+                return Received().Count > 1;
             },
             "it is tried again");
 
-        Assert.Equal(("new", true), Read(Received()[0]));
+        Assert.Equal(("came and went unheard: old", ("new", true)), (Read(Received()[0]).Summary, Read(Received()[1])));
     }
 
     internal static AlertMessage Message(long id, string summary, bool firing, Severity severity = Severity.Page)
@@ -129,7 +129,12 @@ public class WebhookSinkTests : SinkContract
         }
 
         Assert.Equal(
-            [("told", false), ("missed", false), ("present", true), ("present", false)],
+            [
+                ("came and went unheard: told", false),
+                ("came and went unheard: missed", false),
+                ("present", true),
+                ("present", false),
+            ],
             Received().Select(Read)
         );
     }
@@ -144,7 +149,7 @@ public class WebhookSinkTests : SinkContract
 
         await Eventually.TrueAsync(() => Received().Count == 3, "all have come");
         Assert.Equal(
-            ["key", "status", "monitor", "summary", "starts_at", "ends_at", "labels", "link", "verdict", "incident"],
+            ["key", "status", "monitor", "summary", "starts_at", "ends_at", "labels", "link", "verdict", "incident", "missed"],
             Received()[0].AsObject().Select(entry => entry.Key));
         Assert.Equal(
             ["orders-1 firing", "orders-2 notice", "orders-2 cleared"],

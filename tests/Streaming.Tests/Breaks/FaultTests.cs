@@ -148,19 +148,22 @@ public class FaultTests
         Assert.Equal("v8", Assert.Single(run.Pages).Segment["model_version"]);
     }
 
-    [Fact]
-    public async Task Nightly_peaks_do_not_excuse_a_placeholder_at_their_hour()
+    [Theory]
+    [InlineData(1.0)]
+    [InlineData(0.4)]
+    public async Task Nightly_peaks_do_not_excuse_a_placeholder_at_their_hour(double share)
     {
         MonitorRun run = await RunAsync(6 * 24, (hour, random) => new
         {
             x = (int)hour % 24 != 2 || hour < 72 ? random.Money()
                 : hour < 120 ? 100 * random.Money()
-                : -999,
+                : random.NextDouble() < share ? -999
+                    : random.Money(),
             y = random.NextDouble(),
         });
 
         Assert.Equal([74, 98, 122], run.Pages.Select(page => page.Hour()));
-        Assert.StartsWith("x is stuck at -999", run.Pages[^1].Summary);
+        Assert.Matches("^x is (stuck at )?-999", run.Pages[^1].Summary);
     }
 
     [Theory]

@@ -23,6 +23,9 @@ internal sealed class Watch(string sign, int part)
     private long _word, _constant;
     private bool _always;
 
+    [NonSerialized]
+    private (long Hits, long Values) _varied;
+
     public string Sign { get; } = sign;
 
     public int Part { get; } = part;
@@ -32,6 +35,9 @@ internal sealed class Watch(string sign, int part)
 
     /// <summary>How many events there had been after the last that had the mark.</summary>
     public long LastHit { get; private set; }
+
+    /// <summary>The values with the mark, and all values, since this process first had it.</summary>
+    public (long Hits, long Values) Totals => (_varied.Hits + (_always ? _constant : 0), _varied.Values + _constant);
 
     public double Usual => Baseline?.Usual ?? (_always ? 1 : 0);
 
@@ -103,6 +109,7 @@ internal sealed class Watch(string sign, int part)
             (_hits[slot], _among[slot]) = (0, 0);
         }
 
+        _varied = (_varied.Hits + BitOperations.PopCount(hits), _varied.Values + BitOperations.PopCount(among));
         _hits[stride.Slot] |= hits;
         _among[stride.Slot] |= among;
         LastHit = hits == 0 ? LastHit : ((stride.Word + 1) * Stride.Width) - BitOperations.LeadingZeroCount(hits);

@@ -2,6 +2,7 @@ using Driftd.Streaming.Events;
 using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Fields;
 using Driftd.Streaming.Judging.Signs;
+using Driftd.Streaming.Summaries.Panes;
 
 namespace Driftd.Streaming.Judging.Breaks;
 
@@ -63,22 +64,20 @@ internal sealed partial class Docket
             ? "not paged for now: it does this by the calendar"
         : null;
 
-    /// <param name="tiles">Whether a window ends with the pane.</param>
-    public void EndPane(long index, bool tiles, in Stride latest)
+    /// <param name="window">The window that ends with the pane, if one does.</param>
+    public void EndPane(long index, PaneSpan? window, bool byTime, in Stride latest)
     {
+        bool tiles = window is not null;
         _panes.RemoveRange(0, Math.Max(0, _panes.Count + 1 - MostPanes));
         _panes.Add(new PaneEnd(index, _history.Events.Count));
         foreach (Episode former in _formers.Select(former => former.Episode).Where(_ => tiles))
         {
-            former.CalmWindows = former.IsCalm ? former.CalmWindows + 1 : 0;
+            former.EndWindow(window!.Value, byTime);
         }
 
         foreach (Episode episode in tiles ? Open.ToArray() : [])
         {
-            (episode.Windows, episode.CalmWindows) = (
-                episode.Windows + 1,
-                episode.IsCalm ? episode.CalmWindows + 1 : 0
-            );
+            episode.EndWindow(window!.Value, byTime);
             if (episode.Windows == _rules.Waits)
             {
                 episode.Told = episode.Told with { Opened = _history.Events.Where(_history.Events.Count - 1) };
@@ -135,7 +134,7 @@ internal sealed partial class Docket
         foreach (Former former in _formers.ToArray())
         {
             Episode episode = former.Episode;
-            episode.Follow(former.Model.Find(episode.Sign, episode.Part), stride);
+            episode.Follow(former.Model.Find(episode.Sign, episode.Part), stride, _history.Events);
 
             // To the model of the new level a repair is a break.
             if (
@@ -208,7 +207,7 @@ internal sealed partial class Docket
     {
         (Stride stride, Subject subject, bool wasCalm) = (marks.Stride, SubjectOf(episode)!, episode.IsCalm);
         Watch? watch = subject.Find(episode.Sign, episode.Part);
-        episode.Follow(watch, stride);
+        episode.Follow(watch, stride, _history.Events);
         if (episode.Weight == Weight.Fault && episode.IsCalm && !wasCalm)
         {
             // The spans still hold the fault, and would be off for long after it.
@@ -319,11 +318,11 @@ internal sealed partial class Docket
         };
         episode.Take(suspect, _history.Events);
         episode.Off.Add(Episode.NameOf(suspect.Watch));
+        Open.Add(episode);
+        Retell(episode, suspect.Subject);
         episode.RoutineUntil = _rules.Without.Contains(Exemption.Routine)
             ? null
             : _log.RoutineUntil(episode, _rules.Calendar);
-        Open.Add(episode);
-        Retell(episode, suspect.Subject);
         if (weight == Weight.Fault)
         {
             suspect.Subject.Hold();

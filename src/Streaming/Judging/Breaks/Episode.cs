@@ -4,6 +4,7 @@ using Driftd.Streaming.Judging.Baselines;
 using Driftd.Streaming.Judging.Explanations;
 using Driftd.Streaming.Judging.Fields;
 using Driftd.Streaming.Judging.Signs;
+using Driftd.Streaming.Summaries.Panes;
 
 namespace Driftd.Streaming.Judging.Breaks;
 
@@ -12,7 +13,7 @@ namespace Driftd.Streaming.Judging.Breaks;
 internal sealed class Episode
 {
     private double _recovery, _rate;
-    private long _calmSince, _calmTime;
+    private long _calmSince, _calmTime, _calmRow;
 
     public string Subject { get; init; } = "";
 
@@ -52,9 +53,9 @@ internal sealed class Episode
     public List<Lesson> Lessons { get; } = [];
 
     /// <summary>The windows that have ended in it, and how many of the latest were calm.</summary>
-    public int Windows { get; set; }
+    public int Windows { get; private set; }
 
-    public int CalmWindows { get; set; }
+    public int CalmWindows { get; private set; }
 
     /// <summary>
     /// If it is one that comes back by the calendar: the time until which it is as long as the others.
@@ -138,6 +139,8 @@ internal sealed class Episode
             );
         }
 
+        _calmRow = events.Where(events.Count - 1).Row ?? 0;
+
         // Of older events only the span's own counts are known, and they are of no exact row.
         IsExact = From >= events.First;
         (Hits, Count) = IsExact ? (Hits, Count) : ((long)Excess.Offenders, (long)Excess.Values);
@@ -148,7 +151,7 @@ internal sealed class Episode
     public bool IsExact { get; private set; }
 
     /// <summary>Follows a stride with Page's cumulative sum for a return to the normal rate.</summary>
-    public void Follow(Watch? watch, in Stride stride)
+    public void Follow(Watch? watch, in Stride stride, RecentEvents events)
     {
         (uint offenders, uint among) = watch?.In(stride.Word, Excess.Rises) ?? default;
         (int hits, int values) = (
@@ -156,19 +159,27 @@ internal sealed class Episode
             BitOperations.PopCount(among & stride.Events)
         );
         (double hit, double miss) = Odds(_rate, Excess.Normal);
-        bool relapsed = false;
+        long relapse = -1;
         foreach (int at in Bits.In(among & stride.Events))
         {
             _recovery = Math.Clamp(_recovery - ((offenders >> at & 1) != 0 ? hit : miss), 0, 1.5 * Tuning.Recovery);
-            relapsed |= _recovery == 0;
+            relapse = _recovery == 0 ? (stride.Word * Stride.Width) + at : relapse;
         }
 
         (Hits, Count) = (Hits + hits, Count + values);
-        Latest = (relapsed ? stride.End : Latest.Offended, values > 0 ? stride.End : Latest.Read);
-        if (relapsed)
+        Latest = (relapse >= 0 ? stride.End : Latest.Offended, values > 0 ? stride.End : Latest.Read);
+        if (relapse >= 0)
         {
-            (_calmSince, _calmTime, CalmWindows) = (stride.End, stride.Time, 0);
+            (_calmSince, _calmTime, _calmRow) = (stride.End, events.Time(relapse), events.Where(relapse).Row ?? 0);
+            CalmWindows = 0;
         }
+    }
+
+    /// <summary>A window is calm if it began after the last offender, however late it is closed.</summary>
+    public void EndWindow(PaneSpan window, bool byTime)
+    {
+        bool isAfter = byTime ? window.Start > _calmTime : window.FirstRow > _calmRow;
+        (Windows, CalmWindows) = (Windows + 1, IsCalm && isAfter ? CalmWindows + 1 : 0);
     }
 
     public bool IsOver(in Stride stride, BreakRules rules)

@@ -17,7 +17,7 @@ internal sealed class EpisodeLog
     /// </summary>
     public bool IsHabit(Episode episode)
     {
-        int before = _past.Count(old => old.Subject == episode.Subject && episode.Off.Contains(old.Watch));
+        int before = _past.Count(old => old.Subject == episode.Subject && old.Kind == KindOf(episode));
         double lasted = (double)(episode.Latest.Offended - episode.From) / Math.Max(1, episode.OpenedAt - episode.From);
         return (lasted <= 2 && (episode.Excess.Record > 0 || episode.Excess.Share < 0.1))
             || (!episode.Excess.IsSteady && before > 0 && lasted <= 8 * before);
@@ -29,7 +29,7 @@ internal sealed class EpisodeLog
         _past.Add(
             new PastEpisode(
                 episode.Subject,
-                $"{episode.Sign} {episode.Part}",
+                KindOf(episode),
                 episode.Began.Time?.ToUnixTimeMilliseconds() ?? TimeText.None,
                 end
             )
@@ -42,7 +42,7 @@ internal sealed class EpisodeLog
         [
             .. _past
                 .Where(old =>
-                    old.Subject == episode.Subject && episode.Off.Contains(old.Watch) && old.Start != TimeText.None
+                    old.Subject == episode.Subject && old.Kind == KindOf(episode) && old.Start != TimeText.None
                 )
                 .TakeLast(8),
         ];
@@ -63,5 +63,8 @@ internal sealed class EpisodeLog
             : null;
     }
 
-    private sealed record PastEpisode(string Subject, string Watch, long Start, long End);
+    /// <summary>As for an answer, a level is the same change by whichever sign it shows.</summary>
+    private static string KindOf(Episode episode) => $"{episode.Told.Sign} {episode.Told.Direction}";
+
+    private sealed record PastEpisode(string Subject, string Kind, long Start, long End);
 }
