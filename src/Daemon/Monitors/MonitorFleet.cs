@@ -23,7 +23,9 @@ internal sealed class MonitorFleet(DaemonConfig config, Func<DaemonConfig>? rere
     /// <summary>False before the start and from the moment that the daemon begins to stop.</summary>
     public bool IsServing { get; private set; }
 
-    /// <summary>Whether it serves, and the state that it started with has been read. A later monitor changes nothing.</summary>
+    /// <summary>
+    /// Whether it serves, and the state that it started with has been read. A later monitor changes nothing.
+    /// </summary>
     public bool IsReady =>
         IsServing && (_wasRestored = _wasRestored || Monitors.All(monitor => monitor.Status.Phase != Phase.Restoring));
 

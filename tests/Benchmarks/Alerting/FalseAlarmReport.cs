@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Driftd.Streaming.Incidents;
+using Driftd.Streaming.Judging.Breaks;
 using Driftd.Streaming.Judging.Detectors;
 using Driftd.Streaming.Pipeline;
 
@@ -12,7 +13,7 @@ internal sealed class FalseAlarmReport : IReport
     public string Name => "false-alarms";
 
     public string Summary =>
-        "[WINDOWS=2000] [SEED=1] [FOR=2]: alerts on stationary streams, beside a plain permutation test";
+        "[WINDOWS=2000] [SEED=1] [FOR=2] [SENSITIVITY]: alerts on stationary streams, beside a plain permutation test";
 
     public void Run(string[] arguments)
     {
@@ -20,7 +21,13 @@ internal sealed class FalseAlarmReport : IReport
             seed = int.Parse(arguments.ElementAtOrDefault(1) ?? "1");
         MonitorSettings settings = MonitorRun.Counting(Window, ReferenceWindows * Window) with
         {
-            Alert = new AlertRules { For = int.Parse(arguments.ElementAtOrDefault(2) ?? "2") },
+            Alert = new AlertRules
+            {
+                For = int.Parse(arguments.ElementAtOrDefault(2) ?? "2"),
+                Fields = arguments is [_, _, _, string level]
+                    ? [new FieldRule("*") { Sensitivity = Enum.Parse<Sensitivity>(level, ignoreCase: true) }]
+                    : [],
+            },
         };
         Table.Header(
             "Stream",

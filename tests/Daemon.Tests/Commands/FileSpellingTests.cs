@@ -153,8 +153,10 @@ public sealed class FileSpellingTests : IDisposable
         {
             Command result = await Command.RunAsync("compare", file, file, "--json", "--option", "rows=100");
 
-            int rows = file.EndsWith(".json", StringComparison.Ordinal) ? 1707
-                : file.EndsWith(".gz", StringComparison.Ordinal) ? Unzipped(file).Count() - (file.Contains(".ndjson") ? 0 : 1)
+            int rows =
+                file.EndsWith(".json", StringComparison.Ordinal) ? 1707
+                : file.EndsWith(".gz", StringComparison.Ordinal)
+                    ? Unzipped(file).Count() - (file.Contains(".ndjson") ? 0 : 1)
                 : File.ReadLines(file).Count(line => line is [>= '0' and <= '9', ..]);
             Assert.Equal(
                 (file, 0, rows, 0),
@@ -218,11 +220,12 @@ public sealed class FileSpellingTests : IDisposable
         return stream.ToArray();
     }
 
-    private static byte[] Gzip(byte[] bytes) => Written(stream =>
-    {
-        using var gzip = new GZipStream(stream, CompressionLevel.Fastest);
-        gzip.Write(bytes);
-    });
+    private static byte[] Gzip(byte[] bytes) =>
+        Written(stream =>
+        {
+            using var gzip = new GZipStream(stream, CompressionLevel.Fastest);
+            gzip.Write(bytes);
+        });
 
     private Task<Command> CompareAsync(byte[] current, params string[] options)
     {

@@ -53,7 +53,8 @@ public abstract class SinkContract : IAsyncLifetime
                 Clock.Advance(TimeSpan.FromMilliseconds(outage.Sending ? 0 : 200));
                 return Received().Count > 1;
             },
-            "it is tried again");
+            "it is tried again"
+        );
 
         Assert.Equal(("came and went unheard: old", ("new", true)), (Read(Received()[0]).Summary, Read(Received()[1])));
     }
@@ -149,11 +150,25 @@ public class WebhookSinkTests : SinkContract
 
         await Eventually.TrueAsync(() => Received().Count == 3, "all have come");
         Assert.Equal(
-            ["key", "status", "monitor", "summary", "starts_at", "ends_at", "labels", "link", "verdict", "incident", "missed"],
-            Received()[0].AsObject().Select(entry => entry.Key));
+            [
+                "key",
+                "status",
+                "monitor",
+                "summary",
+                "starts_at",
+                "ends_at",
+                "labels",
+                "link",
+                "verdict",
+                "incident",
+                "missed",
+            ],
+            Received()[0].AsObject().Select(entry => entry.Key)
+        );
         Assert.Equal(
             ["orders-1 firing", "orders-2 notice", "orders-2 cleared"],
-            Received().Select(body => $"{body["incident"]["id"]} {body["status"]}"));
+            Received().Select(body => $"{body["incident"]["id"]} {body["status"]}")
+        );
     }
 
     internal override IAlertSink Create() => new WebhookSink(Endpoint);

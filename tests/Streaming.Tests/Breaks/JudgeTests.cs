@@ -70,6 +70,25 @@ public class JudgeTests
         Assert.Equal((BreakKind.Change, BreakKind.Break), (KindAfter(20_000), KindAfter(60_000)));
     }
 
+    [Fact]
+    public void Weekends_that_no_clock_explains_page_twice_at_most()
+    {
+        JudgeRun run = new JudgeRun().Add(420_000, (i, random) =>
+            new { load = random.NextGaussian() + (i % 70_000 >= 60_000 ? 1.5 : 0) });
+
+        Assert.InRange(run.Faults.Length, 1, 2);
+    }
+
+    [Fact]
+    public void A_correlation_that_flips_is_a_fault()
+    {
+        JudgeRun run = new JudgeRun().Add(21_000, (i, random) => random.NextGaussian() is var b
+            ? new { b, c = ((i < 20_000 ? 0.7 : -0.7) * b) + (0.714 * random.NextGaussian()) }
+            : null);
+
+        Assert.StartsWith("c no longer rises and falls with b", Assert.Single(run.Faults).Summary);
+    }
+
     [Theory]
     [InlineData(7, false)]
     [InlineData(3000, false)]

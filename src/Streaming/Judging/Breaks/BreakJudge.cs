@@ -182,17 +182,21 @@ internal sealed class BreakJudge
     public BreakReport Test(in EventRun run)
     {
         _use = Use.Test;
-        var taught = History.Subjects.SelectMany(subject => subject.Watches).ToDictionary(watch => watch, watch => watch.Totals);
+        var taught = History
+            .Subjects.SelectMany(subject => subject.Watches)
+            .ToDictionary(watch => watch, watch => watch.Totals);
         Add(run);
         Flush();
         _docket.Scan(_marks);
 
         // A sample has no order, so what shows in a stretch of it must hold for the whole.
         _docket.Open.RemoveAll(episode =>
-            History.Subjects.First(subject => subject.Name == episode.Subject).Find(episode.Sign, episode.Part) is { } watch
+            History.Subjects.First(subject => subject.Name == episode.Subject).Find(episode.Sign, episode.Part)
+                is { } watch
             && episode.Standout is null
             && taught.GetValueOrDefault(watch) is var before
-            && !Differ(before, (watch.Totals.Hits - before.Hits, watch.Totals.Values - before.Values), episode.Excess));
+            && !Differ(before, (watch.Totals.Hits - before.Hits, watch.Totals.Values - before.Values), episode.Excess)
+        );
         _docket.RetellAll();
         return Report();
     }
@@ -201,8 +205,16 @@ internal sealed class BreakJudge
     {
         double Offenders((long Hits, long Values) all) => span.Rises ? all.Hits : all.Values - all.Hits;
         double usual = Offenders(before) / before.Values;
-        var whole = new Excess(span.Rises, Offenders(after), after.Values, usual, usual, span.Dispersion, before.Values);
-        
+        var whole = new Excess(
+            span.Rises,
+            Offenders(after),
+            after.Values,
+            usual,
+            usual,
+            span.Dispersion,
+            before.Values
+        );
+
         // A sign that was first read late in a rare field knows only that field's last burst.
         bool isKnown = before.Values >= Math.Min(Tuning.LeastHistory, 0.75 * after.Values);
         return isKnown && whole.Passes(Tuning.LeastSurprise) && whole.Odds >= 1.5;

@@ -125,7 +125,11 @@ internal sealed class BreakWriter(History history, BreakRules rules)
     private static (string Name, Direction Direction, double Size) Measure(Sign sign, Offence offence)
     {
         int moves = sign.Moves(offence.Part, offence.Rises);
-        if (moves != 0 && offence is { Rises: true, Offenders.Length: >= Tuning.Cell / 2 } && offence.OneValue() is not null)
+        if (
+            moves != 0
+            && offence is { Rises: true, Offenders.Length: >= Tuning.Cell / 2 }
+            && offence.OneValue() is not null
+        )
         {
             // One number over and over is a placeholder, however large it is.
             return ("newcomer", Direction.Rises, Math.Abs(offence.Share - offence.Usual));

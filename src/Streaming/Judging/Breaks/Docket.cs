@@ -254,7 +254,7 @@ internal sealed partial class Docket
     {
         foreach (
             (Suspect suspect, Weight weight) in suspects
-                .Select(suspect => (suspect, Weight: _rules.Weigh(suspect)))
+                .Select(suspect => (suspect, Weight: Weigh(suspect)))
                 .Where(one =>
                     one.Weight == Weight.Fault
                     || (
@@ -286,12 +286,28 @@ internal sealed partial class Docket
         }
     }
 
+    /// <summary>
+    /// A level that has twice moved and come back by itself is no longer steady, as after two weekends.
+    /// </summary>
+    private Weight Weigh(Suspect suspect)
+    {
+        Weight weight = _rules.Weigh(suspect);
+        bool isHabit = weight == Weight.Fault && !_rules.Without.Contains(Exemption.Habit)
+            && _log.Spells(suspect.Subject.Name) >= 2 && IsOnlyOfLevel(suspect);
+        return isHabit ? Weight.Change : weight;
+    }
+
+    /// <summary>Whether it is a fault only since the field has long been steady.</summary>
+    private bool IsOnlyOfLevel(Suspect suspect) =>
+        suspect.Sign is LevelSign or NegativeSign or SeasonSign or ValueSign
+        && _rules.Weigh(suspect with { Excess = suspect.Excess with { IsSeasoned = false } }) != Weight.Fault;
+
     /// <summary>Another sign takes over if it says it better, or if the episode's own has gone quiet.</summary>
     private void Grow(Episode episode, Suspect suspect, Weight weight, Marks marks)
     {
         string name = Episode.NameOf(suspect.Watch);
         bool isNew = !episode.Off.Contains(name),
-            quiet = episode.IsCalm || marks.Stride.End - episode.Latest.Read > Stride.Kept / 4;
+            quiet = episode.HasGoneQuiet(marks.Stride) || marks.Stride.End - episode.Latest.Read > Stride.Kept / 4;
         episode.Off.AddRange(isNew ? [name] : []);
         bool plainer =
             isNew
@@ -313,6 +329,7 @@ internal sealed partial class Docket
         {
             Subject = suspect.Subject.Name,
             Weight = weight,
+            IsSpell = IsOnlyOfLevel(suspect),
             OpenedAt = stride.End,
             Standout = standout,
         };

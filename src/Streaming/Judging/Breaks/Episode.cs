@@ -68,9 +68,15 @@ internal sealed class Episode
     /// </summary>
     public bool IsSettled { get; set; }
 
+    /// <summary>Whether it opened for a level or a mix alone, which the world could have moved.</summary>
+    public bool IsSpell { get; init; }
+
     public Break Told { get; set; } = null!;
 
     public bool IsCalm => _recovery >= Tuning.Recovery;
+
+    /// <summary>Whether it has been calm for longer than chance would make it seem.</summary>
+    public bool HasGoneQuiet(in Stride stride) => IsCalm && stride.End - _calmSince >= Tuning.Together;
 
     /// <summary>Whether its latest events are more like the usual ones than like its own.</summary>
     public bool IsMending => _recovery >= Tuning.Recovery / 3;
@@ -167,6 +173,12 @@ internal sealed class Episode
         }
 
         (Hits, Count) = (Hits + hits, Count + values);
+
+        // The span that opened it was the worst so far, and would make the rest look like a recovery.
+        _rate =
+            relapse >= 0 && Count > Excess.Values
+                ? Math.Max((double)Hits / Count, (Excess.Share + Excess.Normal) / 2)
+                : _rate;
         Latest = (relapse >= 0 ? stride.End : Latest.Offended, values > 0 ? stride.End : Latest.Read);
         if (relapse >= 0)
         {

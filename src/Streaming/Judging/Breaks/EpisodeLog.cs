@@ -23,6 +23,8 @@ internal sealed class EpisodeLog
             || (!episode.Excess.IsSteady && before > 0 && lasted <= 8 * before);
     }
 
+    public int Spells(string subject) => _past.Count(old => old.IsSpell && old.Subject == subject);
+
     public void Remember(Episode episode, long end)
     {
         _past.RemoveRange(0, Math.Max(0, _past.Count + 1 - MostPast));
@@ -32,7 +34,7 @@ internal sealed class EpisodeLog
                 KindOf(episode),
                 episode.Began.Time?.ToUnixTimeMilliseconds() ?? TimeText.None,
                 end
-            )
+            ) { IsSpell = episode.IsSpell }
         );
     }
 
@@ -66,5 +68,8 @@ internal sealed class EpisodeLog
     /// <summary>As for an answer, a level is the same change by whichever sign it shows.</summary>
     private static string KindOf(Episode episode) => $"{episode.Told.Sign} {episode.Told.Direction}";
 
-    private sealed record PastEpisode(string Subject, string Kind, long Start, long End);
+    private sealed record PastEpisode(string Subject, string Kind, long Start, long End)
+    {
+        public bool IsSpell { get; init; }
+    }
 }

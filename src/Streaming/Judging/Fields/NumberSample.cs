@@ -16,7 +16,7 @@ internal sealed class NumberSample
     private const int Capacity = 256, Memory = 8192, Least = 32;
 
     private double[] _sample = [];
-    private long _seen, _next, _drawnAt;
+    private long _seen, _next, _drawnAt, _movedAt;
 
     public bool IsKnown => _drawnAt > 0;
 
@@ -45,6 +45,9 @@ internal sealed class NumberSample
     /// noise of the sample would make a steady field seem to wander.
     /// </summary>
     public double[] Posts { get; } = new double[3];
+
+    /// <summary>Whether a post has moved so lately that its baseline is still that of the old one.</summary>
+    public bool HasNewPost => _seen - _movedAt < 2 * Memory && _movedAt > 4 * Capacity;
 
     /// <summary>Whether its numbers keep well away from 0, though they may have both signs.</summary>
     public bool HasGapAtZero => Small > Large / 4;
@@ -112,7 +115,7 @@ internal sealed class NumberSample
                 || Posts[post] > Quantile(sorted, level + slack)
             )
             {
-                Posts[post] = Quantile(sorted, level);
+                (Posts[post], _movedAt) = (Quantile(sorted, level), _seen);
             }
         }
 

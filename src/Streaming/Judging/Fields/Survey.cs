@@ -13,7 +13,8 @@ internal static class Survey
     private const int LeastEvents = 60;
 
     // A tie is worth following if events go against it at most this often, for each time that they would by chance.
-    private const double Tightness = 0.4;
+    // That is a correlation of 0.6.
+    private const double Tightness = 0.6;
 
     /// <summary>Often at first, and then now and again for the fields that come later.</summary>
     public static bool IsDue(long events) =>
@@ -78,7 +79,10 @@ internal static class Survey
             !tie.IsHeld
             && (
                 tie.IsWorn
-                || tie.Watches.Exists(watch => watch.Past > Tuning.Grown && watch.Usual > 1.5 * Tightness * tie.Chance)
+                || tie.Watches.Exists(watch =>
+                    watch.Past > Tuning.Grown
+                    && watch.Usual > (tie.Kind is TieKind.Along or TieKind.Against ? 1.2 : 1) * Tightness * tie.Chance
+                )
             )
         );
         FieldModel[] calm =
@@ -199,7 +203,10 @@ internal static class Survey
         }
 
         // What rises from each event to the next does so for any key, and counts for none of them.
-        double most = tie.Kind is TieKind.Order or TieKind.Counts ? 0.03 : Tightness * tie.Chance;
+        double most =
+            tie.Kind is TieKind.Order or TieKind.Counts ? 0.03
+            : tie.Kind == TieKind.Near ? 0.2
+            : Tightness * tie.Chance;
         return among < LeastEvents ? double.PositiveInfinity : (hits + 1) / among / most;
     }
 

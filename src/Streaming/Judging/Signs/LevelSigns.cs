@@ -177,6 +177,7 @@ internal sealed class LevelSign() : LineSign("median", "share beyond the usual l
     public override Weight Weigh(Subject subject, int part, in Excess excess) =>
         excess.Share - excess.Usual < (part == Half || excess.Rises ? 0.12 : 0.95 * (1 - excess.Usual)) ? Weight.None
         : Wanders(subject) ? Weight.Change
+        : ((FieldModel)subject).Numbers.HasNewPost && excess.Share - excess.Usual < 0.25 ? Weight.None
         : IfSteady(excess);
 
     protected override uint Among(FieldModel field) => field.Numeric;

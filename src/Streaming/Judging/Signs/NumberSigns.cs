@@ -15,10 +15,16 @@ internal sealed class NegativeSign() : Sign("negative", "share below zero")
         marks.Add(this, Bits.Below(field.Column.Numbers(marks.Stride.Word), 0), field.Numeric);
 
     // Where both signs are common their shares follow the level, and only the end of one is a fault.
-    public override Weight Weigh(Subject subject, int part, in Excess excess) =>
-        Wanders(subject) && !((FieldModel)subject).Numbers.HasGapAtZero ? Weight.Change
-        : excess.Usual < 0.01 || excess.Share == 1 || (excess.Usual < 0.1 && excess.IsSteady) ? Weight.Fault
-        : IfSteady(excess);
+    public override Weight Weigh(Subject subject, int part, in Excess excess)
+    {
+        bool hasGap = ((FieldModel)subject).Numbers.HasGapAtZero;
+
+        // A level that moves away from zero may have no negative number for a short while.
+        bool hasEnded = excess.Share == 1 && (hasGap || !excess.IsSteady || excess.Values >= 4 * Stride.Width);
+        return Wanders(subject) && !hasGap ? Weight.Change
+            : excess.Usual < 0.01 || hasEnded || (hasGap && excess is { Usual: < 0.1, IsSteady: true }) ? Weight.Fault
+            : IfSteady(excess);
+    }
 
     public override string Say(Offence offence) =>
         offence.Rises ? $"{offence.OneValue() ?? "is negative"}{offence.Where}{offence.Counted()}"

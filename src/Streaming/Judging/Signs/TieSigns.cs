@@ -32,7 +32,10 @@ internal sealed class RelationSign() : Sign("relation", "share of events that go
 
     // A tie that is cut goes most of the way to what chance would give.
     public override Weight Weigh(Subject subject, int part, in Excess excess) =>
-        excess.Share >= 0.7 * ((Tie)subject).Chance || excess.Record < 0.01 ? From(0.2, excess) : Weight.Change;
+        subject is Tie { Kind: TieKind.Along or TieKind.Against } && excess is { Usual: > 0.2, IsSteady: false }
+            ? Weight.Change
+        : excess.Share >= 0.7 * ((Tie)subject).Chance || excess.Record < 0.01 ? From(0.2, excess)
+        : Weight.Change;
 
     public override string Say(Offence offence)
     {
