@@ -149,7 +149,7 @@ internal static class Operations
             "/api/v1/backup",
             "A copy of the state, as an SQLite file.",
             null,
-            
+
             (409, "The daemon has no state directory.")
         )
         {

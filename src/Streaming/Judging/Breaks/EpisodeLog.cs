@@ -34,7 +34,8 @@ internal sealed class EpisodeLog
                 KindOf(episode),
                 episode.Began.Time?.ToUnixTimeMilliseconds() ?? TimeText.None,
                 end
-            ) { IsSpell = episode.IsSpell }
+            )
+            { IsSpell = episode.IsSpell }
         );
     }
 
