@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using Driftd.Daemon.Monitors;
 using Driftd.Streaming.Events;
 using Driftd.Streaming.Incidents;
@@ -30,7 +31,7 @@ internal static class VerdictReplies
     private static Verdict[] Latest(MonitorRunner monitor, int count, long above, long below)
     {
         // A verdict is saved a moment before it is published, and must not be listed and then missing.
-        IReadOnlyList<Verdict> whole = monitor.Status.Recent.Whole;
+        ImmutableList<Verdict> whole = monitor.Status.Recent.Whole;
         below = monitor.Source is null ? below : Math.Min(below, (whole.Count > 0 ? whole[^1].Id : 0) + 1);
         Verdict[] recent = [.. whole.Where(verdict => verdict.Id > above && verdict.Id < below).TakeLast(count)];
         long oldest = recent.FirstOrDefault()?.Id ?? below;
